@@ -1,0 +1,1 @@
+"""Speed and memory against pgmpy and pyAgrum. Run ``make bench``; see docs/performance.md."""

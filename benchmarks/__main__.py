@@ -1,0 +1,28 @@
+"""Run the parts named on the command line, or all. The exit status is 1 if a target is missed."""
+
+import argparse
+import platform
+import sys
+import warnings
+from importlib import import_module
+from importlib.metadata import version
+
+import psutil
+
+from . import report
+
+PARTS = ("queries", "pruning", "ball")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+parts = parser.parse_args().parts or PARTS
+if not set(parts) <= set(PARTS):
+    parser.error(f"the parts are {', '.join(PARTS)}")
+
+warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
+packages = ", ".join(f"{name} {version(name)}" for name in ("pgmpy", "pyAgrum", "numpy", "pandas"))
+print(f"Python {platform.python_version()}, {packages}; {psutil.cpu_count()} cores")
+for part in parts:
+    import_module(f".{part}", __package__).main()
+if report.missed:
+    sys.exit(f"\nMissed: {'; '.join(report.missed)}")

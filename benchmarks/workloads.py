@@ -1,0 +1,52 @@
+"""Seeded cases and queries on the example networks."""
+
+import random
+from functools import cache
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+import pgmpy_requisite as rq
+
+NETWORKS = (
+    *("alarm", "insurance", "hailfinder", "hepar2", "win95pts"),
+    *("andes", "pigs", "pathfinder", "water", "munin"),
+)
+SHARES_OBSERVED = (0.02, 0.10, 0.30)
+
+
+class Query(NamedTuple):
+    """P(target | evidence)."""
+
+    target: str
+    evidence: dict[str, str]
+
+
+load = cache(rq.example_model)
+
+
+def forward_sample(model: Any, rows: int, seed: int) -> dict[str, np.ndarray]:
+    """Return each node's state name in `rows` independent draws from the model."""
+    generator = np.random.default_rng(seed)
+    cpds = {cpd.variable: cpd for cpd in model.cpds}
+    drawn: dict[str, np.ndarray] = {}
+    for node in nx.topological_sort(model):
+        cpd = cpds[node]
+        given = tuple(drawn[parent] for parent in cpd.variables[1:])
+        bounds = cpd.values.cumsum(axis=0)[(slice(None), *given)].reshape(len(cpd.values), -1)
+        drawn[node] = (bounds <= generator.random(rows) * bounds[-1]).sum(axis=0)
+    return {node: np.array(cpds[node].state_names[node], object)[drawn[node]] for node in model}
+
+
+def first_time_queries(model: Any, share: float, count: int, seed: int = 0) -> list[Query]:
+    """Return queries of which no two have the same target and observed nodes."""
+    chooser = random.Random(f"{model.name} {share} {seed}")
+    cases = forward_sample(model, count, chooser.getrandbits(32))
+    nodes = list(model)
+    queries: dict[tuple[str, frozenset[str]], Query] = {}
+    while len(queries) < count:
+        target, *observed = chooser.sample(nodes, 1 + max(1, round(share * len(nodes))))
+        evidence = {node: cases[node][len(queries)] for node in observed}
+        queries.setdefault((target, frozenset(observed)), Query(target, evidence))
+    return list(queries.values())

@@ -1,0 +1,76 @@
+"""Bayes-ball for pgmpy: what a query needs, a model pruned to it, and fast exact answers.
+
+Importing pgmpy takes seconds, so each public name is imported when it is first used.
+
+Examples
+--------
+>>> import pgmpy_requisite as rq
+>>> model = rq.example_model("asia")
+>>> sorted(rq.requisite(model, "lung", {"smoke": "yes"}).probability_nodes)
+['lung']
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .errors import (
+    FileFormatError,
+    ImpossibleEvidenceError,
+    InvalidModelError,
+    MissingCPDError,
+    RequisiteError,
+    TooLargeError,
+    UnknownNodeError,
+    UnknownStateError,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Explanation",
+    "FileFormatError",
+    "ImpossibleEvidenceError",
+    "InvalidModelError",
+    "MissingCPDError",
+    "PrunedModel",
+    "RequisiteError",
+    "RequisiteInference",
+    "RequisiteSets",
+    "TooLargeError",
+    "UnknownNodeError",
+    "UnknownStateError",
+    "d_separated",
+    "determined",
+    "example_model",
+    "prune",
+    "requisite",
+]
+
+_MODULE_OF = {
+    "Explanation": "explanation",
+    "PrunedModel": "pruning",
+    "RequisiteInference": "inference",
+    "RequisiteSets": "sets",
+    "d_separated": "sets",
+    "determined": "sets",
+    "example_model": "formats.examples",
+    "prune": "pruning",
+    "requisite": "sets",
+}
+
+if TYPE_CHECKING:
+    from .explanation import Explanation
+    from .formats.examples import example_model
+    from .inference import RequisiteInference
+    from .pruning import PrunedModel, prune
+    from .sets import RequisiteSets, d_separated, determined, requisite
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f".{_MODULE_OF[name]}", __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

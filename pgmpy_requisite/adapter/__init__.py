@@ -1,0 +1,35 @@
+"""The only part of the package that knows pgmpy's classes and versions, in both directions.
+
+pgmpy is imported inside the functions that make its objects, because importing it takes seconds.
+"""
+
+from .building import (
+    discrete_network,
+    factor_maker,
+    gaussian_cpd,
+    inference_base,
+    submodel,
+    tabular_cpd,
+)
+from .examples import bundled_example, example_from_pgmpy
+from .gaussian import GaussianView, LinearGaussian
+from .kinds import Kind, kind_of
+from .reading import discrete_view_of, likelihoods_of, view_of
+
+__all__ = [
+    "GaussianView",
+    "Kind",
+    "LinearGaussian",
+    "bundled_example",
+    "discrete_network",
+    "discrete_view_of",
+    "example_from_pgmpy",
+    "factor_maker",
+    "gaussian_cpd",
+    "inference_base",
+    "kind_of",
+    "likelihoods_of",
+    "submodel",
+    "tabular_cpd",
+    "view_of",
+]

@@ -1,0 +1,162 @@
+"""pgmpy's objects made from ours.
+
+pgmpy's ``add_edge`` and ``add_cpds`` scan the whole model at every call. What they would check is
+already known here, so models are filled through networkx and the list of CPDs.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy, deepcopy
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..ball import Node
+from ..network import Array, Network, State
+from .gaussian import LinearGaussian
+from .kinds import Kind, is_a, known_base
+
+FactorMaker = Callable[[Sequence[Node], Sequence[Any], Array], Any]
+
+# What networkx puts on a subgraph view or a frozen graph.
+_VIEW_ATTRIBUTES = {"_graph", "_NODE_OK", "_EDGE_OK", "frozen"}
+
+
+def inference_base() -> type:
+    """Return pgmpy's base class for inference engines."""
+    from pgmpy.inference import Inference
+
+    base: type = Inference
+    return base
+
+
+def tabular_cpd(nodes: Sequence[Node], states: Sequence[Any], values: Array) -> Any:
+    """Return a ``TabularCPD`` for the first node given the others. It shares no array."""
+    from pgmpy.factors.discrete import TabularCPD
+
+    return TabularCPD(
+        nodes[0],
+        len(values),
+        values.reshape(len(values), -1),
+        evidence=list(nodes[1:]) or None,
+        evidence_card=list(values.shape[1:]) or None,
+        state_names={node: list(names) for node, names in zip(nodes, states)},
+    )
+
+
+def gaussian_cpd(node: Node, equation: LinearGaussian) -> Any:
+    """Return a ``LinearGaussianCPD``."""
+    from pgmpy.factors.continuous import LinearGaussianCPD
+
+    beta = [equation.intercept, *equation.slopes.values()]
+    return LinearGaussianCPD(node, beta, equation.spread, list(equation.slopes))
+
+
+@cache
+def factor_maker() -> FactorMaker:
+    """Return a function that wraps a new array as a ``DiscreteFactor``, given nodes and states.
+
+    The constructor takes as long as a small query. So the attributes are set directly, as long
+    as that gives the object that the installed pgmpy would have built.
+    """
+    from pgmpy import config
+    from pgmpy.factors.discrete import DiscreteFactor
+
+    def construct(nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array) -> Any:
+        names = dict(zip(nodes, map(list, states)))
+        return DiscreteFactor(list(nodes), values.shape, values, state_names=names)
+
+    def assemble(nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array) -> Any:
+        if config.DTYPE != "float64":  # another precision, or the torch backend
+            return construct(nodes, states, values)
+        factor = DiscreteFactor.__new__(DiscreteFactor)
+        factor.variables = list(nodes)
+        factor.cardinality = np.array(values.shape)
+        factor.values = values
+        factor.state_names, factor.name_to_no, factor.no_to_name = {}, {}, {}
+        for node, each in zip(nodes, states):
+            factor.state_names[node] = [*each]
+            factor.name_to_no[node] = number_of = {}
+            factor.no_to_name[node] = state_of = {}
+            for number, state in enumerate(each):
+                number_of[state] = number
+                state_of[number] = state
+        return factor
+
+    sample = (["node"], [["state"]], np.ones(1))
+    alike = repr(vars(construct(*sample))) == repr(vars(assemble(*sample)))
+    return assemble if alike else construct
+
+
+def discrete_network(network: Network) -> Any:
+    """Return a network as the installed pgmpy's discrete Bayesian network."""
+    from networkx import DiGraph
+    from pgmpy import models
+
+    model = (getattr(models, "DiscreteBayesianNetwork", None) or models.BayesianNetwork)()
+    DiGraph.add_nodes_from(model, network.parents)
+    arcs = [(parent, node) for node, parents in network.parents.items() for parent in parents]
+    DiGraph.add_edges_from(model, arcs, weight=None)  # the attribute that add_edge would set
+    for node in filter(network.has_cpd, network.parents):
+        table = network.table(node)
+        states = [network.states(each) for each in table.nodes]
+        model.cpds.append(tabular_cpd(table.nodes, states, table.values))
+    return model
+
+
+def submodel(
+    model: Any, nodes: Sequence[Node], arcs: Iterable[tuple[Node, Node]], cpds: Iterable[Any]
+) -> Any:
+    """Return a model of the same class with just these of its nodes and arcs, and these CPDs.
+
+    Attributes of the graph, its nodes and its arcs are copied, and with them pgmpy's roles.
+    """
+    from networkx import DiGraph
+
+    part = _empty_like(model)
+    part.graph.update(_copied(model.graph))
+    # Pairs of a node and its attributes cannot be mistaken for nodes, because a dict has no hash.
+    DiGraph.add_nodes_from(part, [(node, _copied(model._node[node])) for node in nodes])
+    DiGraph.add_edges_from(part, [(u, v, _copied(model._succ[u][v])) for u, v in arcs])
+    if "latents" in vars(model):  # before pgmpy 1.1 made it a role
+        part.latents = set(model.latents).intersection(nodes)
+    if is_a(model, "pgmpy.NaiveBayes"):
+        part.features = set(model.features).intersection(nodes)
+        part.dependent = model.dependent if model.dependent in part else None
+    if known_base(model)[1] is not Kind.STRUCTURE:
+        part.cpds = list(cpds)
+    return part
+
+
+def _empty_like(model: Any) -> Any:
+    """Return an empty model of the same class.
+
+    A subclass's constructor may need arguments or add nodes, so only its base's is run. The
+    attributes that the subclass adds are copied.
+    """
+    cls = type(model)
+    empty = object.__new__(cls)
+    base: Any = known_base(model)[0]
+    base.__init__(empty)
+    for name, value in vars(model).items():
+        if name not in vars(empty) and name not in _VIEW_ATTRIBUTES and not _is_graphs(name):
+            vars(empty)[name] = _copy_of(value, {id(model): empty})
+    return empty
+
+
+def _is_graphs(name: str) -> bool:
+    """Return whether networkx keeps something under this name, such as a cached view."""
+    from networkx import DiGraph
+
+    return hasattr(DiGraph, name)
+
+
+def _copied(attributes: dict[str, Any]) -> dict[str, Any]:
+    return {name: copy(value) for name, value in attributes.items()}
+
+
+def _copy_of(value: object, replacements: dict[int, Any]) -> object:
+    try:
+        return deepcopy(value, replacements)
+    except TypeError:  # a lock, an open file: there is only one of it
+        return value

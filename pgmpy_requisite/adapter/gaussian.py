@@ -1,0 +1,59 @@
+"""A linear Gaussian pgmpy network seen as one of ours."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Network
+from ..wording import quoted
+from .parts import arcs_of, as_array, by_node, check_parents
+
+
+class LinearGaussian(NamedTuple):
+    """node = intercept + sum of slope * parent + noise.
+
+    `spread` is the noise as pgmpy holds it: a standard deviation in 1.x, a variance in 0.1.26.
+    """
+
+    intercept: float
+    slopes: dict[Node, float]
+    spread: float
+
+
+class GaussianView(Network):
+    """A linear Gaussian pgmpy network. Its nodes have no states."""
+
+    def __init__(self, model: Any) -> None:
+        super().__init__(*arcs_of(model))
+        self._cpds = by_node(model.cpds)
+        self.is_function = self._is_noiseless
+
+    def has_cpd(self, node: Node) -> bool:
+        """Return whether the node has a CPD, well formed or not."""
+        return node in self._cpds
+
+    def _is_noiseless(self, node: Node) -> bool:
+        try:
+            return node in self._cpds and self.equation(node).spread == 0
+        except InvalidModelError:
+            return False
+
+    def equation(self, node: Node) -> LinearGaussian:
+        """Return the CPD of a node that has one, or raise `InvalidModelError`."""
+        cpd = self._cpds[node]
+        check_parents(node, cpd.evidence, self.parents[node])
+        beta, spread = (cpd.beta, cpd.std) if hasattr(cpd, "std") else (cpd.mean, cpd.variance)
+        beta = as_array(beta).ravel()
+        if len(beta) != len(cpd.evidence) + 1 or not np.isfinite(beta).all():
+            raise InvalidModelError(
+                f"The CPD of {quoted(node)} needs a finite intercept and one finite coefficient "
+                f"for each of its {len(cpd.evidence)} parents; it has {beta.tolist()}."
+            )
+        if not 0 <= spread < np.inf:
+            raise InvalidModelError(
+                f"The CPD of {quoted(node)} has noise {spread}; it must be finite and 0 or more."
+            )
+        intercept, *slopes = beta.tolist()
+        return LinearGaussian(intercept, dict(zip(cpd.evidence, slopes)), float(spread))

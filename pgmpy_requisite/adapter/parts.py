@@ -1,0 +1,38 @@
+"""The parts that all of pgmpy's networks have: arcs, a list of CPDs, and arrays."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Array
+from ..wording import listed, quoted
+
+
+def arcs_of(graph: Any) -> tuple[Any, Any]:
+    """Return each node's parents and children, as the graph's own live mappings."""
+    # networkx's own algorithms read these two dicts; its public views are several times slower.
+    return graph._pred, graph._succ
+
+
+def by_node(cpds: Sequence[Any]) -> dict[Node, Any]:
+    """Return each node's CPD. Of two for one node it is the first, as in pgmpy's ``get_cpds``."""
+    return {cpd.variable: cpd for cpd in reversed(cpds)}
+
+
+def as_array(values: Any) -> Array:
+    """Return the values of a factor, under pgmpy's NumPy or torch backend."""
+    if hasattr(values, "detach"):
+        values = values.detach().cpu().numpy()
+    return np.asarray(values, dtype=np.float64)
+
+
+def check_parents(node: Node, in_cpd: Sequence[Node], in_graph: Collection[Node]) -> None:
+    """Raise `InvalidModelError` unless a CPD has the parents that the graph gives its node."""
+    if len(in_cpd) != len(in_graph) or set(in_cpd) != set(in_graph):
+        raise InvalidModelError(
+            f"The CPD of {quoted(node)} disagrees with the graph: its parents are "
+            f"{listed(in_cpd)} in the CPD and {listed(in_graph)} in the graph."
+        )

@@ -1,0 +1,205 @@
+"""A discrete pgmpy network seen as one of ours, without copying it."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from operator import is_
+from typing import Any
+
+import numpy as np
+from xxhash import xxh3_64_intdigest
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Network, State, Table, check_probabilities
+from ..wording import listed, quoted
+from .kinds import is_a
+from .parts import arcs_of, as_array, by_node, check_parents
+
+
+def _hasher_for(values: Any) -> Callable[[Any], int]:
+    """Return the quickest function that hashes these values."""
+    if isinstance(values, np.ndarray) and values.flags.c_contiguous and values.dtype != object:
+        return xxh3_64_intdigest
+    return lambda values: xxh3_64_intdigest(as_array(values).tobytes())
+
+
+@dataclass(slots=True)
+class _Source:
+    """All that a table was read from, to tell whether it has been edited since."""
+
+    cpd: Any
+    values: Any
+    hasher: Callable[[Any], int]
+    digest: int
+    variables: list[Node]
+    pick: Callable[[Mapping[Node, Any]], tuple[Any, ...]]
+    state_names: tuple[Sequence[State], ...]
+    graph_parents: dict[Node, Any]
+
+
+class _Lazy(dict[Node, Any]):
+    """A dict that asks a function for what it lacks. Looking up the rest needs no Python call."""
+
+    def __init__(self, find: Callable[[Node], Any]) -> None:
+        self._find = find
+
+    def __missing__(self, node: Node) -> Any:
+        return self._find(node)
+
+
+class TabularView(Network):
+    """A discrete pgmpy network. A CPD is checked when it is first needed, and after an edit.
+
+    pgmpy gives no notice of edits, so `sync` and `refresh` look for them. A hash of each array
+    finds an edit in place at the speed of memory, without a second copy of the model.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self._readings = _Lazy(self._read)
+        super().__init__(*arcs_of(model), tables=self._readings)
+        self.model = model
+        self._cpd_list: list[Any] = []
+        self._cpds: dict[Node, Any] = {}
+        self._sources: dict[Node, _Source] = {}
+        self._functions = _Lazy(self._read_as_function)
+        self.is_function = self._functions.__getitem__
+        # The order of each node's states when the tables that hold it were laid out.
+        self._layouts: dict[Node, Sequence[State]] = {}
+        self._edits = 0
+        self.sync()
+
+    def sync(self) -> None:
+        """Notice CPDs that were added, replaced or removed. Call it before each query."""
+        cpds = self.model.cpds
+        if len(cpds) != len(self._cpd_list) or not all(map(is_, cpds, self._cpd_list)):
+            before, now = self._cpds, by_node(cpds)
+            self._forget([node for node, cpd in before.items() if now.get(node) is not cpd])
+            self._cpds, self._cpd_list = now, list(cpds)
+
+    def has_cpd(self, node: Node) -> bool:
+        """Return whether the node has a CPD, well formed or not."""
+        return node in self._cpds
+
+    def states(self, node: Node) -> Sequence[State] | None:
+        """Return the states that the node's own CPD names, or else those that a child's does."""
+        try:
+            states: Sequence[State] = self._cpds[node].state_names[node]
+        except (AttributeError, KeyError):
+            return self._states_from_children(node)
+        return states
+
+    def states_of(self, nodes: Iterable[Node]) -> list[Any]:
+        """Return `states` for each of these nodes."""
+        cpds = self._cpds
+        try:
+            return [cpds[node].state_names[node] for node in nodes]
+        except (AttributeError, KeyError):
+            return super().states_of(nodes)
+
+    def refresh(self, requisite: Collection[Node], observed: Iterable[Node]) -> bool:
+        """Look at these CPDs and these nodes' states again, and return whether any was edited."""
+        edits, sources, parents = self._edits, self._sources, self.parents
+        for node in requisite:
+            try:
+                source = sources[node]
+                cpd = source.cpd
+                if (
+                    cpd.values is source.values
+                    and source.hasher(source.values) == source.digest
+                    and cpd.variables == source.variables
+                    and source.pick(cpd.state_names) == source.state_names
+                    and parents[node] == source.graph_parents
+                ):
+                    continue
+            except KeyError:
+                pass
+            if node in sources:
+                self._forget([node])
+            self.is_function(node)
+        for node in observed:
+            if node not in requisite:
+                self._layout(node)
+        return self._edits != edits
+
+    def _layout(self, node: Node) -> Sequence[State] | None:
+        """Return a copy of the node's states, dropping the tables that were laid out otherwise."""
+        states, layout = self.states(node), self._layouts.get(node)
+        if states != layout and states is not None:
+            if layout is not None:
+                self._forget([node, *self.children[node]])
+            layout = self._layouts[node] = states[:]
+        return layout
+
+    def _states_from_children(self, node: Node) -> Sequence[State] | None:
+        for child in self.children[node]:
+            names: Mapping[Node, Sequence[State]] = getattr(
+                self._cpds.get(child), "state_names", {}
+            )
+            if node in names:
+                return names[node]
+        return None
+
+    def _forget(self, nodes: Iterable[Node]) -> None:
+        self._edits += 1
+        for node in nodes:
+            for known in (self._sources, self._readings, self._functions):
+                known.pop(node, None)
+
+    def _read_as_function(self, node: Node) -> bool:
+        """Read a CPD if it can be read. Its error is raised only once the table is needed."""
+        try:
+            return node in self._cpds and self._readings[node].is_function
+        except InvalidModelError:
+            return False
+
+    def _read(self, node: Node) -> Table:
+        cpd = self._cpds[node]
+        if not is_a(cpd, "pgmpy.TabularCPD"):
+            raise InvalidModelError(
+                f"The CPD of {quoted(node)} is a {type(cpd).__name__}, not a TabularCPD."
+            )
+        nodes, graph_parents = tuple(cpd.variables), dict(self.model._pred[node])
+        if nodes[0] != node:
+            raise InvalidModelError(f"The CPD of {quoted(node)} is a table for {quoted(nodes[0])}.")
+        check_parents(node, nodes[1:], graph_parents)
+        names = [*map(cpd.state_names.get, nodes)]
+        if None in names:
+            unnamed = listed(each for each in nodes if each not in cpd.state_names)
+            raise InvalidModelError(f"The CPD of {quoted(node)} has no state names for {unnamed}.")
+        values = as_array(cpd.values)
+        if values.shape != tuple(map(len, names)) or values.size == 0:
+            raise InvalidModelError(
+                f"The CPD of {quoted(node)} has values of shape {values.shape}, but it names "
+                f"{tuple(map(len, names))} states for {listed(nodes)}."
+            )
+        check_probabilities(nodes, names, values)
+        for axis, each in enumerate(nodes):
+            layout = self._layout(each)
+            if names[axis] == layout:
+                names[axis] = layout
+            else:
+                values = values.take(self._positions(node, each, names[axis]), axis=axis)
+                names[axis] = names[axis][:]
+        table, hasher = Table(nodes, values), _hasher_for(cpd.values)
+        self._sources[node] = _Source(
+            cpd,
+            cpd.values,
+            hasher,
+            hasher(cpd.values),
+            list(nodes),
+            table.pick,
+            tuple(names),
+            graph_parents,
+        )
+        self._readings[node], self._functions[node] = table, table.is_function
+        return table
+
+    def _positions(self, child: Node, parent: Node, in_child: Sequence[State]) -> list[int]:
+        """Return where the child's CPD lists each of the parent's states."""
+        states = self._layouts[parent]
+        if len(states) != len(in_child) or set(states) != set(in_child):
+            raise InvalidModelError(
+                f"The CPD of {quoted(child)} gives its parent {quoted(parent)} the states "
+                f"{listed(in_child)}, but {quoted(parent)} has {listed(states)}."
+            )
+        return [in_child.index(state) for state in states]

@@ -1,0 +1,50 @@
+"""Following a plan in ordinary floating point."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .einsum import LABELS, einsum, relabelled_einsum
+from .matrices import pair_product
+from .plan import LARGEST_KEPT, Plan
+from .steps import Array
+
+# Every entry is a probability, and so is whatever multiplies it on its way to the result. So an
+# underflow changes the result by less than 1e-307, which cannot show in a total above this.
+SMALLEST_SAFE_TOTAL = 1e-200
+
+# Above this many entries, a matrix product is quicker than einsum.
+LARGEST_EINSUM_PAIR = 3000
+
+
+def contract(plan: Plan, tables: Sequence[Array]) -> list[Array]:
+    """Return the plan's results. They may be views of the tables, and may have underflowed."""
+    scopes = plan.scopes
+    combine = einsum if len(plan.sizes) <= LABELS else relabelled_einsum
+    values: list[Any] = [*tables, *[None] * (len(scopes) - len(tables))]
+    for target, operands, entries in plan.steps:
+        arguments: list[Any] = []
+        if entries > LARGEST_EINSUM_PAIR and len(operands) == 2:
+            first, second = operands
+            values[target] = pair_product(
+                (values[first], values[second]),
+                (scopes[first], scopes[second]),
+                scopes[target],
+                plan.sizes,
+                _matrix_product,
+                np.add.reduce,
+            )
+        else:
+            for slot in operands:
+                arguments += values[slot], scopes[slot]
+            values[target] = combine(*arguments, scopes[target])
+        if entries > LARGEST_KEPT:
+            for slot in operands:
+                if plan.last_use[slot] == target:
+                    values[slot] = None
+    return [values[slot] for slot in plan.results]
+
+
+def _matrix_product(left: Array, right: Array) -> Array:
+    return left * right if left.shape[2] == 1 else left @ right

@@ -1,0 +1,16 @@
+"""What a plan is made of."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Scope = Sequence[int]
+
+# Tables are known by their slot: the given ones first, then one for each step. A step is the slot
+# that it fills, the slots that it multiplies, and the number of entries in their product. What
+# is not in the new slot's scope is summed out. It is a plain tuple because a query makes many.
+Step = tuple[int, Sequence[int], int]
+
+MOST_OPERANDS = 24  # in one einsum; NumPy 1 allows 31

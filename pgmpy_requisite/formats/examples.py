@@ -1,0 +1,57 @@
+"""The example networks, by name."""
+
+import gzip
+from typing import Any
+
+from .. import adapter
+from ..errors import RequisiteError
+from ..wording import listed, quoted, suggestion
+from .bif import parse_bif
+
+BNLEARN_NETWORKS = (
+    *("alarm", "andes", "asia", "barley", "cancer", "child", "diabetes", "earthquake"),
+    *("hailfinder", "hepar2", "insurance", "link", "mildew", "munin", "munin1", "munin2"),
+    *("munin3", "munin4", "pathfinder", "pigs", "sachs", "survey", "water", "win95pts"),
+)
+
+
+def example_model(name: str) -> Any:
+    """Return a new copy of one of pgmpy's example networks.
+
+    The 24 discrete bnlearn networks are read from the files in pgmpy's wheel, with each row
+    rescaled to sum to 1. Any other name goes to pgmpy's own loader.
+
+    Parameters
+    ----------
+    name : str
+        For instance ``"asia"``, ``"alarm"`` or ``"munin"``.
+
+    Returns
+    -------
+    DiscreteBayesianNetwork
+        A ``BayesianNetwork`` under pgmpy 0.1.26. pgmpy's loader has other kinds too.
+
+    Raises
+    ------
+    RequisiteError
+        If there is no example of that name.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> len(rq.example_model("alarm"))
+    37
+    """
+    plain = str(name).strip().casefold().removeprefix("bnlearn/")
+    path = adapter.bundled_example(plain) if plain in BNLEARN_NETWORKS else None
+    if path is not None:
+        model = adapter.discrete_network(parse_bif(gzip.decompress(path.read_bytes()).decode()))
+        model.name = plain
+        return model
+    try:
+        return adapter.example_from_pgmpy(plain if plain in BNLEARN_NETWORKS else str(name))
+    except ValueError as error:
+        raise RequisiteError(
+            f"There is no example model {quoted(name)}{suggestion(name, BNLEARN_NETWORKS)} "
+            f"The discrete ones are {listed(BNLEARN_NETWORKS)}."
+        ) from error

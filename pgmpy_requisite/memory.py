@@ -1,0 +1,76 @@
+"""How much memory a query may use."""
+
+import sys
+from numbers import Real
+from pathlib import Path
+
+import psutil
+
+from .errors import RequisiteError, TooLargeError
+from .wording import in_bytes
+
+# Asking what is free takes longer than work of this size.
+BYTES_THAT_ALWAYS_FIT = 16 << 20
+
+# The limit, the use, and the field that counts file cache which the kernel would give back.
+_CGROUP_FILES = (
+    ("/sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"),
+    (
+        "/sys/fs/cgroup/memory",
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        "total_inactive_file",
+    ),
+)
+
+
+def checked_limit(memory_limit: object) -> int | None:
+    """Return a ``memory_limit`` argument as a whole number of bytes."""
+    if memory_limit is None:
+        return None
+    if isinstance(memory_limit, Real) and not isinstance(memory_limit, bool):
+        limit = float(memory_limit)
+        if limit > 0:
+            return int(min(limit, sys.maxsize))
+    raise RequisiteError(f"`memory_limit` is a positive number of bytes, not {memory_limit!r}.")
+
+
+def free_bytes() -> int:
+    """Return what this process can still allocate: on the machine, in its container, by ulimit."""
+    free = [psutil.virtual_memory().available, *_free_in_container()]
+    if sys.platform == "linux":
+        import resource
+
+        used = psutil.Process().memory_info()
+        for kind, use in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
+            cap = resource.getrlimit(kind)[0]
+            if cap != resource.RLIM_INFINITY:
+                free.append(cap - use)
+    return max(0, min(free))
+
+
+def _free_in_container() -> list[int]:
+    for folder, limit_file, use_file, cache_field in _CGROUP_FILES:
+        try:
+            limit = int(Path(folder, limit_file).read_text())
+            use = int(Path(folder, use_file).read_text())
+            fields = Path(folder, "memory.stat").read_text().split()
+            return [limit - use + int(fields[fields.index(cache_field) + 1])]
+        except (OSError, ValueError):  # no such controller, or a limit of "max"
+            continue
+    return []
+
+
+def require_room(needed: int, memory_limit: int | None, work: str, advice: str) -> None:
+    """Raise `TooLargeError` if `work` needs more than the limit, or than half of what is free."""
+    if memory_limit is None and needed <= BYTES_THAT_ALWAYS_FIT:
+        return
+    limit = free_bytes() // 2 if memory_limit is None else memory_limit
+    if needed > limit:
+        source = "half of what is free" if memory_limit is None else "memory_limit"
+        raise TooLargeError(
+            f"{work} needs {in_bytes(needed)} of memory, but the limit is {in_bytes(limit)} "
+            f"({source}). {advice}",
+            needed,
+            limit,
+        )

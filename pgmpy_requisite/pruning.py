@@ -1,0 +1,227 @@
+"""A model cut down to what a query needs."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from . import adapter
+from .adapter import GaussianView, Kind, LinearGaussian
+from .ball import Node
+from .errors import InvalidModelError, RequisiteError
+from .evidence import Findings, impossible, read_findings, require_unobserved, require_values
+from .network import Network
+from .relevance import roll_ball
+from .sets import RequisiteSets
+from .wording import listed, quoted
+
+STANDARD_NORMAL = LinearGaussian(intercept=0.0, slopes={}, spread=1.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PrunedModel:
+    """A smaller model that gives the same posterior, as returned by `prune`.
+
+    Attributes
+    ----------
+    model : the class that was pruned
+        It shares no array with the original.
+    evidence : dict
+        The observations to pass with it, under the model's own state names. If `prune` was given
+        only the observed nodes, this is the list of the requisite ones.
+    virtual_evidence : list of TabularCPD
+        The likelihoods to pass with it, one for each node. "One of" findings are here too.
+    sets : RequisiteSets
+        What was kept, and why.
+    placeholders : frozenset
+        The observed nodes that were made roots with a stand-in CPD. They must stay observed.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> pruned = rq.prune(rq.example_model("asia"), "bronc", {"smoke": "YES", "asia": "no"})
+    >>> list(pruned.model), pruned.evidence, pruned.placeholders
+    (['smoke', 'bronc'], {'smoke': 'yes'}, frozenset({'smoke'}))
+    """
+
+    model: Any
+    evidence: Any
+    virtual_evidence: list[Any]
+    sets: RequisiteSets
+    placeholders: frozenset[Node]
+
+    def __repr__(self) -> str:
+        return (
+            f"<PrunedModel for {listed(self.sets.variables, most=5)}: {len(self.model)} nodes, "
+            f"{len(self.placeholders)} of them placeholders>"
+        )
+
+
+def prune(
+    model: Any,
+    variables: Any,
+    evidence: Any = None,
+    virtual_evidence: Any = None,
+    deterministic: Any = None,
+    absorb_evidence: bool = False,
+) -> PrunedModel:
+    """Return the part of a model that P(variables | evidence) needs.
+
+    A requisite observation whose own CPD is not requisite becomes a uniform root (a standard
+    normal one in a linear Gaussian network). So one pruned model serves all values of the same
+    observed nodes. Evidence that is impossible only in the part pruned away goes unnoticed.
+
+    Parameters
+    ----------
+    model : pgmpy Bayesian network or DAG, or networkx.DiGraph
+        Discrete or linear Gaussian. Only the requisite CPDs need be present. A model with no
+        CPD at all is pruned as a structure.
+    variables, evidence, virtual_evidence, deterministic
+        As in `requisite`.
+    absorb_evidence : bool, default False
+        Slice those observations into their children's CPDs instead of keeping them as roots.
+        The model then holds exactly the requisite CPDs, and serves only these values.
+
+    Returns
+    -------
+    PrunedModel
+
+    Raises
+    ------
+    MissingCPDError, InvalidModelError
+        If a requisite CPD is absent or malformed.
+    UnknownNodeError, UnknownStateError
+        If a name is not in the model.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> from pgmpy.inference import VariableElimination
+    >>> pruned = rq.prune(rq.example_model("asia"), "lung", {"smoke": "yes"})
+    >>> VariableElimination(pruned.model).query(["lung"], pruned.evidence).values
+    array([0.1, 0.9])
+    """
+    network = adapter.view_of(model)
+    targets = network.targets_named(variables)
+    findings = read_findings(network, evidence, adapter.likelihoods_of(virtual_evidence), targets)
+    require_unobserved(targets, findings)
+    _require_support(model, findings)
+    sets = RequisiteSets(roll_ball(network, targets, findings, deterministic), targets, findings)
+
+    requisite = network.in_order(sets.probability_nodes)
+    observations = [node for node in findings.observed if node in sets.observations]
+    roots = frozenset(observations) - sets.probability_nodes
+    absorbed, placeholders = (roots, frozenset()) if absorb_evidence else (frozenset(), roots)
+    nodes = network.in_order(sets.probability_nodes | placeholders)
+    arcs = [(u, v) for v in requisite for u in network.parents[v] if u not in absorbed]
+    values = _observed_values(network, evidence, findings)
+
+    cpds = {}
+    if any(map(network.has_cpd, network.parents)):
+        if absorb_evidence:
+            require_values(evidence, "absorb_evidence=True")
+        if isinstance(network, GaussianView):
+            cpds = _gaussian_cpds(
+                network, requisite, placeholders, {n: values[n] for n in absorbed}
+            )
+        else:
+            positions = {node: findings.observed[node] for node in absorbed}
+            cpds = _tabular_cpds(network, requisite, placeholders, positions)
+
+    kept = [node for node in observations if node not in absorbed]
+    names_only = len(values) < len(findings.observed)
+    return PrunedModel(
+        model=adapter.submodel(model, nodes, arcs, [cpds[node] for node in nodes if node in cpds]),
+        evidence=kept if names_only else {node: values[node] for node in kept},
+        virtual_evidence=[
+            _likelihood_cpd(network, findings, node)
+            for node in findings.weights
+            if node in sets.observations and network.states(node) is not None
+        ],
+        sets=sets,
+        placeholders=placeholders,
+    )
+
+
+def _require_support(model: Any, findings: Findings) -> None:
+    kind = adapter.kind_of(model)
+    if kind is Kind.FUNCTIONAL:
+        raise InvalidModelError(
+            f"The CPDs of a {type(model).__name__} cannot be pruned. Use requisite() on it, or "
+            "prune its structure, networkx.DiGraph(model)."
+        )
+    if kind is Kind.GAUSSIAN and findings.weights:
+        raise RequisiteError(
+            'Virtual and "one of" evidence need discrete states, and a linear Gaussian network '
+            f"has none: observe {listed(findings.weights)} at a number instead."
+        )
+
+
+def _observed_values(network: Network, evidence: Any, findings: Findings) -> dict[Node, Any]:
+    """Return the value of each observed node as pgmpy expects it, if values were given."""
+    if not hasattr(evidence, "items"):
+        return {}
+    values = {node: value for node, value in evidence.items() if node in findings.observed}
+    for node, position in findings.observed.items():
+        states = network.states(node)
+        if states is not None and position is not None:
+            values[node] = states[position]
+        elif isinstance(network, GaussianView):
+            values[node] = _number(node, values[node])
+    return values
+
+
+def _number(node: Node, value: Any) -> float:
+    try:
+        if isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise RequisiteError(
+        f"{quoted(node)} is continuous, so it is observed at a finite number, not {quoted(value)}."
+    )
+
+
+def _tabular_cpds(
+    network: Network,
+    requisite: Collection[Node],
+    placeholders: Collection[Node],
+    absorbed: Mapping[Node, Any],
+) -> dict[Node, Any]:
+    cpds = {}
+    for table in network.tables(requisite):
+        nodes = [node for node in table.nodes if node not in absorbed]
+        values = table.values[tuple(absorbed.get(node, slice(None)) for node in table.nodes)]
+        cpds[nodes[0]] = adapter.tabular_cpd(nodes, list(map(network.states, nodes)), values)
+    for node in placeholders:
+        # It is a parent in a requisite table, and that names its states.
+        states = network.states(node) or ()
+        cpds[node] = adapter.tabular_cpd([node], [states], np.full(len(states), 1 / len(states)))
+    return cpds
+
+
+def _gaussian_cpds(
+    network: GaussianView,
+    requisite: Collection[Node],
+    placeholders: Collection[Node],
+    absorbed: Mapping[Node, float],
+) -> dict[Node, Any]:
+    network.require_cpds(requisite)
+    equations = dict.fromkeys(placeholders, STANDARD_NORMAL)
+    for node in requisite:
+        intercept, slopes, spread = network.equation(node)
+        intercept += sum(slopes[each] * absorbed[each] for each in slopes if each in absorbed)
+        slopes = {each: slope for each, slope in slopes.items() if each not in absorbed}
+        equations[node] = LinearGaussian(intercept, slopes, spread)
+    return {node: adapter.gaussian_cpd(node, equation) for node, equation in equations.items()}
+
+
+def _likelihood_cpd(network: Network, findings: Findings, node: Node) -> Any:
+    """Return the product of a node's likelihoods: pgmpy takes one a node, with weights up to 1."""
+    with np.errstate(divide="ignore"):
+        logs = np.log(findings.weights[node]).sum(axis=0)
+    if logs.max() == -np.inf:
+        raise impossible(network, findings, [node])
+    return adapter.tabular_cpd([node], [network.states(node)], np.exp(logs - logs.max()))

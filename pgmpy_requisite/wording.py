@@ -1,0 +1,49 @@
+"""How names, lists and sizes are written in messages."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import Any
+
+LONGEST_LIST = 30
+
+
+def quoted(name: object) -> str:
+    """Return a name as Python writes it, without the wrapper of a NumPy scalar."""
+    item = getattr(name, "item", None)
+    return repr(item() if item and getattr(name, "ndim", None) == 0 else name)
+
+
+def listed(names: Iterable[object], most: int | None = LONGEST_LIST) -> str:
+    """Return the quoted names with commas between them, cut short after `most`."""
+    return shortened([quoted(name) for name in names], most) or "none"
+
+
+def shortened(items: list[str], most: int | None = LONGEST_LIST) -> str:
+    """Return the items with commas between them, cut short after `most`."""
+    if most is None or len(items) <= most:
+        return ", ".join(items)
+    return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+
+
+def assignments(states: Mapping[Any, object]) -> str:
+    """Return ``'A'='yes', 'B'=2`` for a mapping from nodes to states."""
+    return shortened([f"{quoted(node)}={quoted(state)}" for node, state in states.items()])
+
+
+def suggestion(name: object, names: Iterable[object]) -> str:
+    """Return the end of a sentence: the names that look like `name`, or else a full stop."""
+    by_text: dict[str, list[object]] = {}
+    for known in names:
+        by_text.setdefault(str(known).casefold(), []).append(known)
+    close = get_close_matches(str(name).strip().casefold(), by_text)
+    matches = [quoted(known) for text in close for known in by_text[text]]
+    return f"; did you mean {' or '.join(matches)}?" if matches else "."
+
+
+def in_bytes(count: int) -> str:
+    """Return a size such as ``1.5 GiB``. It may be too large for a float."""
+    for power, unit in enumerate(("bytes", "KiB", "MiB", "GiB", "TiB", "PiB")):
+        if count < 1024 ** (power + 1):
+            return f"{count / 1024**power:.{1 if power else 0}f} {unit}"
+    return f"{Decimal(count):.1e} bytes"
