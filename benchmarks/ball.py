@@ -14,7 +14,7 @@ FENCED_CALLS = 100
 
 
 def banded_graph(count: int) -> nx.DiGraph:
-    """Return a DAG in which each node's parents are the one before it and another of the last 50."""
+    """Return a DAG in which a node's parents are the one before it and one of the last 50."""
     chooser = random.Random(0)
     return nx.DiGraph(
         (parent, node)

@@ -1,4 +1,7 @@
-"""Running a list of calls in a child process, under a cap on time and on memory."""
+"""Running a list of calls in a child process, under a cap on time and on memory.
+
+Children are forked, so pyAgrum must never infer in the parent: its threads would hang in them.
+"""
 
 import multiprocessing
 import resource

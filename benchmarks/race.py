@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .capped import run_capped
+from .capped import SECONDS_CAP, run_capped
 
 TOLERANCE = 1e-9
 ROUNDS = 5
@@ -47,13 +47,14 @@ class Race:
         )
 
 
-def race(entrants: Mapping[str, Entrant], items: Sequence[Any]) -> Race:
+def race(entrants: Mapping[str, Entrant], items: Sequence[Any], seconds: float = SECONDS_CAP) -> Race:
     """Run each engine through the list, and raise an error if two answers differ.
 
-    The first run is under caps. Lists that are short are then timed in this process, the engines
-    taking turns, and each engine's median round counts. Every round has new engines.
+    The first run is under caps. Lists that are short are then timed again in one process, the
+    engines taking turns, and each engine's median round counts. Every round has new engines.
     """
-    outcomes = {name: run_capped(entrant, items) for name, entrant in entrants.items()}
+    settle()
+    outcomes = {name: run_capped(entrant, items, seconds) for name, entrant in entrants.items()}
     for answers in zip(*outcomes.values()):
         given = [outcome.answer for outcome in answers if outcome.answer is not None]
         for answer in given[1:]:
@@ -68,15 +69,13 @@ def race(entrants: Mapping[str, Entrant], items: Sequence[Any]) -> Race:
             for name, its in outcomes.items()
         },
     )
-    rounds: dict[str, list[np.ndarray]] = {
-        name: []
-        for name, seconds in result.seconds.items()
-        if seconds.sum() < SECONDS_WORTH_REPEATING
-    }
-    for _ in range(ROUNDS):
-        for name, so_far in rounds.items():
-            so_far.append(_timed(entrants[name](), items))
-    for name, its in rounds.items():
+    short = [name for name, its in result.seconds.items() if its.sum() < SECONDS_WORTH_REPEATING]
+
+    def rounds(_: object) -> list[list[np.ndarray]]:
+        return [[_timed(entrants[name](), items) for name in short] for _ in range(ROUNDS)]
+
+    (outcome,) = run_capped(lambda: rounds, [None], seconds=600)
+    for name, its in zip(short, zip(*outcome.answer)):
         result.seconds[name] = sorted(its, key=np.sum)[ROUNDS // 2]
     return result
 

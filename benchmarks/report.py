@@ -36,8 +36,7 @@ def target(claim: str, value: float, least: float = -math.inf, most: float = mat
     """Print a figure beside its target, and remember a miss."""
     met = least <= value <= most
     bound = f"at least {least:g}" if least > -math.inf else f"at most {most:g}"
-    print(
-        f"\n{claim}: **{value:,.{0 if value >= 100 else 2}f}** ({bound}: {'met' if met else 'MISSED'})"
-    )
+    figure = f"{value:,.0f}" if value >= 100 else f"{value:.2f}"
+    print(f"\n{claim}: **{figure}** ({bound}: {'met' if met else 'MISSED'})", flush=True)
     if not met:
         missed.append(claim)

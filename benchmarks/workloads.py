@@ -13,6 +13,7 @@ NETWORKS = (
     *("alarm", "insurance", "hailfinder", "hepar2", "win95pts"),
     *("andes", "pigs", "pathfinder", "water", "munin"),
 )
+HARD_NETWORKS = ("link", "barley", "mildew", "diabetes", "munin1")
 SHARES_OBSERVED = (0.02, 0.10, 0.30)
 
 

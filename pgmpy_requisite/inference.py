@@ -14,7 +14,14 @@ else:
 
 
 class RequisiteInference(Inference):
-    """Exact inference on a discrete Bayesian network."""
+    """Exact inference on a discrete Bayesian network.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> rq.RequisiteInference(rq.example_model("asia")).model.name
+    'asia'
+    """
 
     def __init__(self, model: Any, memory_limit: int | None = None) -> None:
         self.model = model
@@ -30,7 +37,14 @@ class RequisiteInference(Inference):
         joint: bool = True,
         show_progress: bool = True,
     ) -> Any:
-        """Return the posterior of `variables`, as ``VariableElimination.query`` does."""
+        """Return the posterior of `variables`, as ``VariableElimination.query`` does.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> rq.RequisiteInference(rq.example_model("asia")).query("lung", {"smoke": "yes"}).values
+        array([0.1, 0.9])
+        """
         network = self._solver.network
         network.sync()
         targets = network.targets_named(variables)

@@ -18,12 +18,15 @@ from .engine import (
     contract_logs,
     quick_sum,
 )
+from .errors import TooLargeError
 from .evidence import Findings, impossible
 from .gathering import Gathered
 from .memory import require_room
 from .network import Network
 from .relevance import roll_ball
 from .wording import listed
+
+MOST_AXES = 32 if np.__version__.startswith("1.") else 64
 
 
 class Solver:
@@ -36,6 +39,11 @@ class Solver:
 
     def posterior(self, targets: Sequence[Node], findings: Findings) -> Array:
         """Return P(targets | findings) as a new array, with an axis for each target."""
+        if len(targets) > MOST_AXES:
+            raise TooLargeError(
+                f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
+                f"({MOST_AXES}). Pass joint=False."
+            )
         ball = roll_ball(self.network, targets, findings)
         gathered = Gathered(self.network, ball, targets, findings)
         problem = gathered.problem

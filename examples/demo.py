@@ -1,0 +1,95 @@
+"""What a query needs and why, the model pruned to it, and the same answer sooner."""
+
+import textwrap
+import time
+import warnings
+
+import numpy as np
+
+import pgmpy_requisite as rq
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
+    from pgmpy.inference import VariableElimination
+
+
+def show(label, text):
+    """Print a labelled line, wrapped to fit a terminal."""
+    print(
+        textwrap.fill(str(text), 100, initial_indent=f"  {label:<21}", subsequent_indent=" " * 23)
+    )
+
+
+def names(nodes):
+    """Return a count and the first few names."""
+    shown = sorted(nodes)
+    return f"{len(shown)}: {', '.join(shown[:8])}{', ...' if len(shown) > 8 else ''}"
+
+
+def likeliest(factor):
+    """Return a posterior's likeliest states and their probabilities."""
+    states = factor.state_names[factor.variables[0]]
+    order = np.argsort(-factor.values, kind="stable")[:3]
+    return ", ".join(f"{states[at]} {factor.values[at]:.6f}" for at in order)
+
+
+def seconds_for(engine, targets, evidence):
+    """Return the mean time of one query on each target, none of which has been asked before."""
+    start = time.perf_counter()
+    for target in targets:
+        engine.query([target], evidence, show_progress=False)
+    return (time.perf_counter() - start) / len(targets)
+
+
+def demonstrate(name, target, evidence, asked_about):
+    """Run the main job on one example network."""
+    model = rq.example_model(name)
+    print(f"\n{name} ({len(model)} nodes): P({target} | {len(evidence)} findings)")
+
+    sets = rq.requisite(model, target, evidence)
+    show("requisite CPDs", names(sets.probability_nodes))
+    show("requisite findings", names(sets.observations))
+    show("ignored findings", names(sets.ignored_evidence))
+    for node in asked_about:
+        show("why", sets.explain(node))
+
+    pruned = rq.prune(model, target, evidence)
+    show("pruned model", f"{len(pruned.model)} nodes, {len(pruned.placeholders)} of them stand-ins")
+
+    pgmpy, ours = VariableElimination(model), rq.RequisiteInference(model)
+    answers = {
+        "pgmpy, whole model": pgmpy.query([target], evidence),
+        "pgmpy, pruned model": VariableElimination(pruned.model).query([target], pruned.evidence),
+        "RequisiteInference": ours.query([target], evidence),
+    }
+    for label, answer in answers.items():
+        show(label, likeliest(answer))
+        np.testing.assert_allclose(answer.values, answers["pgmpy, whole model"].values, atol=1e-9)
+
+    others = [node for node in model if node != target and node not in evidence]
+    others = others[:: max(1, len(others) // 30)]
+    slow, fast = seconds_for(pgmpy, others, evidence), seconds_for(ours, others, evidence)
+    show(
+        f"{len(others)} other targets",
+        f"pgmpy {slow * 1e3:.2f} ms a query, RequisiteInference {fast * 1e3:.3f} ms: "
+        f"{slow / fast:.0f}x faster",
+    )
+
+
+if __name__ == "__main__":
+    demonstrate(
+        "alarm",
+        "HYPOVOLEMIA",
+        {"CVP": "HIGH", "BP": "LOW", "HR": "HIGH", "TPR": "NORMAL", "HRBP": "HIGH", "PAP": "LOW"},
+        asked_about=["LVFAILURE", "HR", "HRBP", "PCWP"],
+    )
+    demonstrate(
+        "munin",
+        "R_LNLW_MED_SEV",
+        {
+            **{"R_MED_LAT_WA": "MS4_7", "R_MED_AMP_WA": "MV2_8", "R_MED_CV_EW": "M_S56"},
+            **{"R_MEDD2_CV_WD": "M_S40", "R_MEDD2_AMP_WD": "UV10_0", "R_LNLW_MED_PATHO": "DEMY"},
+            **{"L_LNLW_MED_SEV": "NO", "L_MED_CV_EW": "M_S56"},
+        },
+        asked_about=["R_MED_LAT_WA", "R_LNLW_MED_PATHO", "L_LNLW_MED_SEV", "R_APB_FORCE"],
+    )

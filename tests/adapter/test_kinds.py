@@ -1,0 +1,39 @@
+import networkx as nx
+import pytest
+from pgmpy import models
+from pgmpy.base import DAG, PDAG
+
+import pgmpy_requisite as rq
+from tests.networks import IS_LEGACY
+
+MarkovNetwork = models.MarkovNetwork if IS_LEGACY else models.DiscreteMarkovNetwork
+
+
+@pytest.mark.parametrize(
+    ("model", "advice"),
+    [
+        (MarkovNetwork([("A", "B")]), "needs directed arcs"),
+        (models.JunctionTree(), "needs directed arcs"),
+        (models.DynamicBayesianNetwork([(("A", 0), ("A", 1))]), "Unroll it"),
+        (PDAG([("A", "B")], [("B", "C")]), "to_dag"),
+        (nx.MultiDiGraph([("A", "B")]), "parallel arcs"),
+        ("alarm", "example_model"),
+        ([("A", "B")], "Pass a pgmpy Bayesian network"),
+        (None, "Pass a pgmpy Bayesian network"),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+@pytest.mark.parametrize(
+    "call", [rq.requisite, rq.prune, rq.determined, lambda model, _: rq.RequisiteInference(model)]
+)
+def test_an_unsupported_model_gets_advice(call, model, advice):
+    with pytest.raises(rq.InvalidModelError, match=advice):
+        call(model, "A")
+
+
+@pytest.mark.parametrize(
+    ("kind", "advice"), [(DAG, "add CPDs"), (models.LinearGaussianBayesianNetwork, "Use prune")]
+)
+def test_inference_needs_a_discrete_network(kind, advice):
+    with pytest.raises(rq.InvalidModelError, match=advice):
+        rq.RequisiteInference(kind([("A", "B")]))

@@ -1,0 +1,81 @@
+"""What holds for the package as a whole."""
+
+import ast
+import inspect
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pgmpy_requisite as rq
+
+PACKAGE = Path(rq.__file__).parent
+
+
+def run(code, **environment):
+    command = [sys.executable, "-W", "ignore", "-c", code]
+    done = subprocess.run(
+        command, env={**os.environ, **environment}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def libraries_imported_by(path):
+    for statement in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(statement, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in statement.names)
+        elif isinstance(statement, ast.ImportFrom) and statement.level != 1:
+            yield ".." if statement.level else statement.module.partition(".")[0]
+
+
+def test_sets_on_a_graph_load_neither_pgmpy_nor_pandas():
+    code = """
+import sys, pgmpy_requisite as rq
+print("numpy" in sys.modules)
+import networkx
+rq.prune(networkx.DiGraph([(1, 2)]), 2)
+print("pgmpy" in sys.modules, "pandas" in sys.modules)"""
+    assert run(code).split() == ["False"] * 3
+
+
+@pytest.mark.parametrize(("folder", "allowed"), [("ball", set()), ("engine", {"numpy"})])
+def test_the_core_stands_alone(folder, allowed):
+    used = {
+        name for path in (PACKAGE / folder).glob("*.py") for name in libraries_imported_by(path)
+    }
+    assert used - sys.stdlib_module_names == allowed
+
+
+def test_only_the_adapter_imports_pgmpy():
+    users = {p.parent.name for p in PACKAGE.rglob("*.py") if "pgmpy" in libraries_imported_by(p)}
+    assert users == {"adapter"}
+
+
+def test_results_do_not_follow_the_hash_seed():
+    code = """
+import pgmpy_requisite as rq
+model = rq.example_model("win95pts")
+targets, seen = {"PrtOn", "NetOK", "DrvSet"}, {f"Problem{k}" for k in range(1, 7)}
+evidence = {node: set(model.states[node][:1]) for node in sorted(seen)}
+answer = rq.RequisiteInference(model).query(targets, evidence)
+pruned = rq.prune(model, targets, seen)
+print(answer.variables, answer.values.tobytes(), list(pruned.model.edges), pruned.evidence)
+print([pruned.sets.explain(node).trail for node in model])"""
+    assert run(code, PYTHONHASHSEED="1") == run(code, PYTHONHASHSEED="2")
+
+
+@pytest.mark.parametrize("name", rq.__all__)
+def test_each_public_name_has_an_example(name):
+    thing = getattr(rq, name)
+    members = [m for n, m in vars(thing).items() if inspect.isfunction(m) and n[0] != "_"]
+    assert all(">>>" in each.__doc__ for each in (thing, *members))
+
+
+def test_errors_keep_their_details_when_pickled():
+    assert pickle.loads(pickle.dumps(rq.MissingCPDError("text", ["A"]))).nodes == ("A",)
+    error = pickle.loads(pickle.dumps(rq.TooLargeError("text", 2, 1)))
+    assert (str(error), error.needed_bytes, error.limit_bytes) == ("text", 2, 1)
