@@ -47,7 +47,9 @@ class Race:
         )
 
 
-def race(entrants: Mapping[str, Entrant], items: Sequence[Any], seconds: float = SECONDS_CAP) -> Race:
+def race(
+    entrants: Mapping[str, Entrant], items: Sequence[Any], seconds: float = SECONDS_CAP
+) -> Race:
     """Run each engine through the list, and raise an error if two answers differ.
 
     The first run is under caps. Lists that are short are then timed again in one process, the

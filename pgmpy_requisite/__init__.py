@@ -27,6 +27,7 @@ from .errors import (
 __version__ = "0.1.0"
 
 __all__ = [
+    "Cost",
     "Explanation",
     "FileFormatError",
     "ImpossibleEvidenceError",
@@ -47,6 +48,7 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Cost": "solving",
     "Explanation": "explanation",
     "PrunedModel": "pruning",
     "RequisiteInference": "inference",
@@ -64,6 +66,7 @@ if TYPE_CHECKING:
     from .inference import RequisiteInference
     from .pruning import PrunedModel, prune
     from .sets import RequisiteSets, d_separated, determined, requisite
+    from .solving import Cost
 else:
 
     def __getattr__(name: str) -> object:

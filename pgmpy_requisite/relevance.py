@@ -25,14 +25,20 @@ def deterministic_test(network: Network, deterministic: Any) -> Callable[[Node],
 
 
 def roll_ball(
-    network: Network, targets: Collection[Node], findings: Findings, deterministic: Any = None
+    network: Network,
+    targets: Collection[Node],
+    findings: Findings,
+    deterministic: Any = None,
+    whole: bool = False,
 ) -> Ball:
-    """Return the marks for P(targets | findings)."""
+    """Return the marks for P(targets | findings), or if `whole`, for P(targets, findings)."""
     is_deterministic = deterministic_test(network, deterministic)
+    from_child = [*targets, *findings.weights] if whole else targets
+    from_parent = findings.observed if whole else ()
     while True:
         ball = Ball(
             network.parents, network.children, findings.observed, is_deterministic, findings.weights
-        ).roll(from_child=targets)
+        ).roll(from_child, from_parent)
         # The ball has relied only on the CPDs that it marked on top. An edit to one of them may
         # have changed which nodes are deterministic, and so where the ball goes.
         if not network.refresh(ball.top, ball.checked):

@@ -8,6 +8,7 @@ from .building import (
     factor_maker,
     gaussian_cpd,
     inference_base,
+    progress_is_wanted,
     submodel,
     tabular_cpd,
 )
@@ -29,6 +30,7 @@ __all__ = [
     "inference_base",
     "kind_of",
     "likelihoods_of",
+    "progress_is_wanted",
     "submodel",
     "tabular_cpd",
     "view_of",

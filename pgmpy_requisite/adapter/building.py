@@ -30,6 +30,13 @@ def inference_base() -> type:
     return base
 
 
+def progress_is_wanted() -> bool:
+    """Return whether pgmpy's own switch for progress bars is on."""
+    from pgmpy import config
+
+    return bool(config.SHOW_PROGRESS)
+
+
 def tabular_cpd(nodes: Sequence[Node], states: Sequence[Any], values: Array) -> Any:
     """Return a ``TabularCPD`` for the first node given the others. It shares no array."""
     from pgmpy.factors.discrete import TabularCPD

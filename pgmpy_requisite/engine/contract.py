@@ -31,7 +31,6 @@ def contract(plan: Plan, tables: Sequence[Array]) -> list[Array]:
                 (values[first], values[second]),
                 (scopes[first], scopes[second]),
                 scopes[target],
-                plan.sizes,
                 _matrix_product,
                 np.add.reduce,
             )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from math import inf, prod
 
+from .problem import ROWS
 from .steps import Scope, Step
 
 # Each pass over the remaining variables takes buckets this many times larger than the last.
@@ -76,8 +77,8 @@ class Elimination:
             limit *= GROWTH
         self.left = sorted(left)
 
-    def finish(self, keep: Scope) -> int:
-        """Multiply all that is left into one table over `keep`, and return its slot."""
+    def finish(self, keep: Scope) -> None:
+        """Multiply all that is left into one table over `keep`."""
         operands, steps, scopes = self.left, self.steps, self.scopes
         entries = prod(map(self.sizes.__getitem__, keep))
         if steps:
@@ -89,9 +90,18 @@ class Elimination:
                 steps[-1] = (last, [*their_operands, *operands], their_entries)
                 scopes[last] = keep
                 self.left = [last]
-                return last
+                return
         self.left = [len(scopes)]
         self.entries += entries
         steps.append((len(scopes), operands, entries))
         scopes.append(keep)
-        return self.left[0]
+
+    def add_rows(self, given: Sequence[Scope]) -> None:
+        """Put back the given scopes, some with `ROWS`, and add it to what is made from those."""
+        scopes = self.scopes
+        scopes[: len(given)] = given
+        for at, (target, operands, entries) in enumerate(self.steps):
+            if any(ROWS in scopes[slot] for slot in operands):
+                scopes[target] = (*scopes[target], ROWS)
+                self.steps[at] = (target, operands, entries * self.sizes[ROWS])
+        self.entries = sum(step[2] for step in self.steps)

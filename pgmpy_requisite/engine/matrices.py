@@ -13,7 +13,6 @@ def pair_product(
     tables: Sequence[Array],
     scopes: Sequence[Scope],
     keep: Scope,
-    sizes: Sequence[int],
     product: MatrixProduct,
     total: Reduction,
 ) -> Array:
@@ -36,8 +35,8 @@ def pair_product(
     if len(axes) > len(keep):  # a variable to sum out is in one table only
         small, small_scope = _summed_to(small, small_scope, {*keep, *large_scope}, total)
         large, large_scope = _summed_to(large, large_scope, {*keep, *small_scope}, total)
-        return pair_product([small, large], [small_scope, large_scope], keep, sizes, product, total)
-    size_of = sizes.__getitem__
+        return pair_product([small, large], [small_scope, large_scope], keep, product, total)
+    size_of = dict(zip((*small_scope, *large_scope), small.shape + large.shape)).__getitem__
     count, depth = prod(map(size_of, batch)), prod(map(size_of, summed))
     left = small.transpose([*map(small_scope.index, batch + new + summed)])
     right = large.transpose([*map(large_scope.index, batch + summed + rest)])

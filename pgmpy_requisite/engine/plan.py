@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from math import prod
 
+from .problem import ROWS
 from .steps import Scope, Step
 
 BYTES_PER_ENTRY = 8
@@ -53,7 +54,19 @@ class Plan:
         last.update(dict.fromkeys(self.results, -1))
         return last
 
-    def peak_bytes(self, copies: int = 1) -> int:
+    def for_rows(self, count: int) -> "Plan":
+        """Return the same steps for another number of cases."""
+        sizes = [count, *self.sizes[1:]]
+        operations = self.operations * count // self.sizes[ROWS]
+        return Plan(self.scopes, sizes, self.steps, self.results, operations)
+
+    @cached_property
+    def given_bytes(self) -> int:
+        """The size of the given tables."""
+        given = min((step[0] for step in self.steps), default=len(self.scopes))
+        return BYTES_PER_ENTRY * sum(map(self.entries_of, range(given)))
+
+    def peak_bytes(self, copies: int = 1, keep_all: bool = False) -> int:
         """Return the most memory in use at one time, beyond the given tables.
 
         A step is taken to make this many `copies` of its operands, to lay them out for BLAS, and
@@ -68,6 +81,6 @@ class Plan:
             peak = max(peak, live + copies * (used + made))
             live += made
             for slot in operands:
-                if entries > LARGEST_KEPT and last_use[slot] == target:
+                if entries > LARGEST_KEPT and last_use[slot] == target and not keep_all:
                     live -= held.pop(slot, 0)
         return BYTES_PER_ENTRY * max(peak, live + sum(map(self.entries_of, self.results)))

@@ -1,13 +1,15 @@
 """Finding a plan, with effort in proportion to the work that it can save."""
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from random import Random
 
+from .backward import pass_down
 from .elimination import Elimination
 from .orders import interaction_graph, least_fill_first
 from .pairs import LARGEST_EINSUM, fuse, split
 from .plan import Plan
-from .problem import Problem
+from .problem import ROWS, Problem
 from .steps import MOST_OPERANDS, Scope
 
 # The first pass of the greedy order takes buckets up to this size; more if a sweep has been.
@@ -24,6 +26,14 @@ HOPELESS_ENTRIES = 10**13
 MOST_CACHED_SLOTS = 50_000
 
 
+class Goal(Enum):
+    """What the results of a plan are."""
+
+    JOINT = auto()  # one table over the kept variables
+    FACTORS = auto()  # tables over the kept variables, whose product is that table
+    MARGINALS = auto()  # a table for each kept variable, and then the total of each component
+
+
 class Planner:
     """Finds plans, and keeps a bounded number of them by their structure.
 
@@ -31,51 +41,80 @@ class Planner:
     """
 
     def __init__(self) -> None:
-        self._plans: dict[object, Plan] = {}
+        self._plans: dict[object, Plan | None] = {}
         self._slots = 0
 
-    def plan(self, problem: Problem) -> Plan:
-        """Return a plan whose one result is the table over the kept variables."""
-        key = (problem.kept, *problem.sizes, *problem.scopes)
+    def plan(self, problem: Problem, goal: Goal, uses: int = 1) -> Plan:
+        """Return the cheapest plan that is worth finding for this many `uses`, or cases."""
+        key = (goal, uses, problem.kept, *problem.sizes, *problem.scopes)
         plan = self._plans.get(key)
         if plan is None:
-            elimination = eliminate(problem.scopes, problem.sizes, problem.kept)
-            plan = _finished(elimination, problem.kept)
-            if self._slots > MOST_CACHED_SLOTS:
-                self._plans, self._slots = {}, 0
-            self._plans[key] = plan
-            self._slots += len(plan.scopes)
+            elimination = _greedy(problem, goal)
+            if _worth_a_search(elimination, uses):
+                elimination = _searched(problem, goal, elimination, uses)
+            plan = _finished(elimination, problem, goal)
+            self._keep(key, plan)
         return plan
 
+    def plan_if_cheap(self, problem: Problem, goal: Goal) -> Plan | None:
+        """Return a greedy plan, or None if the problem is worth more effort than that."""
+        key = (goal, None, problem.kept, *problem.sizes, *problem.scopes)
+        try:
+            return self._plans[key]
+        except KeyError:
+            elimination = _greedy(problem, goal)
+        plan = None if _worth_a_search(elimination) else _finished(elimination, problem, goal)
+        self._keep(key, plan)
+        return plan
 
-def plan_for_core(
-    scopes: Sequence[Scope], sizes: Sequence[int], kept: int, core: list[int]
-) -> Plan | None:
-    """Return a greedy plan for what a sweep has left, or None if a search would repay its time."""
-    elimination = Elimination(scopes, sizes)
-    elimination.eliminate(core, FIRST_PASS_ENTRIES_IN_CORE)
-    return None if _worth_a_search(elimination) else _finished(elimination, kept)
+    def _keep(self, key: tuple[object, ...], plan: Plan | None) -> None:
+        if self._slots > MOST_CACHED_SLOTS:
+            self._plans, self._slots = {}, 0
+        self._plans[key] = plan
+        self._slots += len(key if plan is None else plan.scopes)
 
 
-def eliminate(scopes: Sequence[Scope], sizes: Sequence[int], kept: int) -> Elimination:
-    """Return the cheapest elimination of the variables above `kept` that is worth finding."""
-    elimination = Elimination(scopes, sizes)
-    elimination.eliminate([*range(len(sizes) - 1, kept, -1)], FIRST_PASS_ENTRIES)
-    if _worth_a_search(elimination):
-        order = _search(scopes, sizes, kept, elimination.entries)
-        if order is not None:
-            elimination = Elimination(scopes, sizes)
-            elimination.eliminate(order)
+def plan_for_core(core: Problem, variables: list[int]) -> Plan | None:
+    """Return a greedy plan for what a sweep has left, or None if it is worth more effort."""
+    elimination = Elimination(core.scopes, core.sizes)
+    elimination.eliminate(variables, FIRST_PASS_ENTRIES_IN_CORE)
+    return None if _worth_a_search(elimination) else _finished(elimination, core, Goal.JOINT)
+
+
+def _start(problem: Problem) -> Elimination:
+    """Return an elimination with no steps yet. The order is chosen as if for a single case."""
+    scopes = [scope[:-1] if ROWS in scope else scope for scope in problem.scopes]
+    return Elimination(scopes, problem.sizes)
+
+
+def _spared(problem: Problem, goal: Goal) -> int:
+    """Return how many variables are not eliminated."""
+    return 0 if goal is Goal.MARGINALS else problem.kept
+
+
+def _greedy(problem: Problem, goal: Goal) -> Elimination:
+    elimination = _start(problem)
+    farthest_first = range(len(problem.sizes) - 1, _spared(problem, goal), -1)
+    elimination.eliminate([*farthest_first], FIRST_PASS_ENTRIES)
     return elimination
 
 
-def _worth_a_search(elimination: Elimination) -> bool:
+def _searched(problem: Problem, goal: Goal, greedy: Elimination, uses: int) -> Elimination:
+    elimination = _start(problem)
+    order = _search(elimination.scopes, problem.sizes, _spared(problem, goal), greedy.entries, uses)
+    if order is None:
+        return greedy
+    elimination.eliminate(order)
+    return elimination
+
+
+def _worth_a_search(elimination: Elimination, uses: int = 1) -> bool:
     effort = EFFORT_TO_START + EFFORT_PER_VARIABLE * len(elimination.sizes)
-    return elimination.entries > ENTRIES_PER_EFFORT * effort
+    return elimination.entries * uses > ENTRIES_PER_EFFORT * effort
 
 
 def _search(
-    scopes: Sequence[Scope], sizes: Sequence[int], kept: int, to_beat: float
+    scopes: Sequence[Scope], sizes: Sequence[int], kept: int, to_beat: float, uses: int
 ) -> list[int] | None:
     """Return an order with fewer entries: weighted min-fill, then seeded random restarts."""
     best = None
@@ -88,16 +127,26 @@ def _search(
         if order.entries < to_beat:
             best, to_beat = order.variables, order.entries
         effort += order.effort
-        if to_beat > HOPELESS_ENTRIES or effort > min(MOST_EFFORT, to_beat / ENTRIES_PER_EFFORT):
+        if to_beat > HOPELESS_ENTRIES or effort > min(
+            MOST_EFFORT, to_beat * uses / ENTRIES_PER_EFFORT
+        ):
             return best
         noise = [1 + generator.random() for _ in sizes]
 
 
-def _finished(elimination: Elimination, kept: int) -> Plan:
-    result = elimination.finish(tuple(range(1, kept + 1)))
+def _finished(elimination: Elimination, problem: Problem, goal: Goal) -> Plan:
+    if goal is Goal.JOINT:
+        elimination.finish(tuple(range(1, problem.kept + 1)))
+    if elimination.scopes[: len(problem.scopes)] != problem.scopes:
+        elimination.add_rows(problem.scopes)
     steps, scopes, sizes = elimination.steps, elimination.scopes, elimination.sizes
-    if elimination.entries > LARGEST_EINSUM:
+    results, operations = elimination.left, elimination.entries
+    if operations > LARGEST_EINSUM:
         steps = fuse(steps, scopes, sizes)
-    if len(scopes) > MOST_OPERANDS or elimination.entries * len(scopes) > LARGEST_EINSUM:
+    if len(scopes) > MOST_OPERANDS or operations * len(scopes) > LARGEST_EINSUM:
         steps = split(steps, scopes, sizes)
-    return Plan(scopes, sizes, steps, [result], elimination.entries)
+    if goal is Goal.MARGINALS:
+        later, marginals = pass_down(steps, scopes, sizes, range(1, problem.kept + 1))
+        operations += sum(step[2] for step in later)
+        steps, results = steps + split(later, scopes, sizes), marginals + results
+    return Plan(scopes, sizes, steps, results, operations)

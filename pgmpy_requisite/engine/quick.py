@@ -20,7 +20,8 @@ def quick_sum(problem: Problem) -> Array | None:
     if len(left) == 2 and problem.kept == 1 and not core:
         table: Array = left[0]
         return table
-    plan = plan_for_core(left[1::2], problem.sizes, problem.kept, core)
+    rest = Problem(left[::2], left[1::2], problem.sizes, problem.kept)
+    plan = plan_for_core(rest, core)
     if plan is None or plan.operations > QUICK_OPERATIONS:
         return None
-    return contract(plan, left[::2])[0]
+    return contract(plan, rest.tables)[0]

@@ -1,6 +1,6 @@
 from itertools import combinations
 
-from pgmpy_requisite.engine import Planner, Problem, planner
+from pgmpy_requisite.engine import Goal, Planner, Problem, planner
 from pgmpy_requisite.engine.orders import interaction_graph, least_fill_first
 from tests.engine.problems import random_problem
 
@@ -30,16 +30,16 @@ def test_min_fill_always_takes_a_variable_whose_new_edges_weigh_least(generators
 
 
 def test_a_costly_problem_gets_a_search_that_pays(monkeypatch):
-    searched = Planner().plan(grid_problem(18))
+    searched = Planner().plan(grid_problem(18), Goal.JOINT)
     monkeypatch.setattr(planner, "ENTRIES_PER_EFFORT", 10**30)
-    assert searched.operations < Planner().plan(grid_problem(18)).operations / 2
+    assert searched.operations < Planner().plan(grid_problem(18), Goal.JOINT).operations / 2
 
 
 def test_plans_are_kept_by_structure_up_to_a_bound(monkeypatch):
     monkeypatch.setattr(planner, "MOST_CACHED_SLOTS", 100)
     plans = Planner()
-    first = plans.plan(grid_problem(3))
-    assert plans.plan(grid_problem(3)) is first
+    first = plans.plan(grid_problem(3), Goal.JOINT)
+    assert plans.plan(grid_problem(3), Goal.JOINT) is first
     for side in (4, 5, 6, 7):
-        plans.plan(grid_problem(side))
-    assert plans.plan(grid_problem(3)) is not first
+        plans.plan(grid_problem(side), Goal.JOINT)
+    assert plans.plan(grid_problem(3), Goal.JOINT) is not first

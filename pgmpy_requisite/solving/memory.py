@@ -6,8 +6,8 @@ from pathlib import Path
 
 import psutil
 
-from .errors import RequisiteError, TooLargeError
-from .wording import in_bytes
+from ..errors import RequisiteError, TooLargeError
+from ..wording import in_bytes
 
 # Asking what is free takes longer than work of this size.
 BYTES_THAT_ALWAYS_FIT = 16 << 20
@@ -61,11 +61,16 @@ def _free_in_container() -> list[int]:
     return []
 
 
+def room_for(wanted: int, memory_limit: int | None) -> int:
+    """Return the limit that applies to work which would like this many bytes."""
+    if memory_limit is not None:
+        return memory_limit
+    return BYTES_THAT_ALWAYS_FIT if wanted <= BYTES_THAT_ALWAYS_FIT else free_bytes() // 2
+
+
 def require_room(needed: int, memory_limit: int | None, work: str, advice: str) -> None:
     """Raise `TooLargeError` if `work` needs more than the limit, or than half of what is free."""
-    if memory_limit is None and needed <= BYTES_THAT_ALWAYS_FIT:
-        return
-    limit = free_bytes() // 2 if memory_limit is None else memory_limit
+    limit = room_for(needed, memory_limit)
     if needed > limit:
         source = "half of what is free" if memory_limit is None else "memory_limit"
         raise TooLargeError(

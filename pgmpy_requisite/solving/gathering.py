@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .ball import Ball, Node
-from .engine import Array, Problem
-from .errors import InvalidModelError
-from .evidence import Findings
-from .network import Network, Table
+from ..ball import Ball, Node
+from ..engine import Problem
+from ..errors import InvalidModelError
+from ..evidence import Findings
+from ..network import Network, Table
 
 _ALL = slice(None)
 
@@ -28,11 +28,13 @@ class Gathered:
         Each requisite node's variable, or 0 if its state is known.
     index
         Each requisite node's known state, or a slice over all its states.
+    cpds
+        How many CPDs are requisite.
     with_findings
         The nodes whose findings went into the product.
     """
 
-    __slots__ = ("index", "number", "problem", "with_findings")
+    __slots__ = ("cpds", "index", "number", "problem", "with_findings")
 
     def __init__(
         self, network: Network, ball: Ball, targets: Sequence[Node], findings: Findings
@@ -54,6 +56,7 @@ class Gathered:
             else:
                 scopes.append(scope)
                 arrays.append(table.values)
+        self.cpds = len(ball.top)
         self.with_findings = [*ball.checked]
         for node, likelihoods in findings.weights.items():
             if node in number:
@@ -70,25 +73,27 @@ class Gathered:
         """Return the tables to multiply, the sizes of the variables, and how many are kept."""
         top, bottom, table_of = ball.top, ball.bottom, network.table
         number, index, observed = self.number, self.index, findings.observed
-        tables, sizes, kept = [], [1], 0
+        tables, of_observed, sizes, kept = [], [], [1], 0
         for node in ball.checked:
             number[node] = 0
             index[node] = observed[node]
             if node in top:
-                tables.append(table_of(node))
+                of_observed.append(table_of(node))
         # The ball marks the bottom at its first visit, so that is by distance from the targets.
         for nodes in (filter(bottom.__contains__, targets), bottom):
             kept = len(sizes) - 1
             for node in nodes:
                 if node in top and node not in number:
                     table = table_of(node)
-                    tables.append(table)
                     if table.size > 1:
+                        tables.append(table)
                         number[node] = len(sizes)
                         index[node] = _ALL
                         sizes.append(table.size)
                     else:
+                        of_observed.append(table)
                         number[node] = index[node] = 0
+        tables += of_observed  # each variable's own table comes before the others
         if len(tables) < len(top):
             self._evaluate([table_of(node) for node in reversed(top) if node not in number])
         return tables, sizes, kept
@@ -108,9 +113,3 @@ class Gathered:
             if len(waiting) == len(functions):
                 raise InvalidModelError("The arcs of the model form a cycle.")
             functions = waiting
-
-    def spread(self, table: Array, nodes: Sequence[Node], shape: Sequence[int]) -> Array:
-        """Return a table over these nodes' variables as one over all the states of the nodes."""
-        full = np.zeros(shape)
-        full[tuple(map(self.index.__getitem__, nodes))] = table
-        return full

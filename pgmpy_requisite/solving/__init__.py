@@ -1,0 +1,23 @@
+"""Exact answers on a network, free of pgmpy and pandas: the ball, a plan, the contraction."""
+
+from .batch import EMPTY, Codes
+from .maxima import max_marginal, most_probable_states
+from .memory import checked_limit
+from .rows import RowSolver
+from .solver import Solver
+from .sums import Cost, cost, log_evidence, marginals, posterior
+
+__all__ = [
+    "EMPTY",
+    "Codes",
+    "Cost",
+    "RowSolver",
+    "Solver",
+    "checked_limit",
+    "cost",
+    "log_evidence",
+    "marginals",
+    "max_marginal",
+    "most_probable_states",
+    "posterior",
+]
