@@ -160,7 +160,7 @@ class RequisiteInference(Inference):
         Parameters
         ----------
         variables : node or collection of nodes, optional
-            By default, every unobserved node. An observed node that is named gets a point mass.
+            If there are none, every unobserved node. An observed node that is named gets a point mass.
         evidence, virtual_evidence
             As in `query`.
 
@@ -178,7 +178,8 @@ class RequisiteInference(Inference):
         >>> len(posteriors), posteriors["bronc"].values
         (7, array([0.6, 0.4]))
         """
-        return self._marginals(*self._named_or_unobserved(variables, evidence, virtual_evidence))
+        targets, findings = self._named_or_unobserved(variables, evidence, virtual_evidence)
+        return self._marginals(targets, findings)
 
     def map_query(
         self,
@@ -196,7 +197,7 @@ class RequisiteInference(Inference):
         Parameters
         ----------
         variables : node or collection of nodes, optional
-            By default, every unobserved node: the most probable explanation.
+            If there are none, every unobserved node: the most probable explanation.
         evidence, virtual_evidence, elimination_order, show_progress
             As in `query`.
 
@@ -234,7 +235,7 @@ class RequisiteInference(Inference):
         Parameters
         ----------
         variables : node or collection of nodes, optional
-            By default, every unobserved node.
+            If there are none, every unobserved node.
         evidence, elimination_order, show_progress
             As in `query`.
 

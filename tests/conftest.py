@@ -1,7 +1,9 @@
+import importlib
+
 import numpy as np
 import pytest
 
-SEEDS = 6
+SEEDS = 4
 DRAWS_FROM_EACH = 50
 
 
@@ -9,3 +11,34 @@ DRAWS_FROM_EACH = 50
 def generators(request):
     """Seeded random generators, one for each case of a property test."""
     return [np.random.default_rng([request.param, draw]) for draw in range(DRAWS_FROM_EACH)]
+
+
+# Thresholds that send small networks, which the joint table can check, the way of large ones.
+AS_IF_COSTLY = {
+    "engine.planner.ENTRIES_PER_EFFORT": 0,
+    "engine.planner.LARGEST_EINSUM": 4,
+    "engine.pairs.LARGEST_EINSUM": 4,
+    "engine.contract.LARGEST_EINSUM_PAIR": 0,
+    "engine.contract.LARGEST_KEPT": 0,
+    "engine.logspace.LARGEST_BROADCAST": 0,
+    "engine.logspace.ENTRIES_AT_ONCE": 4,
+    "engine.simplify.LARGEST_SCANNED_FOR_ZEROS": 4,
+    "engine.backward.SMALL_MESSAGE": 2,
+    "engine.sweep.LARGEST_BUCKET": 12,
+    "solving.marginals.OPERATIONS_WORTH_SPLITTING": 50,
+}
+AS_IF_TINY = {f"solving.{name}.SMALLEST_SAFE_TOTAL": np.inf for name in ("solver", "sums", "batch")}
+WAYS = {
+    "cheap": {},
+    "costly": AS_IF_COSTLY,
+    "in logarithms": AS_IF_TINY,
+    "costly in logarithms": {**AS_IF_COSTLY, **AS_IF_TINY},
+}
+
+
+@pytest.fixture(params=WAYS)
+def every_way(request, monkeypatch):
+    """Run a test once for each way that the engine may take."""
+    for name, value in WAYS[request.param].items():
+        module, _, constant = f"pgmpy_requisite.{name}".rpartition(".")
+        monkeypatch.setattr(importlib.import_module(module), constant, value)

@@ -1,6 +1,7 @@
 """Small inputs with known answers, each after a kind of trouble that pgmpy users report."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
@@ -18,9 +19,40 @@ def test_forty_tiny_likelihoods_do_not_underflow():
     assert second_state(model, "H", dict.fromkeys(range(40), 1)) == 0.688283
 
 
-def test_copies_that_disagree_are_impossible():
+ENGINE_CALLS = {
+    "query": lambda engine, evidence: engine.query(["A"], evidence),
+    "joint=False": lambda engine, evidence: engine.query(["A"], evidence, joint=False),
+    "map_query": lambda engine, evidence: engine.map_query(["A"], evidence),
+    "explanation": lambda engine, evidence: engine.map_query(evidence=evidence),
+    "max_marginal": lambda engine, evidence: engine.max_marginal(["A"], evidence),
+    "marginals": lambda engine, evidence: engine.marginals(evidence=evidence),
+    "predict": lambda engine, evidence: engine.predict(pd.DataFrame([evidence])),
+    "predict jointly": lambda engine, evidence: engine.predict(
+        pd.DataFrame([evidence]), joint=True
+    ),
+    "predict_probability": lambda engine, evidence: engine.predict_probability(
+        pd.DataFrame([evidence])
+    ),
+}
+
+
+@pytest.mark.parametrize("call", ENGINE_CALLS)
+def test_copies_that_disagree_are_impossible(call):
     with pytest.raises(rq.ImpossibleEvidenceError, match="'B'=0, 'C'=1"):
-        rq.RequisiteInference(copies()).query(["A"], {"B": 0, "C": 1})
+        ENGINE_CALLS[call](rq.RequisiteInference(copies()), {"B": 0, "C": 1})
+
+
+def test_the_most_probable_explanation_covers_the_unobserved_nodes():
+    assert rq.RequisiteInference(chain()).map_query(evidence={"C": 1}) == {"A": 1, "B": 1}
+
+
+@pytest.mark.parametrize("names", ["ABC", (10, 20, 30)])
+def test_empty_cells_are_unobserved_and_the_index_is_kept(names):
+    a, b, c = names
+    data = pd.DataFrame({b: [1, None, None], c: [0, 1, None]}, index=[7, 3, 3])
+    result = rq.RequisiteInference(chain(names)).predict_probability(data)
+    assert (list(result.index), list(result.columns)) == ([7, 3, 3], [f"{a}_0", f"{a}_1"])
+    assert_close(result[f"{a}_1"], [0.658537, 0.540984, 0.3], 1e-6)
 
 
 def test_sixty_marginals_of_a_chain_need_no_joint():
@@ -39,7 +71,12 @@ def test_states_named_by_numbers_are_not_positions(value):
     [
         lambda model, evidence: rq.requisite(model, "A", evidence),
         lambda model, evidence: rq.prune(model, "A", evidence),
-        lambda model, evidence: rq.RequisiteInference(model).query(["A"], evidence),
+        lambda model, evidence: rq.RequisiteInference(model).log_evidence(evidence),
+        lambda model, evidence: rq.RequisiteInference(model).cost("A", evidence),
+        *(
+            lambda m, e, call=call: call(rq.RequisiteInference(m), e)
+            for call in ENGINE_CALLS.values()
+        ),
     ],
 )
 def test_a_position_is_an_unknown_state_in_every_method(call):

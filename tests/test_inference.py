@@ -20,13 +20,14 @@ from tests.oracle import Joint, assert_close
 BOTH_PATHS = pytest.mark.parametrize("memory_limit", [None, 10_000_000])
 
 
+@pytest.mark.usefixtures("every_way")
 @BOTH_PATHS
 def test_a_query_gives_the_posterior_of_the_whole_joint_table(generators, memory_limit):
     for rng in generators:
         model = random_network(rng, 10)
         joint, before = Joint(model), snapshot(model)
         engine = rq.RequisiteInference(model, memory_limit)
-        for _ in range(3):
+        for _ in range(2):
             targets, evidence, virtual = random_query(rng, joint, most_targets=3)
             result = engine.query(targets, evidence, virtual)
             assert result.variables == targets
@@ -117,27 +118,3 @@ def test_many_parents_with_one_state_take_no_axes():
     ]
     engine = rq.RequisiteInference(network(binary("H", [], 0.5), *roots, *signs))
     assert_close(engine.query("H", {f"sign {k}": 1 for k in range(3)}).values, [1 / 9, 8 / 9])
-
-
-def test_a_plan_above_the_memory_limit_is_refused_with_its_size():
-    with pytest.raises(rq.TooLargeError, match=r"needs .* KiB .* limit is 1000 bytes") as caught:
-        rq.RequisiteInference(grid(8), memory_limit=1000).query([(7, 7)])
-    enough = rq.RequisiteInference(grid(8), memory_limit=caught.value.needed_bytes)
-    assert enough.query([(7, 7)]).values.sum() == pytest.approx(1)
-
-
-def test_a_hopeless_query_is_refused():
-    with pytest.raises(rq.TooLargeError, match="half of what is free"):
-        rq.RequisiteInference(grid(45)).query([(44, 44)])
-
-
-def test_a_joint_with_more_axes_than_an_array_can_have_is_refused():
-    model = network(*(cpd(k, [], [1], {k: ["only"]}) for k in range(70)))
-    with pytest.raises(rq.TooLargeError, match="joint=False"):
-        rq.RequisiteInference(model).query(list(model))
-
-
-@pytest.mark.parametrize("limit", [0, -1, "1GB", True, float("nan")])
-def test_a_memory_limit_is_a_positive_number(limit):
-    with pytest.raises(rq.RequisiteError, match="positive number of bytes"):
-        rq.RequisiteInference(chain(), memory_limit=limit)

@@ -2,26 +2,16 @@
 
 import ast
 import inspect
-import os
 import pickle
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 import pgmpy_requisite as rq
+from tests.processes import run
 
 PACKAGE = Path(rq.__file__).parent
-
-
-def run(code, **environment):
-    command = [sys.executable, "-W", "ignore", "-c", code]
-    done = subprocess.run(
-        command, env={**os.environ, **environment}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def libraries_imported_by(path):
@@ -61,9 +51,11 @@ import pgmpy_requisite as rq
 model = rq.example_model("win95pts")
 targets, seen = {"PrtOn", "NetOK", "DrvSet"}, {f"Problem{k}" for k in range(1, 7)}
 evidence = {node: set(model.states[node][:1]) for node in sorted(seen)}
-answer = rq.RequisiteInference(model).query(targets, evidence)
+engine = rq.RequisiteInference(model)
+answer = engine.query(targets, evidence)
 pruned = rq.prune(model, targets, seen)
 print(answer.variables, answer.values.tobytes(), list(pruned.model.edges), pruned.evidence)
+print(engine.map_query(targets), engine.log_evidence(evidence))
 print([pruned.sets.explain(node).trail for node in model])"""
     assert run(code, PYTHONHASHSEED="1") == run(code, PYTHONHASHSEED="2")
 

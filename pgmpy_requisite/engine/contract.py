@@ -8,7 +8,8 @@ import numpy as np
 from .einsum import LABELS, einsum, relabelled_einsum
 from .matrices import pair_product
 from .plan import LARGEST_KEPT, Plan
-from .steps import Array
+from .problem import ROWS
+from .steps import Array, Scope
 
 # Every entry is a probability, and so is whatever multiplies it on its way to the result. So an
 # underflow changes the result by less than 1e-307, which cannot show in a total above this.
@@ -25,7 +26,7 @@ def contract(plan: Plan, tables: Sequence[Array]) -> list[Array]:
     values: list[Any] = [*tables, *[None] * (len(scopes) - len(tables))]
     for target, operands, entries in plan.steps:
         arguments: list[Any] = []
-        if entries > LARGEST_EINSUM_PAIR and len(operands) == 2:
+        if entries > LARGEST_EINSUM_PAIR and _suits_blas(scopes, operands):
             first, second = operands
             values[target] = pair_product(
                 (values[first], values[second]),
@@ -43,6 +44,11 @@ def contract(plan: Plan, tables: Sequence[Array]) -> list[Array]:
                 if plan.last_use[slot] == target:
                     values[slot] = None
     return [values[slot] for slot in plan.results]
+
+
+def _suits_blas(scopes: Sequence[Scope], operands: Sequence[int]) -> bool:
+    # With cases on both sides there would be a tiny product for each; einsum runs along them.
+    return len(operands) == 2 and not all(ROWS in scopes[slot] for slot in operands)
 
 
 def _matrix_product(left: Array, right: Array) -> Array:

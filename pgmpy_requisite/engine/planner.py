@@ -15,9 +15,11 @@ from .steps import MOST_OPERANDS, Scope
 # The first pass of the greedy order takes buckets up to this size; more if a sweep has been.
 FIRST_PASS_ENTRIES = 50
 FIRST_PASS_ENTRIES_IN_CORE = 1000
-# A search for a better order goes on while the best has this many entries for each unit of
-# effort spent. Effort is counted, not timed, so that every run finds the same plan.
-ENTRIES_PER_EFFORT = 2000
+# Effort is counted, not timed, so that every run finds the same plan. A search for a better order
+# starts if the greedy one has this many entries for each unit of effort that it will take. It goes
+# on by a stricter measure, because restarts gain less and large buckets run faster per entry.
+ENTRIES_PER_EFFORT = 2500
+ENTRIES_PER_FURTHER_EFFORT = 10_000
 EFFORT_PER_VARIABLE = 12
 EFFORT_TO_START = 200
 MOST_EFFORT = 400_000
@@ -128,7 +130,7 @@ def _search(
             best, to_beat = order.variables, order.entries
         effort += order.effort
         if to_beat > HOPELESS_ENTRIES or effort > min(
-            MOST_EFFORT, to_beat * uses / ENTRIES_PER_EFFORT
+            MOST_EFFORT, to_beat * uses / ENTRIES_PER_FURTHER_EFFORT
         ):
             return best
         noise = [1 + generator.random() for _ in sizes]

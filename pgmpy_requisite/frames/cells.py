@@ -42,8 +42,8 @@ def _factorized(column: "pd.Series[Any]") -> tuple[Any, Sequence[Any]]:
     """Return a label for each cell, -1 if it is missing, and the value of each label."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.cat.codes.to_numpy(), list(column.cat.categories.array)
-    if column.dtype == object:
-        cells = column.to_numpy()
+    if column.dtype == object or getattr(column.dtype, "storage", None) == "python":
+        cells = np.asarray(column.array)  # Python's strings are factorized faster as objects
         with suppress(TypeError):
             labels, values = pd.factorize(cells)
             # True, 1 and 1.0 share a label, but as text they may mean different states.

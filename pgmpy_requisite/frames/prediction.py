@@ -15,7 +15,7 @@ from ..errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
 from ..evidence import Findings, impossible, state_position
 from ..network import Array, Network
 from ..solving import EMPTY, Codes, RowSolver, Solver, marginals
-from ..wording import listed, quoted, shortened, suggestion
+from ..wording import listed, quoted, shortened
 from .cells import BAD, codes_of, states_lost_by_read_csv
 
 CELLS_AT_ONCE = 8_000_000
@@ -48,11 +48,15 @@ def checked_request(
             raise RequisiteError(f"The data has more than one column for {quoted(label)}.")
     strangers = [label for label in labels if label not in network]
     if strangers:
-        others = [node for node in network.parents if node not in columns]
-        hint = suggestion(strangers[0], others)
-        hint = f" For {quoted(strangers[0])},{hint[1:]}" if hint != "." else ""
+        unused = {
+            str(node).strip().casefold(): node for node in network.parents if node not in columns
+        }
+        meant = [
+            unused[text] for label in strangers if (text := str(label).strip().casefold()) in unused
+        ]
+        hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
         warnings.warn(
-            f"These columns are not nodes of the model and are ignored: {listed(strangers)}.{hint}",
+            f"The columns {listed(strangers)} are not nodes of the model and are ignored.{hint}",
             stacklevel=4,
         )
     if variables is None:
@@ -192,5 +196,5 @@ class Prediction:
                 "Empty cells are taken as unobserved, but these columns have a state that "
                 f"pandas.read_csv turns into NaN: {shortened(lost)}. If the data came from a "
                 'file, read it with keep_default_na=False, na_values=[""].',
-                stacklevel=4,
+                stacklevel=5,
             )

@@ -1,11 +1,12 @@
 """Exact answers on a network, free of pgmpy and pandas: the ball, a plan, the contraction."""
 
 from .batch import EMPTY, Codes
+from .marginals import marginals
 from .maxima import max_marginal, most_probable_states
 from .memory import checked_limit
 from .rows import RowSolver
 from .solver import Solver
-from .sums import Cost, cost, log_evidence, marginals, posterior
+from .sums import Cost, cost, log_evidence, posterior
 
 __all__ = [
     "EMPTY",

@@ -19,10 +19,10 @@ from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
 from ..evidence import Findings
 from ..relevance import roll_ball
 from .batch import EMPTY, Batch, Codes
+from .marginals import marginals
 from .maxima import most_probable_states
 from .memory import room_for
 from .solver import Solver
-from .sums import marginals
 
 Rows = NDArray[np.intp]
 

@@ -1,6 +1,6 @@
 """The steps that every kind of query shares: gather, simplify, plan, check the memory, contract."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from math import inf
 from threading import RLock
@@ -57,6 +57,18 @@ class Job:
         """Return a target's known state, or an index of the states that its variable runs over."""
         return self.states.get(self.gathered.number[node], self.gathered.index[node])
 
+    def spread(self, table: Array, nodes: Sequence[Node], states: Sequence[Sized]) -> Array:
+        """Return a table over these nodes' variables with a place, if only a 0, for every state."""
+        shape = tuple(map(len, states))
+        if table.shape == shape:
+            return table
+        positions = [
+            np.atleast_1d(np.arange(size)[self.positions(node)]) for node, size in zip(nodes, shape)
+        ]
+        full = np.zeros(shape)
+        full[np.ix_(*positions)] = table.reshape([len(each) for each in positions])
+        return full
+
 
 class Solver:
     """A network with the settings and plans of its queries. It never keeps a result.
@@ -112,15 +124,18 @@ class Solver:
             "Ask about fewer nodes at once, pass joint=False, observe more, or raise memory_limit.",
         )
 
+    def require_room_for(self, job: Job) -> None:
+        """Raise `TooLargeError` if a job's plan does not fit."""
+        if self.memory_limit is not None or job.plan.operations > OPERATIONS_THAT_ALWAYS_FIT:
+            self.require_room(job.plan.peak_bytes(), job.targets)
+
     def contract(self, job: Job) -> tuple[list[Array], list[float], list[float]]:
         """Return each result, its total, and the logarithm of a number that it was divided by.
 
         The work is done in floating point, and again in logarithms if a total is so small that
-        underflow could show in it.
+        underflow could show in it. The caller has checked that the first fits in memory.
         """
         plan, tables = job.plan, job.problem.tables
-        if self.memory_limit is not None or plan.operations > OPERATIONS_THAT_ALWAYS_FIT:
-            self.require_room(plan.peak_bytes(), job.targets)
         try:
             results = contract(plan, tables)
             totals = [sum(each.tolist()) if each.ndim == 1 else each.sum() for each in results]

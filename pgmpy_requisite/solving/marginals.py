@@ -1,0 +1,87 @@
+"""The posteriors of many nodes, from as few passes as fit in memory.
+
+With little evidence, a target needs little more than its own ancestors. So where one pass over
+all that the targets need is too large, or slow, groups of them may each be cheap.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..ball import Node
+from ..engine import Array, Goal
+from ..errors import TooLargeError
+from ..evidence import Findings
+from .solver import Job, Solver
+from .sums import posterior, require_possible
+
+# Past this, it is worth planning the two halves of the targets to see if they cost less.
+OPERATIONS_WORTH_SPLITTING = 100_000_000
+
+
+def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> list[Array]:
+    """Return the posterior of each target."""
+    if len(targets) == 1:
+        return [posterior(solver, targets, findings)]
+    if solver.check_evidence:
+        require_possible(solver, findings)
+    found: dict[Node, Array] = {}
+    waiting = _groups(solver, [_job(solver, targets, findings)])
+    while waiting:
+        job = waiting.pop()
+        try:
+            found.update(zip(job.targets, _answer(solver, job)))
+        except TooLargeError:  # it had to be done again in logarithms, which take more room
+            if len(job.targets) < 2:
+                raise
+            waiting += _groups(solver, _halves(solver, job))
+    return [found[node] for node in targets]
+
+
+def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
+    goal = Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
+    return solver.plan(targets, findings, solver.gather(targets, findings), goal)
+
+
+def _halves(solver: Solver, job: Job) -> list[Job]:
+    middle = len(job.targets) // 2
+    parts = job.targets[:middle], job.targets[middle:]
+    return [_job(solver, part, job.findings) for part in parts]
+
+
+def _groups(solver: Solver, jobs: list[Job]) -> list[Job]:
+    """Split jobs until each fits. The costlier half goes first, so that a refusal comes soon."""
+    ready = []
+    while jobs:
+        jobs[-2:] = sorted(jobs[-2:], key=lambda job: job.plan.operations)
+        job = jobs.pop()
+        can_split = len(job.targets) > 1
+        try:
+            solver.require_room_for(job)
+        except TooLargeError:
+            if not can_split:
+                raise
+            jobs += _halves(solver, job)
+            continue
+        if can_split and job.plan.operations > OPERATIONS_WORTH_SPLITTING:
+            halves = _halves(solver, job)
+            if sum(half.plan.operations for half in halves) < job.plan.operations:
+                jobs += halves
+                continue
+        ready.append(job)
+    return ready
+
+
+def _answer(solver: Solver, job: Job) -> list[Array]:
+    results, totals, _ = solver.contract(job)
+    tables = [
+        results[number - 1] / totals[number - 1] if number else np.ones(())
+        for number in map(job.gathered.number.__getitem__, job.targets)
+    ]
+    if job.problem.kept == len(tables) and not job.states:
+        return tables
+    states = solver.network.states_of(job.targets)
+    return [
+        job.spread(table, [node], [names])
+        for table, node, names in zip(tables, job.targets, states)
+    ]

@@ -1,0 +1,138 @@
+"""The engine follows its model, pickles, and may be shared by threads."""
+
+import copy
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pgmpy_requisite as rq
+from tests.networks import (
+    binary,
+    chain,
+    copies,
+    cpd,
+    grid,
+    network,
+    random_network,
+    random_query,
+    random_rows,
+)
+from tests.oracle import Joint, assert_close
+
+
+def edit_at_random(rng, model):
+    old = model.cpds[rng.integers(len(model.cpds))]
+    node, *parents = old.variables
+    size, height = len(old.values), old.values[0].size
+    kind = rng.choice(["plain", "function"])
+    rows = random_rows(rng, height, size, kind)
+    way = rng.integers(6)
+    if way == 0:
+        old.values[...] = rows.T.reshape(old.values.shape)
+    elif way == 1:
+        old.values = rows.T.reshape(old.values.shape)
+    elif way == 2:
+        model.add_cpds(
+            cpd(node, parents, rows, {**old.state_names, node: old.state_names[node][::-1]})
+        )
+    elif way == 3:
+        old.state_names[old.variables[rng.integers(len(old.variables))]].reverse()
+    elif way == 4 and parents:
+        model.remove_edge(parents[0], node)
+        old.marginalize([parents[0]])
+    else:
+        new, states = f"new {rng.integers(10**9)}", {node: old.state_names[node]}
+        model.add_edge(node, new)
+        model.add_cpds(cpd(new, [node], random_rows(rng, size, 2, kind), {**states, new: "ab"}))
+
+
+def test_after_any_edit_the_answers_are_for_the_model_as_it_is(generators):
+    for rng in generators:
+        model = random_network(rng, 6)
+        engine = rq.RequisiteInference(model)
+        for _ in range(6):
+            joint = Joint(model)
+            targets, evidence, virtual = random_query(rng, joint)
+            expected = joint.posterior(targets, evidence, virtual)
+            assert_close(engine.query(targets, evidence, virtual).values, expected)
+            edit_at_random(rng, model)
+
+
+def test_a_function_that_is_edited_into_a_chance_node_brings_in_more_evidence():
+    model = network(*copies().cpds, binary("D", "B", 0.2, 0.7), binary("E", "B", 0.1, 0.9))
+    engine, evidence = rq.RequisiteInference(model), {"A": 1, "E": 0}
+    assert_close(engine.query("D", evidence).values, [0.3, 0.7])
+    model.get_cpds("B").values[:, 1] = 0.5
+    assert_close(engine.query("D", evidence).values, [0.75, 0.25])
+
+
+@pytest.mark.parametrize(
+    ("edit", "error"),
+    [
+        (lambda model: model.get_cpds("B").values.fill(0.3), rq.InvalidModelError),
+        (lambda model: model.add_edge("A", "C"), rq.InvalidModelError),
+        (lambda model: model.get_cpds("A").state_names.update(A=["x", "y"]), rq.InvalidModelError),
+        (lambda model: model.remove_cpds("A"), rq.MissingCPDError),
+        (lambda model: model.remove_node("C"), rq.UnknownNodeError),
+    ],
+)
+def test_an_edit_that_breaks_the_model_is_noticed(edit, error):
+    model = chain()
+    engine = rq.RequisiteInference(model)
+    engine.query("C")
+    edit(model)
+    with pytest.raises(error):
+        engine.query("C")
+
+
+def test_an_engine_made_before_fitting_answers_after_it():
+    model = chain()
+    model.cpds = []
+    engine = rq.RequisiteInference(model)
+    for ones in (1, 3):
+        model.fit(
+            pd.DataFrame({"A": [1] * ones + [0] * (4 - ones), "B": [0, 1] * 2, "C": [0, 1] * 2})
+        )
+        assert_close(engine.query("A").values[1], ones / 4)
+        assert_close(engine.predict_probability(pd.DataFrame(index=[0]), "A")["A_1"], [ones / 4])
+
+
+def test_another_model_may_be_assigned():
+    engine = rq.RequisiteInference(chain(), memory_limit=10**6)
+    engine.model = chain("XYZ")
+    assert_close(engine.query("Y").values, [0.59, 0.41])
+    assert (list(engine.variables), engine.memory_limit) == (["X", "Y", "Z"], 10**6)
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.deepcopy, lambda engine: pickle.loads(pickle.dumps(engine))]
+)
+def test_a_copy_keeps_its_settings_and_follows_its_own_model(clone):
+    engine = rq.RequisiteInference(chain(), memory_limit=10**6, check_evidence=True)
+    engine.query("C")
+    engine.label = "mine"
+    other = clone(engine)
+    other.model.get_cpds("A").values[:] = [0, 1]
+    assert (other.memory_limit, other.check_evidence, other.label) == (10**6, True, "mine")
+    assert_close(other.query("B").values, [0.1, 0.9])
+    assert_close(engine.query("B").values, [0.59, 0.41])
+
+
+def test_threads_share_an_engine_also_just_after_an_edit():
+    model, rng = grid(3), np.random.default_rng(0)
+    engine, interval = rq.RequisiteInference(model), sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(8) as pool:
+            for _ in range(10):
+                joint = Joint(model)
+                queries = [random_query(rng, joint) for _ in range(40)]
+                for query, answer in zip(queries, pool.map(lambda q: engine.query(*q), queries)):
+                    assert_close(answer.values, joint.posterior(*query))
+                edit_at_random(rng, model)
+    finally:
+        sys.setswitchinterval(interval)
