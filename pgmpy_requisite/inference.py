@@ -160,7 +160,8 @@ class RequisiteInference(Inference):
         Parameters
         ----------
         variables : node or collection of nodes, optional
-            If there are none, every unobserved node. An observed node that is named gets a point mass.
+            If there are none, every unobserved node. A named node that is observed gets a point
+            mass.
         evidence, virtual_evidence
             As in `query`.
 

@@ -36,11 +36,12 @@ class Elimination:
         self.left = list(range(len(scopes)))
         self.entries = 0
 
-    def eliminate(self, variables: list[int], limit: float = inf) -> None:
+    def eliminate(self, variables: list[int], limit: float = inf, give_up_at: float = inf) -> None:
         """Eliminate these variables in order, but put off those with buckets above a limit.
 
         The limit grows with each pass, which comes close to "smallest bucket first" at a
-        fraction of its cost. Without a limit, the order is followed as it is.
+        fraction of its cost. Without a limit, the order is followed as it is. The work stops
+        unfinished once `entries` reaches `give_up_at`.
         """
         scopes, steps, size_of = self.scopes, self.steps, self.sizes.__getitem__
         left = set(self.left)
@@ -73,6 +74,8 @@ class Elimination:
                 scopes.append(tuple(around))
                 steps.append((slot, operands, entries))
                 self.entries += entries
+                if self.entries >= give_up_at:
+                    return
             variables = later
             limit *= GROWTH
         self.left = sorted(left)

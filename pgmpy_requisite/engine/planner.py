@@ -47,7 +47,7 @@ class Planner:
         self._slots = 0
 
     def plan(self, problem: Problem, goal: Goal, uses: int = 1) -> Plan:
-        """Return the cheapest plan that is worth finding for this many `uses`, or cases."""
+        """Return the cheapest plan that is worth finding for this many `uses`: 0 is no search."""
         key = (goal, uses, problem.kept, *problem.sizes, *problem.scopes)
         plan = self._plans.get(key)
         if plan is None:
@@ -94,18 +94,26 @@ def _spared(problem: Problem, goal: Goal) -> int:
     return 0 if goal is Goal.MARGINALS else problem.kept
 
 
+def _farthest_first(problem: Problem, goal: Goal) -> list[int]:
+    return [*range(len(problem.sizes) - 1, _spared(problem, goal), -1)]
+
+
 def _greedy(problem: Problem, goal: Goal) -> Elimination:
     elimination = _start(problem)
-    farthest_first = range(len(problem.sizes) - 1, _spared(problem, goal), -1)
-    elimination.eliminate([*farthest_first], FIRST_PASS_ENTRIES)
+    elimination.eliminate(_farthest_first(problem, goal), FIRST_PASS_ENTRIES)
     return elimination
 
 
-def _searched(problem: Problem, goal: Goal, greedy: Elimination, uses: int) -> Elimination:
+def _searched(problem: Problem, goal: Goal, best: Elimination, uses: int) -> Elimination:
+    # On grids and on networks unrolled over time, one advancing front beats any greedy order.
+    front, to_beat = _start(problem), min(best.entries, HOPELESS_ENTRIES)
+    front.eliminate(_farthest_first(problem, goal), give_up_at=to_beat)
+    if front.entries < to_beat:
+        best = front
     elimination = _start(problem)
-    order = _search(elimination.scopes, problem.sizes, _spared(problem, goal), greedy.entries, uses)
+    order = _search(elimination.scopes, problem.sizes, _spared(problem, goal), best.entries, uses)
     if order is None:
-        return greedy
+        return best
     elimination.eliminate(order)
     return elimination
 

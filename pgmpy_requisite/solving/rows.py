@@ -8,7 +8,7 @@ long as the estimated saving is more than a plan costs.
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,17 +26,42 @@ from .solver import Solver
 
 Rows = NDArray[np.intp]
 
-# What planning a group and starting its steps costs, in operations on one entry.
-OVERHEAD = 100_000
-OVERHEAD_PER_TABLE = 30_000
-# Cases that each cost more than the overhead are answered one by one, if they are this few.
-FEW_ROWS = 32
+# What a query of its own costs besides its arithmetic, in operations on one entry. A case that
+# takes more than that in a group is better off alone, where its values prune the tables.
+OVERHEAD = 30_000
+OVERHEAD_PER_TABLE = 5000
+# Planning a group and starting its steps costs as much as this many queries.
+QUERIES_PER_GROUP = 6
+# Cases that are better off alone are not split any further once they are this few.
+FEW_ROWS = 64
 # Above this many operations for a case, it pays to find the cases that repeat.
 OPERATIONS_WORTH_SORTING = 200
 ROWS_PLANNED_FOR = 1024
 BLOCK_BYTES = 8 << 20
 MOST_BLOCK_BYTES = 128 << 20
 SMALLEST_BLOCK, LARGEST_BLOCK = 256, 8192
+
+
+class _Group(NamedTuple):
+    """Cases, with the columns that all of them fill and those that only some do."""
+
+    rows: Rows
+    always: list[Node]
+    sometimes: list[Node]
+
+    def sorted_by(self, codes: Mapping[Node, Codes]) -> "_Group":
+        """Return the group with each of `sometimes` put where its cells show that it belongs."""
+        empty = {node: np.count_nonzero(codes[node][self.rows] == EMPTY) for node in self.sometimes}
+        always = self.always + [node for node, count in empty.items() if count == 0]
+        sometimes = [node for node, count in empty.items() if 0 < count < len(self.rows)]
+        return _Group(self.rows, always, sometimes)
+
+    def split(self, node: Node, codes: Mapping[Node, Codes]) -> list["_Group"]:
+        """Return the cases that observe this node, and those that do not."""
+        is_empty = codes[node][self.rows] == EMPTY
+        return [
+            self._replace(rows=self.rows[part]).sorted_by(codes) for part in (~is_empty, is_empty)
+        ]
 
 
 class RowSolver:
@@ -60,67 +85,72 @@ class RowSolver:
     ) -> None:
         """Fill these `rows` of `out`, with NaN where the case is impossible.
 
-        `codes` holds the position of each cell's state, or `EMPTY`.
+        `codes` holds the position of each cell's state, or `EMPTY`. `advance` is told each time
+        how many more rows are done.
         """
-        groups = [(rows, list(codes), list[Node]())] if len(rows) else []
+        groups = [_Group(rows, [], list(codes)).sorted_by(codes)] if len(rows) else []
         while groups:
-            rows, mixed, always = groups.pop()
-            empties = {node: np.count_nonzero(codes[node][rows] == EMPTY) for node in mixed}
-            always = always + [node for node, count in empties.items() if count == 0]
-            mixed = [node for node, count in empties.items() if 0 < count < len(rows)]
-            node_to_split = self._solve_group(codes, out, rows, always, mixed, advance)
-            for node in node_to_split:
-                is_empty = codes[node][rows] == EMPTY
-                groups += [(rows[~is_empty], mixed, always), (rows[is_empty], mixed, always)]
+            group = groups.pop()
+            ball, group = self._roll(group)
+            try:
+                batch = self._batch(ball)
+            except (InvalidModelError, MissingCPDError):
+                if not group.sometimes:
+                    raise
+                # It may be that no single case needs that CPD.
+                groups += group.split(min(group.sometimes, key=ball.top.__getitem__), codes)
+                continue
+            plan, overhead = self._plan(batch, group.rows, uses=0), _overhead(batch)
+            if group.sometimes and (_per_case(plan) <= overhead or len(group.rows) > FEW_ROWS):
+                saving, node = _best_split(batch, plan, group.sometimes)
+                if saving * len(group.rows) > overhead * QUERIES_PER_GROUP:
+                    groups += group.split(node, codes)
+                    continue
+            self._answer(batch, plan, codes, out, group.rows, advance)
 
-    def _solve_group(
+    def _roll(self, group: _Group) -> tuple[Ball, _Group]:
+        """Return the ball for all of a group's cases, and the group without what it misses."""
+        solver = self.solver
+        findings = Findings(dict.fromkeys(group.always), {node: [] for node in group.sometimes})
+        with solver.lock:
+            ball = roll_ball(solver.network, self.targets, findings, None, solver.check_evidence)
+        # A column that the ball misses here is missed in every part of the group too.
+        return ball, group._replace(sometimes=[n for n in group.sometimes if n in ball.top])
+
+    def _batch(self, ball: Ball) -> Batch:
+        with self.solver.lock:
+            return Batch(self.solver.network, ball, self.targets)
+
+    def _plan(self, batch: Batch, rows: Rows, uses: int) -> Plan:
+        # Powers of two keep down the number of different plans.
+        problem = batch.problem(min(ROWS_PLANNED_FOR, 1 << len(rows).bit_length()))
+        return self.solver.planner.plan(problem, self._goal, 1 << uses.bit_length() >> 1)
+
+    def _answer(
         self,
+        batch: Batch,
+        plan: Plan,
         codes: Mapping[Node, Codes],
         out: Array,
         rows: Rows,
-        always: list[Node],
-        mixed: list[Node],
         advance: Callable[[int], Any],
-    ) -> list[Node]:
-        """Answer these cases, or return the one column to split them on."""
-        solver = self.solver
-        findings = Findings(dict.fromkeys(always), {node: [] for node in mixed})
-        with solver.lock:
-            ball = roll_ball(solver.network, self.targets, findings, None, solver.check_evidence)
-            # A column that the ball misses here is missed in every part of the group too.
-            mixed[:] = [node for node in mixed if node in ball.top]
-            try:
-                batch = Batch(solver.network, ball, self.targets)
-            except (InvalidModelError, MissingCPDError):
-                if not mixed:
-                    raise
-                return [_nearest(ball, mixed)]  # no single case may need that CPD
-        planned_for = min(ROWS_PLANNED_FOR, 1 << len(rows).bit_length())
-        plan = solver.planner.plan(batch.problem(planned_for), self._goal, uses=0)
-        each, overhead = plan.operations // planned_for, _overhead(batch)
-        if each <= overhead or len(rows) > FEW_ROWS:
-            saving, node = _best_split(batch, plan, mixed)
-            if saving * len(rows) > overhead:
-                return [node]
-
+    ) -> None:
         distinct, same_as = rows, None
-        if each > OPERATIONS_WORTH_SORTING:
+        if _per_case(plan) > OPERATIONS_WORTH_SORTING:
             distinct, same_as = _distinct(codes, batch.columns, rows)
-            uses = 1 << (len(distinct).bit_length() - 1)
-            if each * uses > overhead * FEW_ROWS and each <= overhead * FEW_ROWS:
-                plan = solver.planner.plan(batch.problem(planned_for), self._goal, uses)
-        block = self._block_size(plan) if plan.operations // planned_for <= overhead else 0
+            if len(distinct) > FEW_ROWS:  # now a search for a better order may pay
+                plan = self._plan(batch, distinct, uses=len(distinct))
+        block = self._block_size(plan) if _per_case(plan) <= _overhead(batch) else 0
         for start in range(0, len(distinct), block or 1):
             part = distinct[start : start + (block or 1)]
             cells = {node: codes[node][part] for node in batch.columns}
             out[part] = (
-                self._in_one_pass(batch, plan, cells, len(part)) if block else self._one(cells)
+                self._together(batch, plan, cells, len(part)) if block else self._alone(cells)
             )
             advance(len(part))
         if same_as is not None:
             out[rows] = out[same_as]
             advance(len(rows) - len(distinct))
-        return []
 
     def _block_size(self, plan: Plan) -> int:
         """Return how many cases fit the cache and the memory limit, or 0 if not even one does."""
@@ -134,9 +164,7 @@ class RowSolver:
             block //= 2
         return block
 
-    def _in_one_pass(
-        self, batch: Batch, plan: Plan, cells: Mapping[Node, Codes], count: int
-    ) -> Array:
+    def _together(self, batch: Batch, plan: Plan, cells: Mapping[Node, Codes], count: int) -> Array:
         results, possible = batch.answer(plan, cells, count, 1 if self.joint else batch.kept)
         if self.joint and batch.kept:
             shape = batch.sizes[1 : batch.kept + 1]
@@ -149,7 +177,7 @@ class RowSolver:
         answer[:, ~possible] = np.nan
         return answer.T
 
-    def _one(self, cells: Mapping[Node, Codes]) -> Array:
+    def _alone(self, cells: Mapping[Node, Codes]) -> Array:
         """Answer a single case as a query of its own, which can be pruned by value."""
         findings = Findings({node: int(at[0]) for node, at in cells.items() if at[0] != EMPTY})
         answer = np.zeros(self.bounds[-1])
@@ -167,19 +195,19 @@ def _overhead(batch: Batch) -> int:
     return OVERHEAD + OVERHEAD_PER_TABLE * len(batch.scopes)
 
 
-def _nearest(ball: Ball, nodes: Sequence[Node]) -> Node:
-    return min(nodes, key=ball.top.__getitem__)
+def _per_case(plan: Plan) -> int:
+    return plan.operations // plan.sizes[ROWS]
 
 
-def _best_split(batch: Batch, plan: Plan, mixed: Sequence[Node]) -> tuple[int, Node]:
+def _best_split(batch: Batch, plan: Plan, nodes: Sequence[Node]) -> tuple[int, Node]:
     """Return the operations that observing one of these nodes saves for a case, and that node."""
     entries_with = [0] * len(plan.sizes)
-    for _, operands, entries in plan.steps if mixed else ():
+    for _, operands, entries in plan.steps:
         for variable in {variable for slot in operands for variable in plan.scopes[slot]}:
             entries_with[variable] += entries
     savings = {
         node: entries_with[v] * (plan.sizes[v] - 1) // (plan.sizes[v] * plan.sizes[ROWS])
-        for node in mixed
+        for node in nodes
         if (v := batch.number.get(node))
     }
     best = max(savings, key=savings.__getitem__, default=None)
