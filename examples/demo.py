@@ -21,9 +21,10 @@ def show(label, text):
 
 
 def names(nodes):
-    """Return a count and the first few names."""
+    """Return the first few names."""
     shown = sorted(nodes)
-    return f"{len(shown)}: {', '.join(shown[:8])}{', ...' if len(shown) > 8 else ''}"
+    more = f" and {len(shown) - 8} more" if len(shown) > 8 else ""
+    return ", ".join(shown[:8]) + more or "none"
 
 
 def likeliest(factor):
@@ -54,7 +55,10 @@ def demonstrate(name, target, evidence, asked_about):
         show("why", sets.explain(node))
 
     pruned = rq.prune(model, target, evidence)
-    show("pruned model", f"{len(pruned.model)} nodes, {len(pruned.placeholders)} of them stand-ins")
+    show(
+        "pruned model",
+        f"{len(pruned.model)} nodes, {len(pruned.placeholders)} of them placeholders",
+    )
 
     pgmpy, ours = VariableElimination(model), rq.RequisiteInference(model)
     answers = {

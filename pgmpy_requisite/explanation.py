@@ -76,7 +76,7 @@ def reason(ball: Ball, targets: Collection[Node], node: Node) -> str:
         return text
     if node in ball.bottom:
         return (
-            f"{name} is not needed: it depends on the query through its parent {sender}, but "
+            f"{name} is not needed: the ball comes down to it from its parent {sender}, but "
             "neither it nor any descendant is observed"
         )
     if has_likelihood:

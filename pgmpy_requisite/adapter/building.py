@@ -4,6 +4,7 @@ pgmpy's ``add_edge`` and ``add_cpds`` scan the whole model at every call. What t
 already known here, so models are filled through networkx and the list of CPDs.
 """
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy, deepcopy
 from functools import cache
@@ -24,7 +25,9 @@ _VIEW_ATTRIBUTES = {"_graph", "_NODE_OK", "_EDGE_OK", "frozen"}
 
 def inference_base() -> type:
     """Return pgmpy's base class for inference engines."""
-    from pgmpy.inference import Inference
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
+        from pgmpy.inference import Inference
 
     base: type = Inference
     return base

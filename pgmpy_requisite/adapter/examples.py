@@ -1,5 +1,6 @@
 """Where pgmpy keeps its example networks."""
 
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -20,8 +21,6 @@ def example_from_pgmpy(name: str) -> Any:
         from pgmpy.example_models import load_model
 
         return load_model(name)
-    import warnings
-
     from pgmpy import utils
 
     if not hasattr(utils, "get_example_model"):  # announced for pgmpy 1.3
