@@ -18,7 +18,7 @@ def test_a_result_is_the_factor_that_pgmpy_would_have_built():
 
 
 def test_results_follow_pgmpys_precision():
-    config.set_dtype("float32")
+    config.set_dtype(np.dtype("float32"))
     try:
         assert rq.RequisiteInference(chain()).query(["B"]).values.dtype == np.float32
     finally:
