@@ -27,7 +27,7 @@ def test_sets_on_a_graph_load_neither_pgmpy_nor_pandas():
 import sys, pgmpy_requisite as rq
 print("numpy" in sys.modules)
 import networkx
-rq.prune(networkx.DiGraph([(1, 2)]), 2)
+rq.prune(networkx.path_graph(3, networkx.DiGraph), 1)
 print("pgmpy" in sys.modules, "pandas" in sys.modules)"""
     assert run(code).split() == ["False"] * 3
 

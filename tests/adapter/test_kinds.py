@@ -4,9 +4,8 @@ from pgmpy import models
 from pgmpy.base import DAG, PDAG
 
 import pgmpy_requisite as rq
-from tests.networks import IS_LEGACY
 
-MarkovNetwork = models.MarkovNetwork if IS_LEGACY else models.DiscreteMarkovNetwork
+MarkovNetwork = getattr(models, "DiscreteMarkovNetwork", models.MarkovNetwork)
 
 
 @pytest.mark.parametrize(
