@@ -136,3 +136,12 @@ def test_threads_share_an_engine_also_just_after_an_edit():
                 edit_at_random(rng, model)
     finally:
         sys.setswitchinterval(interval)
+
+
+def test_an_edit_is_noticed_when_a_parent_was_replaced_at_the_same_time():
+    model = network(binary("A", [], 1), binary("B", "A", 0, 1))
+    engine = rq.RequisiteInference(model)
+    engine.query("B")
+    model.add_cpds(binary("A", [], 0, states={"A": (1, 0)}))
+    model.get_cpds("B").values[:, 1] = [0.25, 0.75]
+    assert_close(engine.query("B").values, [0.25, 0.75])

@@ -65,7 +65,7 @@ class TabularView(Network):
         self.is_function = self._functions.__getitem__
         # The order of each node's states when the tables that hold it were laid out.
         self._layouts: dict[Node, Sequence[State]] = {}
-        self._edits = 0
+        self._was_edited = False
         self.sync()
 
     def sync(self) -> None:
@@ -98,7 +98,7 @@ class TabularView(Network):
 
     def refresh(self, requisite: Collection[Node], observed: Iterable[Node]) -> bool:
         """Look at these CPDs and these nodes' states again, and return whether any was edited."""
-        edits, sources, parents = self._edits, self._sources, self.parents
+        sources, parents = self._sources, self.parents
         for node in requisite:
             try:
                 source = sources[node]
@@ -113,13 +113,14 @@ class TabularView(Network):
                     continue
             except KeyError:
                 pass
-            if node in sources:
-                self._forget([node])
+            self._forget([node])
             self.is_function(node)
         for node in observed:
             if node not in requisite:
                 self._layout(node)
-        return self._edits != edits
+        # Reading one CPD can drop another, so an edit may also have come to light before this call.
+        was_edited, self._was_edited = self._was_edited, False
+        return was_edited
 
     def _layout(self, node: Node) -> Sequence[State] | None:
         """Return a copy of the node's states, dropping the tables that were laid out otherwise."""
@@ -140,10 +141,10 @@ class TabularView(Network):
         return None
 
     def _forget(self, nodes: Iterable[Node]) -> None:
-        self._edits += 1
         for node in nodes:
-            for known in (self._sources, self._readings, self._functions):
-                known.pop(node, None)
+            if node in self._sources:
+                self._was_edited = True
+                del self._sources[node], self._readings[node], self._functions[node]
 
     def _read_as_function(self, node: Node) -> bool:
         """Read a CPD if it can be read. Its error is raised only once the table is needed."""

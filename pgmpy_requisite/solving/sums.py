@@ -44,11 +44,6 @@ class Cost:
 
 def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Array:
     """Return P(targets | findings) as a new array, with an axis for each target."""
-    if len(targets) > MOST_AXES:
-        raise TooLargeError(
-            f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
-            f"({MOST_AXES}). Pass joint=False."
-        )
     if solver.check_evidence:
         require_possible(solver, findings)
     gathered = solver.gather(targets, findings)
@@ -66,6 +61,11 @@ def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Ar
                 return result
     job = solver.plan(targets, findings, gathered, Goal.JOINT)
     solver.require_room(_peak_of_joint(solver, job), targets)
+    if len(targets) > MOST_AXES:  # which can fit only if most of them have one state
+        raise TooLargeError(
+            f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
+            f"({MOST_AXES}). Pass joint=False."
+        )
     (table,), (total,), _ = solver.contract(job)
     return job.spread(table / total, targets, solver.network.states_of(targets))
 
