@@ -59,7 +59,8 @@ def test_after_any_edit_the_answers_are_for_the_model_as_it_is(generators):
             targets, evidence, virtual = random_query(rng, joint)
             expected = joint.posterior(targets, evidence, virtual)
             assert_close(engine.query(targets, evidence, virtual).values, expected)
-            edit_at_random(rng, model)
+            for _ in range(rng.integers(1, 4)):
+                edit_at_random(rng, model)
 
 
 def test_a_function_that_is_edited_into_a_chance_node_brings_in_more_evidence():

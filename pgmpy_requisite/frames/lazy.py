@@ -1,9 +1,16 @@
 """Predictions for a Dask DataFrame, partition by partition."""
 
+import re
 import sys
 from collections.abc import Callable
+from importlib.metadata import version
 from typing import Any
 from uuid import uuid4
+
+from ..errors import RequisiteError
+
+# Earlier versions hand a delayed argument to each partition without computing it.
+OLDEST_DASK = (2025, 5, 1)
 
 
 def is_lazy(data: object) -> bool:
@@ -19,6 +26,11 @@ def map_partitions(data: Any, predictor: Callable[[Any], Any]) -> Any:
     cluster sends it to each worker once, and the worker's threads share it.
     """
     from dask.delayed import delayed
+
+    installed = version("dask")
+    if tuple(map(int, re.findall(r"\d+", installed)[:3])) < OLDEST_DASK:
+        oldest = ".".join(map(str, OLDEST_DASK))
+        raise RequisiteError(f"Lazy predictions need Dask {oldest} or later, not {installed}.")
 
     shared = delayed(predictor, name=f"requisite-model-{uuid4().hex}", traverse=False)
     return data.map_partitions(_apply, shared, meta=predictor(data._meta))

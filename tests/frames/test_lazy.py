@@ -75,3 +75,10 @@ def test_a_bad_request_fails_at_once_and_a_bad_cell_when_it_is_reached():
     lazy = engine.predict(data)
     with pytest.raises(rq.UnknownStateError, match="Row 2, column 'B'"):
         lazy.compute()
+
+
+def test_a_dask_that_is_too_old_is_named(monkeypatch):
+    monkeypatch.setattr("pgmpy_requisite.frames.lazy.version", lambda name: "2025.4.1")
+    data = dd.from_pandas(pd.DataFrame({"B": [0]}), npartitions=1)
+    with pytest.raises(rq.RequisiteError, match=r"2025\.5\.1 or later, not 2025\.4\.1"):
+        rq.RequisiteInference(chain()).predict(data)
