@@ -19,7 +19,7 @@ parts = parser.parse_args().parts or PARTS
 if not set(parts) <= set(PARTS):
     parser.error(f"the parts are {', '.join(PARTS)}")
 
-warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
+warnings.filterwarnings("ignore", module="pgmpy[.]")  # about its own imports and arithmetic
 packages = ", ".join(f"{name} {version(name)}" for name in ("pgmpy", "pyAgrum", "numpy", "pandas"))
 print(f"Python {platform.python_version()}, {packages}; {psutil.cpu_count()} cores")
 for part in parts:

@@ -4,7 +4,7 @@ import random
 
 import networkx as nx
 
-import pgmpy_requisite as rq
+from pgmpy_requisite import requisite
 
 from . import report
 from .race import median_seconds
@@ -28,12 +28,12 @@ def main() -> None:
     middle = LARGE // 2
     family = {*large.pred[middle], *large.succ[middle]}
     fence = sorted(family.union(*(large.pred[child] for child in large.succ[middle])) - {middle})
-    if len(rq.requisite(large, LARGE - 1).probability_nodes) != LARGE:
+    if len(requisite(large, LARGE - 1).probability_nodes) != LARGE:
         raise AssertionError("The query on the last node must visit the whole graph.")
     on_small, on_large, fenced = median_seconds(
-        lambda: rq.requisite(small, SMALL - 1),
-        lambda: rq.requisite(large, LARGE - 1),
-        lambda: [rq.requisite(large, middle, fence) for _ in range(FENCED_CALLS)],
+        lambda: requisite(small, SMALL - 1),
+        lambda: requisite(large, LARGE - 1),
+        lambda: [requisite(large, middle, fence) for _ in range(FENCED_CALLS)],
     )
     fenced /= FENCED_CALLS
     report.heading("The ball", "query", "ms")

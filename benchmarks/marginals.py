@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-import pgmpy_requisite as rq
+from pgmpy_requisite import RequisiteInference
 
 from . import report
 from .agrum import ENGINES, to_agrum
@@ -23,7 +23,7 @@ QUERIES = 20
 
 
 def ours(model: Any) -> Callable[[Query], Any]:
-    engine = cache(partial(rq.RequisiteInference, model))
+    engine = cache(partial(RequisiteInference, model))
 
     def ask(query: Query) -> Any:
         factors = engine().marginals(evidence=query.evidence).values()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import pgmpy_requisite as rq
+from pgmpy_requisite import RequisiteInference
 
 from . import report
 from .race import median_seconds
@@ -56,7 +56,7 @@ def accuracy_of_cost() -> None:
     report.heading("Large queries", "network", "cost().peak_bytes, MB", "measured, MB", "ratio")
     ratios = []
     for name in HARD_NETWORKS:
-        engine = rq.RequisiteInference(load(name))
+        engine = RequisiteInference(load(name))
         queries = first_time_queries(load(name), 0.1, QUERIES_SEARCHED)
         sized = [(engine.cost(*query).peak_bytes, query) for query in queries]
         large = sorted((each for each in sized if each[0] in LARGE_BYTES), key=lambda e: -e[0])

@@ -8,7 +8,7 @@ from pgmpy.factors.discrete import State
 from pgmpy.inference import BeliefPropagation, VariableElimination
 from pgmpy.sampling import BayesianModelSampling
 
-import pgmpy_requisite as rq
+from pgmpy_requisite import prune
 
 from . import report
 from .queries import warm_pgmpy
@@ -37,7 +37,7 @@ def by_sampling(model: Any, query: Query) -> None:
 
 
 def after_pruning(method: Method, model: Any, query: Query) -> Any:
-    pruned = rq.prune(model, query.target, query.evidence)
+    pruned = prune(model, query.target, query.evidence)
     return method(pruned.model, Query(query.target, pruned.evidence))
 
 
@@ -61,7 +61,7 @@ def one_model_for_many(model: Any, queries: list[Query]) -> float:
     def reusing() -> Callable[[Query], Any]:
         @cache
         def engine_for(target: str, observed: tuple[str, ...]) -> tuple[Any, list[str]]:
-            pruned = rq.prune(model, target, list(observed))
+            pruned = prune(model, target, list(observed))
             return VariableElimination(pruned.model), pruned.evidence
 
         def ask(query: Query) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pgmpy.inference import VariableElimination
 
-import pgmpy_requisite as rq
+from pgmpy_requisite import RequisiteInference
 
 from . import report
 from .agrum import ENGINES, to_agrum
@@ -21,7 +21,7 @@ QUERIES_TRACED = 20
 
 def ours(model: Any) -> Callable[[Query], Any]:
     # The engine is built inside the first timed query, and reads each CPD inside one too.
-    engine = cache(partial(rq.RequisiteInference, model))
+    engine = cache(partial(RequisiteInference, model))
     return lambda query: engine().query([query.target], query.evidence).values
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import pgmpy_requisite as rq
+from pgmpy_requisite import RequisiteInference
 
 from . import report
 from .agrum import ENGINES, to_agrum
@@ -38,7 +38,7 @@ def cases_for(model: Any, rows: int, share_empty: float) -> tuple[list[str], pd.
 def ours(model: Any, targets: list[str], data: pd.DataFrame) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # some networks have a state "None"
-        engine = rq.RequisiteInference(model)
+        engine = RequisiteInference(model)
         return engine.predict_probability(data, targets, show_progress=False).to_numpy()
 
 

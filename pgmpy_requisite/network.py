@@ -42,10 +42,9 @@ class Table:
         self.nodes = nodes
         self.values = values
         self.size = len(values)
-        # The rows sum to 1, so with one entry a row only rounding can keep it from being 1.
-        rows = values.size // len(values)
-        self.is_function = bool(
-            np.count_nonzero(values) == rows and np.count_nonzero(values == 1.0) == rows
+        # The first row settles it for nearly every table that is not a function.
+        self.is_function = 1.0 in values.flat[:: values.size // self.size].tolist() and bool(
+            ((values == 0) | (values == 1)).all()
         )
         self.pick = picker(nodes)
 

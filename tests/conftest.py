@@ -24,7 +24,9 @@ AS_IF_COSTLY = {
     "engine.logspace.ENTRIES_AT_ONCE": 4,
     "engine.simplify.LARGEST_SCANNED_FOR_ZEROS": 4,
     "engine.backward.SMALL_MESSAGE": 2,
-    "engine.sweep.LARGEST_BUCKET": 12,
+    "engine.sweep.LARGEST_BUCKET": 60,
+    "engine.sweep.SMALL_BUCKET": 10,
+    "engine.sweep.LARGEST_EINSUM": 20,
     "solving.marginals.OPERATIONS_WORTH_SPLITTING": 50,
 }
 AS_IF_TINY = {f"solving.{name}.SMALLEST_SAFE_TOTAL": np.inf for name in ("solver", "sums", "batch")}

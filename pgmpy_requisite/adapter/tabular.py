@@ -34,7 +34,7 @@ class _Source:
     variables: list[Node]
     pick: Callable[[Mapping[Node, Any]], tuple[Any, ...]]
     state_names: tuple[Sequence[State], ...]
-    graph_parents: dict[Node, Any]
+    graph_parents: tuple[Node, ...]
 
 
 class _Lazy(dict[Node, Any]):
@@ -108,7 +108,7 @@ class TabularView(Network):
                     and source.hasher(source.values) == source.digest
                     and cpd.variables == source.variables
                     and source.pick(cpd.state_names) == source.state_names
-                    and parents[node] == source.graph_parents
+                    and (*parents[node],) == source.graph_parents
                 ):
                     continue
             except KeyError:
@@ -159,7 +159,7 @@ class TabularView(Network):
             raise InvalidModelError(
                 f"The CPD of {quoted(node)} is a {type(cpd).__name__}, not a TabularCPD."
             )
-        nodes, graph_parents = tuple(cpd.variables), dict(self.model._pred[node])
+        nodes, graph_parents = tuple(cpd.variables), tuple(self.parents[node])
         if nodes[0] != node:
             raise InvalidModelError(f"The CPD of {quoted(node)} is a table for {quoted(nodes[0])}.")
         check_parents(node, nodes[1:], graph_parents)

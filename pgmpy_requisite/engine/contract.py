@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from .einsum import LABELS, einsum, relabelled_einsum
 from .matrices import pair_product
 from .plan import LARGEST_KEPT, Plan
@@ -32,8 +30,6 @@ def contract(plan: Plan, tables: Sequence[Array]) -> list[Array]:
                 (values[first], values[second]),
                 (scopes[first], scopes[second]),
                 scopes[target],
-                _matrix_product,
-                np.add.reduce,
             )
         else:
             for slot in operands:
@@ -49,7 +45,3 @@ def contract(plan: Plan, tables: Sequence[Array]) -> list[Array]:
 def _suits_blas(scopes: Sequence[Scope], operands: Sequence[int]) -> bool:
     # With cases on both sides there would be a tiny product for each; einsum runs along them.
     return len(operands) == 2 and not all(ROWS in scopes[slot] for slot in operands)
-
-
-def _matrix_product(left: Array, right: Array) -> Array:
-    return left * right if left.shape[2] == 1 else left @ right

@@ -3,18 +3,24 @@
 from collections.abc import Callable, Sequence
 from math import prod
 
+import numpy as np
+
 from .steps import Array, Scope
 
-Reduction = Callable[[Array, tuple[int, ...]], Array]
+AxisSum = Callable[[Array, tuple[int, ...]], Array]
 MatrixProduct = Callable[[Array, Array], Array]
+
+
+def _ordinary_product(left: Array, right: Array) -> Array:
+    return left * right if left.shape[2] == 1 else left @ right
 
 
 def pair_product(
     tables: Sequence[Array],
     scopes: Sequence[Scope],
     keep: Scope,
-    product: MatrixProduct,
-    total: Reduction,
+    product: MatrixProduct = _ordinary_product,
+    total: AxisSum = np.add.reduce,
 ) -> Array:
     """Return the product of two tables over `keep`, given how to multiply matrices and to add."""
     (small, large), (small_scope, large_scope) = tables, scopes
@@ -44,6 +50,6 @@ def pair_product(
     return result.reshape([*map(size_of, axes)]).transpose([*map(axes.index, keep)])
 
 
-def _summed_to(table: Array, scope: Scope, keep: set[int], total: Reduction) -> tuple[Array, Scope]:
+def _summed_to(table: Array, scope: Scope, keep: set[int], total: AxisSum) -> tuple[Array, Scope]:
     axes = tuple(axis for axis, variable in enumerate(scope) if variable not in keep)
     return total(table, axes) if axes else table, [each for each in scope if each in keep]

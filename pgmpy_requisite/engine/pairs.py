@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from math import prod
 
-from .steps import MOST_OPERANDS, Scope, Step
-
-# Beyond this many entries times operands, pairs are quicker than one einsum.
-LARGEST_EINSUM = 12_000
+from .steps import LARGEST_EINSUM, MOST_OPERANDS, Scope, Step
 
 
 def fuse(steps: list[Step], scopes: list[Scope], sizes: Sequence[int]) -> list[Step]:

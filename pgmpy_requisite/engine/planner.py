@@ -7,10 +7,10 @@ from random import Random
 from .backward import pass_down
 from .elimination import Elimination
 from .orders import interaction_graph, least_fill_first
-from .pairs import LARGEST_EINSUM, fuse, split
+from .pairs import fuse, split
 from .plan import Plan
 from .problem import ROWS, Problem
-from .steps import MOST_OPERANDS, Scope
+from .steps import LARGEST_EINSUM, MOST_OPERANDS, Scope
 
 # The first pass of the greedy order takes buckets up to this size; more if a sweep has been.
 FIRST_PASS_ENTRIES = 50

@@ -42,6 +42,7 @@ class _Pruner:
         self.tables = list(problem.tables)
         self.scopes = [list(scope) for scope in problem.scopes]
         self.kept = problem.kept
+        self.ones = np.ones(max(table.size for table in self.tables))
         self.states = [np.arange(size) for size in problem.sizes]
         self.holders: list[list[int]] = [[] for _ in problem.sizes]
         # A variable stays in its own CPD, so that all sums remain probabilities.
@@ -83,8 +84,8 @@ class _Pruner:
         rest, supports = table, []
         for size in table.shape:
             matrix = rest.reshape(size, -1)
-            supports.append(matrix.dot(np.ones(matrix.shape[1])))
-            rest = np.ones(size).dot(matrix)
+            supports.append(matrix.dot(self.ones[: matrix.shape[1]]))
+            rest = self.ones[:size].dot(matrix)
         if rest[0] == 0:
             return False
         for variable, support in zip(list(self.scopes[slot]), supports):
@@ -161,8 +162,8 @@ def _flat_axes(table: Array) -> list[int]:
         size = table.shape[axis]
         beside = at - stride if at // stride % size else at + stride
         if largest - table.item(beside) <= FLAT_WITHIN * largest:
-            first = table[(slice(None),) * axis + (slice(1),)]
-            if (np.abs(table - first) <= FLAT_WITHIN * first).all():
+            first, *others = table.swapaxes(0, axis)
+            if all((abs(other - first) <= FLAT_WITHIN * first).all() for other in others[::-1]):
                 axes.append(axis)
         stride *= size
     return axes

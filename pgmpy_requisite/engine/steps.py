@@ -14,3 +14,6 @@ Scope = Sequence[int]
 Step = tuple[int, Sequence[int], int]
 
 MOST_OPERANDS = 24  # in one einsum; NumPy 1 allows 31
+# Beyond this many entries times operands, pairs through BLAS are quicker than one einsum, and
+# need less memory than its buffers.
+LARGEST_EINSUM = 8000

@@ -5,15 +5,17 @@ this is one loop with its common cases written out, and the commonest buckets go
 which starts three times faster than ``einsum``.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from .einsum import LABELS, einsum, relabelled_einsum
+from .matrices import pair_product
 from .problem import Problem
-from .steps import MOST_OPERANDS, Scope
+from .steps import LARGEST_EINSUM, MOST_OPERANDS, Array, Scope
 
 # The sweep takes a bucket with up to this many variables, and this many entries times tables.
 WIDEST_BUCKET = 8
-LARGEST_BUCKET = 40_000
+LARGEST_BUCKET = 100_000
 # Below this, the order in which einsum loops makes no difference.
 SMALL_BUCKET = 400
 # Beyond two axes dot is slow for each entry that it makes, so it wins only up to this many.
@@ -97,6 +99,9 @@ def sweep(problem: Problem) -> tuple[list[Any], list[int]]:
             if work < SMALL_BUCKET:
                 scope = [*union]
                 table = combine(*bucket, scope)
+            elif work > LARGEST_EINSUM and len(bucket) > 2:
+                scope = [*union]
+                table = _through_blas(bucket, scope, combine)
             else:  # make the longest axis the one that einsum's inner loop runs along
                 scope = sorted(union, key=sizes.__getitem__, reverse=True)
                 table = combine(*bucket, scope, order="F")
@@ -117,6 +122,16 @@ def sweep(problem: Problem) -> tuple[list[Any], list[int]]:
         if vector is not None:
             left += vector, (variable,)
     return left, core
+
+
+def _through_blas(bucket: list[Any], keep: Scope, combine: Callable[..., Any]) -> Array:
+    """Multiply all the tables but the largest, and then take one matrix product."""
+    at = max(range(0, len(bucket), 2), key=lambda at: bucket[at].size)
+    rest = bucket[:at] + bucket[at + 2 :]
+    if len(rest) > 2:
+        scope = [*set().union(*rest[1::2])]
+        rest = [combine(*rest, scope), scope]
+    return pair_product((bucket[at], rest[0]), (bucket[at + 1], rest[1]), keep)
 
 
 def _highest_below(variable: int, scope: Scope) -> int:
