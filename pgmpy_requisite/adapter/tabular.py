@@ -127,7 +127,7 @@ class TabularView(Network):
         states, layout = self.states(node), self._layouts.get(node)
         if states != layout and states is not None:
             if layout is not None:
-                self._forget([node, *self.children[node]])
+                self._forget([n for n, source in self._sources.items() if node in source.variables])
             layout = self._layouts[node] = states[:]
         return layout
 
