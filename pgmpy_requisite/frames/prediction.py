@@ -56,7 +56,7 @@ def checked_request(
         ]
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
         warnings.warn(
-            f"The columns {listed(strangers)} are not nodes of the model and are ignored.{hint}",
+            f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}",
             stacklevel=4,
         )
     if variables is None:

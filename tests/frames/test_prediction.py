@@ -165,7 +165,7 @@ def test_a_cpd_that_no_single_row_needs_may_be_absent():
 
 def test_columns_that_are_not_nodes_get_one_warning_at_the_call():
     data = pd.DataFrame({"id": [5], "b": [1], "C": [1]})
-    with pytest.warns(UserWarning, match="'id', 'b' .*'B'") as caught:
+    with pytest.warns(UserWarning, match=r"'id', 'b'\. .*'B'") as caught:
         rq.RequisiteInference(chain()).predict(data)
     assert [warning.filename for warning in caught] == [__file__]
 
