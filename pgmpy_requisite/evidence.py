@@ -11,7 +11,7 @@ import numpy as np
 from .ball import Node
 from .errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
 from .network import Array, Network, State
-from .wording import listed, quoted, shortened
+from .wording import listed, plain_text, quoted, shortened
 
 # A node and its weights: a sequence in the order of its states, or a mapping from state names.
 Likelihood = tuple[Node, Any]
@@ -189,7 +189,7 @@ def _equal_position(states: Sequence[State], value: object) -> int | None:
 
 def _texts(value: object) -> set[str]:
     """Return the ways to write a value: a whole number is both ``2`` and ``2.0``."""
-    texts = {str(value).strip().casefold()}
+    texts = {plain_text(value)}
     if isinstance(value, Real) and not isinstance(value, bool):
         whole = isinstance(value, Integral) or float(value).is_integer()
         if whole:

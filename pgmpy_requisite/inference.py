@@ -440,9 +440,8 @@ class RequisiteInference(Inference):
         network = self._current()
         named = network.nodes_named(variables)
         findings = self._findings(evidence, virtual_evidence, named)
-        return named or [
-            node for node in network.parents if node not in findings.observed
-        ], findings
+        targets = named or [node for node in network.parents if node not in findings.observed]
+        return targets, findings
 
     def _marginals(self, targets: list[Node], findings: Findings) -> dict[Node, Any]:
         network = self._solver.network

@@ -14,6 +14,11 @@ def quoted(name: object) -> str:
     return repr(item() if item and getattr(name, "ndim", None) == 0 else name)
 
 
+def plain_text(name: object) -> str:
+    """Return a name as text to compare, whatever its case and outer spaces."""
+    return str(name).strip().casefold()
+
+
 def listed(names: Iterable[object], most: int | None = LONGEST_LIST) -> str:
     """Return the quoted names with commas between them, cut short after `most`."""
     return shortened([quoted(name) for name in names], most) or "none"
@@ -36,7 +41,7 @@ def suggestion(name: object, names: Iterable[object]) -> str:
     by_text: dict[str, list[object]] = {}
     for known in names:
         by_text.setdefault(str(known).casefold(), []).append(known)
-    close = get_close_matches(str(name).strip().casefold(), by_text)
+    close = get_close_matches(plain_text(name), by_text)
     matches = [quoted(known) for text in close for known in by_text[text]]
     return f"; did you mean {' or '.join(matches)}?" if matches else "."
 

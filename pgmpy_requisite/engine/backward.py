@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import prod
 
 from .problem import ROWS
-from .steps import Scope, Step
+from .steps import Scope, Step, count_given
 
 # A marginal is read from a message near the root unless that has more entries than this.
 SMALL_MESSAGE = 500
@@ -25,7 +25,7 @@ def pass_down(
     variables = list(variables)
     for variable in variables:
         read_at.setdefault(source[variable], []).append(variable)
-    first_message = min((step[0] for step in steps), default=len(scopes))
+    first_message = count_given(steps, scopes)
     on_the_way: set[int] = set()
     for slot in read_at:
         slot = slot if slot >= first_message else user[slot]

@@ -5,7 +5,7 @@ from functools import cached_property
 from math import prod
 
 from .problem import ROWS
-from .steps import Scope, Step
+from .steps import Scope, Step, count_given
 
 BYTES_PER_ENTRY = 8
 # The operands of a step up to this size are not worth the time that it takes to free them.
@@ -63,7 +63,7 @@ class Plan:
     @cached_property
     def given_bytes(self) -> int:
         """The size of the given tables."""
-        given = min((step[0] for step in self.steps), default=len(self.scopes))
+        given = count_given(self.steps, self.scopes)
         return BYTES_PER_ENTRY * sum(map(self.entries_of, range(given)))
 
     def peak_bytes(self, copies: int = 1, keep_all: bool = False) -> int:

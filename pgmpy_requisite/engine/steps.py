@@ -17,3 +17,8 @@ MOST_OPERANDS = 24  # in one einsum; NumPy 1 allows 31
 # Beyond this many entries times operands, pairs through BLAS are quicker than one einsum, and
 # need less memory than its buffers.
 LARGEST_EINSUM = 8000
+
+
+def count_given(steps: Sequence[Step], scopes: Sequence[Scope]) -> int:
+    """Return how many slots hold given tables. They come before any that a step fills."""
+    return min((step[0] for step in steps), default=len(scopes))

@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import adapter
 from ..errors import RequisiteError
-from ..wording import listed, quoted, suggestion
+from ..wording import listed, plain_text, quoted, suggestion
 from .bif import parse_bif
 
 BNLEARN_NETWORKS = (
@@ -42,7 +42,7 @@ def example_model(name: str) -> Any:
     >>> len(rq.example_model("alarm"))
     37
     """
-    plain = str(name).strip().casefold().removeprefix("bnlearn/")
+    plain = plain_text(name).removeprefix("bnlearn/")
     path = adapter.bundled_example(plain) if plain in BNLEARN_NETWORKS else None
     if path is not None:
         model = adapter.discrete_network(parse_bif(gzip.decompress(path.read_bytes()).decode()))

@@ -15,7 +15,7 @@ from ..errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
 from ..evidence import Findings, impossible, state_position
 from ..network import Array, Network
 from ..solving import EMPTY, Codes, RowSolver, Solver, marginals
-from ..wording import listed, quoted, shortened
+from ..wording import listed, plain_text, quoted, shortened
 from .cells import BAD, codes_of, states_lost_by_read_csv
 
 CELLS_AT_ONCE = 8_000_000
@@ -48,12 +48,8 @@ def checked_request(
             raise RequisiteError(f"The data has more than one column for {quoted(label)}.")
     strangers = [label for label in labels if label not in network]
     if strangers:
-        unused = {
-            str(node).strip().casefold(): node for node in network.parents if node not in columns
-        }
-        meant = [
-            unused[text] for label in strangers if (text := str(label).strip().casefold()) in unused
-        ]
+        unused = {plain_text(node): node for node in network.parents if node not in columns}
+        meant = [unused[text] for label in strangers if (text := plain_text(label)) in unused]
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
         warnings.warn(
             f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}",
