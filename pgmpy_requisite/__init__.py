@@ -13,7 +13,6 @@ Examples
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .display import Displayed as _Displayed
 from .errors import (
     FileFormatError,
     ImpossibleEvidenceError,
@@ -24,6 +23,7 @@ from .errors import (
     UnknownNodeError,
     UnknownStateError,
 )
+from .support.display import Displayed as _Displayed
 
 __version__ = "0.1.0"
 
@@ -68,7 +68,7 @@ _MODULE_OF = {
     "Cost": "solving",
     "DecisionReport": "decisions",
     "DecisionSets": "decisions",
-    "Explanation": "explanation",
+    "Explanation": "sets",
     "InfluenceDiagram": "decisions",
     "Picture": "drawing",
     "PrunedModel": "pruning",
@@ -83,12 +83,12 @@ _MODULE_OF = {
     "example_model": "formats.examples",
     "explore": "drawing",
     "prune": "pruning",
-    "read_model": "formats.reading",
+    "read_model": "formats.loading",
     "read_queries": "elicitation",
     "read_workbook": "elicitation",
     "requisite": "sets",
     "sensitivity": "elicitation",
-    "write_model": "formats.writing",
+    "write_model": "formats.saving",
 }
 
 
@@ -104,13 +104,12 @@ if TYPE_CHECKING:
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
     from .drawing import Picture, draw, explore
     from .elicitation import Audit, Query, audit, read_queries, read_workbook, sensitivity
-    from .explanation import Explanation
     from .formats.examples import example_model
-    from .formats.reading import read_model
-    from .formats.writing import write_model
+    from .formats.loading import read_model
+    from .formats.saving import write_model
     from .inference import RequisiteInference
     from .pruning import PrunedModel, prune
-    from .sets import RequisiteSets, d_separated, determined, requisite
+    from .sets import Explanation, RequisiteSets, d_separated, determined, requisite
     from .solving import Cost
 else:
 

@@ -15,21 +15,23 @@ def generators(request):
 
 # Thresholds that send small networks, which the joint table can check, the way of large ones.
 AS_IF_COSTLY = {
-    "engine.planner.ENTRIES_PER_EFFORT": 0,
-    "engine.planner.LARGEST_EINSUM": 4,
-    "engine.pairs.LARGEST_EINSUM": 4,
-    "engine.contract.LARGEST_EINSUM_PAIR": 0,
-    "engine.contract.LARGEST_KEPT": 0,
-    "engine.logspace.LARGEST_BROADCAST": 0,
-    "engine.logspace.ENTRIES_AT_ONCE": 4,
-    "engine.simplify.LARGEST_SCANNED_FOR_ZEROS": 4,
-    "engine.backward.SMALL_MESSAGE": 2,
-    "engine.sweep.LARGEST_BUCKET": 60,
-    "engine.sweep.SMALL_BUCKET": 10,
-    "engine.sweep.LARGEST_EINSUM": 20,
+    "core.planner.ENTRIES_PER_EFFORT": 0,
+    "core.planner.LARGEST_EINSUM": 4,
+    "core.pairs.LARGEST_EINSUM": 4,
+    "core.contract.LARGEST_EINSUM_PAIR": 0,
+    "core.contract.LARGEST_KEPT": 0,
+    "core.logspace.LARGEST_BROADCAST": 0,
+    "core.logspace.ENTRIES_AT_ONCE": 4,
+    "core.simplify.LARGEST_SCANNED_FOR_ZEROS": 4,
+    "core.backward.SMALL_MESSAGE": 2,
+    "core.sweep.LARGEST_BUCKET": 60,
+    "core.sweep.SMALL_BUCKET": 10,
+    "core.sweep.LARGEST_EINSUM": 20,
     "solving.marginals.OPERATIONS_WORTH_SPLITTING": 50,
 }
-AS_IF_TINY = {f"solving.{name}.SMALLEST_SAFE_TOTAL": np.inf for name in ("solver", "sums", "batch")}
+AS_IF_TINY = {
+    f"solving.{name}.SMALLEST_SAFE_TOTAL": np.inf for name in ("solver", "posterior", "batch")
+}
 WAYS = {
     "cheap": {},
     "costly": AS_IF_COSTLY,

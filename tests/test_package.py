@@ -32,7 +32,7 @@ print("pgmpy" in sys.modules, "pandas" in sys.modules)"""
     assert run(code).split() == ["False"] * 3
 
 
-@pytest.mark.parametrize(("folder", "allowed"), [("ball", set()), ("engine", {"numpy"})])
+@pytest.mark.parametrize(("folder", "allowed"), [("ball", set()), ("core", {"numpy"})])
 def test_the_core_stands_alone(folder, allowed):
     used = {
         name for path in (PACKAGE / folder).glob("*.py") for name in libraries_imported_by(path)
@@ -81,15 +81,12 @@ def test_the_reference_has_each_public_name_with_its_arguments():
 
 
 LAYERS = [
-    {"errors", "wording"},
-    {"ball", "engine", "storage", "display", "labels"},
-    {"arcs"},
+    {"errors"},
+    {"support", "ball", "core"},
     {"network"},
-    {"evidence"},
-    {"relevance", "adapter"},
-    {"solving", "explanation"},
-    {"sets", "frames", "triangulation", "decisions"},
-    {"pruning", "inference", "models"},
+    {"solving", "adapter"},
+    {"sets", "inference", "decisions"},
+    {"pruning"},
     {"elicitation"},
     {"formats", "drawing"},
     {"cli"},

@@ -13,11 +13,11 @@ from .building import (
     submodel,
     tabular_cpd,
 )
-from .examples import bundled_example, example_from_pgmpy
+from .bundled import bundled_example, example_from_pgmpy
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
-from .reading import described_view_of, discrete_view_of, likelihoods_of, view_of
 from .tabular import TabularView
+from .views import described_view_of, discrete_view_of, likelihoods_of, view_of
 
 __all__ = [
     "GaussianView",

@@ -7,7 +7,7 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Network
-from ..wording import quoted
+from ..support.wording import quoted
 from .parts import arcs_of, as_array, by_node, check_parents
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Array, State, checked_states
-from ..wording import listed, quoted
+from ..support.wording import listed, quoted
 
 # The node attribute that names the states of a node which has no CPD yet.
 STATES_ATTRIBUTE = "state_names"

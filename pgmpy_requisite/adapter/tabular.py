@@ -11,7 +11,7 @@ from xxhash import xxh3_64_intdigest
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
 from ..network import Network, State, Table, check_probabilities
-from ..wording import listed, quoted
+from ..support.wording import listed, quoted
 from .kinds import is_a
 from .parts import as_array, by_node, check_parents
 

@@ -11,12 +11,12 @@ import click
 
 from .. import __version__
 from ..errors import RequisiteError
-from ..wording import visible
+from ..support.wording import visible
 from .audits import audit
 from .decisions import decide
 from .drawings import draw
 from .predictions import predict
-from .queries import prune, query, sets
+from .query_commands import prune, query, sets
 
 CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE has ended
 

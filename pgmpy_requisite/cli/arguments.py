@@ -9,13 +9,13 @@ import click
 from .. import adapter
 from ..ball import Node
 from ..decisions import Diagram
+from ..decisions.models import Model, network_in
 from ..errors import RequisiteError
-from ..evidence import Findings, read_findings
 from ..formats.examples import BNLEARN_NETWORKS, bundled, example_model
-from ..formats.reading import load
-from ..models import Model, network_in
+from ..formats.loading import load
 from ..network import Network
-from ..wording import listed, plain_text, quoted, suggestion
+from ..network.evidence import Findings, read_findings
+from ..support.wording import listed, plain_text, quoted, suggestion
 from .output import working
 
 Command = TypeVar("Command", bound=Callable[..., Any])

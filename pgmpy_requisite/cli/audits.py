@@ -7,14 +7,14 @@ from typing import Any
 import click
 
 from ..decisions import Diagram
+from ..decisions.models import Model, network_in
 from ..elicitation import Audit, Query, read_queries
 from ..elicitation.auditing import audit_of, require_agreement
 from ..elicitation.needs import needs_of_diagram
 from ..elicitation.report import Entry
 from ..errors import RequisiteError
-from ..models import Model, network_in
 from ..network import checked_states
-from ..wording import listed
+from ..support.wording import listed
 from . import arguments
 from .output import plain, print_json, print_table, print_text, working
 

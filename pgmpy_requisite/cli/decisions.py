@@ -9,7 +9,7 @@ import click
 from ..decisions import DecisionReport, DecisionSets, Diagram, solve
 from ..decisions.solution import Policy
 from ..errors import RequisiteError
-from ..wording import counted, visible
+from ..support.wording import counted, visible
 from . import arguments
 from .output import plain, print_json, print_table, print_text, working
 

@@ -7,7 +7,7 @@ import click
 from ..decisions import Diagram
 from . import arguments
 from .output import working
-from .queries import sets_for
+from .query_commands import sets_for
 
 
 @click.command(short_help="Draw what a query or a decision problem needs.")

@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from ..wording import visible
+from ..support.wording import visible
 
 SECONDS_BEFORE_A_BAR = 1.0
 

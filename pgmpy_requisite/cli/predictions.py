@@ -16,9 +16,10 @@ import numpy as np
 from ..errors import ImpossibleEvidenceError, RequisiteError
 from ..formats.cases import Cases, header_score
 from ..solving import RowSolver, Solver
-from ..storage import about_file, replacing
-from ..storage.records import open_records
-from ..wording import counted
+from ..support.records import open_records
+from ..support.safe_writing import replacing
+from ..support.text_files import about_file
+from ..support.wording import counted
 from . import arguments
 from .output import progress_bar
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..ball import Node, Timeline
 from ..errors import MissingCPDError
-from ..evidence import Findings, read_findings
 from ..network import Array, Network
-from ..relevance import deterministic_test
-from ..wording import listed
+from ..network.evidence import Findings, read_findings
+from ..network.relevance import deterministic_test
+from ..support.wording import listed
 from .report import DecisionReport
 from .structure import require_observable
 from .utilities import Utility

@@ -10,7 +10,7 @@ from math import log, prod
 import numpy as np
 
 from ..ball import Node
-from ..engine import (
+from ..core import (
     COPIES_IN_LOGS,
     QUICK_BYTES,
     SMALLEST_SAFE_TOTAL,

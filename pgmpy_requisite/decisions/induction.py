@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node, Remainder, Stage
-from ..engine import BYTES_PER_ENTRY, logs_of
+from ..core import BYTES_PER_ENTRY, logs_of
 from ..errors import InvalidModelError
-from ..evidence import Findings, impossible
 from ..network import Array, State
+from ..network.evidence import Findings, impossible
 from ..solving.products import Factor, Probabilities, sliced, spread
-from ..wording import counted, listed, quoted
+from ..support.wording import counted, listed, quoted
 from .diagram import Diagram
 from .expectation import Expectations
 from .situations import Situations

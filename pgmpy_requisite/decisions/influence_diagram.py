@@ -6,14 +6,14 @@ from typing import Any
 
 from .. import adapter
 from ..ball import Node
-from ..display import Displayed
 from ..errors import InvalidModelError, MissingCPDError
-from ..evidence import Findings, require_values
 from ..network import Array, Network, State, checked_states
+from ..network.evidence import Findings, require_values
 from ..solving import checked_limit
-from ..wording import counted, listed, quoted
-from .arguments import network_of, nodes_given
+from ..support.display import Displayed
+from ..support.wording import counted, listed, quoted
 from .diagram import Diagram
+from .edges import network_of, nodes_given
 from .induction import solve
 from .pruning import pruned_diagram
 from .report import DecisionReport, not_a_decision

@@ -7,11 +7,11 @@ from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from ..ball import Node, Remainder, Timeline, roll_back
-from ..display import Displayed
 from ..errors import UnknownNodeError
-from ..evidence import Findings
-from ..labels import index_of, objects
-from ..wording import counted, listed, quoted
+from ..network.evidence import Findings
+from ..support.display import Displayed
+from ..support.labels import index_of, objects
+from ..support.wording import counted, listed, quoted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..engine import MAX, contract_logs
+from ..core import MAX, contract_logs
 from ..errors import TooLargeError
 from ..solving.products import Factor, Probabilities, Probed
 from .expectation import Expectations

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Node
-from ..display import Displayed
-from ..labels import index_of, objects
 from ..network import Array, State
-from ..wording import counted
+from ..support.display import Displayed
+from ..support.labels import index_of, objects
+from ..support.wording import counted
 from .report import DecisionReport
 
 if TYPE_CHECKING:

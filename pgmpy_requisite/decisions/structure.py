@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from ..arcs import children_from, parents_first
 from ..ball import Arcs, Node, Timeline
 from ..errors import InvalidModelError
-from ..wording import listed, quoted
+from ..network.graph_order import children_from, parents_first
+from ..support.wording import listed, quoted
 
 COMBINATIONS = ("sum", "product")
 

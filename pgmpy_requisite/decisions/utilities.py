@@ -7,9 +7,9 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError, UnknownStateError
-from ..evidence import state_position
 from ..network import Array, State
-from ..wording import listed, quoted
+from ..network.evidence import state_position
+from ..support.wording import listed, quoted
 
 Labels = Sequence[Sequence[State] | None]
 

@@ -1,6 +1,6 @@
 """Pictures of results, their pages in a notebook, and the widget."""
 
-from .exploring import explore
 from .picture import Picture, draw
+from .widget import explore
 
 __all__ = ["Picture", "draw", "explore"]

@@ -13,8 +13,8 @@ from html import escape
 from threading import Lock
 from typing import Any
 
-from ..display import from_extra
-from ..wording import visible
+from ..support.display import from_extra
+from ..support.wording import visible
 
 FONT = "Helvetica,Arial,sans-serif"
 INK, PAPER = "#1b1f24", "#ffffff"

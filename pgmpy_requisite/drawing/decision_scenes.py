@@ -1,10 +1,10 @@
 """Scenes for influence diagrams: a diagram, and what is needed now or at one decision."""
 
-from ..arcs import children_from
 from ..ball import Node, Timeline
 from ..decisions import DecisionSets, Diagram
-from ..relevance import deterministic_test
-from ..wording import listed, quoted
+from ..network.graph_order import children_from
+from ..network.relevance import deterministic_test
+from ..support.wording import listed, quoted
 from .query_scenes import chance_shape, states_sentence
 from .scene import Look, Scene, Shape, Stress, scene_of
 

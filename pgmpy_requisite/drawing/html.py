@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
 
-from ..wording import counted, visible
+from ..support.wording import counted, visible
 
 MOST_ROWS = 60
 MOST_ROWS_SHOWN_OPEN = 16

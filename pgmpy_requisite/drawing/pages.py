@@ -6,15 +6,15 @@ from itertools import chain
 from typing import Any
 
 from ..decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
-from ..display import MissingExtraError
 from ..elicitation import Audit
 from ..elicitation.report import Entry
 from ..elicitation.sensitivity_frame import SensitivityFrame
-from ..explanation import Explanation, reason
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets
+from ..sets.explanation import Explanation, reason
 from ..solving import Cost
-from ..wording import counted, in_bytes, shortened
+from ..support.display import MissingExtraError
+from ..support.wording import counted, in_bytes, shortened
 from . import html
 from .picture import draw
 from .tornado import COLUMNS, answer_name, entry_name

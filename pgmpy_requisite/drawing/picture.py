@@ -7,14 +7,15 @@ from typing import Any
 
 from .. import adapter
 from ..decisions import DecisionReport, DecisionSets, Diagram, InfluenceDiagram, Solution
-from ..display import Displayed
+from ..decisions.models import inner
 from ..elicitation import Audit
 from ..errors import RequisiteError
-from ..models import inner
 from ..network import Network
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets
-from ..storage import FilePath, replacing
+from ..support.display import Displayed
+from ..support.safe_writing import replacing
+from ..support.text_files import FilePath
 from . import html
 from .canvas import Canvas
 from .decision_scenes import diagram_scene, step_scene

@@ -8,7 +8,7 @@ from ..elicitation import Audit
 from ..network import Network
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets
-from ..wording import counted, listed, quoted, shortened
+from ..support.wording import counted, listed, quoted, shortened
 from .scene import Look, Scene, Shape, Stress, scene_of
 
 

@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import Literal, NamedTuple
 
 from ..ball import Arcs, Node
-from ..wording import counted
+from ..support.wording import counted
 
 # A graph up to this size is drawn whole. Of a larger one, the part that matters is.
 MOST_NODES_OF_A_WHOLE = 80

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from ..wording import shortened
+from ..support.wording import shortened
 from .canvas import INK, PAPER, Canvas
 
 COLUMNS = ("node", "state", "given", "value", "derivative")

@@ -7,10 +7,10 @@ from typing import Any
 
 from ..ball import Node
 from ..decisions import Diagram
+from ..decisions.models import Model, inner, network_in
 from ..errors import InvalidModelError, RequisiteError
-from ..models import Model, inner, network_in
 from ..network import State, checked_states
-from ..wording import listed, quoted
+from ..support.wording import listed, quoted
 from .needs import needs_of_diagram, needs_of_queries
 from .queries import Query, read_queries
 from .report import Audit

@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import adapter
 from ..ball import Node
-from ..evidence import read_findings, require_unobserved, require_values, state_position
-from ..labels import objects
 from ..network import Array, Network, State, Table
+from ..network.evidence import read_findings, require_unobserved, require_values, state_position
 from ..solving import Solver, checked_limit
 from ..solving.gradients import gradients
+from ..support.labels import objects
 
 if TYPE_CHECKING:
     import pandas as pd

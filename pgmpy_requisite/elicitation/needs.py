@@ -10,12 +10,12 @@ import numpy as np
 from ..ball import Ball, Node
 from ..decisions import Diagram
 from ..errors import RequisiteError
-from ..evidence import Findings, read_findings, require_unobserved
 from ..network import Network
-from ..relevance import deterministic_test, requisite_findings
-from ..wording import listed, quoted, shortened
+from ..network.evidence import Findings, read_findings, require_unobserved
+from ..network.relevance import deterministic_test, requisite_findings
+from ..support.wording import listed, quoted, shortened
+from .needed_rows import Pattern
 from .queries import Query
-from .rows import Pattern
 
 
 @dataclass

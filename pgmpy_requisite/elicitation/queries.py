@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..errors import FileFormatError
-from ..storage import FilePath, about_file, decoded, read_bytes
-from ..wording import listed, plain_text, quoted, suggestion
+from ..support.text_files import FilePath, about_file, decoded, read_bytes
+from ..support.wording import listed, plain_text, quoted, suggestion
 
 if sys.version_info >= (3, 11):
     import tomllib

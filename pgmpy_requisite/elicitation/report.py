@@ -5,16 +5,16 @@ from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..arcs import ancestors_first
 from ..ball import Node
 from ..decisions import Diagram
-from ..display import Displayed
-from ..labels import index_of, objects
-from ..models import Model, network_in, snapshot
-from ..storage import FilePath
-from ..wording import counted, shortened
+from ..decisions.models import Model, network_in, snapshot
+from ..network.graph_order import ancestors_first
+from ..support.display import Displayed
+from ..support.labels import index_of, objects
+from ..support.text_files import FilePath
+from ..support.wording import counted, shortened
+from .needed_rows import count_rows
 from .needs import Needs
-from .rows import count_rows
 from .workbook import blank_book, write_workbook
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..display import Displayed
+from ..support.display import Displayed
 
 
 class SensitivityFrame(Displayed, pd.DataFrame):

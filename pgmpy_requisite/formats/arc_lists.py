@@ -1,18 +1,22 @@
 """A CSV file of arcs, which gives a bare structure."""
 
+import csv
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import Any
 from unicodedata import normalize
 
-from ..arcs import children_from, parents_first
 from ..ball import Node
+from ..decisions import Diagram
+from ..decisions.models import Model, network_in
 from ..errors import FileFormatError
 from ..network import Network
-from ..storage.records import ROWS_BEFORE_A_HEADER, Record, lines_of, records_in, text_records
-from ..storage.sheets import is_blank
-from ..wording import plain_text, quoted, shortened
+from ..network.graph_order import children_from, parents_first
+from ..support.records import ROWS_BEFORE_A_HEADER, Record, lines_of, records_in, text_records
+from ..support.sheets import is_blank
+from ..support.wording import listed, plain_text, quoted, shortened
 from .assembly import MOST_NODES, too_large
 
 MOST_ROWS = 1_000_000
@@ -91,3 +95,26 @@ def _rows(text: str) -> tuple[Iterator[Record], list[str]]:
         return sum(separator in line for line in start)
 
     return records_in(lines_of(io.StringIO(text)), max("\t;,", key=pairs)), []
+
+
+def arc_lines(model: Model) -> Iterator[str]:
+    """Yield the CSV for a bare structure."""
+    network = network_in(model)
+    if isinstance(model, Diagram) or any(map(network.has_cpd, network.parents)):
+        raise FileFormatError("A CSV holds only arcs. Write XMLBIF (.xmlbif) to keep the rest.")
+    parents_first(network.parents)
+    if wrong := [
+        node
+        for node in network.parents
+        if not (isinstance(node, str) and node.isprintable() and node.strip() == node != "")
+        or node[0] in "=+-@"  # which a spreadsheet would take as a formula
+    ]:
+        raise FileFormatError(f"A CSV of arcs cannot hold the names {listed(wrong)}.")
+    rows: list[Any] = [("from", "to")]
+    for node, parents in network.parents.items():
+        rows += [(parent, node) for parent in parents]
+        if not parents and not network.children[node]:
+            rows.append((node, ""))
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    yield text.getvalue().removesuffix("\n")

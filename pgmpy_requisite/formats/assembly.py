@@ -9,11 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..arcs import children_from, parents_first
 from ..ball import Node
 from ..decisions import Diagram, Utility, timeline_of
+from ..decisions.models import Model
 from ..errors import FileFormatError, TooLargeError
-from ..models import Model
 from ..network import (
     MOST_PARENTS,
     ROUNDING_IN_FILES,
@@ -23,7 +22,8 @@ from ..network import (
     Table,
     row_named,
 )
-from ..wording import listed, quoted
+from ..network.graph_order import children_from, parents_first
+from ..support.wording import listed, quoted
 from .remarks import Remarks
 
 MOST_ENTRIES = 20_000_000

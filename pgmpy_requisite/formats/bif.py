@@ -14,9 +14,13 @@ import numpy as np
 
 from ..errors import FileFormatError
 from ..network import Array
-from ..wording import listed, quoted
+from ..support.wording import listed, quoted
 from .assembly import MOST_NODES, ModelBuilder, too_large
+from .contents import NO_CONTROLS, Contents
 from .scanning import DEEPEST, REPEATED, Scanner, table_in, without_comments, words_in
+
+# The other BIF readers take these without quotes, as in bnlearn's own files.
+_BARE_IN_BIF = re.compile(r"(?!.*/[/*])[\w.<>=+/-]+")
 
 
 def _run_without(stops: str) -> str:
@@ -207,3 +211,32 @@ class _Parser(Scanner):
             with self.at(entry.start()):
                 rows.append(table_in(text, node, 1, count))
         return np.concatenate(rows)
+
+
+def bif_lines(contents: Contents) -> Iterator[str]:
+    """Yield BIF, with a row for each combination of parent states."""
+    variables = contents.variables
+    if any(variable.role != "chance" for variable in variables.values()):
+        raise FileFormatError(
+            "BIF cannot hold decisions or utilities. Write XMLBIF (.xmlbif), .net or .xdsl instead."
+        )
+    holdable = rf'[^"{NO_CONTROLS}]+'
+    contents.require_names("BIF", holdable, holdable)
+    if contents.remark:
+        yield f"// {contents.remark}"
+    yield f"network {contents.identifier()} {{\n}}"
+    for name, _, states, _, _ in variables.values():
+        yield f"variable {_in_bif(name)} {{"
+        yield f"  type discrete [ {len(states)} ] {{ {', '.join(map(_in_bif, states))} }};\n}}"
+    for name, variable in variables.items():
+        given = f" | {', '.join(map(_in_bif, variable.parents))}" if variable.parents else ""
+        yield f"probability ( {_in_bif(name)}{given} ) {{"
+        keys = product(*([*map(_in_bif, variables[each].states)] for each in variable.parents))
+        for key, line in zip(keys, variable.lines()):
+            start = f"({', '.join(key)})" if key else "table"
+            yield f"  {start} {line.replace(' ', ', ')};"
+        yield "}"
+
+
+def _in_bif(name: str) -> str:
+    return name if _BARE_IN_BIF.fullmatch(name) else f'"{name}"'

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import FileFormatError, RequisiteError, UnknownStateError
-from ..evidence import state_position
 from ..network import Network, State
+from ..network.evidence import state_position
 from ..solving import BAD, EMPTY, Codes
-from ..storage.records import Record, Records, Score
-from ..storage.sheets import UnsavedFormula, is_blank
-from ..wording import counted, listed, plain_text, quoted, suggestion
+from ..support.records import Record, Records, Score
+from ..support.sheets import UnsavedFormula, is_blank
+from ..support.wording import counted, listed, plain_text, quoted, suggestion
 
 CELLS_AT_ONCE = 400_000
 MOST_SPELLINGS_KEPT = 10_000

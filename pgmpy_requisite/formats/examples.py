@@ -3,10 +3,10 @@
 from typing import Any
 
 from .. import adapter
+from ..decisions.models import Model, network_in, outer
 from ..errors import RequisiteError
-from ..models import Model, network_in, outer
-from ..wording import listed, plain_text, quoted, suggestion
-from .reading import load
+from ..support.wording import listed, plain_text, quoted, suggestion
+from .loading import load
 
 BNLEARN_NETWORKS = (
     *("alarm", "andes", "asia", "barley", "cancer", "child", "diabetes", "earthquake"),

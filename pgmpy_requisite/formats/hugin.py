@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import mul
 from typing import NamedTuple
 
 from ..errors import FileFormatError
-from ..wording import quoted
+from ..support.wording import quoted
 from .assembly import MOST_NODES, ModelBuilder, Role, too_large
+from .contents import NO_CONTROLS, Contents, Variable
 from .scanning import REPEATED, Scanner, table_in, without_comments, words_in
 
 # Older files have no escapes, so a backslash before the quote that ends a line's value is itself.
@@ -23,6 +25,8 @@ _ATTRIBUTE = re.compile(
 )
 _ROLES: dict[str, Role] = {"node": "chance", "decision": "decision", "utility": "value"}
 _NO_BRACKETS = str.maketrans("()", "  ")
+_NET_KEYWORDS = {"chance": "node", "decision": "decision", "value": "utility"}
+_RESERVED_IN_NET = "net|node|potential|decision|utility|function|class|instance|discrete|continuous"
 
 
 class _Block(NamedTuple):
@@ -126,3 +130,38 @@ def _read_potential(scanner: Scanner, block: _Block, builder: ModelBuilder) -> N
             f"{quoted(node)} is given by an equation, which cannot be represented. Have Hugin "
             "generate its table and save that.",
         )
+
+
+def net_lines(contents: Contents) -> Iterator[str]:
+    """Yield NET, with brackets around each parent's part of a table."""
+    contents.require_names(
+        "Hugin NET",
+        rf"(?!(?:{_RESERVED_IN_NET})$)[A-Za-z_][A-Za-z0-9_]*",
+        rf'[^"\\{NO_CONTROLS}]+',
+    )
+    variables = contents.variables
+    if contents.remark:
+        yield f"% {contents.remark}"
+    yield f'net\n{{\n  name = "{contents.identifier()}";\n  node_size = (80 40);\n}}'
+    for (name, role, states, _, _), (x, y) in zip(variables.values(), contents.positions()):
+        yield f'{_NET_KEYWORDS[role]} {name}\n{{\n  label = "{name}";'
+        if states:
+            yield f"""  states = ("{'" "'.join(states)}");"""
+        yield f"  position = ({x} {y});\n}}"
+    for name, variable in variables.items():
+        given = f" | {' '.join(variable.parents)}" if variable.parents else ""
+        yield f"potential ({name}{given})\n{{"
+        if variable.rows is not None:
+            yield "  data ="
+            yield from _bracketed(variable, [len(variables[p].states) for p in variable.parents])
+        yield "}"
+
+
+def _bracketed(variable: Variable, sizes: list[int]) -> Iterator[str]:
+    runs = [*accumulate(reversed(sizes), mul)]
+    if variable.role != "value" or not runs:  # a row of one utility has no brackets of its own
+        runs.insert(0, 1)
+    for at, line in enumerate(variable.lines()):
+        opened, closed = (sum(row % run == 0 for run in runs) for row in (at, at + 1))
+        end = ";" if at + 1 == runs[-1] else ""
+        yield f"    {'(' * opened:>{len(runs)}} {line} {')' * closed}{end}"

@@ -11,10 +11,10 @@ from typing import Any
 
 from ..ball import Node
 from ..decisions import Diagram
+from ..decisions.models import Model, network_in
 from ..errors import FileFormatError
-from ..models import Model, network_in
-from ..storage.names import from_json, to_json
-from ..wording import quoted
+from ..support.json_names import from_json, to_json
+from ..support.wording import quoted
 
 FORMAT_VERSION = 1
 _MARK = "pgmpy-requisite remarks"

@@ -11,7 +11,7 @@ import numpy as np
 from ..ball import Node
 from ..errors import FileFormatError, TooLargeError
 from ..network import Array
-from ..wording import quoted
+from ..support.wording import quoted
 
 CHARACTERS_AT_ONCE = 1 << 20
 DEEPEST = 100

@@ -1,22 +1,25 @@
 """GeNIe's XDSL. Ids are the names; the layout and the captions in ``extensions`` are left."""
 
+from collections.abc import Iterator
 from math import isfinite
 
 import numpy as np
 
-from ..arcs import parents_first
 from ..errors import FileFormatError
 from ..network import Array
-from ..wording import listed, quoted
+from ..network.graph_order import ancestors_first, parents_first
+from ..support.wording import listed, quoted
 from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
+from .contents import Contents
 from .scanning import table_in
-from .xml_tree import Element
+from .xml_tree import Element, xml_start
 
 _ROLES: dict[str, Role] = {
     **dict.fromkeys(("cpt", "deterministic", "noisymax"), "chance"),
     "decision": "decision",
     "utility": "value",
 }
+_XDSL_TAGS = {"chance": "cpt", "decision": "decision", "value": "utility"}
 
 
 def read_xdsl(root: Element, builder: ModelBuilder) -> None:
@@ -148,3 +151,30 @@ def _terms(element: Element) -> dict[object, float]:
     if len(set(parents)) < len(parents) or not all(map(isfinite, weights)):
         raise FileFormatError(f"{quoted(node)} needs one finite weight for each of its parents.")
     return dict(zip(parents, weights))
+
+
+def xdsl_lines(contents: Contents) -> Iterator[str]:
+    """Yield XDSL, each node after its parents as GeNIe requires."""
+    contents.require_names("XDSL", r"[^\W\d_]\w*", r"\w+")
+    variables, name = contents.variables, contents.identifier()
+    yield from xml_start(contents.remark)
+    yield f'<smile version="1.0" id="{name}" numsamples="10000">\n  <nodes>'
+    for node in ancestors_first({n: each.parents for n, each in variables.items()}, [*variables]):
+        variable = variables[str(node)]
+        tag = _XDSL_TAGS[variable.role]
+        yield f'    <{tag} id="{node}">'
+        yield from (f'      <state id="{state}" />' for state in variable.states)
+        if variable.parents:
+            yield f"      <parents>{' '.join(variable.parents)}</parents>"
+        if variable.rows is not None:
+            table = "probabilities" if variable.role == "chance" else "utilities"
+            yield f"      <{table}>{' '.join(variable.lines())}</{table}>"
+        yield f"    </{tag}>"
+    yield "  </nodes>\n  <extensions>"
+    yield f'    <genie version="1.0" app="pgmpy-requisite" name="{name}">'
+    for node, (x, y) in zip(variables, contents.positions()):
+        yield f'      <node id="{node}">\n        <name>{node}</name>'
+        yield '        <interior color="e5f6f7" />\n        <outline color="000080" />'
+        yield '        <font color="000000" name="Arial" size="8" />'
+        yield f"        <position>{x} {y} {x + 90} {y + 45}</position>\n      </node>"
+    yield "    </genie>\n  </extensions>\n</smile>"

@@ -112,3 +112,10 @@ def parse_xml(text: str) -> Element:
             f"Line {error.lineno}: This is not valid XML ({expat.ErrorString(error.code)}).{hint}"
         ) from None
     return stack[0].children[0]
+
+
+def xml_start(remark: str | None) -> Iterator[str]:
+    """Yield the first lines of a file that we write."""
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    if remark:
+        yield f"<!-- {remark} -->"

@@ -1,12 +1,15 @@
 """XMLBIF 0.3 and 0.2, as JavaBayes, Weka, AIspace, aGrUM and pgmpy write it."""
 
 import re
+from collections.abc import Iterator
+from html import escape
 
 from ..errors import FileFormatError
-from ..wording import quoted
+from ..support.wording import quoted
 from .assembly import ModelBuilder, Role
+from .contents import Contents
 from .scanning import table_in
-from .xml_tree import Element
+from .xml_tree import Element, xml_start
 
 _ROLES: dict[str, Role] = {
     **dict.fromkeys(("nature", "chance", "discrete"), "chance"),
@@ -15,6 +18,8 @@ _ROLES: dict[str, Role] = {
 }
 # A comma between two digits could be a decimal comma, so it is left to be refused.
 _COMMA = re.compile(r",(?!\d)|,(?=\d+\.)")
+_IN_XML = r"[^\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]*"
+_XMLBIF_TYPES = {"chance": "nature", "decision": "decision", "value": "utility"}
 
 
 def read_xmlbif(root: Element, builder: ModelBuilder) -> None:
@@ -59,3 +64,34 @@ def _read_table(element: Element, builder: ModelBuilder, child_is_slowest: bool)
     if height and text:  # a decision's table would be a policy
         rows = table_in(_COMMA.sub(" ", text) if "," in text else text, node, height, width)
         builder.add_table(node, rows.reshape(width, height).T if child_is_slowest else rows)
+
+
+def xmlbif_lines(contents: Contents) -> Iterator[str]:
+    """Yield XMLBIF 0.3."""
+    contents.require_names("XMLBIF", _IN_XML, _IN_XML)
+    yield from xml_start(contents.remark)
+    name = contents.name if contents.name.isprintable() else ""
+    yield f'<BIF VERSION="0.3">\n<NETWORK>\n{_element("NAME", name or contents.identifier())}'
+    for (name, role, states, _, _), (x, y) in zip(
+        contents.variables.values(), contents.positions()
+    ):
+        yield f'<VARIABLE TYPE="{_XMLBIF_TYPES[role]}">\n  {_element("NAME", name)}'
+        # aGrUM expects a utility to have one outcome.
+        yield from (f"  {_element('OUTCOME', state)}" for state in states or ["0"])
+        yield f"  <PROPERTY>position = ({x}, {y})</PROPERTY>\n</VARIABLE>"
+    for name, variable in contents.variables.items():
+        if variable.parents or variable.rows is not None:
+            yield f"<DEFINITION>\n  {_element('FOR', name)}"
+            yield from (f"  {_element('GIVEN', parent)}" for parent in variable.parents)
+            if variable.rows is not None:
+                yield "  <TABLE>"
+                yield from (f"    {line}" for line in variable.lines())
+                yield "  </TABLE>"
+            yield "</DEFINITION>"
+    yield "</NETWORK>\n</BIF>"
+
+
+def _element(tag: str, text: str) -> str:
+    keep = "" if text and text == text.strip() else ' xml:space="preserve"'
+    escaped = escape(text, quote=False).replace("\r", "&#13;").replace("\n", "&#10;")
+    return f"<{tag}{keep}>{escaped}</{tag}>"

@@ -4,9 +4,9 @@ from .batch import BAD, EMPTY, Codes
 from .marginals import marginals
 from .maxima import max_marginal, most_probable_states
 from .memory import checked_limit, require_room, room_for
+from .posterior import Cost, cost, log_evidence, posterior
 from .rows import RowSolver
 from .solver import Solver
-from .sums import Cost, cost, log_evidence, posterior
 
 __all__ = [
     "BAD",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..engine import (
+from ..core import (
     ROWS,
     SMALLEST_SAFE_TOTAL,
     SUM,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..ball import Ball, Node
-from ..engine import Problem
+from ..core import Problem
 from ..errors import InvalidModelError
-from ..evidence import Findings
 from ..network import Network, Table
+from ..network.evidence import Findings
 
 _ALL = slice(None)
 

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from ..ball import Node
-from ..engine import (
+from ..core import (
     BYTES_PER_ENTRY,
     COPIES_IN_LOGS,
     ROWS,
@@ -23,8 +23,8 @@ from ..engine import (
     contract_logs,
     logs_of,
 )
-from ..evidence import Findings, impossible
-from ..relevance import requisite_findings, roll_ball
+from ..network.evidence import Findings, impossible
+from ..network.relevance import requisite_findings, roll_ball
 from .products import CASE, Factor, Probabilities, numbered, sliced, spread
 from .solver import Solver
 

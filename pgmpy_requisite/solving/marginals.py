@@ -9,11 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..ball import Node
-from ..engine import Array, Goal
+from ..core import Array, Goal
 from ..errors import TooLargeError
-from ..evidence import Findings
+from ..network.evidence import Findings
+from .posterior import posterior, require_possible
 from .solver import Job, Solver
-from .sums import posterior, require_possible
 
 # Past this, it is worth planning the two halves of the targets to see if they cost less.
 OPERATIONS_WORTH_SPLITTING = 100_000_000

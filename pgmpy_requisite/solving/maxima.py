@@ -10,7 +10,7 @@ from math import exp, fsum, inf
 from typing import Any
 
 from ..ball import Node
-from ..engine import (
+from ..core import (
     COPIES_IN_LOGS,
     MAX,
     SUM,
@@ -23,9 +23,9 @@ from ..engine import (
     logs_of,
     most_probable,
 )
-from ..evidence import Findings
+from ..network.evidence import Findings
+from .posterior import require_possible
 from .solver import Job, Solver
-from .sums import require_possible
 
 
 def most_probable_states(solver: Solver, targets: Sequence[Node], findings: Findings) -> list[int]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 from ..errors import RequisiteError, TooLargeError
-from ..wording import in_bytes
+from ..support.wording import in_bytes
 
 # Asking what is free takes longer than work of this size.
 BYTES_THAT_ALWAYS_FIT = 16 << 20

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..engine import ROWS, Goal, Planner, Problem
-from ..evidence import Findings
+from ..core import ROWS, Goal, Planner, Problem
 from ..network import Array, Network
+from ..network.evidence import Findings
 
 _ALL = slice(None)
 # The last node of a factor that runs over several cases at once.

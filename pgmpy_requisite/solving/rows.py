@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..engine import COPIES_IN_LOGS, ROWS, Array, Goal, Plan
+from ..core import COPIES_IN_LOGS, ROWS, Array, Goal, Plan
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
-from ..evidence import Findings, impossible
-from ..relevance import roll_ball
+from ..network.evidence import Findings, impossible
+from ..network.relevance import roll_ball
 from .batch import EMPTY, Batch, Codes
 from .marginals import marginals
 from .maxima import most_probable_states

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..ball import Node
-from ..engine import (
+from ..core import (
     COPIES_IN_LOGS,
     SMALLEST_SAFE_TOTAL,
     SUM,
@@ -23,10 +23,10 @@ from ..engine import (
     logs_of,
     simplify,
 )
-from ..evidence import Findings, impossible
 from ..network import Network
-from ..relevance import roll_ball
-from ..wording import listed
+from ..network.evidence import Findings, impossible
+from ..network.relevance import roll_ball
+from ..support.wording import listed
 from .gathering import Gathered
 from .memory import require_room
 

@@ -30,8 +30,8 @@ def test_derivatives_are_those_of_finite_differences(generators, in_logs, monkey
     if in_logs:
         monkeypatch.setattr("pgmpy_requisite.elicitation.derivatives.MOST_STATES_FOR_A_PRODUCT", 0)
         monkeypatch.setattr("pgmpy_requisite.solving.gradients.SMALLEST_SAFE_TOTAL", np.inf)
-        monkeypatch.setattr("pgmpy_requisite.engine.planner.LARGEST_EINSUM", 4)
-        monkeypatch.setattr("pgmpy_requisite.engine.pairs.LARGEST_EINSUM", 4)
+        monkeypatch.setattr("pgmpy_requisite.core.planner.LARGEST_EINSUM", 4)
+        monkeypatch.setattr("pgmpy_requisite.core.pairs.LARGEST_EINSUM", 4)
     for rng in generators[:25]:
         model = random_network(rng, most_nodes=7)
         joint = Joint(model)

@@ -203,7 +203,7 @@ def test_other_files_are_refused_with_their_cause(path, monkeypatch):
         rq.read_workbook(path)
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(200_000))
-    monkeypatch.setattr("pgmpy_requisite.storage.text.MOST_BYTES", 100_000)
+    monkeypatch.setattr("pgmpy_requisite.support.text_files.MOST_BYTES", 100_000)
     with pytest.raises(rq.TooLargeError, match="unpacked"):
         rq.read_workbook(path)
 

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from pgmpy_requisite.formats.reading import load
+from pgmpy_requisite.formats.loading import load
 
 BOILS = "0.9 0.1 0.8 0.2 0.7 0.3 0 1 0 1 0 1"
 XMLBIF = f"""<?xml version="1.0"?>

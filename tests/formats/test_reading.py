@@ -9,7 +9,7 @@ import pytest
 
 import pgmpy_requisite as rq
 from pgmpy_requisite.decisions import solve
-from pgmpy_requisite.evidence import Findings
+from pgmpy_requisite.network.evidence import Findings
 from tests.elicitation.books import filled
 from tests.formats.files import BOILS, NET, UAI, XDSL, XMLBIF, loaded
 from tests.formats.test_bif import KEYED

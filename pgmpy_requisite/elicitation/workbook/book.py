@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...arcs import ancestors_first, parents_first
 from ...ball import Node
 from ...decisions import Diagram
+from ...decisions.models import Model, network_in
 from ...errors import InvalidModelError, TooLargeError
-from ...models import Model, network_in
 from ...network import MOST_PARENTS
-from ...wording import listed, quoted, shortened
+from ...network.graph_order import ancestors_first, parents_first
+from ...support.wording import listed, quoted, shortened
+from ..needed_rows import Pattern, needed_rows
 from ..needs import Needs, in_words
-from ..rows import Pattern, needed_rows
-from .labels import distinct, labels_for
+from .cell_text import distinct, labels_for
 
 MOST_ROWS = 10_000
 MOST_STATES = 1_000

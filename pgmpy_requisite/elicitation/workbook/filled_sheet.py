@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...errors import UnknownStateError
-from ...evidence import state_position
 from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, Array
-from ...storage.sheets import is_blank
-from ...wording import listed, quoted
+from ...network.evidence import state_position
+from ...support.sheets import is_blank
+from ...support.wording import listed, quoted
 from .book import Book, Form
-from .cells import BadCellError, number_in
+from .cell_numbers import BadCellError, number_in
 
 # The mark and the headings are looked for this far down a sheet.
 ROWS_SEARCHED = 100

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
-from ...models import network_in
-from ...wording import shortened
+from ...decisions.models import network_in
+from ...support.wording import shortened
 from .book import Book
-from .labels import labels_for
+from .cell_text import labels_for
 from .styles import WIDEST, colour_when, fit_column, fit_page, link, put, put_text, width_of
 from .table_sheet import OFF, OK, POINTS_IN_A_LINE, TableSheet
 

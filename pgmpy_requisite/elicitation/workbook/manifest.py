@@ -10,13 +10,13 @@ import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...arcs import children_from, parents_first
 from ...decisions import Diagram, timeline_of
+from ...decisions.models import Model, network_in
 from ...errors import FileFormatError
-from ...models import Model, network_in
 from ...network import Network, checked_states
-from ...storage.names import from_json, to_json
-from ...wording import quoted
+from ...network.graph_order import children_from, parents_first
+from ...support.json_names import from_json, to_json
+from ...support.wording import quoted
 from .book import Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"

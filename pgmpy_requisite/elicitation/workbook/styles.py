@@ -9,7 +9,7 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from .labels import printable
+from .cell_text import printable
 
 NARROWEST, WIDEST = 11, 45
 

@@ -7,10 +7,10 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from ...models import network_in, rows_of
+from ...decisions.models import network_in, rows_of
 from ...network import ROUNDING_IN_FILES
 from .book import HELPER_HEADINGS, Book, Form
-from .labels import labels_for
+from .cell_text import labels_for
 from .manifest import table_mark
 from .styles import colour_when, fit_column, fit_page, link, put, put_text, width_of
 

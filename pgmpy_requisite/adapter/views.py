@@ -1,0 +1,107 @@
+"""Models and virtual evidence as callers pass them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..ball import Node
+from ..errors import InvalidModelError, RequisiteError
+from ..network import Network, State
+from ..network.evidence import Likelihood
+from ..support.wording import listed, quoted
+from .gaussian import GaussianView
+from .kinds import Kind, is_a, kind_of
+from .parts import DeclaredStates, arcs_of, as_array, by_node
+from .tabular import TabularView
+
+_ADVICE = {
+    Kind.STRUCTURE: "Give its arcs to one and add CPDs; requisite() says which are needed.",
+    Kind.GAUSSIAN: "Use prune(), and then the pruned model's own predict().",
+    Kind.FUNCTIONAL: "Use its own simulate(); requisite() says which nodes matter.",
+}
+
+
+def view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) -> Network:
+    """Return a view of any supported model. It takes no time for a structure of any size.
+
+    `states` serves for the nodes whose states the model does not name.
+    """
+    kind = kind_of(model)
+    if kind is Kind.GAUSSIAN:
+        return GaussianView(model)
+    declared: Any = DeclaredStates(model)
+    if states:
+        declared = {**states, **declared}
+    if kind is Kind.DISCRETE:
+        return TabularView(model, *arcs_of(model), declared)
+    if kind is Kind.FUNCTIONAL:
+        return FunctionalView(model)
+    return Network(*arcs_of(model), declared)
+
+
+def described_view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) -> Network:
+    """Return `view_of` with the model's name and latents, which take a scan of its nodes."""
+    network = view_of(model, states)
+    network.name, network.latents = str(model.name or ""), getattr(model, "latents", ())
+    return network
+
+
+class FunctionalView(Network):
+    """A network whose CPDs are programs. Only whether a node has one can be known."""
+
+    def __init__(self, model: Any) -> None:
+        super().__init__(*arcs_of(model))
+        self._cpds = by_node(model.cpds)
+
+    def has_cpd(self, node: Node) -> bool:
+        """Return whether the node has a CPD."""
+        return node in self._cpds
+
+    def is_chance(self, node: Node) -> bool:
+        """Return False: a program may be a function of its inputs."""
+        return False
+
+
+def discrete_view_of(model: Any) -> Network:
+    """Return a view of a discrete Bayesian network, or say what to do with another model."""
+    kind = kind_of(model)
+    if kind is not Kind.DISCRETE:
+        raise InvalidModelError(
+            f"Inference needs a discrete Bayesian network, not a {type(model).__name__}. "
+            f"{_ADVICE[kind]}"
+        )
+    return TabularView(model, *arcs_of(model), DeclaredStates(model))
+
+
+def likelihoods_of(virtual_evidence: Any) -> list[Likelihood]:
+    """Return virtual evidence, given as pgmpy's CPDs or factors or as ``{node: weights}``."""
+    if virtual_evidence is None:
+        return []
+    if not isinstance(virtual_evidence, list | tuple):
+        virtual_evidence = [virtual_evidence]
+    likelihoods: list[Likelihood] = []
+    for item in virtual_evidence:
+        if isinstance(item, Mapping):
+            likelihoods += item.items()
+        elif is_a(item, "pgmpy.DiscreteFactor"):
+            likelihoods.append(_likelihood_of(item))
+        else:
+            raise RequisiteError(
+                "Virtual evidence is a list of TabularCPDs or DiscreteFactors, or "
+                f"{{node: weights}}; got a {type(item).__name__}."
+            )
+    return likelihoods
+
+
+def _likelihood_of(factor: Any) -> Likelihood:
+    if len(factor.variables) != 1:
+        raise RequisiteError(
+            f"Virtual evidence is on one node at a time; this is on {listed(factor.variables)}."
+        )
+    (node,) = factor.variables
+    names, weights = factor.state_names.get(node, ()), as_array(factor.values).ravel()
+    if len(names) != len(weights):
+        raise RequisiteError(
+            f"The virtual evidence on {quoted(node)} has {len(weights)} weights "
+            f"but names {len(names)} states."
+        )
+    return node, dict(zip(names, weights))

@@ -1,0 +1,35 @@
+"""`explore`, which imports the widget only when it is called."""
+
+from typing import Any
+
+from ...support.display import from_extra
+
+
+def explore(model: Any, variables: Any = None, evidence: Any = None) -> Any:
+    """Return a notebook widget for trying queries by hand. It needs the extra ``notebook``.
+
+    Choose targets and findings from the lists, or click nodes in the picture. The requisite part,
+    the parameters saved and the posteriors follow, and a slider steps through the ball's visits.
+
+    Parameters
+    ----------
+    model : pgmpy Bayesian network or DAG, or networkx.DiGraph
+        Posteriors show once it has the requisite CPDs; the rest needs only the structure.
+    variables, evidence : optional
+        What is chosen at first, as in `requisite`.
+
+    Returns
+    -------
+    anywidget.AnyWidget
+        Its ``variables``, ``evidence`` and ``sets`` tell what is chosen now.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> rq.explore(rq.example_model("asia"), "lung", {"smoke": "yes"}).sets
+    <RequisiteSets for 'lung': 1 of 8 CPDs, 1 of 1 findings>
+    """
+    from_extra("anywidget", "notebook", "The widget")
+    from .view import Explorer
+
+    return Explorer(model, variables, evidence)

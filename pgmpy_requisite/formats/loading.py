@@ -1,0 +1,140 @@
+"""Telling a model file's format by its content, and reading it."""
+
+import os
+import re
+from collections.abc import Callable
+from typing import Any
+
+from ..decisions.models import Model, outer
+from ..elicitation.workbook import model_in_workbook
+from ..errors import FileFormatError
+from ..support.sheets import is_workbook
+from ..support.text_files import FilePath, about_file, decoded, read_bytes
+from .arc_lists import parse_arcs
+from .assembly import ModelBuilder, warn_of_unfinished
+from .bif import parse_bif
+from .hugin import parse_net
+from .remarks import Remarks
+from .uai import parse_uai
+from .xdsl import read_xdsl
+from .xml_tree import declared_encoding, parse_xml
+from .xmlbif import read_xmlbif
+
+Parser = Callable[[str, ModelBuilder], None]
+
+_SPACE_OR_COMMENT = re.compile(r"\s+|(?://|%|#)[^\n]*|/\*.*?\*/", re.DOTALL)
+MOST_COMMENTS_SKIPPED = 10_000
+
+
+def read_model(path: FilePath, normalize: bool = False) -> Any:
+    """Read a network or an influence diagram from a file.
+
+    The format is told by the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, an elicitation
+    workbook, or a CSV of arcs. It may be compressed with gzip. A node whose table is absent or
+    unfinished is loaded without a CPD, with one warning.
+
+    Parameters
+    ----------
+    path : str or path
+    normalize : bool, default False
+        Rescale rows that are more than 0.001 from 1 too. A row of zeros becomes uniform.
+
+    Returns
+    -------
+    DiscreteBayesianNetwork or InfluenceDiagram
+        The latter if the file has decisions or utilities.
+
+    Raises
+    ------
+    FileFormatError
+        With the line or the node, if the file is damaged or cannot be represented.
+    TooLargeError
+        If the file is beyond the limits in the manual.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pgmpy_requisite as rq
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "coin.net")
+    ...     _ = path.write_text('node C { states = ("h" "t"); } potential (C) { data = (1 3); }')
+    ...     rq.read_model(path).get_cpds("C").values
+    array([0.25, 0.75])
+    """
+    return outer(load(path, normalize))
+
+
+def load(path: FilePath, normalize: bool = False) -> Model:
+    """Return the model in a file, free of pgmpy."""
+    with about_file(path):
+        data = read_bytes(path)
+        if is_workbook(data):
+            model, unfinished = model_in_workbook(data, partial=True)
+            warn_of_unfinished(unfinished)
+            return model
+        text = decoded(data, declared_encoding(data))
+        del data
+        parse = _parser_for(text, os.fspath(path))
+        if parse is None:
+            return parse_arcs(text)
+        builder = ModelBuilder(normalize)
+        parse(text, builder)
+        return builder.finish(Remarks(text))
+
+
+def _parse_xml_model(text: str, builder: ModelBuilder) -> None:
+    root = parse_xml(text)
+    if root.tag == "smile":
+        read_xdsl(root, builder)
+    elif root.tag in ("bif", "network"):
+        read_xmlbif(root, builder)
+    else:
+        raise FileFormatError(f"The XML is a <{root.tag}>; only XMLBIF and XDSL can be read.")
+
+
+# How each format starts, and the extensions that claim a file whose start is damaged.
+_FORMATS: tuple[tuple[Parser, str, tuple[str, ...]], ...] = (
+    (_parse_xml_model, r"<[?!a-z][^,;\t\n]*[\s>]", (".xml", ".xmlbif", ".bifxml", ".xdsl")),
+    (parse_bif, r"(network|variable)\b[^{};]{0,500}\{|probability\s*\(", (".bif",)),
+    (
+        parse_net,
+        r"(net|class|(discrete\s+|continuous\s+)?(node|decision|utility|function))\b[^{};]{0,200}\{"
+        r"|potential\s*\(",
+        (".net", ".oobn"),
+    ),
+    (parse_uai, r"(bayes|markov)\s*(#.*\s*)?\n\s*\d|(bayes|markov) +\d+ +\d", (".uai",)),
+)
+
+
+def _parser_for(text: str, name: str) -> Parser | None:
+    """Return the parser for a text, or None if it is to be read as arcs."""
+    start = 0
+    for _ in range(MOST_COMMENTS_SKIPPED):
+        if skipped := _SPACE_OR_COMMENT.match(text, start):
+            start = skipped.end()
+        else:
+            break
+    if start == len(text):
+        raise FileFormatError("The file is empty.")
+    beginning, extension = text[start : start + 2000], extension_of(name)
+    for parse, pattern, _ in _FORMATS:
+        if re.match(pattern, beginning, re.IGNORECASE):
+            return parse
+    for parse, _, extensions in _FORMATS:
+        if extension in extensions:
+            return parse
+    first_lines = beginning.split("\n")[:5]
+    looks_like_arcs = any(
+        re.fullmatch(r"[^{}\[\],;\t]+[,;\t][^{}\[\],;\t]+", n) for n in first_lines
+    )
+    if extension in (".csv", ".tsv") or (looks_like_arcs and "{" not in beginning):
+        return None
+    raise FileFormatError(
+        f"The file starts with {first_lines[0][:40]!r}, which is not BIF, XMLBIF, Hugin NET, XDSL, "
+        "UAI, a workbook or a CSV of arcs."
+    )
+
+
+def extension_of(name: str) -> str:
+    """Return a file's extension in lower case, before any ``.gz``."""
+    return os.path.splitext(name.lower().removesuffix(".gz"))[1]

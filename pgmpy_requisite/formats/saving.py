@@ -1,0 +1,94 @@
+"""Writing a model in the format that its file's extension names."""
+
+import gzip
+import os
+import warnings
+from contextlib import nullcontext
+from typing import Any
+
+from .. import adapter
+from ..decisions import Diagram, InfluenceDiagram
+from ..decisions.models import Model, inner
+from ..errors import FileFormatError, InvalidModelError
+from ..support.safe_writing import replacing
+from ..support.text_files import FilePath
+from .arc_lists import arc_lines
+from .bif import bif_lines
+from .contents import contents_of
+from .hugin import net_lines
+from .loading import extension_of
+from .xdsl import xdsl_lines
+from .xmlbif import xmlbif_lines
+
+_WRITERS = {
+    ".bif": bif_lines,
+    **dict.fromkeys((".xmlbif", ".bifxml", ".xml"), xmlbif_lines),
+    ".net": net_lines,
+    ".xdsl": xdsl_lines,
+}
+
+
+def write_model(model: Any, path: FilePath) -> None:
+    """Write a network or an influence diagram, so that `read_model` gives it back exactly.
+
+    Every digit is kept, and an existing file is replaced only once the new one is whole.
+
+    Parameters
+    ----------
+    model : pgmpy discrete Bayesian network, or InfluenceDiagram
+        CPDs may be absent, but every node's states must be known.
+    path : str or path
+        It ends in ``.bif`` (not for diagrams), ``.xmlbif`` (or ``.bifxml``, ``.xml``), ``.net``
+        or ``.xdsl``; or in ``.csv`` for a structure without CPDs. Add ``.gz`` to compress it.
+
+    Raises
+    ------
+    FileFormatError
+        If the format cannot hold a name. XMLBIF holds nearly all.
+    InvalidModelError
+        If a CPD is malformed.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pgmpy_requisite as rq
+    >>> pruned = rq.prune(rq.example_model("asia"), "lung")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rq.write_model(pruned.model, pathlib.Path(folder, "lung.xdsl"))
+    ...     list(rq.read_model(pathlib.Path(folder, "lung.xdsl")).edges)
+    [('smoke', 'lung')]
+    """
+    continuous = (adapter.Kind.GAUSSIAN, adapter.Kind.FUNCTIONAL)
+    if not isinstance(model, InfluenceDiagram) and adapter.kind_of(model) in continuous:
+        raise InvalidModelError(
+            f"Only discrete models can be written, not a {type(model).__name__}."
+        )
+    save(inner(model), path)
+
+
+def save(model: Model, path: FilePath) -> None:
+    """Write a model that is free of pgmpy."""
+    name = os.fspath(path)
+    extension = extension_of(name)
+    if extension == ".csv":
+        lines = arc_lines(model)
+    elif extension in _WRITERS:
+        lines = _WRITERS[extension](contents_of(model))
+    else:
+        raise FileFormatError(
+            f"{name}: The extension names the format: .bif, .xmlbif, .net or .xdsl, or .csv for "
+            "arcs alone."
+        )
+    is_packed = name.lower().endswith(".gz")
+    with (
+        replacing(path) as file,
+        gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as stream,
+    ):
+        for line in lines:
+            stream.write(f"{line}\n".encode())
+    if isinstance(model, Diagram) and model.timeline.is_product and len(model.timeline.values) > 1:
+        warnings.warn(
+            "The format has no product of values. read_model will restore it from a comment, but "
+            "other programs will add them.",
+            stacklevel=3,
+        )

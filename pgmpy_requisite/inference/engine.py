@@ -1,0 +1,474 @@
+"""An inference engine for pgmpy that contracts only the requisite tables."""
+
+from copy import deepcopy
+from functools import partial
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from .. import adapter, solving
+from ..ball import Node
+from ..errors import ImpossibleEvidenceError, RequisiteError
+from ..network import Network
+from ..network.evidence import Findings, read_findings, require_unobserved, require_values
+from ..solving import Cost, Solver
+from . import frames
+from .triangulation import later_neighbours
+
+if TYPE_CHECKING:
+    Inference = object
+else:
+    Inference = adapter.inference_base()
+
+
+class RequisiteInference(Inference):
+    """Exact inference on a discrete Bayesian network, in place of ``VariableElimination``.
+
+    Each query rolls the Bayes-ball and contracts just the requisite tables, so only those need
+    be present and sound. The engine answers for the model as it is at the time of the query,
+    however it was edited. It pickles, and threads may share it.
+
+    Parameters
+    ----------
+    model : DiscreteBayesianNetwork
+        A ``BayesianNetwork`` under pgmpy 0.1.26. It is neither copied nor changed.
+    memory_limit : int, optional
+        The bytes that a query may use; by default, half of what is free. A query that needs more
+        raises `TooLargeError` before it starts.
+    check_evidence : bool, default False
+        Also test the evidence that a query ignores, and raise `ImpossibleEvidenceError` if it
+        cannot occur. That needs the CPDs of all the observed nodes and their ancestors.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+    >>> engine.query(["lung"], {"smoke": "yes", "xray": "yes"}).values.round(3)
+    array([0.646, 0.354])
+    """
+
+    def __init__(
+        self, model: Any, memory_limit: int | None = None, check_evidence: bool = False
+    ) -> None:
+        network = adapter.discrete_view_of(model)
+        self._solver = Solver(network, solving.checked_limit(memory_limit), bool(check_evidence))
+        self._model, self._make_factor = model, adapter.factor_maker()
+        self.variables = model.nodes()
+
+    @property
+    def model(self) -> Any:
+        """The model that the engine answers for. Another may be assigned."""
+        return self._model
+
+    @model.setter
+    def model(self, model: Any) -> None:
+        RequisiteInference.__init__(self, model, self.memory_limit, self.check_evidence)
+
+    @property
+    def memory_limit(self) -> int | None:
+        """The bytes that a query may use, or None for half of what is free."""
+        return self._solver.memory_limit
+
+    @memory_limit.setter
+    def memory_limit(self, limit: int | None) -> None:
+        self._solver.memory_limit = solving.checked_limit(limit)
+
+    @property
+    def check_evidence(self) -> bool:
+        """Whether the evidence that a query ignores is tested too."""
+        return self._solver.check_evidence
+
+    @check_evidence.setter
+    def check_evidence(self, check: bool) -> None:
+        self._solver.check_evidence = bool(check)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        caches = ("_solver", "_model", "_make_factor", "variables")
+        others = {name: value for name, value in vars(self).items() if name not in caches}
+        return (self.model, self.memory_limit, self.check_evidence), others
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        RequisiteInference.__init__(self, *state[0])
+        vars(self).update(state[1])
+
+    def query(
+        self,
+        variables: Any,
+        evidence: Any = None,
+        virtual_evidence: Any = None,
+        elimination_order: Any = "greedy",
+        joint: bool = True,
+        show_progress: bool = True,
+    ) -> Any:
+        """Return the posterior of `variables`.
+
+        Parameters
+        ----------
+        variables : node or collection of nodes
+            The queried nodes. None of them may be observed.
+        evidence : mapping, optional
+            ``{node: state}``. A list or set of states means "one of these".
+        virtual_evidence : list of TabularCPD or DiscreteFactor, or mapping, optional
+            Likelihoods on single nodes, as pgmpy takes them or as ``{node: weights}``.
+        elimination_order, show_progress
+            Accepted as ``VariableElimination`` accepts them, and without effect.
+        joint : bool, default True
+            If false, return each node's own posterior. The joint is then never built.
+
+        Returns
+        -------
+        DiscreteFactor, or dict of them by node
+
+        Raises
+        ------
+        UnknownNodeError, UnknownStateError
+            If a name is not in the model.
+        MissingCPDError, InvalidModelError
+            If a requisite CPD is absent or malformed.
+        ImpossibleEvidenceError
+            If the requisite evidence has probability 0.
+        TooLargeError
+            If the query would not fit in memory.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+        >>> engine.query("lung", {"smoke": "yes"}).values
+        array([0.1, 0.9])
+        >>> engine.query("lung", virtual_evidence={"xray": [0.9, 0.1]}).values.round(3)
+        array([0.258, 0.742])
+        """
+        network = self._current()
+        targets = network.targets_named(variables)
+        findings = self._findings(evidence, virtual_evidence, targets)
+        require_unobserved(targets, findings)
+        if not joint:
+            return self._marginals(targets, findings)
+        values = solving.posterior(self._solver, targets, findings)
+        return self._make_factor(targets, network.states_of(targets), values)
+
+    def marginals(
+        self, variables: Any = None, evidence: Any = None, virtual_evidence: Any = None
+    ) -> dict[Node, Any]:
+        """Return the posterior of each of many nodes, from one pass up and one down.
+
+        Where one pass would not fit in memory, the nodes are split into groups that do.
+
+        Parameters
+        ----------
+        variables : node or collection of nodes, optional
+            If there are none, every unobserved node. A named node that is observed gets a point
+            mass.
+        evidence, virtual_evidence
+            As in `query`.
+
+        Returns
+        -------
+        dict
+            A ``DiscreteFactor`` for each node.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> posteriors = rq.RequisiteInference(rq.example_model("asia")).marginals(
+        ...     evidence={"smoke": "yes"}
+        ... )
+        >>> len(posteriors), posteriors["bronc"].values
+        (7, array([0.6, 0.4]))
+        """
+        targets, findings = self._named_or_unobserved(variables, evidence, virtual_evidence)
+        return self._marginals(targets, findings)
+
+    def map_query(
+        self,
+        variables: Any = None,
+        evidence: Any = None,
+        virtual_evidence: Any = None,
+        elimination_order: Any = "MinFill",
+        show_progress: bool = True,
+    ) -> dict[Node, Any]:
+        """Return the most probable combination of states of `variables`, the others summed out.
+
+        No joint table is built. Of combinations that tie, any one may be returned, but it is the
+        same one on every run.
+
+        Parameters
+        ----------
+        variables : node or collection of nodes, optional
+            If there are none, every unobserved node: the most probable explanation.
+        evidence, virtual_evidence, elimination_order, show_progress
+            As in `query`.
+
+        Returns
+        -------
+        dict
+            The state of each node.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+        >>> engine.map_query(["lung", "bronc"], {"xray": "yes", "dysp": "yes"})
+        {'lung': 'yes', 'bronc': 'yes'}
+        """
+        targets, findings = self._named_or_unobserved(variables, evidence, virtual_evidence)
+        require_unobserved(targets, findings)
+        positions = solving.most_probable_states(self._solver, targets, findings)
+        states = self._solver.network.states_of(targets)
+        return {node: names[at] for node, names, at in zip(targets, states, positions)}
+
+    def max_marginal(
+        self,
+        variables: Any = None,
+        evidence: Any = None,
+        elimination_order: Any = "MinFill",
+        show_progress: bool = True,
+    ) -> float:
+        """Return the largest entry of the max-marginal of `variables`, as pgmpy defines it.
+
+        The other unobserved ancestors of the queried and observed nodes are maximised out, and
+        the table over `variables` that remains is scaled to sum to 1. With no `variables`, that
+        is the posterior probability of the most probable explanation.
+
+        Parameters
+        ----------
+        variables : node or collection of nodes, optional
+            If there are none, every unobserved node.
+        evidence, elimination_order, show_progress
+            As in `query`.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> round(rq.RequisiteInference(rq.example_model("asia")).max_marginal(), 4)
+        0.2904
+        """
+        targets, findings = self._named_or_unobserved(variables, evidence, None)
+        require_unobserved(targets, findings)
+        return solving.max_marginal(self._solver, targets, findings)
+
+    def log_evidence(self, evidence: Any, virtual_evidence: Any = None) -> float:
+        """Return the natural logarithm of the probability of the evidence.
+
+        Parameters
+        ----------
+        evidence, virtual_evidence
+            As in `query`. Virtual evidence counts with its weights as they are given.
+
+        Returns
+        -------
+        float
+            ``-inf`` if the evidence is impossible.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+        >>> round(engine.log_evidence({"smoke": "yes"}), 4)
+        -0.6931
+        >>> engine.log_evidence({"tub": "yes", "either": "no"})
+        -inf
+        """
+        self._current()
+        try:
+            return solving.log_evidence(self._solver, self._findings(evidence, virtual_evidence))
+        except ImpossibleEvidenceError:
+            return -inf
+
+    def cost(self, variables: Any, evidence: Any = None, virtual_evidence: Any = None) -> Cost:
+        """Return what `query` would take. The query is planned, but not worked out.
+
+        Parameters
+        ----------
+        variables, evidence, virtual_evidence
+            As in `query`. The values matter, because zeros make a costly query cheaper.
+
+        Returns
+        -------
+        Cost
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> model = rq.example_model("alarm")
+        >>> cost = rq.RequisiteInference(model).cost(list(model))
+        >>> cost.cpds, cost.peak_bytes > 10**17
+        (37, True)
+        """
+        targets = self._current().targets_named(variables)
+        findings = self._findings(evidence, virtual_evidence, targets)
+        require_unobserved(targets, findings)
+        return solving.cost(self._solver, targets, findings)
+
+    def predict_probability(
+        self, data: Any, variables: Any = None, errors: str = "raise", show_progress: bool = True
+    ) -> Any:
+        """Return the posterior of each target for each row of a table.
+
+        Parameters
+        ----------
+        data : pandas or Dask DataFrame
+            A column for each observed node, of any type. An empty cell is unobserved.
+        variables : node or collection of nodes, optional
+            The targets; by default, the nodes that are not columns. The column of a target is
+            not used as evidence.
+        errors : {"raise", "nan"}
+            What to do with a row that has a bad cell or is impossible: raise an error that names
+            it, or leave it empty.
+        show_progress : bool, default True
+            Show a progress bar once the work has taken two seconds.
+
+        Returns
+        -------
+        DataFrame
+            A column ``<node>_<state>`` for each state of each target, and the index of `data`.
+            It is lazy if `data` is.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pgmpy_requisite as rq
+        >>> cases = pd.DataFrame({"smoke": ["yes", "no", None]})
+        >>> rq.RequisiteInference(rq.example_model("asia")).predict_probability(cases, "lung")
+           lung_yes  lung_no
+        0     0.100    0.900
+        1     0.010    0.990
+        2     0.055    0.945
+        """
+        return self._predict(data, variables, "probabilities", errors, show_progress)
+
+    def predict(
+        self,
+        data: Any,
+        variables: Any = None,
+        joint: bool = False,
+        errors: str = "raise",
+        show_progress: bool = True,
+    ) -> Any:
+        """Return the most probable state of each target for each row of a table.
+
+        Parameters
+        ----------
+        data, variables, errors, show_progress
+            As in `predict_probability`.
+        joint : bool, default False
+            Give the most probable combination, as `map_query` does, instead of each target's own
+            most probable state.
+
+        Returns
+        -------
+        DataFrame
+            A column for each target, and the index of `data`. It is lazy if `data` is.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pgmpy_requisite as rq
+        >>> cases = pd.DataFrame({"smoke": ["yes", "no"]})
+        >>> rq.RequisiteInference(rq.example_model("asia")).predict(cases, ["bronc", "lung"])
+          bronc lung
+        0   yes   no
+        1    no   no
+        """
+        answer: frames.Answer = "joint states" if joint else "states"
+        return self._predict(data, variables, answer, errors, show_progress)
+
+    def induced_graph(self, elimination_order: Any) -> Any:
+        """Return the moral graph with the edges that eliminating in this order adds.
+
+        Parameters
+        ----------
+        elimination_order : sequence
+            Every node of the model.
+
+        Returns
+        -------
+        networkx.Graph
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> model = rq.example_model("cancer")
+        >>> rq.RequisiteInference(model).induced_graph(list(model)).has_edge("Xray", "Dyspnoea")
+        True
+        """
+        return nx.Graph(dict(later_neighbours(self._current(), elimination_order)))
+
+    def induced_width(self, elimination_order: Any) -> int:
+        """Return the size of the largest clique of `induced_graph`, less one.
+
+        Parameters
+        ----------
+        elimination_order : sequence
+            Every node of the model.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> model = rq.example_model("cancer")
+        >>> rq.RequisiteInference(model).induced_width(list(model))
+        2
+        """
+        neighbours = later_neighbours(self._current(), elimination_order)
+        return max((len(later) for _, later in neighbours), default=0)
+
+    def _current(self) -> Network:
+        """Return the network, with any CPD that has been added or replaced."""
+        with self._solver.lock:
+            self._solver.network.sync()
+        return self._solver.network
+
+    def _findings(self, evidence: Any, virtual_evidence: Any, targets: Any = ()) -> Findings:
+        require_values(evidence, "Inference")
+        likelihoods = adapter.likelihoods_of(virtual_evidence)
+        return read_findings(self._solver.network, evidence, likelihoods, targets)
+
+    def _named_or_unobserved(
+        self, variables: Any, evidence: Any, virtual_evidence: Any
+    ) -> tuple[list[Node], Findings]:
+        network = self._current()
+        named = network.nodes_named(variables)
+        findings = self._findings(evidence, virtual_evidence, named)
+        targets = named or [node for node in network.parents if node not in findings.observed]
+        return targets, findings
+
+    def _marginals(self, targets: list[Node], findings: Findings) -> dict[Node, Any]:
+        network = self._solver.network
+        unobserved = [node for node in targets if node not in findings.observed]
+        values = dict(zip(unobserved, solving.marginals(self._solver, unobserved, findings)))
+        factors = {}
+        network.require_cpds([node for node in targets if network.states(node) is None])
+        for node, states in zip(targets, network.states_of(targets)):
+            table = values[node] if node in values else np.eye(len(states))[findings.observed[node]]
+            factors[node] = self._make_factor([node], [states], table)
+        return factors
+
+    def _predict(
+        self, data: Any, variables: Any, answer: frames.Answer, errors: str, show_progress: bool
+    ) -> Any:
+        if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
+            raise RequisiteError(
+                f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}."
+            )
+        request = frames.checked_request(self._current(), data.columns, variables, answer, errors)
+        if frames.is_lazy(data):
+            # The answer is for the model as it is now, whenever it is computed.
+            return frames.map_partitions(data, partial(_predict_partition, deepcopy(self), request))
+        show_progress = show_progress and adapter.progress_is_wanted()
+        return frames.Prediction(self._solver, request, data).run(show_progress)
+
+
+def _predict_partition(engine: RequisiteInference, request: frames.Request, data: Any) -> Any:
+    return frames.Prediction(engine._solver, request, data).run(show_progress=False)

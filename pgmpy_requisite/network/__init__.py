@@ -1,0 +1,29 @@
+"""Nodes, states, tables and evidence, and the ball rolled for a query. It is free of pgmpy."""
+
+from .network import Network
+from .table import (
+    MOST_PARENTS,
+    ROUNDING_IN_FILES,
+    ROUNDING_IN_FLOATS,
+    ROW_TOLERANCE,
+    Array,
+    State,
+    Table,
+    check_probabilities,
+    checked_states,
+    row_named,
+)
+
+__all__ = [
+    "MOST_PARENTS",
+    "ROUNDING_IN_FILES",
+    "ROUNDING_IN_FLOATS",
+    "ROW_TOLERANCE",
+    "Array",
+    "Network",
+    "State",
+    "Table",
+    "check_probabilities",
+    "checked_states",
+    "row_named",
+]

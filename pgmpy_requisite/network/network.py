@@ -1,0 +1,145 @@
+"""Nodes, states and tables, free of pgmpy."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from ..ball import Arcs, Node
+from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
+from ..support.wording import listed, quoted, suggestion
+from .graph_order import children_from
+from .table import State, Table
+
+
+class Network:
+    """A directed graph, with states and tables for any of its nodes.
+
+    The arguments are kept as they are, not copied. A subclass may find states and tables as they
+    are asked for, and follow a model that is being edited.
+
+    Attributes
+    ----------
+    table
+        Gives a node's table. It raises ``KeyError`` if the node has no CPD, and
+        `InvalidModelError` if the CPD is malformed.
+    is_function
+        Tells whether a node has a well-formed CPD that makes it a function of its parents.
+    name, latents
+        What pgmpy calls the model, and the nodes that it holds to be hidden.
+    """
+
+    name: str = ""
+    latents: Collection[Node] = ()
+
+    def __init__(
+        self,
+        parents: Arcs,
+        children: Arcs,
+        states: Mapping[Node, Sequence[State]] | None = None,
+        tables: Mapping[Node, Table] | None = None,
+    ) -> None:
+        self.parents = parents
+        self.children = children
+        self._states = {} if states is None else states
+        self._tables = {} if tables is None else tables
+        # These are called for each node of each query, so they are not Python methods.
+        self.table: Callable[[Node], Table] = self._tables.__getitem__
+        functions = {node for node, table in self._tables.items() if table.is_function}
+        self.is_function: Callable[[Node], bool] = functions.__contains__
+
+    def states(self, node: Node) -> Sequence[State] | None:
+        """Return the states of a node, or None if nothing names them."""
+        return self._states.get(node)
+
+    def part(
+        self,
+        parents: Arcs,
+        tables: Mapping[Node, Table],
+        more_states: Mapping[Node, Sequence[State]] | None = None,
+    ) -> "Network":
+        """Return a network with these arcs and tables, and copies of its nodes' states."""
+        parents, more = {node: tuple(its) for node, its in parents.items()}, more_states or {}
+        states = {n: list(its) for n in parents if (its := self.states(n) or more.get(n))}
+        part = Network(parents, children_from(parents), states, tables)
+        part.name, part.latents = self.name, frozenset(self.latents).intersection(parents)
+        return part
+
+    def own_states(self, node: Node) -> Sequence[State] | None:
+        """Return `states`, unless they are known only from a child's CPD."""
+        return self.states(node) if self.has_cpd(node) else self._states.get(node)
+
+    def states_of(self, nodes: Iterable[Node]) -> list[Any]:
+        """Return `states` for each of these nodes."""
+        return list(map(self.states, nodes))
+
+    def has_cpd(self, node: Node) -> bool:
+        """Return whether the node has a CPD, well formed or not."""
+        return node in self._tables
+
+    def is_chance(self, node: Node) -> bool:
+        """Return whether the node has a CPD that is not a well-formed function of its parents."""
+        return self.has_cpd(node) and not self.is_function(node)
+
+    def sync(self) -> None:
+        """Notice CPDs that were added, replaced or removed. Call it before each query."""
+
+    def refresh(self, requisite: Collection[Node], observed: Iterable[Node]) -> bool:
+        """Look at these CPDs and these nodes' states again, and return whether any was edited."""
+        return False
+
+    def tables(self, nodes: Collection[Node]) -> list[Table]:
+        """Return the tables of requisite nodes, or raise the error that says why not."""
+        try:
+            return [*map(self.table, nodes)]
+        except (InvalidModelError, KeyError) as error:
+            fault = error
+        self.require_cpds(nodes)
+        raise fault
+
+    def require_cpds(self, nodes: Collection[Node]) -> None:
+        """Raise `MissingCPDError`, listing them all, if any of these nodes has no CPD."""
+        if not all(map(self.has_cpd, nodes)):
+            missing = self.in_order({node for node in nodes if not self.has_cpd(node)})
+            raise MissingCPDError(
+                f"The query needs CPDs that the model lacks: {listed(missing, most=None)}. "
+                "Add them to the model (add_cpds) or to its file.",
+                missing,
+            )
+
+    def in_order(self, nodes: Collection[Node]) -> list[Node]:
+        """Return these nodes in the order of the graph."""
+        return [node for node in self.parents if node in nodes]
+
+    def __contains__(self, name: object) -> bool:
+        try:
+            return name in self.parents
+        except TypeError:
+            return False
+
+    def unknown(self, name: object) -> UnknownNodeError:
+        """Return the error for a name that is not a node."""
+        return UnknownNodeError(
+            f"The model has no node {quoted(name)}{suggestion(name, self.parents)}"
+        )
+
+    def nodes_named(self, names: Any) -> list[Node]:
+        """Return the nodes that an argument names, each once: one bare node, or a collection."""
+        if type(names) is not list:
+            if names in self:
+                return [names]
+            if names is None:
+                return []
+            if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+                raise self.unknown(names)
+            # The order of a set follows PYTHONHASHSEED, and results must not.
+            names = sorted(names, key=repr) if isinstance(names, set | frozenset) else list(names)
+        for name in names:
+            if name not in self:
+                raise self.unknown(name)
+        return [*dict.fromkeys(names)] if len(names) > 1 else names[:]
+
+    def targets_named(self, variables: Any) -> list[Node]:
+        """Return the nodes that a query is about, of which there must be at least one."""
+        targets = self.nodes_named(variables)
+        if not targets:
+            raise RequisiteError("`variables` is empty; name at least one node.")
+        return targets

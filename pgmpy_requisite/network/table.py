@@ -1,0 +1,116 @@
+"""A node's table of probabilities, and the rules for its states and rows."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..support.wording import assignments, listed, quoted
+
+Array = NDArray[np.float64]
+State = Any
+
+# What pgmpy's check_model allows: an absolute 0.01, plus the relative part of np.allclose.
+ROW_TOLERANCE = 0.01 + 1e-5
+# A row of a file or a workbook that is this close to 1 is rescaled.
+ROUNDING_IN_FILES = 0.001
+# A row this close to 1 is left as it is, so that numbers written in full come back unchanged.
+ROUNDING_IN_FLOATS = 1e-13
+MOST_PARENTS = 31  # in a file or a workbook; NumPy 1 allows an array 32 axes
+
+
+class Table:
+    """P(node | parents).
+
+    Attributes
+    ----------
+    nodes
+        The node and then its parents, one for each axis of `values`.
+    values
+        Each axis is in the order of ``Network.states``. It may be the caller's own array, so it
+        is never written to.
+    size
+        The number of the node's states.
+    is_function
+        Whether every entry is 0 or 1.
+    pick
+        Takes a mapping and returns the tuple of its values for `nodes`.
+    """
+
+    __slots__ = ("is_function", "nodes", "pick", "size", "values")
+
+    def __init__(self, nodes: tuple[Node, ...], values: Array) -> None:
+        self.nodes = nodes
+        self.values = values
+        self.size = len(values)
+        # The first row settles it for nearly every table that is not a function.
+        self.is_function = 1.0 in values.flat[:: values.size // self.size].tolist() and bool(
+            ((values == 0) | (values == 1)).all()
+        )
+        self.pick = picker(nodes)
+
+    @classmethod
+    def from_rows(cls, nodes: tuple[Node, ...], rows: Array, sizes: Sequence[int]) -> "Table":
+        """Return the table with a row for each combination of parent states, the last fastest."""
+        return cls(nodes, np.ascontiguousarray(rows.T).reshape(-1, *sizes))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table, (self.nodes, self.values)
+
+
+def picker(keys: Sequence[Node]) -> Callable[[Mapping[Node, Any]], tuple[Any, ...]]:
+    """Return ``itemgetter(*keys)``, except that it gives a tuple for a single key too."""
+    if len(keys) > 1:
+        return itemgetter(*keys)
+    (key,) = keys
+    return lambda mapping: (mapping[key],)
+
+
+def check_probabilities(
+    nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array
+) -> None:
+    """Raise `InvalidModelError`, naming the row, unless each row of a CPD is a distribution."""
+    rows = values.reshape(len(values), -1)
+    if np.minimum.reduce(rows, axis=None) >= 0:  # which NaN is not
+        sums = np.add.reduce(rows, axis=0)
+        extremes = sums.tolist() if len(sums) < 32 else [sums.min(), sums.max()]
+        if min(extremes) >= 1 - ROW_TOLERANCE and max(extremes) <= 1 + ROW_TOLERANCE:
+            return
+        row = int(np.abs(sums - 1).argmax())
+        fault, rule = f"sums to {sums[row]:.6g}", "it must sum to 1"
+    else:
+        row, state = np.argwhere(~(rows >= 0).T)[0]
+        fault, rule = f"holds {rows[state, row]:.6g}", "a probability lies between 0 and 1"
+    raise InvalidModelError(
+        f"The CPD of {quoted(nodes[0])} {fault}{row_named(nodes, states, row)}; {rule}."
+    )
+
+
+def row_named(nodes: Sequence[Node], states: Sequence[Sequence[State]], row: int) -> str:
+    """Return `` where 'A'='yes', ...`` for a row of a CPD, or nothing if it has no parents."""
+    if len(nodes) == 1:
+        return ""
+    positions = np.unravel_index(row, [len(names) for names in states[1:]])
+    given = {node: names[int(at)] for node, names, at in zip(nodes[1:], states[1:], positions)}
+    return f" where {assignments(given)}"
+
+
+def checked_states(node: Node, states: Any) -> list[State]:
+    """Return a node's states as a list, or say what is wrong with them."""
+    if isinstance(states, str | bytes | set | frozenset) or not isinstance(states, Iterable):
+        raise InvalidModelError(
+            f"Give the states of {quoted(node)} as a list of names, not as {states!r}."
+        )
+    names = states.tolist() if hasattr(states, "tolist") else list(states)
+    try:
+        if names and len(set(names)) == len(names):
+            return list(names)
+    except TypeError:
+        pass
+    raise InvalidModelError(
+        f"{quoted(node)} needs states with different, hashable names; it has {listed(names)}."
+    )

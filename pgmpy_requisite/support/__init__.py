@@ -1,0 +1,1 @@
+"""What knows nothing of networks: wording, labels, text files and sheets."""

@@ -1,0 +1,105 @@
+"""The cells of an .xlsx file, a row at a time."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from itertools import chain, repeat
+from typing import IO, Any
+
+from ..errors import FileFormatError
+from .text_files import require_size
+
+ZIP_MARK = b"PK\x03\x04"
+OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(start: bytes) -> bool:
+    """Return whether a file begins as a spreadsheet program's does."""
+    return start.startswith((ZIP_MARK, OLD_OFFICE_MARK))
+
+
+def is_blank(cell: object) -> bool:
+    """Return whether a cell shows nothing."""
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+class UnsavedFormula(str):
+    """A formula whose result the file does not hold, as when a script wrote it."""
+
+
+class Sheets:
+    """The worksheets of a workbook, with each formula's saved result in its place."""
+
+    def __init__(self, values: Any, formulas: Any) -> None:
+        self._sheets = {each[0].title: each for each in zip(values.worksheets, formulas.worksheets)}
+        self.names: list[str] = [*self._sheets]
+        for sheet in chain(*self._sheets.values()):
+            sheet.reset_dimensions()  # some programs state them wrongly
+
+    def is_visible(self, name: str) -> bool:
+        """Return whether a sheet has a tab."""
+        return bool(self._sheets[name][0].sheet_state == "visible")
+
+    def rows(self, name: str, check_formulas: bool = True) -> Iterator[list[Any]]:
+        """Yield each row from the first, as far as its last cell.
+
+        Without `check_formulas` it is twice as fast, and an `UnsavedFormula` is blank.
+        """
+        values, formulas = self._sheets[name]
+        typed = formulas.iter_rows(values_only=True) if check_formulas else repeat(repeat(None))
+        rows = zip(values.iter_rows(), typed)
+        while True:
+            with _as_workbook():
+                row = next(rows, None)
+            if row is None:
+                return
+            yield [_content(cell, typed) for cell, typed in zip(*row)]
+
+
+def _content(cell: Any, typed: Any) -> Any:
+    # A formula that gives empty text has no value either, but its type says text.
+    if cell.value is None and typed is not None and cell.data_type == "n":
+        return UnsavedFormula(getattr(typed, "text", typed))
+    return cell.value
+
+
+@contextmanager
+def _as_workbook() -> Iterator[None]:
+    """Turn whatever openpyxl raises on a damaged file into one error."""
+    try:
+        with warnings.catch_warnings():
+            # It warns of features that it would drop on saving. Nothing is saved here.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise FileFormatError(
+            f"The file is not a whole .xlsx workbook ({type(error).__name__}: {error!s:.100})."
+        ) from None
+
+
+@contextmanager
+def open_sheets(file: IO[bytes], most_bytes: int | None = None) -> Iterator[Sheets]:
+    """Open a workbook, if its parts are within the limit on size."""
+    from openpyxl import load_workbook
+
+    if file.read(len(OLD_OFFICE_MARK)) == OLD_OFFICE_MARK:
+        raise FileFormatError(
+            "The file is an old .xls workbook, or has a password. Save it as a plain .xlsx."
+        )
+    with _as_workbook(), zipfile.ZipFile(file) as archive:
+        size, parts = sum(each.file_size for each in archive.infolist()), archive.namelist()
+    require_size(size, most_bytes)
+    if "content.xml" in parts:
+        raise FileFormatError("The file is in OpenDocument format. Save it as .xlsx.")
+    with ExitStack() as stack:
+        with _as_workbook():
+            books = [
+                stack.enter_context(
+                    closing(load_workbook(file, read_only=True, data_only=saved, keep_links=False))
+                )
+                for saved in (True, False)
+            ]
+        yield Sheets(*books)

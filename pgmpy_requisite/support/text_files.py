@@ -1,0 +1,133 @@
+"""Reading a file that may be compressed, and telling its encoding."""
+
+import codecs
+import gzip
+import os
+import re
+import shutil
+import tempfile
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
+from typing import IO, cast
+
+from ..errors import FileFormatError, InvalidModelError, TooLargeError
+from .wording import in_bytes
+
+FilePath = str | os.PathLike[str]
+
+MOST_BYTES = 256 << 20  # of a model, a workbook or a query file, unpacked
+
+# The longer marks come first, because UTF-32's begins as UTF-16's does.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# Western words seldom have three accents in a row, or what UTF-8 makes of one.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
+_GZIP_MARK = b"\x1f\x8b"
+
+
+@contextmanager
+def about_file(path: FilePath) -> Iterator[None]:
+    """Put the file's name before the message of an error in its contents."""
+    try:
+        yield
+    except (FileFormatError, TooLargeError) as error:
+        error.args = (f"{os.fspath(path)}: {error}",)
+        raise
+    except InvalidModelError as error:
+        raise FileFormatError(f"{os.fspath(path)}: {error}") from None
+
+
+@contextmanager
+def opened(path: FilePath | int) -> Iterator[IO[bytes]]:
+    """Open a file so that it can be read more than once, unpacking it if it is gzip."""
+    with ExitStack() as stack:
+        file: IO[bytes] = stack.enter_context(open(path, "rb"))
+        if not file.seekable():  # a pipe
+            pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(pipe, file)
+            file.seek(0)
+        is_packed = file.read(len(_GZIP_MARK)) == _GZIP_MARK
+        file.seek(0)
+        try:
+            yield cast("IO[bytes]", stack.enter_context(gzip.open(file))) if is_packed else file
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise FileFormatError(f"The compressed file is cut or damaged ({error}).") from None
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Return a file's contents, unpacked, if they are within the limit."""
+    parts, size = [], 0
+    with opened(path) as file:
+        while size <= MOST_BYTES and (part := file.read(1 << 20)):
+            parts.append(part)
+            size += len(part)
+    require_size(size)
+    return b"".join(parts)
+
+
+def require_size(unpacked: int, limit: int | None = None) -> None:
+    """Raise `TooLargeError` if a file holds more than the limit, by default `MOST_BYTES`."""
+    limit = limit or MOST_BYTES
+    if unpacked > limit:
+        raise TooLargeError(f"The file holds more than the limit of {in_bytes(limit)}, unpacked.")
+
+
+def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
+    """Return the encoding that a text marks; else UTF-8 if it is that; else the declared one.
+
+    Failing those it is Windows-1252, with a warning if the text does not look it.
+    """
+    decoder, is_utf8, is_odd = codecs.getincrementaldecoder("utf-8")(), True, False
+    for at, chunk in enumerate(chain(chunks, [b""])):
+        if at == 0 and (marked := _marked_encoding(chunk[:200])):
+            return marked
+        is_odd = is_odd or not (chunk.isascii() or _NOT_WESTERN.search(chunk) is None)
+        try:
+            decoder.decode(chunk if is_utf8 else b"", final=not chunk)
+        except UnicodeDecodeError:
+            is_utf8 = False
+    if not is_utf8 and is_odd and not declared:
+        warnings.warn(
+            "The file is not UTF-8, so it was read as Windows-1252, but some of its letters do not "
+            "look right in that. Save it as UTF-8.",
+            stacklevel=2,
+        )
+    return "utf-8" if is_utf8 else declared or "cp1252"
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without its mark, UTF-16 shows by the zero in each Latin letter, digit and separator.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 8 and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def decoded(data: bytes, declared: str | None = None) -> str:
+    """Return text with plain line ends. What it has `declared` counts if it is not Unicode."""
+    try:
+        text = data.decode(encoding_of([data], declared))
+    except (LookupError, UnicodeError):
+        raise not_text() from None
+    if "\0" in text:
+        raise not_text()
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def not_text() -> FileFormatError:
+    """Return the error for a file that cannot be decoded."""
+    return FileFormatError(
+        "The file is not whole text in UTF-8, UTF-16 or Windows-1252. If it is text, save it as "
+        "UTF-8."
+    )
