@@ -1,33 +1,59 @@
-# Each target sets up its own environment, so only Python 3.10 or later and make are needed.
+# Each target sets up its own environment and compiles the core when its sources have changed. So
+# only Python 3.10 or later, make and a C++17 compiler are needed; without one, NumPy stands in.
 PYTHON ?= python3
 VENV ?= .venv
 LEGACY_VENV ?= .venv-legacy
 WORKERS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
+
 INSTALL = -m pip install --quiet --disable-pip-version-check
+# The build tools stay in the environment, so that only what has changed is compiled again.
+INSTALL_HERE = $(VENV)/bin/python $(INSTALL) --constraint constraints.txt --no-build-isolation \
+	--config-settings=build-dir=$(VENV)/build --editable
+CORE = $(wildcard pgmpy_requisite/core/native/*.?pp pgmpy_requisite/core/native/binding/*.?pp)
+# The tests that hold the arithmetic to the joint table.
+ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py tests/inference \
+	tests/solving tests/test_cases.py
 
-.PHONY: demo test test-legacy lint bench notebooks
+.PHONY: demo test test-sanitized test-legacy soak lint bench notebooks
 
-demo: $(VENV)/has-all
+demo: $(VENV)/has-all $(VENV)/core
 	$(VENV)/bin/python examples/demo.py
 	@echo
 	$(VENV)/bin/pgmpy-requisite sets asia -q lung -e xray -e either -e tub --why tub
 	@echo
 	$(VENV)/bin/pgmpy-requisite query alarm -q HYPOVOLEMIA -e CVP=HIGH -e BP=LOW
 
-test: $(VENV)/has-all $(VENV)/has-test
+test: $(VENV)/has-all $(VENV)/has-test $(VENV)/core
+	PGMPY_REQUISITE_BACKEND=numpy $(VENV)/bin/python -m pytest -q $(WORKERS) $(ARITHMETIC)
 	$(VENV)/bin/python -m pytest -q $(WORKERS)
+
+# Needs GCC on Linux. Python is not built with the sanitizers, so their library is loaded first.
+test-sanitized: $(VENV)/has-all $(VENV)/has-test
+	PATH="$(abspath $(VENV))/bin:$$PATH" cmake -S . -B $(VENV)/sanitized -G Ninja --log-level=WARNING \
+		-DCMAKE_BUILD_TYPE=None -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python \
+		-DREQUISITE_SANITIZED=ON -DREQUISITE_STRICT=ON
+	$(VENV)/bin/ninja --quiet -C $(VENV)/sanitized
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
+		SANITIZED_CORE=$(VENV)/sanitized $(VENV)/bin/python -m pytest -q $(WORKERS) \
+		-p tests.sanitized --capture=sys -m "not process" -k "not reference" tests/core $(ARITHMETIC)
+
+# QUERIES=10000 makes it short, and SEED=1 makes it different.
+soak: $(VENV)/has-all $(VENV)/has-test $(VENV)/core
+	$(VENV)/bin/python -m tests.soak $(or $(QUERIES),1000000) $(or $(SEED),0)
 
 lint: $(VENV)/has-all $(VENV)/has-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	$(VENV)/bin/clang-format --dry-run --Werror $(CORE)
 
 # pgmpy's elimination orders follow the hash seed; ours do not. ONLY="queries ball" picks parts.
-bench: $(VENV)/has-all $(VENV)/has-benchmark
+bench: $(VENV)/has-all $(VENV)/has-benchmark $(VENV)/core
 	PYTHONHASHSEED=0 $(VENV)/bin/python -m benchmarks $(ONLY)
 
 # Runs the notebooks and saves their outputs in place.
-notebooks: $(VENV)/has-all
+notebooks: $(VENV)/has-all $(VENV)/core
 	$(VENV)/bin/jupyter nbconvert --to notebook --execute --inplace \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
 		notebooks/*.ipynb
@@ -38,12 +64,20 @@ test-legacy: $(LEGACY_VENV)/ready
 $(VENV)/bin/python $(LEGACY_VENV)/bin/python:
 	$(PYTHON) -m venv $(@:/bin/python=)
 
-$(VENV)/has-%: pyproject.toml constraints.txt | $(VENV)/bin/python
-	$(VENV)/bin/python $(INSTALL) --constraint constraints.txt --editable ".[$*]"
+$(VENV)/tools: constraints.txt | $(VENV)/bin/python
+	$(VENV)/bin/python $(INSTALL) --constraint constraints.txt cmake nanobind ninja numpy scikit-build-core
+	touch $@
+
+$(VENV)/core: $(CORE) CMakeLists.txt pyproject.toml $(VENV)/tools
+	$(INSTALL_HERE) . --no-deps
+	touch $@
+
+$(VENV)/has-%: pyproject.toml $(VENV)/tools
+	$(INSTALL_HERE) ".[$*]"
 	touch $@
 
 # pgmpy 0.1.26 imports torch, and would bring in the newest one if it found none.
-$(LEGACY_VENV)/ready: pyproject.toml | $(LEGACY_VENV)/bin/python
+$(LEGACY_VENV)/ready: $(CORE) CMakeLists.txt pyproject.toml | $(LEGACY_VENV)/bin/python
 	$(LEGACY_VENV)/bin/python $(INSTALL) torch==2.13.0
 	$(LEGACY_VENV)/bin/python $(INSTALL) pgmpy==0.1.26 --editable ".[all,test]"
 	touch $@

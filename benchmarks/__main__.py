@@ -9,6 +9,8 @@ from importlib.metadata import version
 
 import psutil
 
+import pgmpy_requisite as rq
+
 from . import report
 
 PARTS = (
@@ -16,6 +18,7 @@ PARTS = (
     "hard",
     "marginals",
     "rows",
+    "core",
     "memory",
     "pruning",
     "ball",
@@ -33,7 +36,9 @@ if not set(parts) <= set(PARTS):
 
 warnings.filterwarnings("ignore", module="pgmpy[.]")  # about its own imports and arithmetic
 packages = ", ".join(f"{name} {version(name)}" for name in ("pgmpy", "pyAgrum", "numpy", "pandas"))
-print(f"Python {platform.python_version()}, {packages}; {psutil.cpu_count()} cores")
+print(
+    f"Python {platform.python_version()}, {packages}; {psutil.cpu_count()} cores; the {rq.backend()} back end"
+)
 for part in parts:
     import_module(f".{part}", __package__).main()
 if report.missed:

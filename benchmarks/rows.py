@@ -85,6 +85,6 @@ def main() -> None:
             ratio, milliseconds, peer = compare(load(name), share)
             so_far.append(ratio)
             report.row(name, f"{share:.0%}", milliseconds, report.times(ratio), peer)
-    report.target("Full rows", report.geometric_mean(ratios[0]), least=200)
-    report.target("Rows with empty cells", report.geometric_mean(ratios[SHARE_EMPTY]), least=20)
+    report.target("Full rows", report.geometric_mean(ratios[0]), least=800)
+    report.target("Rows with empty cells", report.geometric_mean(ratios[SHARE_EMPTY]), least=250)
     report.target("Rows with empty cells, least speed-up", min(ratios[SHARE_EMPTY]), least=1)

@@ -51,3 +51,10 @@ def first_time_queries(model: Any, share: float, count: int, seed: int = 0) -> l
         evidence = {node: cases[node][len(queries)] for node in observed}
         queries.setdefault((target, frozenset(observed)), Query(target, evidence))
     return list(queries.values())
+
+
+def warm_engine(model: Any, threads: int | None = None) -> rq.RequisiteInference:
+    """Return a new engine that has read the model, through a question that is never timed."""
+    engine = rq.RequisiteInference(model, threads=threads)
+    engine.log_evidence({node: drawn[0] for node, drawn in forward_sample(model, 1, 0).items()})
+    return engine

@@ -81,6 +81,7 @@ def demonstrate(name, target, evidence, asked_about):
 
 
 if __name__ == "__main__":
+    print(f"pgmpy-requisite {rq.__version__}, on the {rq.backend()} back end")
     demonstrate(
         "alarm",
         "HYPOVOLEMIA",

@@ -49,6 +49,7 @@ __all__ = [
     "UnknownNodeError",
     "UnknownStateError",
     "audit",
+    "backend",
     "d_separated",
     "determined",
     "draw",
@@ -77,6 +78,7 @@ _MODULE_OF = {
     "RequisiteSets": "sets",
     "Solution": "decisions",
     "audit": "elicitation",
+    "backend": "core",
     "d_separated": "sets",
     "determined": "sets",
     "draw": "drawing",
@@ -101,6 +103,7 @@ def _page_for(result: object) -> str:
 _Displayed._page_maker = _page_for
 
 if TYPE_CHECKING:
+    from .core import backend
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
     from .drawing import Picture, draw, explore
     from .elicitation import Audit, Query, audit, read_queries, read_workbook, sensitivity

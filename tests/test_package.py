@@ -18,8 +18,8 @@ def libraries_imported_by(path):
     for statement in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(statement, ast.Import):
             yield from (alias.name.partition(".")[0] for alias in statement.names)
-        elif isinstance(statement, ast.ImportFrom) and statement.level != 1:
-            yield ".." if statement.level else statement.module.partition(".")[0]
+        elif isinstance(statement, ast.ImportFrom) and not statement.level:
+            yield statement.module.partition(".")[0]
 
 
 def test_sets_on_a_graph_load_neither_pgmpy_nor_pandas():
@@ -35,7 +35,7 @@ print("pgmpy" in sys.modules, "pandas" in sys.modules)"""
 @pytest.mark.parametrize(("folder", "allowed"), [("ball", set()), ("core", {"numpy"})])
 def test_the_core_stands_alone(folder, allowed):
     used = {
-        name for path in (PACKAGE / folder).glob("*.py") for name in libraries_imported_by(path)
+        name for path in (PACKAGE / folder).rglob("*.py") for name in libraries_imported_by(path)
     }
     assert used - sys.stdlib_module_names == allowed
 

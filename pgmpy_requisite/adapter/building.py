@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..ball import Node
+from ..core import native
 from ..network import Array, Network, State
 from .gaussian import LinearGaussian
 from .kinds import Kind, is_a, known_base
@@ -67,8 +68,8 @@ def gaussian_cpd(node: Node, equation: LinearGaussian) -> Any:
 def factor_maker() -> FactorMaker:
     """Return a function that wraps a new array as a ``DiscreteFactor``, given nodes and states.
 
-    The constructor takes as long as a small query. So the attributes are set directly, as long
-    as that gives the object that the installed pgmpy would have built.
+    The constructor takes longer than a small query. So the compiled core sets the attributes
+    itself, as long as that gives the object that the installed pgmpy would have built.
     """
     from pgmpy import config
     from pgmpy.factors.discrete import DiscreteFactor
@@ -77,23 +78,9 @@ def factor_maker() -> FactorMaker:
         names = dict(zip(nodes, map(list, states)))
         return DiscreteFactor(list(nodes), values.shape, values, state_names=names)
 
-    def assemble(nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array) -> Any:
-        if config.DTYPE != "float64":  # another precision, or the torch backend
-            return construct(nodes, states, values)
-        factor = DiscreteFactor.__new__(DiscreteFactor)
-        factor.variables = list(nodes)
-        factor.cardinality = np.array(values.shape)
-        factor.values = values
-        factor.state_names, factor.name_to_no, factor.no_to_name = {}, {}, {}
-        for node, each in zip(nodes, states):
-            factor.state_names[node] = [*each]
-            factor.name_to_no[node] = number_of = {}
-            factor.no_to_name[node] = state_of = {}
-            for number, state in enumerate(each):
-                number_of[state] = number
-                state_of[number] = state
-        return factor
-
+    if native is None:
+        return construct
+    assemble: FactorMaker = native.FactorMaker(DiscreteFactor, config, construct)
     sample = (["node"], [["state"]], np.ones(1))
     alike = repr(vars(construct(*sample))) == repr(vars(assemble(*sample)))
     return assemble if alike else construct

@@ -1,5 +1,6 @@
 """A discrete pgmpy network seen as one of ours, without copying it."""
 
+import weakref
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import is_
@@ -10,31 +11,44 @@ from xxhash import xxh3_64_intdigest
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
-from ..network import Network, State, Table, check_probabilities
+from ..network import Network, Sources, State, Table, check_probabilities
 from ..support.wording import listed, quoted
 from .kinds import is_a
 from .parts import as_array, by_node, check_parents
+from .sources import of_cpd, of_states, of_structure
 
 
-def _hasher_for(values: Any) -> Callable[[Any], int]:
-    """Return the quickest function that hashes these values."""
+def _fingerprint(values: Any) -> tuple[Any, ...]:
+    """Return what changes with any edit of an array in place."""
     if isinstance(values, np.ndarray) and values.flags.c_contiguous and values.dtype != object:
-        return xxh3_64_intdigest
-    return lambda values: xxh3_64_intdigest(as_array(values).tobytes())
+        return values.shape, values.dtype, xxh3_64_intdigest(values)  # type: ignore[arg-type]
+    array = as_array(values)
+    return array.shape, xxh3_64_intdigest(array.tobytes())
 
 
 @dataclass(slots=True)
-class _Source:
+class _Reading:
     """All that a table was read from, to tell whether it has been edited since."""
 
     cpd: Any
     values: Any
-    hasher: Callable[[Any], int]
-    digest: int
+    fingerprint: tuple[Any, ...]
     variables: list[Node]
-    pick: Callable[[Mapping[Node, Any]], tuple[Any, ...]]
-    state_names: tuple[Sequence[State], ...]
+    state_names: list[Sequence[State]]
     graph_parents: tuple[Node, ...]
+    # NumPy refuses to resize an array that has a weak reference, which would free the memory under
+    # `values` if that is a view of it.
+    pin: object
+
+    def holds(self, graph_parents: Collection[Node]) -> bool:
+        cpd = self.cpd
+        return (
+            cpd.values is self.values
+            and _fingerprint(self.values) == self.fingerprint
+            and cpd.variables == self.variables
+            and [*map(cpd.state_names.get, self.variables)] == self.state_names
+            and (*graph_parents,) == self.graph_parents
+        )
 
 
 class _Lazy(dict[Node, Any]):
@@ -59,12 +73,12 @@ class TabularView(Network):
     def __init__(
         self, model: Any, parents: Arcs, children: Arcs, states: Mapping[Node, Sequence[State]]
     ) -> None:
-        self._readings = _Lazy(self._read)
-        super().__init__(parents, children, states, self._readings)
+        self._read_tables = _Lazy(self._read)
+        super().__init__(parents, children, states, self._read_tables)
         self.model = model
         self._cpd_list: list[Any] = []
         self._cpds: dict[Node, Any] = {}
-        self._sources: dict[Node, _Source] = {}
+        self._readings: dict[Node, _Reading] = {}
         self._functions = _Lazy(self._read_as_function)
         self.is_function = self._functions.__getitem__
         # The order of each node's states when the tables that hold it were laid out.
@@ -102,23 +116,11 @@ class TabularView(Network):
 
     def refresh(self, requisite: Collection[Node], observed: Iterable[Node]) -> bool:
         """Look at these CPDs and these nodes' states again, and return whether any was edited."""
-        sources, parents = self._sources, self.parents
         for node in requisite:
-            try:
-                source = sources[node]
-                cpd = source.cpd
-                if (
-                    cpd.values is source.values
-                    and source.hasher(source.values) == source.digest
-                    and cpd.variables == source.variables
-                    and source.pick(cpd.state_names) == source.state_names
-                    and (*parents[node],) == source.graph_parents
-                ):
-                    continue
-            except KeyError:
-                pass
-            self._forget([node])
-            self.is_function(node)
+            reading = self._readings.get(node)
+            if reading is None or not reading.holds(self.parents[node]):
+                self._forget([node])
+                self.is_function(node)
         for node in observed:
             if node not in requisite:
                 self._layout(node)
@@ -126,12 +128,28 @@ class TabularView(Network):
         was_edited, self._was_edited = self._was_edited, False
         return was_edited
 
+    def sources_of_structure(self) -> Sources | None:
+        """Return what shows a change of nodes, arcs or CPDs, or None if nothing does."""
+        self.sync()
+        return of_structure(self.model)
+
+    def sources_of_states(self, node: Node) -> Sources | None:
+        """Return the same for a node's states, wherever `states` looks for them."""
+        if node in getattr(self._cpds.get(node), "state_names", ()):
+            return of_states(node, [self._cpds[node]])
+        cpds = [self._cpds[each] for each in (node, *self.children[node]) if each in self._cpds]
+        return of_states(node, cpds, self.model)
+
+    def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
+        """Return the same for a table that has been read, with the array that it was read from."""
+        return of_cpd(self._cpds[node])
+
     def _layout(self, node: Node) -> Sequence[State] | None:
         """Return a copy of the node's states, dropping the tables that were laid out otherwise."""
         states, layout = self.states(node), self._layouts.get(node)
         if states != layout and states is not None:
             if layout is not None:
-                self._forget([n for n, source in self._sources.items() if node in source.variables])
+                self._forget([n for n, each in self._readings.items() if node in each.variables])
             layout = self._layouts[node] = states[:]
         return layout
 
@@ -146,14 +164,14 @@ class TabularView(Network):
 
     def _forget(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
-            if node in self._sources:
+            if node in self._readings:
                 self._was_edited = True
-                del self._sources[node], self._readings[node], self._functions[node]
+                del self._readings[node], self._read_tables[node], self._functions[node]
 
     def _read_as_function(self, node: Node) -> bool:
         """Read a CPD if it can be read. Its error is raised only once the table is needed."""
         try:
-            return node in self._cpds and self._readings[node].is_function
+            return node in self._cpds and self._read_tables[node].is_function
         except InvalidModelError:
             return False
 
@@ -185,18 +203,12 @@ class TabularView(Network):
             else:
                 values = values.take(self._positions(node, each, names[axis]), axis=axis)
                 names[axis] = names[axis][:]
-        table, hasher = Table(nodes, values), _hasher_for(cpd.values)
-        self._sources[node] = _Source(
-            cpd,
-            cpd.values,
-            hasher,
-            hasher(cpd.values),
-            list(nodes),
-            table.pick,
-            tuple(names),
-            graph_parents,
+        table, base = Table(nodes, values), getattr(cpd.values, "base", None)
+        pin = weakref.ref(base) if isinstance(base, np.ndarray) else None
+        self._readings[node] = _Reading(
+            cpd, cpd.values, _fingerprint(cpd.values), list(nodes), names, graph_parents, pin
         )
-        self._readings[node], self._functions[node] = table, table.is_function
+        self._read_tables[node], self._functions[node] = table, table.is_function
         return table
 
     def _positions(self, child: Node, parent: Node, in_child: Sequence[State]) -> list[int]:

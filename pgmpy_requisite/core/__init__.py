@@ -1,33 +1,17 @@
-"""Sums and maxima of products of tables over numbered variables. It uses NumPy only."""
+"""Sums and maxima of products of tables over numbered variables.
 
-from .contract import SMALLEST_SAFE_TOTAL, contract
-from .logspace import COPIES_IN_LOGS, MAX, SUM, Reduction, contract_logs, logs_of
-from .maxima import most_probable
-from .plan import BYTES_PER_ENTRY, Plan
-from .planner import Goal, Planner
-from .problem import ROWS, Problem
-from .quick import QUICK_BYTES, quick_sum
-from .simplify import simplify
-from .steps import Array
+There are two back ends with one interface: `native/` is C++, and `reference/` is plain NumPy and
+describes that interface. `native` is the compiled module if that is in use, and otherwise None.
+"""
 
-__all__ = [
-    "BYTES_PER_ENTRY",
-    "COPIES_IN_LOGS",
-    "MAX",
-    "QUICK_BYTES",
-    "ROWS",
-    "SMALLEST_SAFE_TOTAL",
-    "SUM",
-    "Array",
-    "Goal",
-    "Plan",
-    "Planner",
-    "Problem",
-    "Reduction",
-    "contract",
-    "contract_logs",
-    "logs_of",
-    "most_probable",
-    "quick_sum",
-    "simplify",
-]
+from typing import TYPE_CHECKING
+
+from .choice import backend, native
+from .goals import Goal
+
+if TYPE_CHECKING or native is None:
+    from .reference import CasePlan, Plan, Product
+else:
+    CasePlan, Plan, Product = native.CasePlan, native.Plan, native.Product
+
+__all__ = ["CasePlan", "Goal", "Plan", "Product", "backend", "native"]

@@ -5,32 +5,21 @@ ones. In a situation that cannot occur the expectation is 0.
 """
 
 from collections.abc import Mapping, Sequence
-from math import log, prod
+from math import prod
 
 import numpy as np
 
 from ..ball import Node
-from ..core import (
-    COPIES_IN_LOGS,
-    QUICK_BYTES,
-    SMALLEST_SAFE_TOTAL,
-    SUM,
-    Goal,
-    Plan,
-    Planner,
-    Problem,
-    contract,
-    contract_logs,
-    logs_of,
-    quick_sum,
-)
+from ..core import Goal, Plan
 from ..network import Array
-from ..solving import require_room, room_for
-from ..solving.products import Factor, Probed, numbered, spread
+from ..solving import require_room, room_for, usable_cores
+from ..solving.products import Factor, probe, product_of, spread
 
 _LAYER = object()
 # About what the calls for one table cost, in operations, each time that a term needs it.
-OPERATIONS_FOR_A_TABLE = 300
+OPERATIONS_FOR_A_TABLE = 1000
+# A situation with a smaller share of the total may have lost digits to underflow in one pass.
+SMALLEST_SAFE_SHARE = 1e-80
 
 
 class Expectations:
@@ -44,8 +33,8 @@ class Expectations:
 
     def __init__(self, memory_limit: int | None) -> None:
         self.memory_limit = memory_limit
-        self.planner = Planner()
         self.work = "The decision problem"
+        self._threads = usable_cores()
 
     def require_room(self, needed: int) -> None:
         """Raise `TooLargeError` if the current work may not use this many bytes."""
@@ -55,10 +44,14 @@ class Expectations:
         )
         require_room(needed, self.memory_limit, self.work, advice)
 
-    def follow_in_logs(self, plan: Plan) -> Plan:
-        """Return the plan, once it is known to fit when it is followed in logarithms."""
-        self.require_room(plan.given_bytes + plan.peak_bytes(COPIES_IN_LOGS))
-        return plan
+    def fits(self, plan: Plan) -> bool:
+        """Return whether a plan may be run."""
+        return plan.peak_bytes <= room_for(plan.peak_bytes, self.memory_limit)
+
+    def run(self, plan: Plan) -> list[Array] | None:
+        """Return a plan's tables, or None if its product is zero everywhere."""
+        self.require_room(plan.peak_bytes)
+        return plan.run(self._threads, self.require_room)
 
     def of_term(self, term: Factor, weights: Sequence[Factor], given: Sequence[Node]) -> Array:
         """Return the expectation of a term of a sum, under the product of `weights`."""
@@ -68,15 +61,8 @@ class Expectations:
         layers[0] = 1.0
         np.maximum(term.values, 0.0, out=layers[1, ...])
         np.subtract(layers[1], term.values, out=layers[2, ...])
-        problem, _ = numbered([Factor((_LAYER, *term.nodes), layers), *weights], [_LAYER, *given])
-        total, gains, losses = self._sum(problem)
-        if total.min() > SMALLEST_SAFE_TOTAL:
-            expectation: Array = (gains - losses) / total
-        elif _cannot_underflow(weights):
-            expectation = (gains - losses) / np.where(total > 0, total, 1.0)
-        else:
-            gains, losses = np.exp(self._log_ratios(problem, logs_of(problem.tables)))
-            expectation = gains - losses
+        _, gains, losses = self._of_layers([Factor((_LAYER, *term.nodes), layers), *weights], given)
+        expectation: Array = gains - losses
         return expectation
 
     def of_many_terms(
@@ -87,20 +73,18 @@ class Expectations:
         scopes = [{**given, **term.sizes} for term in terms]
         if sum(prod(sizes.values()) for sizes in scopes) > worth:
             return None
-        product = Probed(weights, scopes, 1.0, self.planner)
-        if product.plan.operations > worth:
-            return None
-        needed = product.plan.peak_bytes()
-        if needed > room_for(needed, self.memory_limit):
+        product = product_of([*weights, *map(probe, scopes)], probed=len(scopes))
+        plan = Plan(product, Goal.GRADIENTS)
+        shares = self.run(plan) if plan.operations <= worth and self.fits(plan) else None
+        if shares is None:
             return None
         expectation = np.zeros(tuple(given.values()))
-        for at, result in enumerate(contract(product.plan, product.tables)[: len(terms)]):
-            chances = product.laid_out(at, result, scopes[at])
+        for term, scope, chances in zip(terms, scopes, shares):
             hidden = tuple(range(len(given), chances.ndim))
             total = chances.sum(axis=hidden)
-            if not total.min() > SMALLEST_SAFE_TOTAL:
+            if not total.min() > SMALLEST_SAFE_SHARE:
                 return None
-            expectation += (chances * spread(*terms[at], [*scopes[at]])).sum(axis=hidden) / total
+            expectation += (chances * spread(*term, [*scope])).sum(axis=hidden) / total
         return expectation
 
     def of_product(
@@ -111,28 +95,16 @@ class Expectations:
             Factor((_LAYER, *nodes), np.stack([np.zeros_like(logs), logs]))
             for nodes, logs in factors
         ]
-        problem, _ = numbered([*layered, *weights], [_LAYER, *given])
-        expectation: Array = self._log_ratios(problem, problem.tables)[0]
+        expectation: Array = self._of_layers([*layered, *weights], given, in_logs=True)[1]
         return expectation
 
-    def _sum(self, problem: Problem) -> Array:
-        if self.memory_limit is None or self.memory_limit >= QUICK_BYTES:
-            table = quick_sum(problem)
-            if table is not None:
-                return table
-        plan = self.planner.plan(problem, Goal.JOINT)
-        self.require_room(plan.peak_bytes())
-        return contract(plan, problem.tables)[0]
-
-    def _log_ratios(self, problem: Problem, logs: Sequence[Array]) -> Array:
-        """Return the logarithm of each later layer over the first."""
-        plan = self.follow_in_logs(self.planner.plan(problem, Goal.JOINT))
-        ((layers, _),) = contract_logs(plan, logs, SUM)
-        ratios: Array = layers[1:] - np.where(layers[0] > -np.inf, layers[0], 0.0)
-        return ratios
-
-
-def _cannot_underflow(weights: Sequence[Factor]) -> bool:
-    """Return whether every product of these weights is either a true zero or safely above it."""
-    least = (values.min(where=values > 0, initial=1.0) for _, values in weights)
-    return sum(map(log, least)) > log(SMALLEST_SAFE_TOTAL)
+    def _of_layers(
+        self, factors: Sequence[Factor], given: Sequence[Node], in_logs: bool = False
+    ) -> Array:
+        """Return the sums of each layer over those of the first."""
+        kept = [_LAYER, *given]
+        product = product_of(factors, kept, kept=len(kept), in_logs=in_logs)
+        if tables := self.run(Plan(product, Goal.EXPECTATION)):
+            return tables[0]
+        sizes = {node: size for factor in factors for node, size in factor.sizes.items()}
+        return np.full([sizes.get(node, 1) for node in kept], -np.inf if in_logs else 0.0)

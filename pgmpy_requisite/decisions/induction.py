@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node, Remainder, Stage
-from ..core import BYTES_PER_ENTRY, logs_of
 from ..errors import InvalidModelError
 from ..network import Array, State
 from ..network.evidence import Findings, impossible
+from ..solving import BYTES_PER_ENTRY
 from ..solving.products import Factor, Probabilities, sliced, spread
 from ..support.wording import counted, listed, quoted
 from .diagram import Diagram
@@ -135,8 +135,7 @@ class _Induction:
 
 
 def _in_logs(factors: Sequence[Factor]) -> list[Factor]:
-    logs = logs_of(values for _, values in factors)
-    return [Factor(nodes, np.asarray(each)) for (nodes, _), each in zip(factors, logs)]
+    return [Factor(nodes, np.asarray(np.log(values))) for nodes, values in factors]
 
 
 def _choose(scores: Array, in_logs: bool) -> tuple[Array, Array, Array]:

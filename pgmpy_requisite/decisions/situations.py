@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..core import MAX, contract_logs
-from ..errors import TooLargeError
-from ..solving.products import Factor, Probabilities, Probed
+from ..core import Goal, Plan
+from ..solving.products import Factor, Probabilities, probe, product_of, spread
 from .expectation import Expectations
 
 # Past this, the policies are taken in halves, which tie fewer nodes together.
@@ -50,20 +49,17 @@ class Situations:
             return [np.ones(values.shape, bool) for _, values in tables]
         bound = {node for nodes, _ in zeros for node in nodes}
         scopes = [{n: size for n, size in table.sizes.items() if n in bound} for table in tables]
-        product = Probed(zeros, scopes, 0.0, self.expectations.planner)
-        plan = product.plan
-        try:
-            self.expectations.follow_in_logs(plan)
-            is_costly = plan.operations > OPERATIONS_WORTH_SPLITTING
-        except TooLargeError:
-            if len(tables) < 2:
-                raise
-            is_costly = True
+        probes = [probe(scope, in_logs=True) for scope in scopes]
+        plan = Plan(product_of(zeros + probes, probed=len(probes), in_logs=True), Goal.GRADIENTS)
+        is_costly = plan.operations > OPERATIONS_WORTH_SPLITTING or not self.expectations.fits(plan)
         if is_costly and len(tables) > 1:
             first = self.possible(tables[: len(tables) // 2])
             second = first and self.possible(tables[len(tables) // 2 :])
             return first and second and first + second
-        results = [logs > -np.inf for logs, _ in contract_logs(plan, product.tables, MAX)]
-        if not all(results[len(tables) :]):
+        shares = self.expectations.run(plan)
+        if shares is None:
             return None
-        return [product.laid_out(at, results[at], table.sizes) for at, table in enumerate(tables)]
+        return [
+            np.broadcast_to(spread([*scope], logs > -np.inf, nodes), values.shape)
+            for scope, logs, (nodes, values) in zip(scopes, shares, tables)
+        ]

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..ball import Node
-from ..errors import FileFormatError, RequisiteError, UnknownStateError
+from ..errors import FileFormatError, RequisiteError
 from ..network import Network, State
-from ..network.evidence import state_position
-from ..solving import BAD, EMPTY, Codes
+from ..network.cells import BAD, EMPTY, Codes, code_of, fault_of
 from ..support.records import Record, Records, Score
 from ..support.sheets import UnsavedFormula, is_blank
 from ..support.wording import counted, listed, plain_text, quoted, suggestion
@@ -87,23 +86,12 @@ class _Column(dict[Any, int]):
         if text.lstrip("-").replace(",", ".").replace(".", "", 1).isdigit() and not text.isdigit():
             with suppress(ValueError):  # 2.0 for the state 2, or 0,5 for 0.5
                 readings.append(float(text.replace(",", ".")))
-        for reading in readings if self.states else ():
-            with suppress(UnknownStateError):
-                return state_position(self.node, self.states or (), reading)
-        if plain_text(text) in UNOBSERVED:
-            return EMPTY
-        return BAD if self.states else 0  # without states, all that counts is being observed
+        return code_of(self.node, self.states, readings, plain_text(text) in UNOBSERVED)
 
     def fault(self, cell: Any) -> str:
         if isinstance(cell, UnsavedFormula):
             return "The file lacks this formula's result; open it in a spreadsheet and save it."
-        try:
-            state_position(
-                self.node, self.states or (), cell[:60] if isinstance(cell, str) else cell
-            )
-        except UnknownStateError as error:
-            return str(error)
-        return "The cell is not a state."
+        return fault_of(self.node, self.states, cell[:60] if isinstance(cell, str) else cell)
 
 
 class Cases:

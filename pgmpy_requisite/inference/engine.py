@@ -41,6 +41,10 @@ class RequisiteInference(Inference):
     check_evidence : bool, default False
         Also test the evidence that a query ignores, and raise `ImpossibleEvidenceError` if it
         cannot occur. That needs the CPDs of all the observed nodes and their ancestors.
+    threads : int, optional
+        The most threads that large queries and tables of cases use. By default it is
+        ``OMP_NUM_THREADS``, or else the cores that this process may use. The answers are the same
+        for any number.
 
     Examples
     --------
@@ -51,10 +55,16 @@ class RequisiteInference(Inference):
     """
 
     def __init__(
-        self, model: Any, memory_limit: int | None = None, check_evidence: bool = False
+        self,
+        model: Any,
+        memory_limit: int | None = None,
+        check_evidence: bool = False,
+        *,
+        threads: int | None = None,
     ) -> None:
         network = adapter.discrete_view_of(model)
-        self._solver = Solver(network, solving.checked_limit(memory_limit), bool(check_evidence))
+        limit, self._threads = solving.checked_limit(memory_limit), solving.checked_threads(threads)
+        self._solver = Solver(network, limit, bool(check_evidence), self._threads)
         self._model, self._make_factor = model, adapter.factor_maker()
         self.variables = model.nodes()
 
@@ -65,7 +75,9 @@ class RequisiteInference(Inference):
 
     @model.setter
     def model(self, model: Any) -> None:
-        RequisiteInference.__init__(self, model, self.memory_limit, self.check_evidence)
+        RequisiteInference.__init__(
+            self, model, self.memory_limit, self.check_evidence, threads=self.threads
+        )
 
     @property
     def memory_limit(self) -> int | None:
@@ -85,6 +97,16 @@ class RequisiteInference(Inference):
     def check_evidence(self, check: bool) -> None:
         self._solver.check_evidence = bool(check)
 
+    @property
+    def threads(self) -> int | None:
+        """The most threads that a query may use, or None for as many as there are cores."""
+        return self._threads
+
+    @threads.setter
+    def threads(self, threads: int | None) -> None:
+        self._threads = solving.checked_threads(threads)
+        self._solver.threads = self._threads or solving.usable_cores()
+
     def __getstate__(self) -> tuple[Any, ...]:
         caches = ("_solver", "_model", "_make_factor", "variables")
         others = {name: value for name, value in vars(self).items() if name not in caches}
@@ -93,6 +115,7 @@ class RequisiteInference(Inference):
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         RequisiteInference.__init__(self, *state[0])
         vars(self).update(state[1])
+        self.threads = self._threads
 
     def query(
         self,
@@ -142,6 +165,10 @@ class RequisiteInference(Inference):
         >>> engine.query("lung", virtual_evidence={"xray": [0.9, 0.1]}).values.round(3)
         array([0.258, 0.742])
         """
+        if joint and virtual_evidence is None:
+            factor = self._solver.straight_query(variables, evidence, self._make_factor)
+            if factor is not None:
+                return factor
         network = self._current()
         targets = network.targets_named(variables)
         findings = self._findings(evidence, virtual_evidence, targets)
@@ -448,12 +475,14 @@ class RequisiteInference(Inference):
         network = self._solver.network
         unobserved = [node for node in targets if node not in findings.observed]
         values = dict(zip(unobserved, solving.marginals(self._solver, unobserved, findings)))
-        factors = {}
-        network.require_cpds([node for node in targets if network.states(node) is None])
-        for node, states in zip(targets, network.states_of(targets)):
-            table = values[node] if node in values else np.eye(len(states))[findings.observed[node]]
-            factors[node] = self._make_factor([node], [states], table)
-        return factors
+        observed = [node for node in targets if node in findings.observed]
+        network.require_cpds([node for node in observed if network.states(node) is None])
+        for node, states in zip(observed, network.states_of(observed)):
+            values[node] = 1.0 * (np.arange(len(states)) == findings.observed[node])
+        return {
+            node: self._make_factor((node,), (states,), values[node])
+            for node, states in zip(targets, network.states_of(targets))
+        }
 
     def _predict(
         self, data: Any, variables: Any, answer: frames.Answer, errors: str, show_progress: bool

@@ -1,6 +1,6 @@
 """Nodes, states, tables and evidence, and the ball rolled for a query. It is free of pgmpy."""
 
-from .network import Network
+from .network import Network, Sources
 from .table import (
     MOST_PARENTS,
     ROUNDING_IN_FILES,
@@ -21,6 +21,7 @@ __all__ = [
     "ROW_TOLERANCE",
     "Array",
     "Network",
+    "Sources",
     "State",
     "Table",
     "check_probabilities",

@@ -1,13 +1,24 @@
 """Nodes, states and tables, free of pgmpy."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
 from ..support.wording import listed, quoted, suggestion
 from .graph_order import children_from
 from .table import State, Table
+
+
+class Sources(NamedTuple):
+    """Where something was read from: pairs of an object and a name, of a dict and a key, and lists.
+
+    What was read holds for as long as these hold the same objects.
+    """
+
+    attributes: Sequence[tuple[object, str]] = ()
+    entries: Sequence[tuple[dict[Any, Any], Any]] = ()
+    lists: Sequence[list[Any]] = ()
 
 
 class Network:
@@ -85,6 +96,18 @@ class Network:
     def refresh(self, requisite: Collection[Node], observed: Iterable[Node]) -> bool:
         """Look at these CPDs and these nodes' states again, and return whether any was edited."""
         return False
+
+    def sources_of_structure(self) -> Sources | None:
+        """Return what shows a change of nodes, arcs or CPDs, or None if nothing does."""
+        return Sources()
+
+    def sources_of_states(self, node: Node) -> Sources | None:
+        """Return the same for a node's states."""
+        return Sources()
+
+    def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
+        """Return the same for a table that has been read, with the array that it was read from."""
+        return Sources(), self.table(node).values
 
     def tables(self, nodes: Collection[Node]) -> list[Table]:
         """Return the tables of requisite nodes, or raise the error that says why not."""

@@ -1,7 +1,6 @@
 """A node's table of probabilities, and the rules for its states and rows."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import itemgetter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,11 +36,9 @@ class Table:
         The number of the node's states.
     is_function
         Whether every entry is 0 or 1.
-    pick
-        Takes a mapping and returns the tuple of its values for `nodes`.
     """
 
-    __slots__ = ("is_function", "nodes", "pick", "size", "values")
+    __slots__ = ("is_function", "nodes", "size", "values")
 
     def __init__(self, nodes: tuple[Node, ...], values: Array) -> None:
         self.nodes = nodes
@@ -51,7 +48,6 @@ class Table:
         self.is_function = 1.0 in values.flat[:: values.size // self.size].tolist() and bool(
             ((values == 0) | (values == 1)).all()
         )
-        self.pick = picker(nodes)
 
     @classmethod
     def from_rows(cls, nodes: tuple[Node, ...], rows: Array, sizes: Sequence[int]) -> "Table":
@@ -60,14 +56,6 @@ class Table:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self.nodes, self.values)
-
-
-def picker(keys: Sequence[Node]) -> Callable[[Mapping[Node, Any]], tuple[Any, ...]]:
-    """Return ``itemgetter(*keys)``, except that it gives a tuple for a single key too."""
-    if len(keys) > 1:
-        return itemgetter(*keys)
-    (key,) = keys
-    return lambda mapping: (mapping[key],)
 
 
 def check_probabilities(

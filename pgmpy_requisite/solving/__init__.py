@@ -1,21 +1,20 @@
-"""Exact answers on a network, free of pgmpy and pandas: the ball, a plan, the contraction."""
+"""Each kind of question on a `Network`, free of pgmpy and pandas: the ball, a plan, the core."""
 
-from .batch import BAD, EMPTY, Codes
 from .marginals import marginals
 from .maxima import max_marginal, most_probable_states
-from .memory import checked_limit, require_room, room_for
+from .memory import BYTES_PER_ENTRY, checked_limit, require_room, room_for
 from .posterior import Cost, cost, log_evidence, posterior
 from .rows import RowSolver
 from .solver import Solver
+from .threads import checked_threads, usable_cores
 
 __all__ = [
-    "BAD",
-    "EMPTY",
-    "Codes",
+    "BYTES_PER_ENTRY",
     "Cost",
     "RowSolver",
     "Solver",
     "checked_limit",
+    "checked_threads",
     "cost",
     "log_evidence",
     "marginals",
@@ -24,4 +23,5 @@ __all__ = [
     "posterior",
     "require_room",
     "room_for",
+    "usable_cores",
 ]

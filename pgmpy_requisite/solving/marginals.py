@@ -6,31 +6,27 @@ all that the targets need is too large, or slow, groups of them may each be chea
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..ball import Node
-from ..core import Array, Goal
+from ..core import Goal
 from ..errors import TooLargeError
+from ..network import Array
 from ..network.evidence import Findings
-from .posterior import posterior, require_possible
+from .posterior import check_evidence
 from .solver import Job, Solver
 
 # Past this, it is worth planning the two halves of the targets to see if they cost less.
-OPERATIONS_WORTH_SPLITTING = 100_000_000
+OPERATIONS_WORTH_SPLITTING = 20_000_000
 
 
 def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> list[Array]:
     """Return the posterior of each target."""
-    if len(targets) == 1:
-        return [posterior(solver, targets, findings)]
-    if solver.check_evidence:
-        require_possible(solver, findings)
+    check_evidence(solver, findings)
     found: dict[Node, Array] = {}
     waiting = _groups(solver, [_job(solver, targets, findings)])
     while waiting:
         job = waiting.pop()
         try:
-            found.update(zip(job.targets, _answer(solver, job)))
+            found.update(zip(job.targets, solver.run(job)))
         except TooLargeError:  # it had to be done again in logarithms, which take more room
             if len(job.targets) < 2:
                 raise
@@ -40,7 +36,7 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
 
 def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
     goal = Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
-    return solver.plan(targets, findings, solver.gather(targets, findings), goal)
+    return solver.plan(targets, findings, goal)
 
 
 def _halves(solver: Solver, job: Job) -> list[Job]:
@@ -57,7 +53,7 @@ def _groups(solver: Solver, jobs: list[Job]) -> list[Job]:
         job = jobs.pop()
         can_split = len(job.targets) > 1
         try:
-            solver.require_room_for(job)
+            solver.require_room(job.targets, job.plan.peak_bytes)
         except TooLargeError:
             if not can_split:
                 raise
@@ -70,18 +66,3 @@ def _groups(solver: Solver, jobs: list[Job]) -> list[Job]:
                 continue
         ready.append(job)
     return ready
-
-
-def _answer(solver: Solver, job: Job) -> list[Array]:
-    results, totals, _ = solver.contract(job)
-    tables = [
-        results[number - 1] / totals[number - 1] if number else np.ones(())
-        for number in map(job.gathered.number.__getitem__, job.targets)
-    ]
-    if job.problem.kept == len(tables) and not job.states:
-        return tables
-    states = solver.network.states_of(job.targets)
-    return [
-        job.spread(table, [node], [names])
-        for table, node, names in zip(tables, job.targets, states)
-    ]

@@ -9,6 +9,7 @@ import psutil
 from ..errors import RequisiteError, TooLargeError
 from ..support.wording import in_bytes
 
+BYTES_PER_ENTRY = 8
 # Asking what is free takes longer than work of this size.
 BYTES_THAT_ALWAYS_FIT = 16 << 20
 

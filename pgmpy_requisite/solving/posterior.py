@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import fsum, inf, log, prod
-from typing import Any
 
 import numpy as np
 
 from ..ball import Node
-from ..core import BYTES_PER_ENTRY, QUICK_BYTES, SMALLEST_SAFE_TOTAL, Array, Goal, quick_sum
+from ..core import Goal
 from ..errors import ImpossibleEvidenceError, TooLargeError
+from ..network import Array
 from ..network.evidence import Findings, impossible
 from ..support.display import Displayed
-from .solver import Job, Solver
+from .solver import Solver
 
 MOST_AXES = 32 if np.__version__.startswith("1.") else 64
 
@@ -45,57 +44,36 @@ class Cost(Displayed):
 
 def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Array:
     """Return P(targets | findings) as a new array, with an axis for each target."""
-    if solver.check_evidence:
-        require_possible(solver, findings)
-    gathered = solver.gather(targets, findings)
-    problem, limit = gathered.problem, solver.memory_limit
-    table: Any
-    if problem.kept == len(targets) and (limit is None or limit >= QUICK_BYTES):
-        try:
-            table = quick_sum(problem)
-        except FloatingPointError:  # the caller has told NumPy to raise on underflow
-            table = None
-        if table is not None:
-            total = sum(table.tolist()) if problem.kept == 1 else table.sum()
-            if SMALLEST_SAFE_TOTAL < total < inf:
-                result: Array = table / total
-                return result
-    job = solver.plan(targets, findings, gathered, Goal.JOINT)
-    solver.require_room(_peak_of_joint(solver, job), targets)
+    check_evidence(solver, findings)
+    job = solver.plan(targets, findings, Goal.JOINT)
     if len(targets) > MOST_AXES:  # which can fit only if most of them have one state
+        solver.require_room(targets, job.plan.peak_bytes)
         raise TooLargeError(
             f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
             f"({MOST_AXES}). Pass joint=False."
         )
-    (table,), (total,), _ = solver.contract(job)
-    return job.spread(table / total, targets, solver.network.states_of(targets))
+    return solver.run(job)[0]
 
 
 def cost(solver: Solver, targets: Sequence[Node], findings: Findings) -> Cost:
     """Return what `posterior` would take."""
-    job = solver.plan(targets, findings, solver.gather(targets, findings), Goal.JOINT)
-    return Cost(job.plan.operations, _peak_of_joint(solver, job), job.gathered.cpds)
+    job = solver.plan(targets, findings, Goal.JOINT)
+    return Cost(job.plan.operations, job.plan.peak_bytes, job.cpds)
 
 
 def log_evidence(solver: Solver, findings: Findings) -> float:
     """Return ln P(findings), or raise `ImpossibleEvidenceError`."""
-    job = solver.plan((), findings, solver.gather((), findings, whole=True), Goal.FACTORS)
-    solver.require_room_for(job)
-    _, totals, scales = solver.contract(job)
-    return fsum([findings.log_scale, *map(log, totals), *scales])
+    (log_total,) = solver.run(solver.plan((), findings, Goal.TOTAL, whole=True))
+    return findings.log_scale + float(log_total)
 
 
-def require_possible(solver: Solver, findings: Findings) -> None:
-    """Raise `ImpossibleEvidenceError` unless all the findings, requisite or not, can occur."""
+def check_evidence(solver: Solver, findings: Findings) -> None:
+    """If the solver is set to, refuse findings that cannot occur, be they requisite or not."""
+    if not solver.check_evidence:
+        return
     try:
         log_evidence(solver, findings)
     except ImpossibleEvidenceError:
         raise impossible(
             solver.network, findings, [*findings.observed, *findings.weights]
         ) from None
-
-
-def _peak_of_joint(solver: Solver, job: Job) -> int:
-    result = BYTES_PER_ENTRY * prod(map(len, solver.network.states_of(job.targets)))
-    spread = job.problem.kept < len(job.targets) or job.states
-    return job.plan.peak_bytes() + (result if spread else 0)

@@ -1,19 +1,18 @@
-"""Tables over named nodes as the engine's problems, with what is already known sliced out."""
+"""Tables over named nodes as the core's products, with what is already known sliced out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..core import ROWS, Goal, Planner, Problem
+from ..core import Product
 from ..network import Array, Network
 from ..network.evidence import Findings
 
 _ALL = slice(None)
-# The last node of a factor that runs over several cases at once.
-CASE = object()
 
 
 class Factor(NamedTuple):
@@ -40,8 +39,8 @@ def sliced(nodes: Sequence[Node], values: Array, known: Mapping[Node, Any]) -> F
 class Probabilities:
     """The requisite CPDs and the "one of" findings, given the evidence."""
 
-    def __init__(self, network: Network, nodes: Sequence[Node], findings: Findings) -> None:
-        known = findings.observed
+    def __init__(self, network: Network, nodes: Collection[Node], findings: Findings) -> None:
+        known = {node: at for node, at in findings.observed.items() if at is not None}
         self._cpds = {
             table.nodes[0]: sliced(table.nodes, table.values, known)
             for table in network.tables(nodes)
@@ -53,56 +52,41 @@ class Probabilities:
 
     def marked_by(self, ball: Ball) -> list[Factor]:
         """Return those that a ball has found requisite: first the CPDs, in its order."""
-        factors = [self._cpds[node] for node in ball.top if node in self._cpds]
+        return self.of(ball.top, ball)
+
+    def of(self, nodes: Iterable[Node], ball: Ball) -> list[Factor]:
+        """Return the CPDs of these nodes, and then the findings that a ball has found requisite."""
+        factors = [self._cpds[node] for node in nodes if node in self._cpds]
         for node, weights in self._weights.items():
             if node in ball.top and node not in ball.checked:
                 factors += weights
         return factors
 
 
-def numbered(factors: Iterable[Factor], kept: Sequence[Node]) -> tuple[Problem, dict[Node, int]]:
-    """Return the sum of a product over all nodes but `kept`, and each node's variable."""
-    number = {node: at for at, node in enumerate([CASE, *kept], ROWS)}
-    tables, scopes, sizes = [], [], [1] * (len(kept) + 1)
-    for nodes, values in factors:
-        for node, size in zip(nodes, values.shape):
-            if node in number:
-                sizes[number[node]] = size
-            else:
-                number[node] = len(sizes)
-                sizes.append(size)
-        tables.append(values)
-        scopes.append(tuple(map(number.__getitem__, nodes)))
-    return Problem(tables, scopes, sizes, len(kept)), number
+def product_of(
+    factors: Sequence[Factor],
+    first: Sequence[Node] = (),
+    *,
+    kept: int = 0,
+    probed: int = 0,
+    in_logs: bool = False,
+    columns: Sequence[Node] = (),
+    optional: int = 0,
+) -> Product:
+    """Return the core's `Product`. Nodes are numbered as they come, after those of `first`."""
+    nodes = dict.fromkeys(chain(first, *(factor.nodes for factor in factors), columns))
+    variable_of = dict(zip(nodes, count())).__getitem__
+    tables = [factor.values for factor in factors]
+    scopes = [[*map(variable_of, factor.nodes)] for factor in factors]
+    return Product(tables, scopes, kept, probed, in_logs, [*map(variable_of, columns)], optional)
+
+
+def probe(sizes: Mapping[Node, int], in_logs: bool = False) -> Factor:
+    """Return a table of ones. Its gradient is the whole product summed down to these nodes."""
+    return Factor(tuple(sizes), np.broadcast_to(0.0 if in_logs else 1.0, (*sizes.values(),)))
 
 
 def spread(nodes: Sequence[Node], values: NDArray[Any], onto: Sequence[Node]) -> NDArray[Any]:
     """Return a view with its axes in the order of `onto`, of length 1 for the nodes it lacks."""
     order = [nodes.index(node) for node in onto if node in nodes]
     return np.asarray(values).transpose(order)[(*(_ALL if n in nodes else None for n in onto), ...)]
-
-
-class Probed:
-    """A product of tables, planned so that one pass sums it down to each of several scopes.
-
-    Each scope is given as the sizes of its nodes. `one` is 1, or 0 where tables are logarithms.
-    """
-
-    def __init__(
-        self,
-        factors: Sequence[Factor],
-        scopes: Sequence[Mapping[Node, int]],
-        one: float,
-        planner: Planner,
-    ) -> None:
-        probes = [Factor(tuple(its), np.broadcast_to(one, (*its.values(),))) for its in scopes]
-        problem, number = numbered([Factor((), np.array(one)), *factors, *probes], ())
-        problem.probed = len(probes)
-        self.tables = problem.tables
-        self.plan = planner.plan(problem, Goal.GRADIENTS)
-        self._nodes = [*number]
-
-    def laid_out(self, at: int, result: NDArray[Any], sizes: Mapping[Node, int]) -> NDArray[Any]:
-        """Return the plan's result for one of the scopes, with an axis for each of these nodes."""
-        nodes = [self._nodes[variable] for variable in self.plan.scopes[self.plan.results[at]]]
-        return np.broadcast_to(spread(nodes, result, [*sizes]), (*sizes.values(),))

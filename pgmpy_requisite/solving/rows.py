@@ -6,19 +6,22 @@ but needs a plan for each group. So cases are split on one requisite column at a
 long as the estimated saving is more than a plan costs.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..ball import Ball, Node
-from ..core import COPIES_IN_LOGS, ROWS, Array, Goal, Plan
+from ..ball import Node
+from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
+from ..network import Array
+from ..network.cells import EMPTY, Codes
 from ..network.evidence import Findings, impossible
 from ..network.relevance import roll_ball
-from .batch import EMPTY, Batch, Codes
+from .gathering import Gathered
 from .marginals import marginals
 from .maxima import most_probable_states
 from .memory import room_for
@@ -26,42 +29,60 @@ from .solver import Solver
 
 Rows = NDArray[np.intp]
 
-# What a query of its own costs besides its arithmetic, in operations on one entry. A case that
-# takes more than that in a group is better off alone, where its values prune the tables.
-OVERHEAD = 30_000
+# What a query of its own costs besides its arithmetic, in operations on one case of a group. A case
+# that takes more than that in a group is better off alone, where its values prune the tables.
+OVERHEAD = 200_000
 OVERHEAD_PER_TABLE = 5000
-# Planning a group and starting its steps costs as much as this many queries.
+# Planning a group and splitting its cells costs as much as this many queries.
 QUERIES_PER_GROUP = 6
 # Cases that are better off alone are not split any further once they are this few.
 FEW_ROWS = 64
 # Above this many operations for a case, it pays to find the cases that repeat.
-OPERATIONS_WORTH_SORTING = 200
-ROWS_PLANNED_FOR = 1024
-BLOCK_BYTES = 8 << 20
-MOST_BLOCK_BYTES = 128 << 20
-SMALLEST_BLOCK, LARGEST_BLOCK = 256, 8192
+OPERATIONS_WORTH_SORTING = 5000
+# The progress bar moves after this much work.
+OPERATIONS_AT_ONCE = 10**9
+MOST_BYTES = 128 << 20
 
 
 class _Group(NamedTuple):
-    """Cases, with the columns that all of them fill and those that only some do."""
+    """Some cases, by their rows in the answer, and their cells in the columns that may matter."""
 
     rows: Rows
-    always: list[Node]
-    sometimes: list[Node]
+    cells: Mapping[Node, Codes]
 
-    def sorted_by(self, codes: Mapping[Node, Codes]) -> "_Group":
-        """Return the group with each of `sometimes` put where its cells show that it belongs."""
-        empty = {node: np.count_nonzero(codes[node][self.rows] == EMPTY) for node in self.sometimes}
-        always = self.always + [node for node, count in empty.items() if count == 0]
-        sometimes = [node for node, count in empty.items() if 0 < count < len(self.rows)]
-        return _Group(self.rows, always, sometimes)
+    def findings(self) -> Findings:
+        """Return the columns that all these cases fill as observed, and the others as weighed."""
+        findings = Findings()
+        for node, cells in self.cells.items():
+            if cells.min() != EMPTY:
+                findings.observed[node] = None
+            elif cells.max() != EMPTY:
+                findings.weights[node] = []
+        return findings
 
-    def split(self, node: Node, codes: Mapping[Node, Codes]) -> list["_Group"]:
+    def with_only(self, nodes: Iterable[Node]) -> "_Group":
+        """Return the same cases with these columns."""
+        return _Group(self.rows, {node: self.cells[node] for node in nodes})
+
+    def part(self, cases: Any) -> "_Group":
+        """Return the cases at these positions."""
+        return _Group(self.rows[cases], {node: its[cases] for node, its in self.cells.items()})
+
+    def split(self, node: Node) -> list["_Group"]:
         """Return the cases that observe this node, and those that do not."""
-        is_empty = codes[node][self.rows] == EMPTY
-        return [
-            self._replace(rows=self.rows[part]).sorted_by(codes) for part in (~is_empty, is_empty)
-        ]
+        is_empty = self.cells[node] == EMPTY
+        return [self.part(np.flatnonzero(each)) for each in (~is_empty, is_empty)]
+
+    def distinct(self) -> tuple["_Group", Rows]:
+        """Return one case for each combination of cells, and the row that each case equals."""
+        key, span = np.zeros(len(self.rows), dtype=np.int64), 1
+        for cells in self.cells.values():
+            width = int(cells.max()) - EMPTY + 1
+            if span * width >= 2**62:
+                key, span = np.unique(key, return_inverse=True)[1], len(self.rows)
+            key, span = key * width + cells - EMPTY, span * width
+        _, first, inverse = np.unique(key, return_index=True, return_inverse=True)
+        return self.part(first), self.rows[first][inverse]
 
 
 class RowSolver:
@@ -78,7 +99,7 @@ class RowSolver:
     def __init__(self, solver: Solver, targets: Sequence[Node], joint: bool = False) -> None:
         self.solver, self.targets, self.joint = solver, targets, joint
         self.bounds = [0, *accumulate(map(len, solver.network.states_of(targets)))]
-        self._goal = Goal.JOINT if joint else Goal.MARGINALS
+        self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS
 
     def column_names(self) -> list[str]:
         """Return ``<node>_<state>`` for each place in a row of the answer, as pgmpy has it."""
@@ -87,13 +108,12 @@ class RowSolver:
 
     def why_impossible(self, codes: Mapping[Node, Codes], row: int) -> ImpossibleEvidenceError:
         """Return the error for a case that `solve` has found impossible."""
-        observed = {node: int(cells[row]) for node, cells in codes.items() if cells[row] != EMPTY}
-        findings = Findings({**observed})
+        findings = _findings_of(codes, row)
         try:  # alone, the case may show which of its cells are to blame
             marginals(self.solver, self.targets, findings)
         except ImpossibleEvidenceError as error:
             return error
-        return impossible(self.solver.network, findings, observed)
+        return impossible(self.solver.network, findings, findings.observed)
 
     def solve(
         self, codes: Mapping[Node, Codes], out: Array, rows: Rows, advance: Callable[[int], Any]
@@ -103,99 +123,84 @@ class RowSolver:
         `codes` holds the position of each cell's state, or `EMPTY`. `advance` is told each time
         how many more rows are done.
         """
-        groups = [_Group(rows, [], list(codes)).sorted_by(codes)] if len(rows) else []
+        whole = _Group(np.arange(len(out)), codes)
+        groups = [whole if len(rows) == len(out) else whole.part(rows)] if len(rows) else []
         while groups:
             group = groups.pop()
-            ball, group = self._roll(group)
+            findings = group.findings()
             try:
-                batch = self._batch(ball)
+                gathered = self.solver.gather(self.targets, findings, self.solver.check_evidence)
             except (InvalidModelError, MissingCPDError):
-                if not group.sometimes:
-                    raise
                 # It may be that no single case needs that CPD.
-                groups += group.split(min(group.sometimes, key=ball.top.__getitem__), codes)
+                if not (nearest := self._requisite_with_gaps(findings)):
+                    raise
+                groups += group.split(nearest[0])
                 continue
-            plan, overhead = self._plan(batch, group.rows, uses=0), _overhead(batch)
-            if group.sometimes and (_per_case(plan) <= overhead or len(group.rows) > FEW_ROWS):
-                saving, node = _best_split(batch, plan, group.sometimes)
-                if saving * len(group.rows) > overhead * QUERIES_PER_GROUP:
-                    groups += group.split(node, codes)
-                    continue
-            self._answer(batch, plan, codes, out, group.rows, advance)
+            # A column that the ball misses here is missed in every part of the group too.
+            group = group.with_only(gathered.columns)
+            plan = CasePlan(gathered.product, self._goal, min(len(group.rows), FEW_ROWS))
+            if worth_splitting := self._worth_splitting(gathered, findings, plan, len(group.rows)):
+                groups += group.split(worth_splitting[0])
+            else:
+                self._answer(gathered, plan, group, out, advance)
 
-    def _roll(self, group: _Group) -> tuple[Ball, _Group]:
-        """Return the ball for all of a group's cases, and the group without what it misses."""
+    def _requisite_with_gaps(self, findings: Findings) -> list[Node]:
         solver = self.solver
-        findings = Findings(dict.fromkeys(group.always), {node: [] for node in group.sometimes})
         with solver.lock:
             ball = roll_ball(solver.network, self.targets, findings, None, solver.check_evidence)
-        # A column that the ball misses here is missed in every part of the group too.
-        return ball, group._replace(sometimes=[n for n in group.sometimes if n in ball.top])
+        return [node for node in ball.top if node in findings.weights]
 
-    def _batch(self, ball: Ball) -> Batch:
-        with self.solver.lock:
-            return Batch(self.solver.network, ball, self.targets)
-
-    def _plan(self, batch: Batch, rows: Rows, uses: int) -> Plan:
-        # Powers of two keep down the number of different plans.
-        problem = batch.problem(min(ROWS_PLANNED_FOR, 1 << len(rows).bit_length()))
-        return self.solver.planner.plan(problem, self._goal, 1 << uses.bit_length() >> 1)
+    def _worth_splitting(
+        self, gathered: Gathered, findings: Findings, plan: CasePlan, cases: int
+    ) -> list[Node]:
+        """Return the column whose observation saves the most, if that pays for another group."""
+        overhead = _overhead(gathered)
+        if not findings.weights or (plan.operations > overhead and cases <= FEW_ROWS):
+            return []
+        states = self.solver.network.states_of(gathered.columns)
+        savings = {
+            node: operations * (1 - 1 / len(its))
+            for node, its, operations in zip(gathered.columns, states, plan.operations_by_column())
+            if node in findings.weights
+        }
+        best = sorted(savings, key=savings.__getitem__)[-1:]
+        return [node for node in best if savings[node] * cases > overhead * QUERIES_PER_GROUP]
 
     def _answer(
         self,
-        batch: Batch,
-        plan: Plan,
-        codes: Mapping[Node, Codes],
+        gathered: Gathered,
+        plan: CasePlan,
+        group: _Group,
         out: Array,
-        rows: Rows,
         advance: Callable[[int], Any],
     ) -> None:
-        distinct, same_as = rows, None
-        if _per_case(plan) > OPERATIONS_WORTH_SORTING:
-            distinct, same_as = _distinct(codes, batch.columns, rows)
-            if len(distinct) > FEW_ROWS:  # now a search for a better order may pay
-                plan = self._plan(batch, distinct, uses=len(distinct))
-        block = self._block_size(plan) if _per_case(plan) <= _overhead(batch) else 0
-        for start in range(0, len(distinct), block or 1):
-            part = distinct[start : start + (block or 1)]
-            cells = {node: codes[node][part] for node in batch.columns}
-            out[part] = (
-                self._together(batch, plan, cells, len(part)) if block else self._alone(cells)
-            )
-            advance(len(part))
+        distinct, same_as = group, None
+        if plan.operations > OPERATIONS_WORTH_SORTING:
+            distinct, same_as = group.distinct()
+            if len(distinct.rows) > FEW_ROWS:  # now a search for a better order may pay
+                plan = CasePlan(gathered.product, self._goal, len(distinct.rows))
+        wanted = min(MOST_BYTES, plan.peak_bytes * FEW_ROWS)
+        room = min(MOST_BYTES, room_for(wanted, self.solver.memory_limit))
+        is_together = plan.operations <= _overhead(gathered) and plan.peak_bytes <= room
+        at_once = max(1, OPERATIONS_AT_ONCE // (plan.operations + 1)) if is_together else 1
+        for start in range(0, len(distinct.rows), at_once):
+            part = distinct.part(slice(start, start + at_once))
+            out[part.rows] = self._together(plan, part, room) if is_together else self._alone(part)
+            advance(len(part.rows))
         if same_as is not None:
-            out[rows] = out[same_as]
-            advance(len(rows) - len(distinct))
+            out[group.rows] = out[same_as]
+            advance(len(group.rows) - len(distinct.rows))
 
-    def _block_size(self, plan: Plan) -> int:
-        """Return how many cases fit the cache and the memory limit, or 0 if not even one does."""
-        for_each = (plan.given_bytes + plan.peak_bytes()) // plan.sizes[ROWS] + 1
-        block = max(SMALLEST_BLOCK, min(LARGEST_BLOCK, BLOCK_BYTES // for_each))
-        while block:
-            sized = plan.for_rows(block)
-            needed = 2 * sized.given_bytes + sized.peak_bytes(COPIES_IN_LOGS)
-            if needed <= min(MOST_BLOCK_BYTES, room_for(needed, self.solver.memory_limit)):
-                break
-            block //= 2
-        return block
+    def _together(self, plan: CasePlan, group: _Group, room: int) -> Array:
+        cells = np.array([*group.cells.values()], np.int32).reshape(
+            len(group.cells), len(group.rows)
+        )
+        check_room = partial(self.solver.require_room, self.targets)
+        return plan.run(cells, room, self.solver.threads, check_room)
 
-    def _together(self, batch: Batch, plan: Plan, cells: Mapping[Node, Codes], count: int) -> Array:
-        results, possible = batch.answer(plan, cells, count, 1 if self.joint else batch.kept)
-        if self.joint and batch.kept:
-            shape = batch.sizes[1 : batch.kept + 1]
-            best = np.unravel_index(results[0].argmax(axis=0), shape)
-            results = [np.eye(size)[:, states] for size, states in zip(shape, best)]
-        answer = np.ones((self.bounds[-1], count))
-        for node, start, end in zip(self.targets, self.bounds, self.bounds[1:]):
-            if node in batch.number:
-                answer[start:end] = results[batch.number[node] - 1]
-        answer[:, ~possible] = np.nan
-        return answer.T
-
-    def _alone(self, cells: Mapping[Node, Codes]) -> Array:
+    def _alone(self, case: _Group) -> Array:
         """Answer a single case as a query of its own, which can be pruned by value."""
-        findings = Findings({node: int(at[0]) for node, at in cells.items() if at[0] != EMPTY})
-        answer = np.zeros(self.bounds[-1])
+        findings, answer = _findings_of(case.cells, 0), np.zeros(self.bounds[-1])
         try:
             if not self.joint:
                 return np.concatenate(marginals(self.solver, self.targets, findings))
@@ -206,39 +211,9 @@ class RowSolver:
         return answer
 
 
-def _overhead(batch: Batch) -> int:
-    return OVERHEAD + OVERHEAD_PER_TABLE * len(batch.scopes)
+def _overhead(gathered: Gathered) -> int:
+    return OVERHEAD + OVERHEAD_PER_TABLE * len(gathered.cpds)
 
 
-def _per_case(plan: Plan) -> int:
-    return plan.operations // plan.sizes[ROWS]
-
-
-def _best_split(batch: Batch, plan: Plan, nodes: Sequence[Node]) -> tuple[int, Node]:
-    """Return the operations that observing one of these nodes saves for a case, and that node."""
-    entries_with = [0] * len(plan.sizes)
-    for _, operands, entries in plan.steps:
-        for variable in {variable for slot in operands for variable in plan.scopes[slot]}:
-            entries_with[variable] += entries
-    savings = {
-        node: entries_with[v] * (plan.sizes[v] - 1) // (plan.sizes[v] * plan.sizes[ROWS])
-        for node in nodes
-        if (v := batch.number.get(node))
-    }
-    best = max(savings, key=savings.__getitem__, default=None)
-    return savings.get(best, 0), best
-
-
-def _distinct(
-    codes: Mapping[Node, Codes], columns: Sequence[Node], rows: Rows
-) -> tuple[Rows, Rows]:
-    """Return one row for each combination of these cells, and the one that each row equals."""
-    key, span = np.zeros(len(rows), dtype=np.int64), 1
-    for node in columns:
-        cells = codes[node][rows]
-        width = int(cells.max()) - EMPTY + 1
-        if span * width >= 2**62:
-            key, span = np.unique(key, return_inverse=True)[1], len(rows)
-        key, span = key * width + cells - EMPTY, span * width
-    _, first, inverse = np.unique(key, return_index=True, return_inverse=True)
-    return rows[first], rows[first][inverse]
+def _findings_of(codes: Mapping[Node, Codes], row: int) -> Findings:
+    return Findings({node: int(cells[row]) for node, cells in codes.items() if cells[row] != EMPTY})

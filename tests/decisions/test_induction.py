@@ -4,18 +4,19 @@ import numpy as np
 import pytest
 
 import pgmpy_requisite as rq
-from pgmpy_requisite.decisions import expectation, induction, situations
+from pgmpy_requisite.decisions import induction, situations
+from tests import ways
 from tests.decisions.diagrams import Induction, guessing, random_parts, weather, wildcatter
 from tests.networks import binary, cpd
 
 
-@pytest.fixture(params=["cheap", "planned and split", "in logarithms", "terms at once"])
+@pytest.fixture(params=["cheap", "costly and split", "in logarithms", "terms at once"])
 def each_way(request, monkeypatch):
-    if request.param == "planned and split":
-        monkeypatch.setattr(expectation, "quick_sum", lambda problem: None)
+    if request.param == "costly and split":
+        ways.take("costly", monkeypatch)
         monkeypatch.setattr(situations, "OPERATIONS_WORTH_SPLITTING", 0)
     if request.param == "in logarithms":
-        monkeypatch.setattr(expectation, "SMALLEST_SAFE_TOTAL", np.inf)
+        ways.take("in logarithms", monkeypatch)
     if request.param == "terms at once":
         monkeypatch.setattr(induction, "MANY_TERMS", 1)
 

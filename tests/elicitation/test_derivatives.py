@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import pgmpy_requisite as rq
+from tests import ways
 from tests.networks import binary, chain, copies, cpd, grid, network, random_network, random_query
 from tests.oracle import Joint
 
@@ -25,13 +26,11 @@ def finite_difference(model, row, answer):
     return (ends[0] - ends[1]) / (2 * STEP)
 
 
-@pytest.mark.parametrize("in_logs", [False, True])
-def test_derivatives_are_those_of_finite_differences(generators, in_logs, monkeypatch):
-    if in_logs:
+@pytest.mark.parametrize("way", ways.WAYS)
+def test_derivatives_are_those_of_finite_differences(generators, way, monkeypatch):
+    ways.take(way, monkeypatch)
+    if way != "cheap":
         monkeypatch.setattr("pgmpy_requisite.elicitation.derivatives.MOST_STATES_FOR_A_PRODUCT", 0)
-        monkeypatch.setattr("pgmpy_requisite.solving.gradients.SMALLEST_SAFE_TOTAL", np.inf)
-        monkeypatch.setattr("pgmpy_requisite.core.planner.LARGEST_EINSUM", 4)
-        monkeypatch.setattr("pgmpy_requisite.core.pairs.LARGEST_EINSUM", 4)
     for rng in generators[:25]:
         model = random_network(rng, most_nodes=7)
         joint = Joint(model)

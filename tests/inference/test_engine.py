@@ -16,17 +16,13 @@ from tests.networks import (
 )
 from tests.oracle import Joint, assert_close
 
-# The first takes the sweep, the second a plan for everything.
-BOTH_PATHS = pytest.mark.parametrize("memory_limit", [None, 10_000_000])
-
 
 @pytest.mark.usefixtures("every_way")
-@BOTH_PATHS
-def test_a_query_gives_the_posterior_of_the_whole_joint_table(generators, memory_limit):
+def test_a_query_gives_the_posterior_of_the_whole_joint_table(generators):
     for rng in generators:
         model = random_network(rng, 10)
         joint, before = Joint(model), snapshot(model)
-        engine = rq.RequisiteInference(model, memory_limit)
+        engine = rq.RequisiteInference(model)
         for _ in range(2):
             targets, evidence, virtual = random_query(rng, joint, most_targets=3)
             result = engine.query(targets, evidence, virtual)
@@ -95,8 +91,7 @@ def test_a_requisite_chain_of_thousands_of_nodes_is_no_trouble():
     assert_close(rq.RequisiteInference(long_chain(3000)).query(2999).values, [1 / 3, 2 / 3])
 
 
-@BOTH_PATHS
-def test_a_loopy_network_with_more_variables_than_einsum_has_labels(memory_limit):
+def test_a_loopy_network_with_more_variables_than_einsum_has_labels():
     model, side = grid(9), 9
     cpds = {each.variable: each for each in model.cpds}
     frontier = np.ones([1] * side)  # the joint of the latest node in each column
@@ -106,7 +101,7 @@ def test_a_loopy_network_with_more_variables_than_einsum_has_labels(memory_limit
         ]
         out = [side if column == j else column for column in range(side)]
         frontier = np.einsum(frontier, range(side), cpds[i, j].values, columns, out)
-    answer = rq.RequisiteInference(model, memory_limit).query([(8, 0), (8, 8)])
+    answer = rq.RequisiteInference(model).query([(8, 0), (8, 8)])
     assert_close(answer.values, np.einsum(frontier, range(side), [0, side - 1]))
 
 

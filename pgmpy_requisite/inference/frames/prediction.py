@@ -13,8 +13,8 @@ from tqdm.auto import tqdm
 from ...ball import Node
 from ...errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
 from ...network import Array, Network
-from ...network.evidence import state_position
-from ...solving import BAD, EMPTY, Codes, RowSolver, Solver
+from ...network.cells import BAD, EMPTY, Codes, fault_of
+from ...solving import RowSolver, Solver
 from ...support.wording import listed, plain_text, quoted, shortened
 from .columns import codes_of, states_lost_by_read_csv
 
@@ -155,12 +155,8 @@ class Prediction:
 
     def _bad_cell(self, chunk: pd.DataFrame, codes: Mapping[Node, Codes], row: int) -> Exception:
         node = next(node for node, cells in codes.items() if cells[row] == BAD)
-        try:
-            state_position(
-                node, self.network.states(node) or (), chunk.iat[row, self.request.columns[node]]
-            )
-        except UnknownStateError as error:
-            cause = error
+        cell = chunk.iat[row, self.request.columns[node]]
+        cause = fault_of(node, self.network.states(node), cell)
         return UnknownStateError(
             f"Row {quoted(chunk.index[row])}, column {quoted(node)}: {cause} {_ADVICE}"
         )

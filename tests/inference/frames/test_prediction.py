@@ -14,13 +14,13 @@ A_GIVEN_B = [0.03 / 0.59, 0.27 / 0.41, 0.3]  # B in its first state, in its seco
 
 GROUPINGS = {
     "one plan": {},
-    "split to the end": {"_overhead": lambda batch: 0, "FEW_ROWS": 0},
+    "split to the end": {"_overhead": lambda gathered: 0, "FEW_ROWS": 0},
     "split, in small blocks": {
-        "_overhead": lambda batch: 100,
+        "_overhead": lambda gathered: 100,
         "FEW_ROWS": 2,
         "OPERATIONS_WORTH_SORTING": 0,
-        "SMALLEST_BLOCK": 3,
-        "LARGEST_BLOCK": 3,
+        "OPERATIONS_AT_ONCE": 200,
+        "MOST_BYTES": 2000,
     },
 }
 

@@ -1,0 +1,67 @@
+cmake_minimum_required(VERSION 3.18...4.1)
+project(pgmpy_requisite LANGUAGES CXX)
+
+option(REQUISITE_STRICT "Treat warnings as errors, and do not fall back to pure Python" OFF)
+option(REQUISITE_SANITIZED "Build with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Threads REQUIRED)
+foreach(question "nanobind.cmake_dir" "numpy.get_include")
+  string(REGEX MATCH "^[a-z]+" package "${question}")
+  execute_process(
+    COMMAND "${Python_EXECUTABLE}" -c "import ${package}; print(${question}())"
+    OUTPUT_VARIABLE ${package}_folder OUTPUT_STRIP_TRAILING_WHITESPACE)
+endforeach()
+find_package(nanobind CONFIG REQUIRED HINTS "${nanobind_folder}")
+
+add_library(checks INTERFACE)
+if(REQUISITE_STRICT)
+  target_compile_options(checks INTERFACE -Wall -Wextra -Wshadow -Wconversion -Werror)
+endif()
+if(REQUISITE_SANITIZED)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(checks INTERFACE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  target_compile_definitions(checks INTERFACE REQUISITE_SANITIZED)
+  target_link_options(checks INTERFACE ${sanitizers})
+endif()
+
+set(native "${PROJECT_SOURCE_DIR}/pgmpy_requisite/core/native")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${native}/*.cpp")
+list(REMOVE_ITEM sources "${native}/kernels.cpp")
+nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_include_directories(_native SYSTEM PRIVATE "${numpy_folder}")
+target_link_libraries(_native PRIVATE checks Threads::Threads)
+
+# The kernels are compiled once for each instruction set, and chosen among at run time.
+function(add_kernels name lanes)
+  add_library(${name} OBJECT "${native}/kernels.cpp")
+  target_compile_definitions(${name} PRIVATE REQUISITE_KERNELS=${name}_kernels REQUISITE_LANES=${lanes})
+  target_compile_options(${name} PRIVATE ${ARGN})
+  target_link_libraries(${name} PRIVATE checks)
+  target_link_libraries(_native PRIVATE ${name})
+endfunction()
+
+add_kernels(baseline 2)
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #if !(defined(__x86_64__) || defined(_M_X64)) || defined(_M_ARM64EC)
+  #error
+  #endif
+  int main() {}" is_x86)
+if(is_x86)
+  target_compile_definitions(_native PRIVATE REQUISITE_X86)
+  if(MSVC)
+    add_kernels(avx2 4 /arch:AVX2 /fp:contract)
+    add_kernels(avx512 8 /arch:AVX512 /fp:contract)
+  else()
+    add_kernels(avx2 4 -mavx2 -mfma -ffp-contract=fast)
+    add_kernels(avx512 8 -mavx512f -mavx512dq -mavx512vl -mfma -ffp-contract=fast -mprefer-vector-width=512)
+  endif()
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION pgmpy_requisite/core)

@@ -1,0 +1,55 @@
+"""Which of pgmpy's and networkx's objects the compiled core must watch, to notice any edit.
+
+Each function returns None where that cannot be told by identity, as for a torch tensor.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..ball import Node
+from ..network import Sources
+from .parts import STATES_ATTRIBUTE
+
+# From networkx 3.3, any change of nodes or arcs empties this cache, and so drops our token from it.
+_CACHE, _TOKEN = "__networkx_cache__", "pgmpy_requisite"
+_UNCHANGING = (tuple, str, range, type(None))
+
+
+def of_structure(model: Any) -> Sources | None:
+    """Return the sources of the nodes, the arcs and the list of CPDs."""
+    cache: Any = getattr(model, _CACHE, None)
+    if type(cache) is not dict or hasattr(model, "_graph"):  # a view's own cache is never emptied
+        return None
+    cache.setdefault(_TOKEN, object())
+    return _sources([(model, "cpds"), (model, _CACHE)], [(cache, _TOKEN)], [model.cpds])
+
+
+def of_states(node: Node, cpds: Sequence[Any], model: Any = None) -> Sources | None:
+    """Return the sources of the states that these CPDs, and the model's graph, give a node."""
+    entries = [(getattr(cpd, "state_names", None), node) for cpd in cpds]
+    if model is not None:
+        entries.append((model._node[node], STATES_ATTRIBUTE))
+    return _with_states([(cpd, "state_names") for cpd in cpds], entries, [])
+
+
+def of_cpd(cpd: Any) -> tuple[Sources, Any] | None:
+    """Return the sources of a ``TabularCPD``, and its array."""
+    if not isinstance(cpd.values, np.ndarray) or cpd.values.dtype.hasobject:
+        return None
+    attributes = [(cpd, "values"), (cpd, "variables"), (cpd, "state_names")]
+    entries = [(cpd.state_names, node) for node in cpd.variables]
+    sources = _with_states(attributes, entries, [cpd.variables])
+    return sources and (sources, cpd.values)
+
+
+def _with_states(attributes: list[Any], entries: list[Any], others: list[Any]) -> Sources | None:
+    if any(type(mapping) is not dict for mapping, _ in entries):
+        return None
+    return _sources(attributes, entries, others + [mapping.get(key) for mapping, key in entries])
+
+
+def _sources(attributes: list[Any], entries: list[Any], sequences: list[Any]) -> Sources | None:
+    lists = [each for each in sequences if type(each) not in _UNCHANGING]
+    return Sources(attributes, entries, lists) if {*map(type, lists)} <= {list} else None

@@ -1,0 +1,105 @@
+# The compiled module. reference/ describes the plans, and solving/mirroring.py the mirror.
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from typing import Any, final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+@final
+class Product:
+    def __init__(
+        self,
+        tables: Sequence[ArrayLike],
+        scopes: Sequence[Sequence[int]],
+        kept: int = 0,
+        probed: int = 0,
+        in_logs: bool = False,
+        columns: Sequence[int] = (),
+        optional: int = 0,
+    ) -> None: ...
+
+@final
+class Plan:
+    def __init__(self, product: Product, goal: int) -> None: ...
+    @property
+    def operations(self) -> int: ...
+    @property
+    def peak_bytes(self) -> int: ...
+    def run(
+        self, threads: int, check_room: Callable[[int], None]
+    ) -> list[NDArray[np.float64]] | None: ...
+
+@final
+class CasePlan:
+    def __init__(self, product: Product, goal: int, cases: float) -> None: ...
+    @property
+    def operations(self) -> int: ...
+    @property
+    def peak_bytes(self) -> int: ...
+    def operations_by_column(self) -> list[float]: ...
+    def run(
+        self, cells: NDArray[np.int32], room: float, threads: int, check_room: Callable[[int], None]
+    ) -> NDArray[np.float64]: ...
+
+@final
+class Mirror:
+    def __init__(
+        self,
+        parents: Mapping[Hashable, Collection[Hashable]],
+        children: Mapping[Hashable, Collection[Hashable]],
+        sources: object,
+        read_states: Callable[[Hashable], tuple[object, Sequence[Any]] | None],
+        read_table: Callable[[Hashable], tuple[object, NDArray[Any], object] | None],
+        /,
+    ) -> None: ...
+    def gather(
+        self,
+        targets: Sequence[Hashable],
+        observed: dict[Hashable, int | None],
+        weights: dict[Hashable, list[NDArray[np.float64]]],
+        whole: bool,
+        /,
+    ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...
+    def query(
+        self,
+        variables: object,
+        evidence: object,
+        make_factor: Callable[..., Any],
+        room: float,
+        threads: int,
+        /,
+    ) -> Any | None: ...
+
+@final
+class FactorMaker:
+    def __init__(self, factor: type, config: object, construct: Callable[..., Any], /) -> None: ...
+    def __call__(
+        self,
+        nodes: Sequence[Hashable],
+        states: Sequence[Sequence[Any]],
+        values: NDArray[np.float64],
+        /,
+    ) -> Any: ...
+
+def distinct_texts(
+    offsets: NDArray[np.integer[Any]], data: NDArray[np.uint8], /
+) -> tuple[NDArray[np.int32], NDArray[np.intp]]: ...
+def distinct_objects(
+    objects: NDArray[np.object_], /
+) -> tuple[NDArray[np.int32], NDArray[np.intp]]: ...
+
+@final
+class Tuning:
+    operations_worth_pruning: float
+    operations_for_an_effort: float
+    operations_worth_vectors: float
+    operations_worth_threads: float
+    operations_of_long_work: float
+    entries_worth_reusing: float
+    smallest_safe_total: float
+    tries_scaling: bool
+
+tuning: Tuning
+
+def instruction_sets() -> list[str]: ...
+def use_instruction_set(name: str, /) -> None: ...

@@ -1,0 +1,64 @@
+#include "factors.hpp"
+
+namespace requisite {
+namespace {
+
+nb::object interned(const char* text) { return owned(PyUnicode_InternFromString(text)); }
+
+void set(nb::handle dict, nb::handle key, nb::handle value) {
+    check(PyDict_SetItem(dict.ptr(), key.ptr(), value.ptr()));
+}
+
+}  // namespace
+
+FactorMaker::FactorMaker(nb::type_object factor, nb::object config, nb::object construct)
+    : factor_(factor),
+      config_(config),
+      construct_(construct),
+      dtype_(interned("DTYPE")),
+      float64_(interned("float64")),
+      variables_(interned("variables")),
+      cardinality_(interned("cardinality")),
+      values_(interned("values")),
+      state_names_(interned("state_names")),
+      name_to_no_(interned("name_to_no")),
+      no_to_name_(interned("no_to_name")) {}
+
+bool FactorMaker::is_plain() const {
+    const nb::object type = nb::getattr(config_, dtype_);
+    return type.is(float64_) || (nb::isinstance<nb::str>(type) && type.equal(float64_));
+}
+
+nb::object FactorMaker::make(nb::handle given_nodes, nb::handle given_states,
+                             nb::handle values) const {
+    if (!is_plain()) return construct_(given_nodes, given_states, values);
+    const Items nodes(given_nodes), states(given_states);
+    require(nodes.size() == states.size(), "Each node needs its states.");
+    npy_intp count = nodes.size();
+    const nb::object cardinality = owned(PyArray_SimpleNew(1, &count, NPY_INTP));
+    const nb::dict state_names, name_to_no, no_to_name;
+    for (Index at = 0; at < count; ++at) {
+        const Items names(states[at]);
+        const nb::dict number_of, name_of;
+        for (Index position = 0; position < names.size(); ++position) {
+            const nb::object number = owned(PyLong_FromSsize_t(position));
+            set(number_of, names[position], number);
+            set(name_of, number, names[position]);
+        }
+        data_of<npy_intp>(cardinality)[at] = names.size();
+        set(state_names, nodes[at], owned(PySequence_List(names.tuple().ptr())));
+        set(name_to_no, nodes[at], number_of);
+        set(no_to_name, nodes[at], name_of);
+    }
+    const nb::object factor = owned(PyBaseObject_Type.tp_new(
+        reinterpret_cast<PyTypeObject*>(factor_.ptr()), no_arguments_.ptr(), nullptr));
+    nb::setattr(factor, variables_, owned(PySequence_List(nodes.tuple().ptr())));
+    nb::setattr(factor, cardinality_, cardinality);
+    nb::setattr(factor, values_, values);
+    nb::setattr(factor, state_names_, state_names);
+    nb::setattr(factor, name_to_no_, name_to_no);
+    nb::setattr(factor, no_to_name_, no_to_name);
+    return factor;
+}
+
+}  // namespace requisite

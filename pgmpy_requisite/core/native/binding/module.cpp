@@ -1,0 +1,67 @@
+// The names that Python sees. core/_native.pyi is their stub.
+#define REQUISITE_IMPORTS_NUMPY
+#include "python.hpp"
+// Python's header comes first.
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "../tuning.hpp"
+#include "cells.hpp"
+#include "factors.hpp"
+#include "plans.hpp"
+#include "queries.hpp"
+
+using namespace requisite;
+using namespace nb::literals;
+
+NB_MODULE(_native, module) {
+    check(_import_array());
+    nb::set_leak_warnings(false);  // an engine may well be alive when Python exits
+
+    nb::class_<HeldProduct>(module, "Product")
+        .def(nb::init<nb::handle, nb::handle, int, int, bool, nb::handle, int>(), "tables"_a,
+             "scopes"_a, "kept"_a = 0, "probed"_a = 0, "in_logs"_a = false,
+             "columns"_a = nb::tuple(), "optional"_a = 0);
+
+    nb::class_<HeldPlan>(module, "Plan")
+        .def(nb::init<nb::handle, int>(), "product"_a, "goal"_a)
+        .def_prop_ro("operations", &HeldPlan::operations)
+        .def_prop_ro("peak_bytes", &HeldPlan::peak_bytes)
+        .def("run", &HeldPlan::run, "threads"_a, "check_room"_a);
+
+    nb::class_<HeldCasePlan>(module, "CasePlan")
+        .def(nb::init<nb::handle, int, double>(), "product"_a, "goal"_a, "cases"_a)
+        .def_prop_ro("operations", &HeldCasePlan::operations)
+        .def_prop_ro("peak_bytes", &HeldCasePlan::peak_bytes)
+        .def("operations_by_column", &HeldCasePlan::operations_by_column)
+        .def("run", &HeldCasePlan::run, "cells"_a, "room"_a, "threads"_a, "check_room"_a);
+
+    static PyType_Slot collectable[] = {
+        {Py_tp_traverse, reinterpret_cast<void*>(&Mirror::traverse)}, {0, nullptr}};
+    nb::class_<Mirror>(module, "Mirror", nb::type_slots(collectable))
+        .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>())
+        .def("gather", &gather_product)
+        .def("query", &straight_query, nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
+             nb::arg());
+
+    nb::class_<FactorMaker>(module, "FactorMaker")
+        .def(nb::init<nb::type_object, nb::object, nb::object>())
+        .def("__call__", &FactorMaker::make);
+
+    module.def("distinct_texts", &distinct_texts);
+    module.def("distinct_objects", &distinct_objects);
+
+    // For tests.
+    nb::class_<Tuning>(module, "Tuning")
+        .def_rw("operations_worth_pruning", &Tuning::operations_worth_pruning)
+        .def_rw("operations_for_an_effort", &Tuning::operations_for_an_effort)
+        .def_rw("operations_worth_vectors", &Tuning::operations_worth_vectors)
+        .def_rw("operations_worth_threads", &Tuning::operations_worth_threads)
+        .def_rw("operations_of_long_work", &Tuning::operations_of_long_work)
+        .def_rw("entries_worth_reusing", &Tuning::entries_worth_reusing)
+        .def_rw("smallest_safe_total", &Tuning::smallest_safe_total)
+        .def_rw("tries_scaling", &Tuning::tries_scaling);
+    module.attr("tuning") = nb::cast(&tuning, nb::rv_policy::reference);
+    module.def("instruction_sets", &instruction_sets);
+    module.def("use_instruction_set", &use_instruction_set);
+}

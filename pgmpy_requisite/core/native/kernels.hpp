@@ -1,0 +1,50 @@
+// The inner loops. kernels.cpp is compiled once for each instruction set, and instructions.cpp
+// chooses among them. So this header holds no code, which the linker could take from the wrong one.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace requisite {
+
+// The most rows, columns or terms in a tile, and the most terms times columns for `matrix`.
+constexpr int kLongestRun = 256;
+constexpr int kLargestPanel = 4096;
+constexpr std::size_t kBytesInADigest = 1024;
+
+// Where some consecutive values of an index are found in the two operands.
+struct Run {
+    const std::ptrdiff_t* left;
+    const std::ptrdiff_t* right;
+    int count;
+};
+
+// A part of a step: result[row, column] is the sum over the terms of left times right.
+struct Tile {
+    const double* left;
+    const double* right;
+    double* result;
+    std::ptrdiff_t row_stride;  // of the result
+    Run rows, columns, terms;
+    bool has_adjacent_columns;  // in the right operand
+    bool continues;             // the result already holds the sum over earlier terms
+};
+
+// How numbers are added and multiplied.
+enum Semiring { kSumOfProducts, kMaxOfProducts, kSumInLogs, kMaxInLogs, kSemirings };
+
+enum Kernel {
+    kScattered,    // one row, and operands in any layout
+    kMatrix,       // rows lie in the left operand alone, and columns in the right alone
+    kElementwise,  // the columns are adjacent in both operands
+    kDot,          // one row, and the terms are adjacent in both operands
+    kKernels,
+};
+
+struct Kernels {
+    void (*contract[kSemirings][kKernels])(const Tile&);
+    // Hashes up to kBytesInADigest bytes.
+    std::uint64_t (*digest)(const unsigned char* bytes, std::size_t count);
+};
+
+}  // namespace requisite

@@ -1,0 +1,7 @@
+"""The core in plain NumPy: right, but not tuned. It serves where there is no compiler."""
+
+from .case_plan import CasePlan
+from .plan import Plan
+from .product import Product
+
+__all__ = ["CasePlan", "Plan", "Product"]

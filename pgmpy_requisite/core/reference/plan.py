@@ -1,0 +1,211 @@
+"""A goal on a product, planned: pruned by value if that pays, ordered, and laid out as steps."""
+
+from collections.abc import Callable
+from math import fsum, inf, prod
+
+import numpy as np
+
+from ..goals import Goal
+from .contraction import follow, trace_back
+from .ordering import (
+    HOPELESS_ENTRIES,
+    Order,
+    Score,
+    farthest,
+    greedy_order,
+    least_fill,
+    smallest_result,
+)
+from .product import Array, Product, Table
+from .schedule import Schedule
+from .value_pruning import Pruner
+
+BYTES_PER_ENTRY = 8
+# Pruning, and then other orders, are tried once a plan has this many operations for each table.
+OPERATIONS_WORTH_EFFORT = 20_000
+# Every entry is a probability, and so is whatever multiplies it on its way to the result. So an
+# underflow changes the result by less than 1e-307, which cannot show in a total above this.
+SMALLEST_SAFE_TOTAL = 1e-200
+# A gradient beyond this is held there, so that sums of gradients stay finite.
+LARGEST_GRADIENT = 1e300
+
+_LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
+_MAXIMISE_KEPT = (Goal.MOST_PROBABLE, Goal.LARGEST)
+_MAXIMISE_OTHERS = (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
+_POSTERIORS = (Goal.JOINT, Goal.MARGINALS, Goal.MOST_PROBABLE)
+
+
+class _UnderflowError(Exception):
+    """Underflow could show in the answers."""
+
+
+class Plan:
+    """How a `Goal` is reached on a product. Making a plan allocates no large table.
+
+    Attributes
+    ----------
+    operations
+        About the number of multiplications.
+    peak_bytes
+        The most memory that `run` takes at one time, its answers included.
+    schedule
+        The steps, unless the product is zero everywhere or hopelessly large.
+    """
+
+    def __init__(self, product: Product, goal: Goal) -> None:
+        self._product, self._goal, self._kept = product, goal, range(product.kept)
+        self._tables, self._sizes = list(product.tables), product.sizes
+        self._states = {variable: np.arange(product.sizes[variable]) for variable in self._kept}
+        self._maximised = {
+            v
+            for v in product.sizes
+            if goal in (_MAXIMISE_KEPT if v < product.kept else _MAXIMISE_OTHERS)
+        }
+        self._in_logs = product.in_logs or bool(self._maximised)
+        self.schedule: Schedule | None = None
+        self.operations = self.peak_bytes = 0
+        order = self._order(smallest_result)
+        # A gradient is wanted at zeros too, and an expectation in situations of any weight.
+        can_prune = goal not in (Goal.GRADIENTS, Goal.EXPECTATION) and not product.in_logs
+        if can_prune and self._is_costly(order.entries + self._entries_of_answers()):
+            if not self._prune():
+                return
+            order = self._order(smallest_result)
+        if self._is_costly(order.entries):
+            order = min(order, self._order(farthest), self._order(least_fill))
+        if order.entries >= HOPELESS_ENTRIES:
+            self.operations = min(order.entries, 10**299)
+            self.peak_bytes = BYTES_PER_ENTRY * self.operations
+            return
+        probed = len(product.probed_shapes)
+        if goal is Goal.MARGINALS:  # a marginal is the gradient of a table of ones
+            probed = product.kept
+            self._tables += [self._ones_on(variable) for variable in self._kept]
+        scopes = [table.scope for table in self._tables]
+        self.schedule = Schedule(scopes, self._sizes, order.variables, self._maximised, probed)
+        self.operations = self.schedule.operations
+        self.peak_bytes = self._bytes(self.schedule, self._in_logs)
+
+    def run(self, threads: int, check_room: Callable[[int], None]) -> list[Array] | None:
+        """Return the tables of the goal, or None if the product is zero everywhere.
+
+        Nothing is lost to underflow. If that takes more than `peak_bytes`, `check_room` is first
+        called with the number of bytes, and may raise an error. The answers are the same for any
+        number of `threads`, which the reference leaves to NumPy.
+        """
+        if self.peak_bytes >= HOPELESS_ENTRIES:
+            raise MemoryError
+        if self.schedule is None:
+            return None
+        with np.errstate(all="ignore"):
+            try:
+                return self._answers(self.schedule, self._in_logs)
+            except _UnderflowError:
+                pass
+            check_room(self._bytes(self.schedule, in_logs=True))
+            return self._answers(self.schedule, in_logs=True)
+
+    def _order(self, score: Score) -> Order:
+        """Kept variables stay, or wait for the others if only one of the two kinds is maximised."""
+        goal, kept = self._goal, self._product.kept
+        waits = (goal in _MAXIMISE_KEPT) != (goal in _MAXIMISE_OTHERS)
+        turns = {
+            v: int(waits and v < kept) for v in self._sizes if v >= kept or goal not in _LEAVE_KEPT
+        }
+        return greedy_order([table.scope for table in self._tables], self._sizes, turns, score)
+
+    def _is_costly(self, operations: int) -> bool:
+        return operations > OPERATIONS_WORTH_EFFORT * len(self._tables)
+
+    def _prune(self) -> bool:
+        pruner = Pruner(self._product, sums_others=self._goal not in _MAXIMISE_OTHERS)
+        if not pruner.run():
+            return False
+        self._tables = pruner.joined_to(self._kept) if self._goal in _POSTERIORS else pruner.tables
+        self._states = pruner.states
+        self._sizes = {variable: len(states) for variable, states in pruner.states.items()}
+        return True
+
+    def _ones_on(self, variable: int) -> Table:
+        ones = np.full(self._sizes[variable], 0.0 if self._product.in_logs else 1.0)
+        return Table((variable,) * (len(ones) > 1), ones.squeeze())
+
+    def _entries_of_answers(self) -> int:
+        sizes = [self._product.sizes[variable] for variable in self._kept]
+        return prod(sizes) if self._goal in _LEAVE_KEPT else sum(sizes)
+
+    def _bytes(self, schedule: Schedule, in_logs: bool) -> int:
+        logs = sum(table.values.size for table in self._tables) * in_logs
+        answers = self._entries_of_answers() + sum(map(prod, self._product.probed_shapes))
+        return BYTES_PER_ENTRY * min(schedule.peak_entries(in_logs) + logs + answers, 10**299)
+
+    def _answers(self, schedule: Schedule, in_logs: bool) -> list[Array] | None:
+        given = self._tables
+        if in_logs and not self._product.in_logs:
+            given = [Table(scope, np.asarray(np.log(values))) for scope, values in given]
+        slots, shifts = follow(schedule, given, in_logs)
+        totals = [float(slots[root].values) for root in schedule.roots]
+        joint = slots[schedule.joint]
+        if in_logs and -inf in (*totals, joint.values.max()):
+            return None
+        if not in_logs:
+            _require_safe(np.array([*totals, joint.values.sum()]))
+
+        match self._goal:
+            case Goal.JOINT:
+                return [self._spread(_normalised(joint, in_logs), self._kept)]
+            case Goal.MARGINALS:
+                found = (_normalised(slots[slot], in_logs) for slot, _ in schedule.gradients)
+                return [self._spread(table, [variable]) for variable, table in enumerate(found)]
+            case Goal.MOST_PROBABLE:
+                chosen = trace_back(schedule, slots)
+                best = (self._states[variable][chosen.get(variable, 0)] for variable in self._kept)
+                return [
+                    1.0 * (np.arange(self._product.sizes[v]) == at) for v, at in enumerate(best)
+                ]
+            case Goal.EXPECTATION:
+                return [self._expectation(joint.along(self._kept), in_logs)]
+            case Goal.GRADIENTS:
+                return self._gradients(schedule, slots, shifts, in_logs)
+        logs = totals if in_logs else np.log(totals).tolist()
+        return [np.array(fsum([*logs, *(shifts[root] for root in schedule.roots)]))]
+
+    def _spread(self, table: Table, variables: range | list[int]) -> Array:
+        """Return a table with a place, if only a 0, for every state of these variables."""
+        whole = np.zeros([self._product.sizes[variable] for variable in variables])
+        whole[np.ix_(*(self._states[variable] for variable in variables))] = table.along(variables)
+        return whole
+
+    def _expectation(self, layers: Array, in_logs: bool) -> Array:
+        if not in_logs:
+            _require_safe(layers[0])
+            ratios: Array = layers / layers[0]
+            return ratios
+        logs = layers - np.where(layers[0] > -inf, layers[0], inf)
+        return logs if self._product.in_logs else np.exp(logs)
+
+    def _gradients(
+        self, schedule: Schedule, slots: dict[int, Table], shifts: list[float], in_logs: bool
+    ) -> list[Array]:
+        gradients, shapes = [], self._product.probed_shapes
+        probed = self._tables[len(self._tables) - len(shapes) :]
+        for (slot, root), (scope, values), shape in zip(schedule.gradients, probed, shapes):
+            others, total = (
+                np.broadcast_to(slots[slot].along(scope), values.shape),
+                slots[root].values,
+            )
+            gradient = others - total + (shifts[slot] - shifts[root]) if in_logs else others / total
+            if not self._product.in_logs:
+                gradient = np.minimum(np.exp(gradient) if in_logs else gradient, LARGEST_GRADIENT)
+            gradients.append(np.reshape(gradient, shape))
+        return gradients
+
+
+def _require_safe(totals: Array) -> None:
+    if not np.all((totals > SMALLEST_SAFE_TOTAL) & (totals < inf)):
+        raise _UnderflowError
+
+
+def _normalised(table: Table, in_logs: bool) -> Table:
+    values = np.exp(table.values - table.values.max()) if in_logs else table.values
+    return Table(table.scope, np.asarray(values / values.sum()))

@@ -1,0 +1,42 @@
+"""The compiled core's mirror of a network, on which a query needs no Python code.
+
+The mirror numbers the nodes, and asks for a node's states or table when it first needs them. With
+each answer go the `Sources` that it was read from, which the mirror looks at before every use. If
+any has changed, or there is no answer, it gives None and Python takes over.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..ball import Node
+from ..core import native
+from ..errors import InvalidModelError
+from ..network import Network, Sources, State, Table
+
+if TYPE_CHECKING:
+    from ..core._native import Mirror
+
+
+def mirror_of(network: Network) -> "Mirror | None":
+    """Return a new mirror, or None without the compiled core or a way to notice new arcs."""
+    if native is None or (sources := network.sources_of_structure()) is None:
+        return None
+    readers = partial(_read_states, network), partial(_read_table, network)
+    mirror: Mirror = native.Mirror(network.parents, network.children, sources, *readers)
+    return mirror
+
+
+def _read_states(network: Network, node: Node) -> tuple[Sources, Sequence[State]] | None:
+    states, sources = network.states(node), network.sources_of_states(node)
+    return None if states is None or sources is None else (sources, states)
+
+
+def _read_table(network: Network, node: Node) -> tuple[Sources, Any, Table] | None:
+    network.refresh([node], network.parents[node])
+    try:
+        table = network.table(node)
+    except (InvalidModelError, KeyError):
+        return None
+    found = network.sources_of_table(node)
+    return found and (*found, table)
