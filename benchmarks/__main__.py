@@ -36,9 +36,8 @@ if not set(parts) <= set(PARTS):
 
 warnings.filterwarnings("ignore", module="pgmpy[.]")  # about its own imports and arithmetic
 packages = ", ".join(f"{name} {version(name)}" for name in ("pgmpy", "pyAgrum", "numpy", "pandas"))
-print(
-    f"Python {platform.python_version()}, {packages}; {psutil.cpu_count()} cores; the {rq.backend()} back end"
-)
+print(f"Python {platform.python_version()}, {packages}")
+print(f"{psutil.cpu_count()} cores; the {rq.backend()} back end")
 for part in parts:
     import_module(f".{part}", __package__).main()
 if report.missed:

@@ -53,16 +53,16 @@ def main() -> None:
         peers: dict[str, Entrant] = {
             peer: partial(agrum, ENGINES[peer], network, list(model)) for peer in PEERS
         }
-        if name in COMPILED and circuits.IS_INSTALLED:
-            peers["circuit"] = circuits.all_marginals(model)
+        compilers = circuits.COMPILERS if name in COMPILED and circuits.IS_INSTALLED else {}
+        peers.update((peer, circuits.all_marginals(model, its)) for peer, its in compilers.items())
         queries = first_time_queries(model, SHARE_OBSERVED, QUERIES)
         result = race({"ours": partial(ours, model), **peers}, queries)
         over_agrum.append(result.speedup("ours", *PEERS))
-        if "circuit" in peers:
-            over_circuits.append(result.speedup("ours", "circuit"))
+        if compilers:
+            over_circuits.append(result.speedup("ours", *compilers))
         report.row(
             *(name, result.milliseconds("ours"), report.times(over_agrum[-1])),
-            report.times(over_circuits[-1]) if "circuit" in peers else "",
+            report.times(over_circuits[-1]) if compilers else "",
             result.unanswered(),
         )
     report.target("All marginals, over pyAgrum", report.geometric_mean(over_agrum), least=15)
