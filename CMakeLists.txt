@@ -32,20 +32,25 @@ endif()
 
 set(native "${PROJECT_SOURCE_DIR}/pgmpy_requisite/core/native")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${native}/*.cpp")
-list(REMOVE_ITEM sources "${native}/kernels.cpp")
+set(kernel_sources "${native}/kernels.cpp" "${native}/digest_kernel.cpp")
+list(REMOVE_ITEM sources ${kernel_sources})
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native SYSTEM PRIVATE "${numpy_folder}")
 target_link_libraries(_native PRIVATE checks Threads::Threads)
 
 # The kernels are compiled once for each instruction set, and chosen among at run time.
 function(add_kernels name lanes)
-  add_library(${name} OBJECT "${native}/kernels.cpp")
-  target_compile_definitions(${name} PRIVATE REQUISITE_KERNELS=${name}_kernels REQUISITE_LANES=${lanes})
+  add_library(${name} OBJECT ${kernel_sources})
+  target_compile_definitions(${name} PRIVATE REQUISITE_SET=${name} REQUISITE_LANES=${lanes})
   target_compile_options(${name} PRIVATE ${ARGN})
   target_link_libraries(${name} PRIVATE checks)
   target_link_libraries(_native PRIVATE ${name})
 endfunction()
 
+# Their vectors are written out, and GCC's own guesses only slow their short loops down.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set_source_files_properties("${native}/kernels.cpp" PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+endif()
 add_kernels(baseline 2)
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("

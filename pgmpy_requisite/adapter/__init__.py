@@ -6,7 +6,6 @@ pgmpy is imported inside the functions that make its objects, because importing 
 from .building import (
     cpds_of,
     discrete_network,
-    factor_maker,
     gaussian_cpd,
     inference_base,
     progress_is_wanted,
@@ -14,6 +13,7 @@ from .building import (
     tabular_cpd,
 )
 from .bundled import bundled_example, example_from_pgmpy
+from .factors import factor_maker
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
 from .tabular import TabularView

@@ -5,21 +5,15 @@ already known here, so models are filled through networkx and the list of CPDs.
 """
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy, deepcopy
-from functools import cache
 from typing import Any
 
-import numpy as np
-
 from ..ball import Node
-from ..core import native
-from ..network import Array, Network, State
+from ..network import Array, Network
 from .gaussian import LinearGaussian
 from .kinds import Kind, is_a, known_base
 from .parts import STATES_ATTRIBUTE
-
-FactorMaker = Callable[[Sequence[Node], Sequence[Any], Array], Any]
 
 # What networkx puts on a subgraph view or a frozen graph.
 _VIEW_ATTRIBUTES = {"_graph", "_NODE_OK", "_EDGE_OK", "frozen"}
@@ -62,28 +56,6 @@ def gaussian_cpd(node: Node, equation: LinearGaussian) -> Any:
 
     beta = [equation.intercept, *equation.slopes.values()]
     return LinearGaussianCPD(node, beta, equation.spread, list(equation.slopes))
-
-
-@cache
-def factor_maker() -> FactorMaker:
-    """Return a function that wraps a new array as a ``DiscreteFactor``, given nodes and states.
-
-    The constructor takes longer than a small query. So the compiled core sets the attributes
-    itself, as long as that gives the object that the installed pgmpy would have built.
-    """
-    from pgmpy import config
-    from pgmpy.factors.discrete import DiscreteFactor
-
-    def construct(nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array) -> Any:
-        names = dict(zip(nodes, map(list, states)))
-        return DiscreteFactor(list(nodes), values.shape, values, state_names=names)
-
-    if native is None:
-        return construct
-    assemble: FactorMaker = native.FactorMaker(DiscreteFactor, config, construct)
-    sample = (["node"], [["state"]], np.ones(1))
-    alike = repr(vars(construct(*sample))) == repr(vars(assemble(*sample)))
-    return assemble if alike else construct
 
 
 def discrete_network(network: Network) -> Any:

@@ -64,7 +64,7 @@ class Mirror:
         self,
         variables: object,
         evidence: object,
-        make_factor: Callable[..., Any],
+        factors: object,
         room: float,
         threads: int,
         /,
@@ -73,20 +73,27 @@ class Mirror:
 @final
 class FactorMaker:
     def __init__(self, factor: type, config: object, construct: Callable[..., Any], /) -> None: ...
-    def __call__(
+    def joint(
         self,
         nodes: Sequence[Hashable],
         states: Sequence[Sequence[Any]],
         values: NDArray[np.float64],
         /,
     ) -> Any: ...
+    def each(
+        self,
+        nodes: Sequence[Hashable],
+        states: Sequence[Sequence[Any]],
+        vectors: Sequence[NDArray[np.float64]],
+        /,
+    ) -> dict[Hashable, Any]: ...
 
-def distinct_texts(
-    offsets: NDArray[np.integer[Any]], data: NDArray[np.uint8], /
-) -> tuple[NDArray[np.int32], NDArray[np.intp]]: ...
-def distinct_objects(
-    objects: NDArray[np.object_], /
-) -> tuple[NDArray[np.int32], NDArray[np.intp]]: ...
+def coded_texts(
+    offsets: NDArray[np.integer[Any]], data: NDArray[np.uint8], code_of: Callable[[int], int], /
+) -> NDArray[np.int32]: ...
+def coded_objects(
+    objects: NDArray[np.object_], code_of: Callable[[int], int], /
+) -> NDArray[np.int32]: ...
 
 @final
 class Tuning:

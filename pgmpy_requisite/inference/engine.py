@@ -65,7 +65,7 @@ class RequisiteInference(Inference):
         network = adapter.discrete_view_of(model)
         limit, self._threads = solving.checked_limit(memory_limit), solving.checked_threads(threads)
         self._solver = Solver(network, limit, bool(check_evidence), self._threads)
-        self._model, self._make_factor = model, adapter.factor_maker()
+        self._model, self._factors = model, adapter.factor_maker()
         self.variables = model.nodes()
 
     @property
@@ -108,7 +108,7 @@ class RequisiteInference(Inference):
         self._solver.threads = self._threads or solving.usable_cores()
 
     def __getstate__(self) -> tuple[Any, ...]:
-        caches = ("_solver", "_model", "_make_factor", "variables")
+        caches = ("_solver", "_model", "_factors", "variables")
         others = {name: value for name, value in vars(self).items() if name not in caches}
         return (self.model, self.memory_limit, self.check_evidence), others
 
@@ -166,7 +166,7 @@ class RequisiteInference(Inference):
         array([0.258, 0.742])
         """
         if joint and virtual_evidence is None:
-            factor = self._solver.straight_query(variables, evidence, self._make_factor)
+            factor = self._solver.straight_query(variables, evidence, self._factors)
             if factor is not None:
                 return factor
         network = self._current()
@@ -176,7 +176,7 @@ class RequisiteInference(Inference):
         if not joint:
             return self._marginals(targets, findings)
         values = solving.posterior(self._solver, targets, findings)
-        return self._make_factor(targets, network.states_of(targets), values)
+        return self._factors.joint(targets, network.states_of(targets), values)
 
     def marginals(
         self, variables: Any = None, evidence: Any = None, virtual_evidence: Any = None
@@ -472,17 +472,17 @@ class RequisiteInference(Inference):
         return targets, findings
 
     def _marginals(self, targets: list[Node], findings: Findings) -> dict[Node, Any]:
-        network = self._solver.network
-        unobserved = [node for node in targets if node not in findings.observed]
-        values = dict(zip(unobserved, solving.marginals(self._solver, unobserved, findings)))
-        observed = [node for node in targets if node in findings.observed]
-        network.require_cpds([node for node in observed if network.states(node) is None])
-        for node, states in zip(observed, network.states_of(observed)):
-            values[node] = 1.0 * (np.arange(len(states)) == findings.observed[node])
-        return {
-            node: self._make_factor((node,), (states,), values[node])
-            for node, states in zip(targets, network.states_of(targets))
-        }
+        network, observed = self._solver.network, findings.observed
+        if observed.keys().isdisjoint(targets):
+            vectors = solving.marginals(self._solver, targets, findings)
+            return self._factors.each(targets, network.states_of(targets), vectors)
+        factors = self._marginals([node for node in targets if node not in observed], findings)
+        known = [node for node in targets if node in observed]
+        network.require_cpds([node for node in known if network.states(node) is None])
+        states = network.states_of(known)
+        masses = [1.0 * (np.arange(len(its)) == observed[node]) for node, its in zip(known, states)]
+        factors.update(self._factors.each(known, states, masses))
+        return {node: factors[node] for node in targets}
 
     def _predict(
         self, data: Any, variables: Any, answer: frames.Answer, errors: str, show_progress: bool

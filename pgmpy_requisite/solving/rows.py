@@ -6,10 +6,10 @@ but needs a plan for each group. So cases are split on one requisite column at a
 long as the estimated saving is more than a plan costs.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,71 +18,29 @@ from ..ball import Node
 from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
 from ..network import Array
-from ..network.cells import EMPTY, Codes
+from ..network.cells import Codes
 from ..network.evidence import Findings, impossible
 from ..network.relevance import roll_ball
+from .case_groups import Group, Rows
 from .gathering import Gathered
 from .marginals import marginals
 from .maxima import most_probable_states
 from .memory import room_for
 from .solver import Solver
 
-Rows = NDArray[np.intp]
-
 # What a query of its own costs besides its arithmetic, in operations on one case of a group. A case
 # that takes more than that in a group is better off alone, where its values prune the tables.
 OVERHEAD = 200_000
 OVERHEAD_PER_TABLE = 5000
 # Planning a group and splitting its cells costs as much as this many queries.
-QUERIES_PER_GROUP = 6
+QUERIES_PER_GROUP = 20
 # Cases that are better off alone are not split any further once they are this few.
 FEW_ROWS = 64
 # Above this many operations for a case, it pays to find the cases that repeat.
-OPERATIONS_WORTH_SORTING = 5000
+OPERATIONS_WORTH_SORTING = 10_000
 # The progress bar moves after this much work.
 OPERATIONS_AT_ONCE = 10**9
 MOST_BYTES = 128 << 20
-
-
-class _Group(NamedTuple):
-    """Some cases, by their rows in the answer, and their cells in the columns that may matter."""
-
-    rows: Rows
-    cells: Mapping[Node, Codes]
-
-    def findings(self) -> Findings:
-        """Return the columns that all these cases fill as observed, and the others as weighed."""
-        findings = Findings()
-        for node, cells in self.cells.items():
-            if cells.min() != EMPTY:
-                findings.observed[node] = None
-            elif cells.max() != EMPTY:
-                findings.weights[node] = []
-        return findings
-
-    def with_only(self, nodes: Iterable[Node]) -> "_Group":
-        """Return the same cases with these columns."""
-        return _Group(self.rows, {node: self.cells[node] for node in nodes})
-
-    def part(self, cases: Any) -> "_Group":
-        """Return the cases at these positions."""
-        return _Group(self.rows[cases], {node: its[cases] for node, its in self.cells.items()})
-
-    def split(self, node: Node) -> list["_Group"]:
-        """Return the cases that observe this node, and those that do not."""
-        is_empty = self.cells[node] == EMPTY
-        return [self.part(np.flatnonzero(each)) for each in (~is_empty, is_empty)]
-
-    def distinct(self) -> tuple["_Group", Rows]:
-        """Return one case for each combination of cells, and the row that each case equals."""
-        key, span = np.zeros(len(self.rows), dtype=np.int64), 1
-        for cells in self.cells.values():
-            width = int(cells.max()) - EMPTY + 1
-            if span * width >= 2**62:
-                key, span = np.unique(key, return_inverse=True)[1], len(self.rows)
-            key, span = key * width + cells - EMPTY, span * width
-        _, first, inverse = np.unique(key, return_index=True, return_inverse=True)
-        return self.part(first), self.rows[first][inverse]
 
 
 class RowSolver:
@@ -108,7 +66,7 @@ class RowSolver:
 
     def why_impossible(self, codes: Mapping[Node, Codes], row: int) -> ImpossibleEvidenceError:
         """Return the error for a case that `solve` has found impossible."""
-        findings = _findings_of(codes, row)
+        findings = Group.of({node: cells[[row]] for node, cells in codes.items()}, 1).findings_of(0)
         try:  # alone, the case may show which of its cells are to blame
             marginals(self.solver, self.targets, findings)
         except ImpossibleEvidenceError as error:
@@ -123,7 +81,7 @@ class RowSolver:
         `codes` holds the position of each cell's state, or `EMPTY`. `advance` is told each time
         how many more rows are done.
         """
-        whole = _Group(np.arange(len(out)), codes)
+        whole = Group.of(codes, len(out))
         groups = [whole if len(rows) == len(out) else whole.part(rows)] if len(rows) else []
         while groups:
             group = groups.pop()
@@ -170,7 +128,7 @@ class RowSolver:
         self,
         gathered: Gathered,
         plan: CasePlan,
-        group: _Group,
+        group: Group,
         out: Array,
         advance: Callable[[int], Any],
     ) -> None:
@@ -185,22 +143,20 @@ class RowSolver:
         at_once = max(1, OPERATIONS_AT_ONCE // (plan.operations + 1)) if is_together else 1
         for start in range(0, len(distinct.rows), at_once):
             part = distinct.part(slice(start, start + at_once))
-            out[part.rows] = self._together(plan, part, room) if is_together else self._alone(part)
+            answers = self._together(plan, part, room) if is_together else self._alone(part)
+            _whole_rows(out)[part.rows] = _whole_rows(answers)
             advance(len(part.rows))
         if same_as is not None:
-            out[group.rows] = out[same_as]
+            _whole_rows(out)[group.rows] = _whole_rows(out)[same_as]
             advance(len(group.rows) - len(distinct.rows))
 
-    def _together(self, plan: CasePlan, group: _Group, room: int) -> Array:
-        cells = np.array([*group.cells.values()], np.int32).reshape(
-            len(group.cells), len(group.rows)
-        )
+    def _together(self, plan: CasePlan, group: Group, room: int) -> Array:
         check_room = partial(self.solver.require_room, self.targets)
-        return plan.run(cells, room, self.solver.threads, check_room)
+        return plan.run(group.cells.astype(np.int32), room, self.solver.threads, check_room)
 
-    def _alone(self, case: _Group) -> Array:
+    def _alone(self, case: Group) -> Array:
         """Answer a single case as a query of its own, which can be pruned by value."""
-        findings, answer = _findings_of(case.cells, 0), np.zeros(self.bounds[-1])
+        findings, answer = case.findings_of(0), np.zeros(self.bounds[-1])
         try:
             if not self.joint:
                 return np.concatenate(marginals(self.solver, self.targets, findings))
@@ -211,9 +167,11 @@ class RowSolver:
         return answer
 
 
+def _whole_rows(table: Array) -> NDArray[np.void]:
+    """Return a view with one item for each row, which NumPy moves several times faster."""
+    rows: NDArray[np.void] = table.view(np.dtype((np.void, table.shape[-1] * table.itemsize)))
+    return rows.reshape(-1)
+
+
 def _overhead(gathered: Gathered) -> int:
     return OVERHEAD + OVERHEAD_PER_TABLE * len(gathered.cpds)
-
-
-def _findings_of(codes: Mapping[Node, Codes], row: int) -> Findings:
-    return Findings({node: int(cells[row]) for node, cells in codes.items() if cells[row] != EMPTY})

@@ -1,6 +1,6 @@
 """The steps that every kind of query shares: gather, plan, check the memory, and run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from threading import RLock
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -55,15 +55,15 @@ class Solver:
         self.lock = RLock()
         self._mirror: Mirror | None = None
 
-    def straight_query(self, variables: object, evidence: object, make: Callable[..., Any]) -> Any:
-        """Return ``make(targets, states, posterior)`` from one call of the core, or else None.
+    def straight_query(self, variables: object, evidence: object, factors: object) -> Any:
+        """Return ``factors.joint(targets, states, posterior)`` from one call of the core, or None.
 
         That is for plain arguments, on CPDs that have been read before and not edited since.
         """
         if self._mirror is None or self.check_evidence:
             return None
         room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
-        return self._mirror.query(variables, evidence, make, room, self.threads)
+        return self._mirror.query(variables, evidence, factors, room, self.threads)
 
     def gather(self, targets: Sequence[Node], findings: Findings, whole: bool = False) -> Gathered:
         """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings)."""

@@ -70,15 +70,24 @@ const double* Answers::values_of(int slot) const {
 
 // Copies a result in the order of its variables, with a place for the states that were pruned.
 Span<double> Answers::copy(const Result& result, double* out) {
+    const Span<Axis> axes = schedule_.slots[result.slot].table.axes;
+    const double* values = values_of(result.slot);
+    const bool is_whole_vector = result.variables.size == 1 && !axes.empty() &&
+                                 axes[0].variable == result.variables[0] &&
+                                 product_.states_left.empty();
+    if (is_whole_vector) {  // as for each target of each case of a frame
+        for (int state = 0; state < axes[0].size; ++state)
+            out[state] = values[state * axes[0].stride];
+        return {out, axes[0].size};
+    }
     Span<double> table{out, 1};
     for (const Variable variable : result.variables) {
         table.size *= product_.all_states(variable);
         scratch_[variable] = 0;
     }
-    for (const Axis& axis : schedule_.slots[result.slot].table.axes)
-        scratch_[axis.variable] = axis.stride;
+    for (const Axis& axis : axes) scratch_[axis.variable] = axis.stride;
     if (!product_.states_left.empty()) std::fill(table.begin(), table.end(), zero_);
-    copy(result.variables, values_of(result.slot), table);
+    copy(result.variables, values, table);
     return table;
 }
 

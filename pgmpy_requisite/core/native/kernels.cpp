@@ -1,211 +1,253 @@
-// Plain loops of fixed width, which compilers turn into vector instructions. The build sets
-// REQUISITE_KERNELS, the name of the table at the end, and REQUISITE_LANES, the numbers in a
-// vector.
+// The build sets REQUISITE_SET, the name of the instruction set, and REQUISITE_LANES, the numbers
+// in one of its vectors.
 #include "kernels.hpp"
 
 #include <math.h>
-#include <string.h>
+
+#include "lanes.hpp"
 
 namespace requisite {
 namespace {
 
-using Index = std::ptrdiff_t;
-
 constexpr int kLanes = REQUISITE_LANES;
-constexpr int kWidestStrip = 8 * kLanes;  // as many sums as keep the multipliers busy
+// This many sums at once keep the multipliers busy, and fit in the registers.
+constexpr int kSums = 8;
+constexpr int kMostDenseVectors = 4;
 
 struct SumOfProducts {
     static constexpr double kZero = 0;
-    static double times(double a, double b) { return a * b; }
-    static double plus(double a, double b) { return a + b; }
+    static constexpr auto times = [](auto a, auto b) { return a * b; };
+    static constexpr auto plus = [](auto a, auto b) { return a + b; };
 };
 
 struct MaxOfProducts : SumOfProducts {
-    static double plus(double a, double b) { return a > b ? a : b; }
+    static constexpr auto plus = [](auto a, auto b) { return larger(a, b); };
 };
 
 struct MaxInLogs : MaxOfProducts {
     static constexpr double kZero = -HUGE_VAL;
-    static double times(double a, double b) { return a + b; }
+    static constexpr auto times = SumOfProducts::plus;
 };
+
+double log_of_sum(double a, double b) {
+    const double high = a > b ? a : b, low = a > b ? b : a;
+    return low > high - 40 ? high + log1p(exp(low - high)) : high;
+}
 
 struct SumInLogs : MaxInLogs {
-    static double plus(double a, double b) {
-        const double larger = a > b ? a : b, smaller = a > b ? b : a;
-        return smaller > larger - 40 ? larger + log1p(exp(smaller - larger)) : larger;
-    }
+    static constexpr auto plus = [](auto a, auto b) { return each_lane(a, b, log_of_sum); };
 };
 
-// Calls strip(Width<w>, start) on strips that cover `count` columns, as wide as they can be. The
-// last may overlap the one before it.
-template <int kCount>
-struct Width {
-    static constexpr int kColumns = kCount;
+// Some running sums, in registers.
+template <class Ring, int kCount, int kWidth = 1>
+struct Sums {
+    Sums() {
+        for (Lanes<kWidth>& sum : sums) sum = all<kWidth>(Ring::kZero);
+    }
+
+    void add(int at, Lanes<kWidth> a, Lanes<kWidth> b) {
+        sums[at] = Ring::plus(sums[at], Ring::times(a, b));
+    }
+
+    void write(double* to, int first = 0, int count = kCount) const {
+        for (int at = 0; at < count; ++at) store(to + at * kWidth, sums[first + at]);
+    }
+
+    Lanes<kWidth> sums[kCount];
 };
 
-template <int kWidth, class Strip>
-void in_strips(int start, int count, const Strip& strip) {
-    for (; start + kWidth <= count; start += kWidth) strip(Width<kWidth>(), start);
-    if constexpr (kWidth > 1) {
-        if (start == count) return;
-        if (count >= kWidth && count - start > kWidth / 2)
-            return strip(Width<kWidth>(), count - kWidth);
-        in_strips<kWidth / 2>(start, count, strip);
-    }
-}
-
-// Lets `fill` write a row of sums, straight into the result unless that holds earlier terms.
-template <class Ring, class Fill>
-void write_row(const Tile& tile, int row, const Fill& fill) {
-    double* result = tile.result + row * tile.row_stride;
-    double sums[kLongestRun];
-    fill(tile.continues ? sums : result);
-    if (!tile.continues) return;
-    for (int at = 0; at < tile.columns.count; ++at) result[at] = Ring::plus(result[at], sums[at]);
-}
-
+// Four entries of the result at a time, each with its own operands.
 template <class Ring>
 void scattered(const Tile& tile) {
     const Run columns = tile.columns, terms = tile.terms;
-    const double *left = tile.left, *right = tile.right;
-    write_row<Ring>(tile, 0, [&](double* row) {
-        for (int at = 0; at < columns.count; ++at) {
-            row[at] = Ring::times(left[columns.left[at]], right[columns.right[at]]);
+    in_strips<4, 1>(columns.count, [&](auto strip, int start) {
+        constexpr int kCount = decltype(strip)::kVectors;
+        const double *left[kCount], *right[kCount];
+        for (int at = 0; at < kCount; ++at) {
+            left[at] = tile.left + columns.left[start + at];
+            right[at] = tile.right + columns.right[start + at];
         }
-        for (int term = 1; term < terms.count; ++term) {
-            const double *a = left + terms.left[term], *b = right + terms.right[term];
-            for (int at = 0; at < columns.count; ++at) {
-                row[at] =
-                    Ring::plus(row[at], Ring::times(a[columns.left[at]], b[columns.right[at]]));
-            }
+        Sums<Ring, kCount> sums;
+        for (int term = 0; term < terms.count; ++term) {
+            for (int at = 0; at < kCount; ++at)
+                sums.add(at, left[at][terms.left[term]], right[at][terms.right[term]]);
         }
+        sums.write(tile.result + start);
     });
 }
 
+// Vectors along the terms.
 template <class Ring>
 void dot(const Tile& tile) {
-    constexpr int kWidth = 4;
+    constexpr int kWidth = kLanes < 4 ? kLanes : 4;
     const int count = tile.terms.count;
-    write_row<Ring>(tile, 0, [&](double* row) {
-        for (int column = 0; column < tile.columns.count; ++column) {
-            const double* a = tile.left + tile.columns.left[column];
-            const double* b = tile.right + tile.columns.right[column];
-            double sums[kWidth] = {Ring::kZero, Ring::kZero, Ring::kZero, Ring::kZero};
-            int term = 0;
-            for (; term + kWidth <= count; term += kWidth) {
-                for (int at = 0; at < kWidth; ++at) {
-                    sums[at] = Ring::plus(sums[at], Ring::times(a[term + at], b[term + at]));
-                }
-            }
-            double sum = Ring::plus(Ring::plus(sums[0], sums[2]), Ring::plus(sums[1], sums[3]));
-            for (; term < count; ++term) sum = Ring::plus(sum, Ring::times(a[term], b[term]));
-            row[column] = sum;
-        }
-    });
+    for (int column = 0; column < tile.columns.count; ++column) {
+        const double *a = tile.left + tile.columns.left[column],
+                     *b = tile.right + tile.columns.right[column];
+        Sums<Ring, 2, kWidth> sums;
+        int term = 0;
+        const auto add = [&](int at) {
+            sums.add(at, load<kWidth>(a + term), load<kWidth>(b + term)), term += kWidth;
+        };
+        while (term + 2 * kWidth <= count) add(0), add(1);
+        if (term + kWidth <= count) add(0);
+        const Lanes<kWidth> both = Ring::plus(sums.sums[0], sums.sums[1]);
+        double sum = both[0];
+        for (int lane = 1; lane < kWidth; ++lane) sum = Ring::plus(sum, double(both[lane]));
+        for (; term < count; ++term) sum = Ring::plus(sum, Ring::times(a[term], b[term]));
+        tile.result[column] = sum;
+    }
 }
 
+// Vectors along the columns of both operands.
 template <class Ring>
 void elementwise(const Tile& tile) {
     const Run terms = tile.terms;
     for (int row = 0; row < tile.rows.count; ++row) {
         const double *left = tile.left + tile.rows.left[row],
                      *right = tile.right + tile.rows.right[row];
-        write_row<Ring>(tile, row, [&](double* result) {
-            in_strips<kWidestStrip / 2>(0, tile.columns.count, [&](auto width, int start) {
-                constexpr int kWidth = decltype(width)::kColumns;
-                double sums[kWidth];
-                for (int at = 0; at < kWidth; ++at) sums[at] = Ring::kZero;
-                for (int term = 0; term < terms.count; ++term) {
-                    const double *a = left + terms.left[term] + start,
-                                 *b = right + terms.right[term] + start;
-                    for (int at = 0; at < kWidth; ++at)
-                        sums[at] = Ring::plus(sums[at], Ring::times(a[at], b[at]));
-                }
-                for (int at = 0; at < kWidth; ++at) result[start + at] = sums[at];
-            });
+        in_strips<4 * kLanes, kLanes>(tile.columns.count, [&](auto strip, int start) {
+            constexpr int kWidth = decltype(strip)::kLanes, kVectors = decltype(strip)::kVectors;
+            Sums<Ring, kVectors, kWidth> sums;
+            for (int term = 0; term < terms.count; ++term) {
+                const double *a = left + terms.left[term] + start,
+                             *b = right + terms.right[term] + start;
+                for (int at = 0; at < kVectors; ++at)
+                    sums.add(at, load<kWidth>(a + at * kWidth), load<kWidth>(b + at * kWidth));
+            }
+            sums.write(tile.result + row * tile.row_stride + start);
         });
     }
 }
 
-// Each row is a weighted sum of lines of the right operand. Weights of zero are skipped, since most
-// entries of many large CPDs are 0.
+// The terms of one row whose weight in the left operand is not zero, and their lines in the right.
+// Most entries of many large CPDs are 0.
+template <class Ring>
+struct WeighedLines {
+    WeighedLines(const Tile& tile, int row, const double* const* all_lines) {
+        const double* left = tile.left + tile.rows.left[row];
+        int found = 0;
+        for (int term = 0; term < tile.terms.count; ++term) {
+            const double weight = weights[found] = left[tile.terms.left[term]];
+            lines[found] = all_lines[term];
+            found += weight > Ring::kZero;
+        }
+        count = found;
+    }
+
+    double weights[kLongestRun];
+    const double* lines[kLongestRun];
+    int count;
+};
+
+// One row, whose lines are not worth laying out side by side.
+template <class Ring>
+void row_of_scattered_lines(const Tile& tile, const double* const* lines) {
+    const WeighedLines<Ring> terms(tile, 0, lines);
+    in_strips<kSums, 2>(tile.columns.count, [&](auto strip, int start) {
+        constexpr int kWidth = decltype(strip)::kLanes, kVectors = decltype(strip)::kVectors;
+        const std::ptrdiff_t* columns = tile.columns.right + start;
+        Sums<Ring, kVectors, kWidth> sums;
+        for (int term = 0; term < terms.count; ++term) {
+            const double* line = terms.lines[term];
+            for (int at = 0; at < kVectors; ++at) {
+                sums.add(at, all<kWidth>(terms.weights[term]), lanes_of<kWidth>([&](int lane) {
+                             return line[columns[at * kWidth + lane]];
+                         }));
+            }
+        }
+        sums.write(tile.result + start);
+    });
+}
+
+// Row by row, skipping zeros.
+template <class Ring>
+void sparse_rows(const Tile& tile, const double* const* lines) {
+    for (int row = 0; row < tile.rows.count; ++row) {
+        const WeighedLines<Ring> terms(tile, row, lines);
+        in_strips<kSums * kLanes, kLanes>(tile.columns.count, [&](auto strip, int start) {
+            constexpr int kWidth = decltype(strip)::kLanes, kVectors = decltype(strip)::kVectors;
+            Sums<Ring, kVectors, kWidth> sums;
+            for (int term = 0; term < terms.count; ++term) {
+                const Lanes<kWidth> weight = all<kWidth>(terms.weights[term]);
+                const double* line = terms.lines[term] + start;
+                for (int at = 0; at < kVectors; ++at)
+                    sums.add(at, weight, load<kWidth>(line + at * kWidth));
+            }
+            sums.write(tile.result + row * tile.row_stride + start);
+        });
+    }
+}
+
+// Several rows at a time, where a line is too short to be worth a test for zero.
+template <class Ring>
+void dense_rows(const Tile& tile, const double* const* lines) {
+    in_strips<4, 1>(tile.rows.count, [&](auto rows, int first) {
+        constexpr int kRows = decltype(rows)::kVectors;
+        const double* left[kRows];
+        for (int row = 0; row < kRows; ++row) left[row] = tile.left + tile.rows.left[first + row];
+        in_strips<2 * kLanes, kLanes>(tile.columns.count, [&](auto strip, int start) {
+            constexpr int kWidth = decltype(strip)::kLanes, kVectors = decltype(strip)::kVectors;
+            Sums<Ring, kRows * kVectors, kWidth> sums;
+            for (int term = 0; term < tile.terms.count; ++term) {
+                const double* line = lines[term] + start;
+                for (int at = 0; at < kRows * kVectors; ++at) {
+                    sums.add(at, all<kWidth>(left[at / kVectors][tile.terms.left[term]]),
+                             load<kWidth>(line + at % kVectors * kWidth));
+                }
+            }
+            for (int row = 0; row < kRows; ++row)
+                sums.write(tile.result + (first + row) * tile.row_stride + start, row * kVectors,
+                           kVectors);
+        });
+    });
+}
+
+// Each row of the result is a weighted sum of the lines of the right operand, one for each term.
 template <class Ring>
 void matrix(const Tile& tile) {
     const Run columns = tile.columns, terms = tile.terms;
-    alignas(64) double panel[kLargestPanel];
     const double* lines[kLongestRun];
-    for (int term = 0; term < terms.count; ++term) {
-        const double* line = lines[term] = tile.right + terms.right[term];
-        if (tile.has_adjacent_columns) continue;
-        double* copy = panel + term * columns.count;
-        for (int at = 0; at < columns.count; ++at) copy[at] = line[columns.right[at]];
-        lines[term] = copy;
-    }
-    for (int row = 0; row < tile.rows.count; ++row) {
-        const double* left = tile.left + tile.rows.left[row];
-        double weights[kLongestRun];
-        const double* weighed[kLongestRun];
-        int count = 0;
-        for (int term = 0; term < terms.count; ++term) {
-            weights[count] = left[terms.left[term]];
-            weighed[count] = lines[term];
-            count += weights[count] != Ring::kZero;
-        }
-        write_row<Ring>(tile, row, [&](double* result) {
-            in_strips<kWidestStrip>(0, columns.count, [&](auto width, int start) {
-                constexpr int kWidth = decltype(width)::kColumns;
-                double sums[kWidth];
-                for (int at = 0; at < kWidth; ++at) sums[at] = Ring::kZero;
-                for (int term = 0; term < count; ++term) {
-                    const double weight = weights[term], *line = weighed[term] + start;
-                    for (int at = 0; at < kWidth; ++at)
-                        sums[at] = Ring::plus(sums[at], Ring::times(weight, line[at]));
-                }
-                for (int at = 0; at < kWidth; ++at) result[start + at] = sums[at];
-            });
+    for (int term = 0; term < terms.count; ++term) lines[term] = tile.right + terms.right[term];
+    if (!tile.has_adjacent_columns && tile.rows.count == 1)
+        return row_of_scattered_lines<Ring>(tile, lines);
+    alignas(64) double panel[kLargestPanel + kLongestRun * kLanes];
+    if (!tile.has_adjacent_columns) {
+        const int width = (columns.count + kLanes - 1) / kLanes * kLanes;
+        in_strips<kLanes, kLanes>(columns.count, [&](auto strip, int start) {
+            for (int term = 0; term < terms.count; ++term) {
+                const auto entry = [&](int lane) {
+                    return lines[term][columns.right[start + lane]];
+                };
+                store(panel + term * width + start, lanes_of<decltype(strip)::kLanes>(entry));
+            }
         });
+        for (int term = 0; term < terms.count; ++term) lines[term] = panel + term * width;
     }
+    (columns.count <= kMostDenseVectors * kLanes ? dense_rows<Ring> : sparse_rows<Ring>)(tile,
+                                                                                         lines);
 }
 
-struct Keys {
-    std::uint64_t words[kBytesInADigest / 8];
-};
-
-constexpr Keys random_keys() {
-    Keys keys{};
-    std::uint64_t state = 0;
-    for (std::uint64_t& key : keys.words) {  // SplitMix64
-        key = state += 0x9E3779B97F4A7C15;
-        key = (key ^ (key >> 30)) * 0xBF58476D1CE4E5B9;
-        key = (key ^ (key >> 27)) * 0x94D049BB133111EB;
-        key ^= key >> 31;
-    }
-    return keys;
+template <class Ring>
+void add_to(double* sums, const double* more, int count) {
+    int at = 0;
+    for (; at + kLanes <= count; at += kLanes)
+        store(sums + at, Ring::plus(load<kLanes>(sums + at), load<kLanes>(more + at)));
+    for (; at < count; ++at) sums[at] = Ring::plus(sums[at], more[at]);
 }
 
-// Each word is mixed with a key for its place, and its halves are multiplied, as in UMAC and XXH3.
-std::uint64_t digest(const unsigned char* bytes, std::size_t count) {
-    alignas(64) static constexpr Keys kKeys = random_keys();
-    std::uint64_t sum = 0;
-    for (std::size_t at = 0; at < count / 8; ++at) {
-        std::uint64_t word;
-        memcpy(&word, bytes + 8 * at, 8);
-        const std::uint64_t mixed = word ^ kKeys.words[at];
-        sum += word + (mixed & 0xFFFFFFFF) * (mixed >> 32);
-    }
-    for (std::size_t at = count / 8 * 8; at < count; ++at) sum += bytes[at] * kKeys.words[at % 8];
-    return sum;
-}
+template <class Ring>
+constexpr Kernels::ForSemiring kFor = {
+    {scattered<Ring>, matrix<Ring>, elementwise<Ring>, dot<Ring>}, add_to<Ring>};
 
 }  // namespace
 
-#define REQUISITE_FOR(Ring) {scattered<Ring>, matrix<Ring>, elementwise<Ring>, dot<Ring>}
+std::uint64_t REQUISITE_NAME(digest)(const unsigned char* bytes, std::size_t count);
 
-extern const Kernels REQUISITE_KERNELS;
-const Kernels REQUISITE_KERNELS = {
-    {REQUISITE_FOR(SumOfProducts), REQUISITE_FOR(MaxOfProducts), REQUISITE_FOR(SumInLogs),
-     REQUISITE_FOR(MaxInLogs)},
-    digest,
+extern const Kernels REQUISITE_NAME(kernels);
+const Kernels REQUISITE_NAME(kernels) = {
+    {kFor<SumOfProducts>, kFor<MaxOfProducts>, kFor<SumInLogs>, kFor<MaxInLogs>},
+    REQUISITE_NAME(digest),
 };
 
 }  // namespace requisite

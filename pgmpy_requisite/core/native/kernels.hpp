@@ -5,6 +5,11 @@
 #include <cstddef>
 #include <cstdint>
 
+// A name with the instruction set that is being compiled for before it.
+#define REQUISITE_NAME(name) REQUISITE_JOINED(REQUISITE_SET, name)
+#define REQUISITE_JOINED(set, name) REQUISITE_PASTED(set, name)
+#define REQUISITE_PASTED(set, name) set##_##name
+
 namespace requisite {
 
 // The most rows, columns or terms in a tile, and the most terms times columns for `matrix`.
@@ -27,7 +32,6 @@ struct Tile {
     std::ptrdiff_t row_stride;  // of the result
     Run rows, columns, terms;
     bool has_adjacent_columns;  // in the right operand
-    bool continues;             // the result already holds the sum over earlier terms
 };
 
 // How numbers are added and multiplied.
@@ -42,7 +46,10 @@ enum Kernel {
 };
 
 struct Kernels {
-    void (*contract[kSemirings][kKernels])(const Tile&);
+    struct ForSemiring {
+        void (*contract[kKernels])(const Tile&);
+        void (*add_to)(double* sums, const double* more, int count);
+    } of[kSemirings];
     // Hashes up to kBytesInADigest bytes.
     std::uint64_t (*digest)(const unsigned char* bytes, std::size_t count);
 };

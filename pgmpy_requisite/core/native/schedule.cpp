@@ -4,6 +4,7 @@ namespace requisite {
 namespace {
 
 constexpr double kOne = 1;
+constexpr Index kLongAxis = 24;
 
 }  // namespace
 
@@ -49,10 +50,17 @@ int Schedule::add_sorted(int left, int right, Reduction reduction, Sorted& loops
     }
 
     // The result is a stack of matrices if the right operand has columns enough for that kernel.
-    // Otherwise it follows the right operand, so that this is read from end to end.
+    // Otherwise it follows the right operand, so that this is read from end to end. But a long axis
+    // that both have goes last, where vectors can run along it in the steps to come.
+    Loop* longest = nullptr;
+    for (Loop& loop : of_right) {
+        const bool is_long = loop.size >= kLongAxis && double(loop.size) >= of_right_alone;
+        if (loop.left != 0 && (loop.variable == cases || (is_long && cases == kNoCases)))
+            longest = &loop;
+    }
+    if (longest) std::rotate(longest, longest + 1, of_right.end());
+    const bool is_stack = !longest && of_right_alone >= kFewestColumns;
     const Span<Loop> kept = arena_.take<Loop>(of_right.size + of_left.size);
-    const bool shares_cases = cases != kNoCases && has_cases(left);
-    const bool is_stack = of_right_alone >= kFewestColumns && !shares_cases;
     Loop* next = kept.begin();
     for (const Loop& loop : of_right) {
         if (is_stack && loop.left != 0) *next++ = loop;

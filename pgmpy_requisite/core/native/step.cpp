@@ -55,72 +55,69 @@ Tiling tiling_for(Span<Loop> kept, Span<Loop> summed) {
     return {kScattered, {}, {}, kept};
 }
 
-Index at_most(Index wanted, Index most) { return std::clamp<Index>(wanted, 1, most); }
+bool has_adjacent_columns(const Tiling& tiling) {
+    constexpr Index kLongEnough = 16;
+    const Span<Loop> columns = tiling.columns;
+    return (tiling.kernel == kMatrix || tiling.kernel == kElementwise) &&
+           columns.back().right == 1 && (columns.size == 1 || columns.back().size >= kLongEnough);
+}
 
 // A step cut into tasks, each of which writes its own part of the result.
 class Tiles {
   public:
     Tiles(const Tiling& tiling, Span<Loop> summed)
         : kernel_(tiling.kernel),
-          terms_(summed, longest_terms(tiling), kernel_ == kDot),
-          columns_(tiling.columns, at_most(budget_of_columns(summed), kLongestRun),
-                   is_adjacent(tiling)),
-          rows_(tiling.rows, kLongestRun),
-          batch_(tiling.batch, at_most(kOperationsInATask / (rows_.longest() * columns_.longest()) /
-                                           terms_.total(),
-                                       kLongestRun)),
-          has_adjacent_columns_(is_adjacent(tiling)) {}
+          has_adjacent_columns_(has_adjacent_columns(tiling)),
+          terms_(summed, kernel_ == kMatrix ? kLargestPanel / kNarrowestPanel : kLongestRun,
+                 kernel_ == kDot),
+          columns_(tiling.columns, up_to_a_run(most_columns()), has_adjacent_columns_),
+          rows_(tiling.rows,
+                terms_.count() > 1 ? up_to_a_run(kLargestPanel / columns_.longest()) : kLongestRun),
+          batch_(tiling.batch,
+                 up_to_a_run(kOperationsInATask / (rows_.longest() * columns_.longest()) /
+                             terms_.total())) {}
 
     Index tasks() const { return batch_.count() * columns_.count() * rows_.count(); }
 
-    void run(Index task, Operands operands, Semiring semiring) const {
+    void run(Index task, Operands operands, const Kernels::ForSemiring& kernel) const {
         const Runs::Place rows = rows_.at(task % rows_.count());
         task /= rows_.count();
         const Runs::Place columns = columns_.at(task % columns_.count());
         const Runs::Place batch = batch_.at(task / columns_.count());
         const Index width = columns_.total();
+        alignas(64) double later_terms[kLargestPanel];
         for (Index part = 0; part < terms_.count(); ++part) {
             const Runs::Place terms = terms_.at(part);
             const double* left =
                 operands.left + (batch.left + rows.left + columns.left + terms.left);
             const double* right =
                 operands.right + (batch.right + rows.right + columns.right + terms.right);
-            Tile tile{left,     right,       nullptr,   width,
-                      rows.run, columns.run, terms.run, has_adjacent_columns_,
-                      part > 0};
+            const int count = columns.run.count;
             for (int at = 0; at < batch.run.count; ++at) {
-                tile.left = left + batch.run.left[at];
-                tile.right = right + batch.run.right[at];
-                tile.result = operands.result +
-                              ((batch.first + at) * rows_.total() + rows.first) * width +
-                              columns.first;
-                kernels->contract[semiring][kernel_](tile);
+                double* result = operands.result +
+                                 ((batch.first + at) * rows_.total() + rows.first) * width +
+                                 columns.first;
+                kernel.contract[kernel_]({left + batch.run.left[at], right + batch.run.right[at],
+                                          part ? later_terms : result, part ? count : width,
+                                          rows.run, columns.run, terms.run, has_adjacent_columns_});
+                for (int row = 0; part && row < rows.run.count; ++row)
+                    kernel.add_to(result + row * width, later_terms + row * count, count);
             }
         }
     }
 
   private:
-    static bool is_adjacent(const Tiling& tiling) {
-        constexpr Index kLongEnough = 16;
-        const Span<Loop> columns = tiling.columns;
-        return (tiling.kernel == kMatrix || tiling.kernel == kElementwise) &&
-               columns.back().right == 1 &&
-               (columns.size == 1 || columns.back().size >= kLongEnough);
-    }
+    static Index up_to_a_run(Index count) { return std::clamp<Index>(count, 1, kLongestRun); }
 
-    static Index longest_terms(const Tiling& tiling) {
-        return tiling.kernel == kMatrix ? kLargestPanel / kNarrowestPanel : kLongestRun;
-    }
-
-    Index budget_of_columns(Span<Loop> summed) const {
-        if (kernel_ == kMatrix) return kLargestPanel / terms_.longest();
-        if (kernel_ == kElementwise) return kLongestRun;
-        return std::max<Index>(kFewestColumns, kOperationsInATask / count_of(summed));
+    Index most_columns() const {
+        if (kernel_ == kMatrix && !has_adjacent_columns_) return kLargestPanel / terms_.longest();
+        if (kernel_ == kMatrix || kernel_ == kElementwise) return kLongestRun;
+        return std::max<Index>(8, kOperationsInATask / terms_.total());
     }
 
     Kernel kernel_;
-    Runs terms_, columns_, rows_, batch_;
     bool has_adjacent_columns_;
+    Runs terms_, columns_, rows_, batch_;
 };
 
 // Returns whether the work made a number underflow or overflow on this thread.
@@ -139,9 +136,9 @@ void watched(std::atomic<bool>* lost_range, const Work& work) {
 
 void contract_small(const Step& step, Operands operands, Semiring semiring) {
     Offsets columns, terms;
-    const Tile tile{operands.left,         operands.right,        operands.result, 0,    kOnce,
-                    columns.of(step.kept), terms.of(step.summed), false,           false};
-    kernels->contract[semiring][kScattered](tile);
+    const Tile tile{operands.left, operands.right,        operands.result,       0,
+                    kOnce,         columns.of(step.kept), terms.of(step.summed), false};
+    kernels->of[semiring].contract[kScattered](tile);
 }
 
 void contract_large(const Step& step, Operands operands, Semiring semiring, Team& team,
@@ -149,10 +146,10 @@ void contract_large(const Step& step, Operands operands, Semiring semiring, Team
     Loop kept[kMostLoops], summed[kMostLoops];
     const Span<Loop> terms = fused(step.summed, summed);
     const Tiles tiles(tiling_for(fused(step.kept, kept), terms), terms);
-    team.for_each(tiles.tasks(), step.operations >= tuning.operations_worth_threads,
-                  [&](Index task, int) {
-                      watched(lost_range, [&] { tiles.run(task, operands, semiring); });
-                  });
+    team.for_each(
+        tiles.tasks(), step.operations >= tuning.operations_worth_threads, [&](Index task, int) {
+            watched(lost_range, [&] { tiles.run(task, operands, kernels->of[semiring]); });
+        });
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 """From a column of any type to the positions of states. The rule is applied once for each value."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,9 +11,6 @@ from ...ball import Node
 from ...core import native
 from ...network import State
 from ...network.cells import EMPTY, Codes, code_of
-
-# A label for each cell, -1 if it is missing, and the value of each label.
-Labelled = tuple[Any, Sequence[Any]]
 
 # The texts that pandas.read_csv reads as NaN unless it is told otherwise.
 _READ_AS_NAN = {
@@ -27,15 +24,29 @@ CELLS_SAMPLED = 256
 
 def codes_of(column: "pd.Series[Any]", node: Node, states: Sequence[State]) -> Codes:
     """Return each cell's position among the states, or `EMPTY` or `BAD`."""
-    labels, values = _labelled(column.array)
-    known = [*(code_of(node, states, [value], _is_blank(value)) for value in values), EMPTY]
-    codes: Codes = np.array(known, dtype=np.int16 if len(states) < 2**15 else np.int32).take(labels)
-    return codes
+
+    def code(value: object) -> int:
+        return code_of(node, states, [value], _is_blank(value))
+
+    codes = _codes_of_array(column.array, code)
+    return codes.astype(np.min_scalar_type(-len(states) - 1), copy=False)
 
 
 def states_lost_by_read_csv(states: Sequence[State]) -> list[State]:
     """Return the states whose cells would have come out of ``read_csv`` empty."""
     return [state for state in states if str(state) in _READ_AS_NAN]
+
+
+def _codes_of_array(cells: Any, code: Callable[[object], int]) -> Codes:
+    if isinstance(cells, pd.Categorical):
+        return _taken(map(code, cells.categories.array), cells.codes)
+    if isinstance(cells, pd.arrays.ArrowExtensionArray):
+        if (codes := _codes_of_arrow_texts(cells, code)) is not None:
+            return codes
+    elif cells.dtype.type in (np.object_, str):
+        return _codes_of_objects(np.asarray(cells), code)
+    labels, distinct = cells.factorize()
+    return _taken(map(code, distinct), labels)
 
 
 def _is_blank(value: object) -> bool:
@@ -44,19 +55,13 @@ def _is_blank(value: object) -> bool:
     return isinstance(value, float | np.floating) and bool(np.isnan(value))
 
 
-def _labelled(cells: Any) -> Labelled:
-    if isinstance(cells, pd.Categorical):
-        return cells.codes, list(cells.categories.array)
-    if isinstance(cells, pd.arrays.ArrowExtensionArray):
-        if labelled := _labelled_arrow_texts(cells):
-            return labelled
-    elif cells.dtype.type in (np.object_, str):
-        return _labelled_objects(np.asarray(cells))
-    labels, distinct = cells.factorize()
-    return labels, list(distinct)
+def _taken(known: Iterable[int], labels: Any) -> Codes:
+    """Return the code of each cell's label. A missing cell has the label -1."""
+    codes: Codes = np.array([*known, EMPTY], np.int32).take(labels)
+    return codes
 
 
-def _labelled_arrow_texts(cells: Any) -> Labelled | None:
+def _codes_of_arrow_texts(cells: Any, code: Callable[[object], int]) -> Codes | None:
     """Read the texts straight from Arrow's buffers, if there is a compiled core to do it."""
     chunks = cells.__arrow_array__()
     if native is None or str(chunks.type) not in _ARROW_OFFSETS or not len(chunks):
@@ -66,25 +71,36 @@ def _labelled_arrow_texts(cells: Any) -> Labelled | None:
     start, end = texts.offset, texts.offset + len(texts)
     offsets = np.frombuffer(offsets, _ARROW_OFFSETS[str(texts.type)], end + 1)[start:]
     data = np.frombuffer(data or b"", np.uint8)
-    labels, firsts = native.distinct_texts(offsets, data)
+
+    def code_at(at: int) -> int:  # a null has bytes too, which a later text may equal
+        return code(data[offsets[at] : offsets[at + 1]].tobytes().decode(errors="replace"))
+
+    codes: Codes = native.coded_texts(offsets, data, code_at)
     if texts.null_count:
         bits = np.frombuffer(validity, np.uint8)[start // 8 : end // 8 + 1]
         is_valid = np.unpackbits(bits, bitorder="little")[start % 8 :][: len(texts)]
-        labels = (labels + 1) * is_valid - 1
-    return labels, [
-        data[offsets[at] : offsets[at + 1]].tobytes().decode(errors="replace") for at in firsts
-    ]
+        codes = (codes - EMPTY) * is_valid + EMPTY
+    return codes
 
 
-def _labelled_objects(cells: Any) -> Labelled:
-    if native is None or len(native.distinct_objects(cells[:CELLS_SAMPLED])[1]) > CELLS_SAMPLED / 2:
-        return _labelled_by_value(cells)
-    objects, firsts = native.distinct_objects(cells)
-    labels, values = _labelled_by_value(cells[firsts])
-    return labels.take(objects), values
+def _codes_of_objects(cells: Any, code: Callable[[object], int]) -> Codes:
+    """Compare by value only the objects that are not the same one, if those are few."""
+    if native is None or len({*map(id, cells[:CELLS_SAMPLED])}) > CELLS_SAMPLED / 2:
+        labels, values = _labelled(cells)
+        return _taken(map(code, values), labels)
+    firsts: list[int] = []
+
+    def label(at: int) -> int:
+        firsts.append(at)
+        return len(firsts) - 1
+
+    objects = native.coded_objects(cells, label)
+    labels, values = _labelled(cells[firsts])
+    return _taken(map(code, values), labels).take(objects)
 
 
-def _labelled_by_value(cells: Any) -> Labelled:
+def _labelled(cells: Any) -> tuple[Any, Sequence[Any]]:
+    """Return a label for each object, -1 if it is missing, and the value of each label."""
     with suppress(TypeError):
         labels, distinct = pd.factorize(cells)
         # True, 1 and 1.0 share a label, but as text they may mean different states.

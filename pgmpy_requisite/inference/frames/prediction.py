@@ -95,7 +95,7 @@ class Prediction:
             total=count, unit="row", delay=SECONDS_BEFORE_A_BAR, disable=not show_progress
         ) as bar:
             for start in range(0, count, at_once):
-                chunk = self.data.iloc[start : start + at_once]
+                chunk = self.data.iloc[start : start + at_once] if count > at_once else self.data
                 part = result[start : start + at_once]
                 if of_states:
                     part[:] = self._likeliest(self._fill(chunk, np.empty((len(chunk), width)), bar))
@@ -120,8 +120,12 @@ class Prediction:
     def _read(self, chunk: pd.DataFrame) -> tuple[dict[Node, Codes], Any]:
         """Return the codes of each column, and which rows have a bad cell."""
         codes, is_bad = {}, np.zeros(len(chunk), dtype=bool)
-        for node, position in self.request.columns.items():
-            states, column = self.network.states(node), chunk.iloc[:, position]
+        node_at = {position: node for node, position in self.request.columns.items()}
+        for position, (_, column) in enumerate(chunk.items()):
+            if position not in node_at:
+                continue
+            node = node_at[position]
+            states = self.network.states(node)
             if states is None:  # no CPD names them, so all that counts is whether it is observed
                 codes[node] = np.where(column.isna(), EMPTY, 0)
                 continue

@@ -1,40 +1,42 @@
 #include "cells.hpp"
 
-#include <climits>
-
-#include "../labelling.hpp"
+#include "../coding.hpp"
 
 namespace requisite {
 namespace {
 
-// `label` writes the labels, and returns the first cell that has each.
-template <class Label>
-nb::tuple labelled(npy_intp count, const Label& label) {
-    require(count >= 0 && count < INT_MAX, "A column has too many cells.");
-    const nb::object labels = owned(PyArray_SimpleNew(1, &count, NPY_INT32));
-    const Vector<Index> found = label(Span<std::int32_t>{data_of<std::int32_t>(labels), count});
-    count = npy_intp(found.size());
-    const nb::object firsts = owned(PyArray_SimpleNew(1, &count, NPY_INTP));
-    std::copy(found.begin(), found.end(), data_of<npy_intp>(firsts));
-    return nb::make_tuple(labels, firsts);
+nb::object pinned(nb::handle values, int type, nb::list& pins) {
+    nb::object array = readable(values, type, true);
+    pin(array, pins);
+    return array;
+}
+
+template <class Code>
+nb::object coded(npy_intp count, nb::handle code_of, const Code& code) {
+    const nb::object codes = owned(PyArray_SimpleNew(1, &count, NPY_INT32));
+    code([&](Index cell) { return nb::cast<std::int32_t>(code_of(cell)); },
+         Span<std::int32_t>{data_of<std::int32_t>(codes), count});
+    return codes;
 }
 
 }  // namespace
 
-nb::tuple distinct_texts(nb::handle given_offsets, nb::handle given_bytes) {
-    const nb::object offsets = readable(given_offsets, NPY_INT64, true),
-                     bytes = readable(given_bytes, NPY_UINT8, true);
-    return labelled(PyArray_SIZE(as_array(offsets)) - 1, [&](Span<std::int32_t> labels) {
-        return label_texts(data_of<std::int64_t>(offsets),
-                           {data_of<const unsigned char>(bytes), PyArray_SIZE(as_array(bytes))},
-                           labels);
+nb::object coded_texts(nb::handle given_offsets, nb::handle given_bytes, nb::handle code_of) {
+    nb::list pins;
+    const nb::object offsets = pinned(given_offsets, NPY_INT64, pins),
+                     bytes = pinned(given_bytes, NPY_UINT8, pins);
+    const Span<const unsigned char> texts{data_of<const unsigned char>(bytes),
+                                          PyArray_SIZE(as_array(bytes))};
+    return coded(PyArray_SIZE(as_array(offsets)) - 1, code_of, [&](const CodeOf& ask, auto codes) {
+        code_texts(data_of<std::int64_t>(offsets), texts, ask, codes);
     });
 }
 
-nb::tuple distinct_objects(nb::handle given) {
-    const nb::object objects = readable(given, NPY_OBJECT, true);
-    return labelled(PyArray_SIZE(as_array(objects)), [&](Span<std::int32_t> labels) {
-        return label_addresses(data_of<const void*>(objects), labels);
+nb::object coded_objects(nb::handle given, nb::handle code_of) {
+    nb::list pins;
+    const nb::object objects = pinned(given, NPY_OBJECT, pins);
+    return coded(PyArray_SIZE(as_array(objects)), code_of, [&](const CodeOf& ask, auto codes) {
+        code_addresses(data_of<const void*>(objects), ask, codes);
     });
 }
 

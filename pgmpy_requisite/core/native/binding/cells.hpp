@@ -1,5 +1,5 @@
-// The distinct values of a column, so that Python applies the rule for findings once to each.
-// Both functions return a label for each cell, and for each label the first cell that has it.
+// The codes of a column's cells. Python's `code_of` is called with the number of the first cell
+// that has each distinct value, so the rule for findings stays in Python.
 #pragma once
 
 #include "arrays.hpp"
@@ -7,9 +7,9 @@
 namespace requisite {
 
 // For texts as Arrow keeps them: bytes, and the offset at which each text starts or the last ends.
-nb::tuple distinct_texts(nb::handle offsets, nb::handle bytes);
+nb::object coded_texts(nb::handle offsets, nb::handle bytes, nb::handle code_of);
 
-// For an array of objects. Equal objects that are not the same one get different labels.
-nb::tuple distinct_objects(nb::handle objects);
+// For an array of objects. Equal objects that are not the same one count as distinct.
+nb::object coded_objects(nb::handle objects, nb::handle code_of);
 
 }  // namespace requisite

@@ -9,6 +9,12 @@ void set(nb::handle dict, nb::handle key, nb::handle value) {
     check(PyDict_SetItem(dict.ptr(), key.ptr(), value.ptr()));
 }
 
+nb::object list_of(Span<PyObject*> items) {
+    nb::object list = owned(PyList_New(items.size));
+    for (Index at = 0; at < items.size; ++at) PyList_SET_ITEM(list.ptr(), at, Py_NewRef(items[at]));
+    return list;
+}
+
 }  // namespace
 
 FactorMaker::FactorMaker(nb::type_object factor, nb::object config, nb::object construct)
@@ -29,12 +35,33 @@ bool FactorMaker::is_plain() const {
     return type.is(float64_) || (nb::isinstance<nb::str>(type) && type.equal(float64_));
 }
 
-nb::object FactorMaker::make(nb::handle given_nodes, nb::handle given_states,
-                             nb::handle values) const {
+nb::object FactorMaker::joint(nb::handle given_nodes, nb::handle given_states,
+                              nb::handle values) const {
     if (!is_plain()) return construct_(given_nodes, given_states, values);
     const Items nodes(given_nodes), states(given_states);
     require(nodes.size() == states.size(), "Each node needs its states.");
-    npy_intp count = nodes.size();
+    return assemble({nodes.begin(), nodes.size()}, states.begin(), values);
+}
+
+nb::dict FactorMaker::each(nb::handle given_nodes, nb::handle given_states,
+                           nb::handle given_vectors) const {
+    const Items nodes(given_nodes), states(given_states), vectors(given_vectors);
+    require(nodes.size() == states.size() && nodes.size() == vectors.size(),
+            "Each node needs its states and a vector.");
+    const bool assembles = is_plain();
+    const nb::dict factors;
+    for (Index at = 0; at < nodes.size(); ++at) {
+        set(factors, nodes[at],
+            assembles
+                ? assemble({nodes.begin() + at, 1}, states.begin() + at, vectors[at])
+                : construct_(nb::make_tuple(nodes[at]), nb::make_tuple(states[at]), vectors[at]));
+    }
+    return factors;
+}
+
+nb::object FactorMaker::assemble(Span<PyObject*> nodes, PyObject** states,
+                                 nb::handle values) const {
+    npy_intp count = nodes.size;
     const nb::object cardinality = owned(PyArray_SimpleNew(1, &count, NPY_INTP));
     const nb::dict state_names, name_to_no, no_to_name;
     for (Index at = 0; at < count; ++at) {
@@ -46,13 +73,13 @@ nb::object FactorMaker::make(nb::handle given_nodes, nb::handle given_states,
             set(name_of, number, names[position]);
         }
         data_of<npy_intp>(cardinality)[at] = names.size();
-        set(state_names, nodes[at], owned(PySequence_List(names.tuple().ptr())));
+        set(state_names, nodes[at], list_of({names.begin(), names.size()}));
         set(name_to_no, nodes[at], number_of);
         set(no_to_name, nodes[at], name_of);
     }
-    const nb::object factor = owned(PyBaseObject_Type.tp_new(
-        reinterpret_cast<PyTypeObject*>(factor_.ptr()), no_arguments_.ptr(), nullptr));
-    nb::setattr(factor, variables_, owned(PySequence_List(nodes.tuple().ptr())));
+    auto* type = reinterpret_cast<PyTypeObject*>(factor_.ptr());
+    const nb::object factor = owned(PyBaseObject_Type.tp_new(type, no_arguments_.ptr(), nullptr));
+    nb::setattr(factor, variables_, list_of(nodes));
     nb::setattr(factor, cardinality_, cardinality);
     nb::setattr(factor, values_, values);
     nb::setattr(factor, state_names_, state_names);

@@ -46,10 +46,11 @@ NB_MODULE(_native, module) {
 
     nb::class_<FactorMaker>(module, "FactorMaker")
         .def(nb::init<nb::type_object, nb::object, nb::object>())
-        .def("__call__", &FactorMaker::make);
+        .def("joint", &FactorMaker::joint)
+        .def("each", &FactorMaker::each);
 
-    module.def("distinct_texts", &distinct_texts);
-    module.def("distinct_objects", &distinct_objects);
+    module.def("coded_texts", &coded_texts);
+    module.def("coded_objects", &coded_objects);
 
     // For tests.
     nb::class_<Tuning>(module, "Tuning")

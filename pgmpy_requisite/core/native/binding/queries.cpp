@@ -159,7 +159,7 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
 }
 
 nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
-                          nb::handle make_factor, double room, int threads) {
+                          nb::handle factors, double room, int threads) {
     StackArena<32768> arena;
     const Items names(PyList_CheckExact(variables.ptr()) ? nb::borrow(variables)
                                                          : nb::object(nb::make_tuple(variables)));
@@ -184,9 +184,8 @@ nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evide
                          mirror.states_of_requisite(query.targets[at]).inc_ref().ptr());
     }
     const FactorMaker* maker = nullptr;
-    if (nb::try_cast(make_factor, maker) && maker)
-        return maker->make(names.tuple(), states, values);
-    return make_factor(names.tuple(), states, values);
+    if (nb::try_cast(factors, maker) && maker) return maker->joint(names.tuple(), states, values);
+    return factors.attr("joint")(names.tuple(), states, values);
 }
 
 }  // namespace requisite

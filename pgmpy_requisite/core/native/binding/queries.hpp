@@ -11,8 +11,8 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
                           bool whole);
 
 // The common query from end to end: a node or a list of nodes, given a dict of states. It returns
-// make_factor(nodes, states, posterior), if that can be found in `room` bytes.
+// factors.joint(nodes, states, posterior), if that can be found in `room` bytes.
 nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
-                          nb::handle make_factor, double room, int threads);
+                          nb::handle factors, double room, int threads);
 
 }  // namespace requisite
