@@ -3,6 +3,7 @@
 import ast
 import inspect
 import pickle
+import re
 import sys
 from pathlib import Path
 
@@ -108,3 +109,13 @@ def test_errors_keep_their_details_when_pickled():
     assert pickle.loads(pickle.dumps(rq.MissingCPDError("text", ["A"]))).nodes == ("A",)
     error = pickle.loads(pickle.dumps(rq.TooLargeError("text", 2, 1)))
     assert (str(error), error.needed_bytes, error.limit_bytes) == ("text", 2, 1)
+
+
+def test_pictures_and_commands_read_no_private_member_of_a_result():
+    for path in (*(PACKAGE / "drawing").rglob("*.py"), *(PACKAGE / "cli").rglob("*.py")):
+        for each in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            # Jupyter's and NamedTuple's own methods start with an underscore too.
+            if isinstance(each, ast.Attribute) and re.match(
+                r"_(?!_|repr_|replace|asdict)", each.attr
+            ):
+                assert ast.unparse(each.value) == "self", (path, each.attr)

@@ -8,7 +8,7 @@ import click
 
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in
-from ..elicitation import Audit, Query, read_queries
+from ..elicitation import Audit, Query, read_queries, record_of
 from ..elicitation.auditing import audit_of, require_agreement
 from ..elicitation.needs import needs_of_diagram
 from ..elicitation.report import Entry
@@ -49,7 +49,7 @@ def audit(source: str, normalize: bool, **options: Any) -> None:
         with working(f"Writing {output}"):
             report.to_excel(output, options["overwrite"])
     if options["as_json"]:
-        entries = report._entries.items()
+        entries = record_of(report).entries.items()
         print_json([{"node": plain(node), **entry._asdict()} for node, entry in entries])
     else:
         _print_report(report)
@@ -96,11 +96,12 @@ def _audited(
 
 
 def _print_report(report: Audit) -> None:
-    rows = [entry.cells(node) for node, entry in report._entries.items() if entry.needed]
+    record = record_of(report)
+    rows = [entry.cells(node) for node, entry in record.entries.items() if entry.needed]
     print_table(Entry.headings(), rows, figures=[2])
     click.echo()
-    print_text(f"{report._summary()}.")
+    print_text(f"{record.summary}.")
     if report.missing:
         print_text(f"Missing, parents first: {listed(report.missing)}.")
-    if idle := [node for node, users in report._needs.findings.items() if not users]:
+    if idle := [node for node, users in record.needs.findings.items() if not users]:
         print_text(f"Observations that are never needed: {listed(idle)}.")

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ..decisions import DecisionReport, DecisionSets, Diagram, solve
-from ..decisions.solution import Policy
+from ..decisions.solution import Policy, policies_of
 from ..errors import RequisiteError
 from ..support.wording import counted, visible
 from . import arguments
@@ -41,7 +41,7 @@ def decide(source: str, normalize: bool, observed: Sequence[str], as_json: bool)
     findings = arguments.findings_in(diagram, observed, needs_states=True)
     with working("Solving"):
         solution = solve(diagram, findings)
-    report, policies = solution.report, solution._policies
+    report, policies = solution.report, policies_of(solution)
     if as_json:
         document = _document(diagram, report)
         for decision, policy in policies.items():

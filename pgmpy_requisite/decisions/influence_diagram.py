@@ -18,7 +18,7 @@ from .induction import solve
 from .pruning import pruned_diagram
 from .report import DecisionReport, not_a_decision
 from .solution import Solution
-from .structure import require_observable, timeline_of
+from .structure import kind_of, require_observable, timeline_of
 from .utilities import Utility, read_utility
 
 
@@ -439,9 +439,7 @@ class InfluenceDiagram(Displayed):
     def _kind(self, node: Node) -> str:
         if node not in self._structure:
             raise self._structure.unknown(node)
-        if node in self._timeline.values:
-            return "value"
-        return "decision" if self._timeline.step_of(node) else "chance"
+        return kind_of(self._timeline, node)
 
     def _require_kind(self, node: Node, wanted: str) -> None:
         kind = self._kind(node)
@@ -450,3 +448,10 @@ class InfluenceDiagram(Displayed):
             raise InvalidModelError(
                 f"{quoted(node)} is a {kind} node, not a {wanted} node: use {method} for it."
             )
+
+
+def diagram_in(
+    diagram: InfluenceDiagram, states: Mapping[Node, Sequence[State]] | None = None
+) -> Diagram:
+    """Return the record behind a diagram as it is now, with `states` where it has none."""
+    return diagram._core(states)

@@ -9,7 +9,9 @@ import numpy as np
 from .. import adapter
 from ..ball import Node
 from ..network import ROUNDING_IN_FILES, Array, Network, State, Table
-from . import Diagram, InfluenceDiagram, Utility
+from .diagram import Diagram
+from .influence_diagram import InfluenceDiagram, diagram_in
+from .utilities import Utility
 
 Model = Network | Diagram
 
@@ -17,7 +19,7 @@ Model = Network | Diagram
 def inner(model: Any, states: Mapping[Node, Sequence[State]] | None = None) -> Model:
     """Return a view of a caller's model, with these states for nodes that have no CPD."""
     if isinstance(model, InfluenceDiagram):
-        return model._core(states)
+        return diagram_in(model, states)
     return adapter.described_view_of(model, states)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..ball import Node, Remainder, Timeline, roll_back
+from ..ball import Ball, Node, Remainder, Timeline, roll_back
 from ..errors import UnknownNodeError
 from ..network.evidence import Findings
 from ..support.display import Displayed
@@ -174,6 +174,24 @@ class DecisionReport(Displayed, Mapping[Node, DecisionSets]):
             f"{len(self.now.probability_nodes)} of "
             f"{counted(len(timeline.parents) - len(self), 'table')} requisite>"
         )
+
+
+class StepRecord(NamedTuple):
+    """What a picture of one step needs. The step is 0 for now, and decisions count from 1."""
+
+    report: DecisionReport
+    step: int
+    timeline: Timeline
+    ball: Ball
+    bottom: frozenset[Node]
+    evidence: frozenset[Node]
+
+
+def step_of(sets: DecisionSets) -> StepRecord:
+    """Return the record behind the sets of one step."""
+    report = sets._report
+    bottom = frozenset(sets._marked(report._ball.bottom))
+    return StepRecord(report, sets._step, report._timeline, report._ball, bottom, report._evidence)
 
 
 class _UnknownDecisionError(UnknownNodeError, KeyError):

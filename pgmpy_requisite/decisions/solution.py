@@ -126,3 +126,8 @@ class Solution(Displayed):
             f"<Solution: expected utility {self.expected_utility:.6g}, "
             f"{counted(len(self._policies), 'decision')}>"
         )
+
+
+def policies_of(solution: Solution) -> Mapping[Node, Policy]:
+    """Return a solution's policies as records, which need no pandas."""
+    return solution._policies

@@ -74,3 +74,10 @@ def _out_of_order(seen: Node, decision: Node, later: Node) -> InvalidModelError:
         f"The arcs contradict the order of `decisions`: {quoted(seen)} is seen before "
         f"{quoted(decision)}, but it{cause} is listed after {quoted(decision)}."
     )
+
+
+def kind_of(timeline: Timeline, node: Node) -> str:
+    """Return ``"chance"``, ``"decision"`` or ``"value"``."""
+    if node in timeline.values:
+        return "value"
+    return "decision" if timeline.step_of(node) else "chance"

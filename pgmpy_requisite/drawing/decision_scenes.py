@@ -1,7 +1,8 @@
 """Scenes for influence diagrams: a diagram, and what is needed now or at one decision."""
 
 from ..ball import Node, Timeline
-from ..decisions import DecisionSets, Diagram
+from ..decisions import DecisionReport, DecisionSets, Diagram
+from ..decisions.report import step_of
 from ..network.graph_order import children_from
 from ..network.relevance import deterministic_test
 from ..support.wording import listed, quoted
@@ -37,10 +38,8 @@ def diagram_scene(diagram: Diagram) -> Scene:
 
 def step_scene(sets: DecisionSets) -> Scene:
     """Return the marks of Algorithm 3 at the end of one step, with what is then known shaded."""
-    report, step = sets._report, sets._step
-    timeline, ball = report._timeline, report._ball
+    report, step, timeline, ball, bottom, evidence = step_of(sets)
     parents = {**timeline.parents, **timeline.seen_before}
-    bottom = {*sets._marked(ball.bottom)}
     later = [each for each in report if timeline.step_of(each) >= step and report[each].is_relevant]
     requisite = {*later, *sets.observations, *sets.probability_nodes}
 
@@ -57,7 +56,7 @@ def step_scene(sets: DecisionSets) -> Scene:
             node in sets.probability_nodes,
             node in bottom and node not in timeline.values,
             _place_in_time(timeline, node),
-            _sentence(sets, node, is_known),
+            _sentence(report, sets, step, node, is_known),
         )
 
     def is_needed(parent: Node, child: Node) -> bool:
@@ -68,7 +67,7 @@ def step_scene(sets: DecisionSets) -> Scene:
     # The latest marks are the nearest to this step.
     rounds = {**ball.checked, **ball.top}
     order = sorted((node for node in rounds if node in requisite), key=lambda node: -rounds[node])
-    ignored = sorted(report._evidence - requisite, key=repr)
+    ignored = sorted(evidence - requisite, key=repr)
     scene = scene_of(parents, children_from(parents), look_of, is_needed, order, ignored)
     scene.words = {
         "shaded": "known by then" if step else "observed now",
@@ -79,9 +78,11 @@ def step_scene(sets: DecisionSets) -> Scene:
     return scene
 
 
-def _sentence(sets: DecisionSets, node: Node, is_known: bool) -> str:
-    report, name = sets._report, quoted(node)
-    when = f"from {quoted(sets.decision)} on" if sets._step else "now"
+def _sentence(
+    report: DecisionReport, sets: DecisionSets, step: int, node: Node, is_known: bool
+) -> str:
+    name = quoted(node)
+    when = f"from {quoted(sets.decision)} on" if step else "now"
     seen = f"Knowing {name} is {'' if node in sets.observations else 'not '}needed {when}. "
     if node not in report:
         table = f"The table of {name} is {'' if node in sets.probability_nodes else 'not '}needed"

@@ -6,11 +6,14 @@ from itertools import chain
 from typing import Any
 
 from ..decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
-from ..elicitation import Audit
+from ..decisions.influence_diagram import diagram_in
+from ..decisions.solution import policies_of
+from ..decisions.structure import kind_of
+from ..elicitation import Audit, record_of
 from ..elicitation.report import Entry
 from ..elicitation.sensitivity_frame import SensitivityFrame
 from ..pruning import PrunedModel
-from ..sets import RequisiteSets
+from ..sets import RequisiteSets, marks_of
 from ..sets.explanation import Explanation, reason
 from ..solving import Cost
 from ..support.display import MissingExtraError
@@ -57,9 +60,9 @@ def tables_for(result: Any) -> Iterator[str]:
 
 @tables_for.register
 def _(sets: RequisiteSets) -> Iterator[str]:
-    ball, findings = sets._ball, dict.fromkeys(sets.observations, "needed")
+    (ball, graph, _), findings = marks_of(sets), dict.fromkeys(sets.observations, "needed")
     findings.update(dict.fromkeys(sets.ignored_evidence, "ignored"))
-    nodes = sets._graph.in_order({*sets.probability_nodes, *findings})
+    nodes = graph.in_order({*sets.probability_nodes, *findings})
     rows = (
         (
             node,
@@ -80,19 +83,19 @@ def _(pruned: PrunedModel) -> Iterator[str]:
 
 @tables_for.register
 def _(audit: Audit) -> Iterator[str]:
-    needed = {node: entry for node, entry in audit._entries.items() if entry.needed}
+    needed = {node: entry for node, entry in record_of(audit).entries.items() if entry.needed}
     rows = (entry.cells(node) for node, entry in needed.items())
     yield html.table(counted(len(needed), "needed table"), Entry.headings(), rows, len(needed))
 
 
 @tables_for.register
 def _(diagram: InfluenceDiagram) -> Iterator[str]:
-    core = diagram._core()
+    core = diagram_in(diagram)
     rows = (
         (
             *(
                 node,
-                diagram._kind(node),
+                kind_of(core.timeline, node),
                 shortened([*map(str, core.network.states(node) or ())], 12),
             ),
             _names(core.network.parents[node]),
@@ -131,7 +134,7 @@ def _(sets: DecisionSets) -> Iterator[str]:
 
 @tables_for.register
 def _(solution: Solution) -> Iterator[str]:
-    policies = list(solution._policies.items())
+    policies = list(policies_of(solution).items())
     for decision, policy in policies[:MOST_POLICIES]:
         yield html.table(
             f"Policy for {decision}", policy.headings(), policy.cells(), len(policy.choices)

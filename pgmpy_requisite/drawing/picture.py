@@ -83,21 +83,23 @@ class Picture:
         # too, and then an image shows in its place.
         source = f"data:image/svg+xml;base64,{b64encode(self.svg.encode()).decode()}"
         still = f'<img class="rq-still" alt="{html.text(self._canvas.description)}" src="{source}">'
-        live = f'<div class="rq-live" style="display:none">{self._inline()}</div>'
+        live = f'<div class="rq-live" style="display:none">{inline(self)}</div>'
         return f"{_SHOW_LIVE}{live}{still}"
-
-    def _inline(self) -> str:
-        points = re.search(r'width="([\d.]+)pt"', self.svg)
-        width = PIXELS_IN_A_POINT * float(points[1] if points else 0)
-        style = (
-            f"width:100%;height:auto;max-width:{width:.0f}px;border-radius:6px;"
-            f"min-width:{SMALLEST_SCALE * width:.0f}px"
-        )
-        svg = self.svg.replace("<svg", f'<svg style="{style}"', 1)
-        return html.page(f'<div style="overflow:auto">{svg}</div>')
 
     def __repr__(self) -> str:
         return f"<Picture: {self._canvas.description}>"
+
+
+def inline(picture: Picture) -> str:
+    """Return a picture as SVG within a page, which shrinks to fit."""
+    points = re.search(r'width="([\d.]+)pt"', picture.svg)
+    width = PIXELS_IN_A_POINT * float(points[1] if points else 0)
+    style = (
+        f"width:100%;height:auto;max-width:{width:.0f}px;border-radius:6px;"
+        f"min-width:{SMALLEST_SCALE * width:.0f}px"
+    )
+    svg = picture.svg.replace("<svg", f'<svg style="{style}"', 1)
+    return html.page(f'<div style="overflow:auto">{svg}</div>')
 
 
 def draw(result: Any) -> Picture:

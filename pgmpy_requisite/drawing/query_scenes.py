@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from math import inf
 
 from ..ball import Node, Visit
-from ..elicitation import Audit
+from ..elicitation import Audit, record_of
 from ..network import Network
 from ..pruning import PrunedModel
-from ..sets import RequisiteSets
+from ..sets import RequisiteSets, marks_of
 from ..support.wording import counted, listed, quoted, shortened
 from .scene import Look, Scene, Shape, Stress, scene_of
 
@@ -35,7 +35,7 @@ def model_scene(network: Network, observed: Sequence[Node] = ()) -> Scene:
 
 def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Scene:
     """Return the ball's marks: all of them, or those of its first `visits`, the last stressed."""
-    ball, findings = sets._ball, sets.observations | sets.ignored_evidence
+    (ball, _, observed_states), findings = marks_of(sets), sets.observations | sets.ignored_evidence
     is_replay = visits is not None
     top = ball.top if visits is None else {each.node for each in visits if each.top}
     bottom = ball.bottom if visits is None else {each.node for each in visits if each.bottom}
@@ -53,8 +53,8 @@ def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Sc
 
     def look_of(node: Node) -> Look:
         note = "soft evidence" if node in ball.bouncing else ""
-        if node in sets._observed_states:
-            note = f"= {sets._observed_states[node]}"
+        if node in observed_states:
+            note = f"= {observed_states[node]}"
         return Look(
             chance_shape(ball.is_deterministic(node)),
             stress_of(node),
@@ -88,9 +88,9 @@ def pruned_scene(pruned: PrunedModel) -> Scene:
 
 def audit_scene(audit: Audit) -> Scene:
     """Return which tables are needed, which of those are absent, and how many numbers they take."""
-    needs, entries, network = audit._needs, audit._entries, audit._needs.network
+    entries, needs, values, _ = record_of(audit)
+    network = needs.network
     targets = {node: None for its, _, _ in needs.questions.values() for node in its}
-    timeline = getattr(audit._model, "timeline", None)
 
     def look_of(node: Node) -> Look:
         if node not in entries:
@@ -110,8 +110,7 @@ def audit_scene(audit: Audit) -> Scene:
             note = ", ".join(filter(None, ["queried" * (node in targets), note]))
         if users is not None:
             hover += f" Its observation is needed by {_names(users) or 'nothing'}."
-        is_value = timeline is not None and node in timeline.values
-        shape = "value" if is_value else chance_shape(needs.is_deterministic(node))
+        shape = "value" if node in values else chance_shape(needs.is_deterministic(node))
         return Look(shape, stress, users is not None, entry.needed, False, note, hover)
 
     def is_needed(parent: Node, child: Node) -> bool:

@@ -3,7 +3,16 @@
 from .auditing import audit, audit_of
 from .derivatives import sensitivity
 from .queries import Query, read_queries
-from .report import Audit
+from .report import Audit, record_of
 from .workbook import read_workbook
 
-__all__ = ["Audit", "Query", "audit", "audit_of", "read_queries", "read_workbook", "sensitivity"]
+__all__ = [
+    "Audit",
+    "Query",
+    "audit",
+    "audit_of",
+    "read_queries",
+    "read_workbook",
+    "record_of",
+    "sensitivity",
+]

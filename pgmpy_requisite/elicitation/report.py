@@ -1,6 +1,6 @@
 """The result of an audit: what is needed, what is absent, and how many numbers that is."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -165,6 +165,21 @@ class Audit(Displayed):
 
     def __repr__(self) -> str:
         return f"<Audit: {self._summary()}>"
+
+
+class AuditRecord(NamedTuple):
+    """What pictures and commands show of an audit. `values` are the value nodes of a diagram."""
+
+    entries: Mapping[Node, Entry]
+    needs: Needs
+    values: Collection[Node]
+    summary: str
+
+
+def record_of(audit: Audit) -> AuditRecord:
+    """Return the record behind an audit."""
+    values = audit._model.timeline.values if isinstance(audit._model, Diagram) else ()
+    return AuditRecord(audit._entries, audit._needs, values, audit._summary())
 
 
 def _parameters(needs: Needs, node: Node, is_value: bool) -> tuple[int | None, int | None]:

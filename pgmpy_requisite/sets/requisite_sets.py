@@ -1,13 +1,13 @@
 """The requisite and irrelevant sets of a query, read from the graph."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import adapter
-from ..ball import Node, functionally_determined
-from ..network import Network
+from ..ball import Ball, Node, functionally_determined
+from ..network import Network, State
 from ..network.evidence import Findings, read_findings
 from ..network.relevance import deterministic_test, requisite_findings, roll_ball
 from ..support.display import Displayed
@@ -149,6 +149,19 @@ class RequisiteSets(Displayed):
             f"{len(self.observations)} of "
             f"{len(self.observations) + len(self.ignored_evidence)} findings>"
         )
+
+
+class Marks(NamedTuple):
+    """What a picture of some sets needs: the ball, the graph, and each finding's state."""
+
+    ball: Ball
+    graph: Network
+    observed_states: Mapping[Node, State]
+
+
+def marks_of(sets: RequisiteSets) -> Marks:
+    """Return the record behind some sets."""
+    return Marks(sets._ball, sets._graph, sets._observed_states)
 
 
 def requisite(

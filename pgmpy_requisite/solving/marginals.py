@@ -21,7 +21,17 @@ OPERATIONS_WORTH_SPLITTING = 20_000_000
 def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> list[Array]:
     """Return the posterior of each target."""
     check_evidence(solver, findings)
-    return _answers(solver, _groups(solver, _job(solver, targets, findings)))
+    found: dict[Node, Array] = {}
+    waiting = _groups(solver, [_job(solver, targets, findings)])
+    while waiting:
+        job = waiting.pop()
+        try:
+            found.update(zip(job.targets, solver.run(job)))
+        except TooLargeError:  # it had to be done again in logarithms, which take more room
+            if len(job.targets) < 2:
+                raise
+            waiting += _groups(solver, _halves(solver, job))
+    return [*map(found.__getitem__, targets)]
 
 
 def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
@@ -35,36 +45,24 @@ def _halves(solver: Solver, job: Job) -> list[Job]:
     return [_job(solver, part, job.findings) for part in parts]
 
 
-def _groups(solver: Solver, job: Job) -> list[Job]:
-    """Return jobs that fit, for the same targets in the same order."""
-    can_split = len(job.targets) > 1
-    try:
-        solver.require_room(job.targets, job.plan.peak_bytes)
-    except TooLargeError:
-        if not can_split:
-            raise
-        return _groups_of(solver, _halves(solver, job))
-    if can_split and job.plan.operations > OPERATIONS_WORTH_SPLITTING:
-        halves = _halves(solver, job)
-        if sum(half.plan.operations for half in halves) < job.plan.operations:
-            return _groups_of(solver, halves)
-    return [job]
-
-
-def _groups_of(solver: Solver, halves: list[Job]) -> list[Job]:
-    """Split the costlier half first, so that a refusal comes soon."""
-    order = sorted((0, 1), key=lambda at: -halves[at].plan.operations)
-    groups = {at: _groups(solver, halves[at]) for at in order}
-    return groups[0] + groups[1]
-
-
-def _answers(solver: Solver, jobs: list[Job]) -> list[Array]:
-    answers = []
-    for job in jobs:
+def _groups(solver: Solver, jobs: list[Job]) -> list[Job]:
+    """Split jobs until each fits. The costlier half goes first, so that a refusal comes soon."""
+    ready = []
+    while jobs:
+        jobs[-2:] = sorted(jobs[-2:], key=lambda job: job.plan.operations)
+        job = jobs.pop()
+        can_split = len(job.targets) > 1
         try:
-            answers += solver.run(job)
-        except TooLargeError:  # it had to be done again in logarithms, which take more room
-            if len(job.targets) < 2:
+            solver.require_room(job.targets, job.plan.peak_bytes)
+        except TooLargeError:
+            if not can_split:
                 raise
-            answers += _answers(solver, _groups_of(solver, _halves(solver, job)))
-    return answers
+            jobs += _halves(solver, job)
+            continue
+        if can_split and job.plan.operations > OPERATIONS_WORTH_SPLITTING:
+            halves = _halves(solver, job)
+            if sum(half.plan.operations for half in halves) < job.plan.operations:
+                jobs += halves
+                continue
+        ready.append(job)
+    return ready

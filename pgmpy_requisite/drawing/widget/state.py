@@ -8,7 +8,7 @@ from ...ball import Node, visits_of
 from ...elicitation import Query, audit_of
 from ...errors import MissingCPDError, RequisiteError
 from ...network.evidence import Findings, read_findings
-from ...sets import RequisiteSets
+from ...sets import RequisiteSets, marks_of
 from ...sets.explanation import narration
 from ...solving import Solver, marginals
 from ...support.display import MissingExtraError
@@ -16,7 +16,7 @@ from ...support.wording import counted, listed, shortened
 from .. import html
 from ..graph_canvas import graph_canvas
 from ..pages import tables_for
-from ..picture import Picture
+from ..picture import Picture, inline
 from ..query_scenes import model_scene, sets_scene
 
 BAR_PIXELS = 140
@@ -59,7 +59,7 @@ class Exploration:
                 self.answers = self._answers(self.sets, findings)
         except RequisiteError as error:
             self.error = str(error).removeprefix("Query 1: ")
-        self.visits = visits_of(self.sets._ball) if self.sets else []
+        self.visits = visits_of(marks_of(self.sets).ball) if self.sets else []
 
     def _savings(self, sets: RequisiteSets, query: Query) -> str:
         audit = audit_of(self._network, query)
@@ -83,7 +83,8 @@ class Exploration:
             return html.line(f"Posteriors will show once these have a CPD: {listed(error.nodes)}.")
         if None in self._network.states_of(sets.variables):
             return html.line("Posteriors are worked out only for discrete networks.")
-        if unset := [node for node in sets._ball.checked if findings.observed[node] is None]:
+        checked = marks_of(sets).ball.checked
+        if unset := [node for node in checked if findings.observed[node] is None]:
             return html.line(f"Posteriors will show once these have a state: {listed(unset)}.")
         tables = marginals(Solver(self._network), sets.variables, findings)
         return "".join(self._bars(sets.variables, tables))
@@ -105,7 +106,8 @@ class Exploration:
             return (
                 f"The ball has stopped after {counted(len(self.visits), 'visit')} that left a mark."
             )
-        return narration(self.sets._ball, self.visits[step - 1]) if step else "No mark is made yet."
+        ball = marks_of(self.sets).ball
+        return narration(ball, self.visits[step - 1]) if step else "No mark is made yet."
 
     def picture(self, step: int | None, keys: Mapping[Node, int] | None) -> str:
         """Return the marks after this many visits, or all of them; without Graphviz, a table.
@@ -118,6 +120,6 @@ class Exploration:
             scene = sets_scene(self.sets, None if step is None else self.visits[:step])
         try:
             picture = Picture(graph_canvas(scene, self.summary, keys))
-            return picture._repr_html_() if keys is None else picture._inline()
+            return picture._repr_html_() if keys is None else inline(picture)
         except MissingExtraError as error:
             return html.page(html.line(error), *(tables_for(self.sets) if self.sets else ()))

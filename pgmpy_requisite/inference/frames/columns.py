@@ -96,7 +96,8 @@ def _codes_of_objects(cells: Any, code: Callable[[object], int]) -> Codes:
 
     objects = native.coded_objects(cells, label)
     labels, values = _labelled(cells[firsts])
-    return _taken(map(code, values), labels).take(objects)
+    codes: Codes = _taken(map(code, values), labels).take(objects)
+    return codes
 
 
 def _labelled(cells: Any) -> tuple[Any, Sequence[Any]]:
