@@ -1,10 +1,22 @@
 """The public class for influence diagrams."""
 
-from collections.abc import Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from .. import adapter
+from ..adapter.signatures import (
+    DataFrame,
+    Evidence,
+    Graph,
+    Nodes,
+    Observed,
+    TabularCPD,
+)
 from ..ball import Node
 from ..errors import InvalidModelError, MissingCPDError
 from ..network import Array, Network, State, checked_states
@@ -60,11 +72,11 @@ class InfluenceDiagram(Displayed):
 
     def __init__(
         self,
-        edges: Any,
-        decisions: Any = (),
-        values: Any = (),
+        edges: Graph | Iterable[tuple[Node, Node]],
+        decisions: Nodes = (),
+        values: Nodes = (),
         combine: str = "sum",
-        deterministic: Any = None,
+        deterministic: Nodes | None = None,
     ) -> None:
         source = network_of(edges)
         if isinstance(decisions, set | frozenset) and len(decisions) > 1:
@@ -120,7 +132,7 @@ class InfluenceDiagram(Displayed):
         return tuple((parent, node) for node, its in self._parents.items() for parent in its)
 
     @property
-    def cpds(self) -> tuple[Any, ...]:
+    def cpds(self) -> tuple[TabularCPD, ...]:
         """The CPDs that have been added."""
         return tuple(self._cpds[node] for node in self._parents if node in self._cpds)
 
@@ -133,7 +145,7 @@ class InfluenceDiagram(Displayed):
     def __contains__(self, node: object) -> bool:
         return node in self._structure
 
-    def add_cpds(self, *cpds: Any) -> None:
+    def add_cpds(self, *cpds: TabularCPD) -> None:
         """Give chance nodes their CPDs, replacing any that they have.
 
         A CPD is checked when it is requisite, as it is then.
@@ -199,7 +211,7 @@ class InfluenceDiagram(Displayed):
         self._require_kind(node, "chance")
         self._states[node] = checked_states(node, states)
 
-    def set_utility(self, value: Node, parents: Any, array: Any) -> None:
+    def set_utility(self, value: Node, parents: Nodes, array: ArrayLike | DataFrame) -> None:
         """Give a value node its table.
 
         Parameters
@@ -257,7 +269,7 @@ class InfluenceDiagram(Displayed):
             raise MissingCPDError(f"{quoted(value)} has no utility yet.", [value])
         return self._utilities[value].parents, self._core().utility(value).copy()
 
-    def requisite(self, evidence: Any = ()) -> DecisionReport:
+    def requisite(self, evidence: Observed = ()) -> DecisionReport:
         """Find the observations and tables that each decision needs, and that are needed now.
 
         This is Algorithm 3 of Shachter (1998), with three corrections that the manual explains.
@@ -282,7 +294,7 @@ class InfluenceDiagram(Displayed):
         core = self._core()
         return core.report(self._findings(core, evidence))
 
-    def prune(self, evidence: Any = ()) -> "InfluenceDiagram":
+    def prune(self, evidence: Observed = ()) -> InfluenceDiagram:
         """Return a new diagram with only the requisite nodes and the decisions that matter.
 
         Solve it with the same nodes observed, at any values. An observed node whose CPD is not
@@ -311,7 +323,7 @@ class InfluenceDiagram(Displayed):
         pruned._pruned_for = report.ignored_evidence | report.now.observations
         return pruned
 
-    def solve(self, evidence: Any = None, memory_limit: int | None = None) -> Solution:
+    def solve(self, evidence: Evidence | None = None, memory_limit: int | None = None) -> Solution:
         """Find the policies with the greatest expected utility.
 
         Only the requisite tables are needed, and no joint table is built.
@@ -353,7 +365,11 @@ class InfluenceDiagram(Displayed):
         return solve(core, self._findings(core, evidence), checked_limit(memory_limit))
 
     def value_of_information(
-        self, variables: Any, before: Node, evidence: Any = None, memory_limit: int | None = None
+        self,
+        variables: Nodes,
+        before: Node,
+        evidence: Evidence | None = None,
+        memory_limit: int | None = None,
     ) -> float:
         """Return how much the expected utility rises if some nodes are seen before a decision.
 
@@ -401,7 +417,7 @@ class InfluenceDiagram(Displayed):
         )
 
     @classmethod
-    def _from_core(cls, core: Diagram) -> "InfluenceDiagram":
+    def _from_core(cls, core: Diagram) -> InfluenceDiagram:
         network, timeline = core.network, core.timeline
         diagram = cls(
             network, [*timeline.decisions], [*timeline.values], timeline.combine, core.deterministic

@@ -1,11 +1,17 @@
 """`draw`, and the picture that it returns."""
 
+from __future__ import annotations
+
 import os
 import re
 from base64 import b64encode
-from typing import Any
+from typing import Any, TypeAlias
 
 from .. import adapter
+from ..adapter.signatures import (
+    DataFrame,
+    Graph,
+)
 from ..decisions import DecisionReport, DecisionSets, Diagram, InfluenceDiagram, Solution
 from ..decisions.models import inner
 from ..elicitation import Audit
@@ -23,6 +29,18 @@ from .graph_canvas import graph_canvas
 from .query_scenes import audit_scene, model_scene, pruned_scene, sets_scene
 from .scene import Scene
 from .tornado import COLUMNS, tornado_canvas
+
+Drawable: TypeAlias = (
+    RequisiteSets
+    | PrunedModel
+    | Audit
+    | InfluenceDiagram
+    | DecisionReport
+    | DecisionSets
+    | Solution
+    | Graph
+    | DataFrame
+)
 
 KINDS = ("svg", "png", "pdf")
 # A wide picture shrinks to fit a notebook only this far, and then scrolls.
@@ -102,7 +120,7 @@ def inline(picture: Picture) -> str:
     return html.page(f'<div style="overflow:auto">{svg}</div>')
 
 
-def draw(result: Any) -> Picture:
+def draw(result: Drawable) -> Picture:
     """Draw a result or a model in the notation of the paper. It needs the extra ``draw``.
 
     Observed nodes are shaded, deterministic ones are double ovals, decisions are rectangles and
@@ -131,8 +149,9 @@ def draw(result: Any) -> Picture:
     >>> rq.draw(rq.requisite(rq.example_model("asia"), "lung", ["smoke"]))
     <Picture: RequisiteSets for 'lung': 1 of 8 CPDs, 1 of 1 findings>
     """
-    if adapter.is_a(result, "pandas.DataFrame") and {*COLUMNS} <= {*result.columns}:
-        return Picture(tornado_canvas(result))
+    frame: Any = result
+    if adapter.is_a(frame, "pandas.DataFrame") and {*COLUMNS} <= {*frame.columns}:
+        return Picture(tornado_canvas(frame))
     scene = _scene(result)
     is_ours = isinstance(result, Displayed)
     return Picture(graph_canvas(scene, repr(result)[1:-1] if is_ours else "A model's graph"))

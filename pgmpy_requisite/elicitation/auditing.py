@@ -1,15 +1,23 @@
 """`audit`: its arguments checked, and the needs found."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..adapter.signatures import (
+    Graph,
+    Nodes,
+    Observed,
+)
 from ..ball import Node
-from ..decisions import Diagram
+from ..decisions import Diagram, InfluenceDiagram
 from ..decisions.models import Model, inner, network_in
 from ..errors import InvalidModelError, RequisiteError
 from ..network import State, checked_states
+from ..support.text_files import FilePath
 from ..support.wording import listed, quoted
 from .needs import needs_of_diagram, needs_of_queries
 from .queries import Query, read_queries
@@ -17,11 +25,11 @@ from .report import Audit
 
 
 def audit(
-    model: Any,
-    queries: Any = None,
+    model: Graph | InfluenceDiagram,
+    queries: Query | Iterable[Query] | FilePath | None = None,
     states: Mapping[Node, Sequence[State]] | None = None,
-    deterministic: Any = None,
-    evidence: Any = None,
+    deterministic: Nodes | None = None,
+    evidence: Observed | None = None,
 ) -> Audit:
     """Find the tables and rows that must be elicited for some queries, or for a decision problem.
 

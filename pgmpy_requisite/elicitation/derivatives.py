@@ -1,5 +1,7 @@
 """How much an answer moves with each number that it depends on."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -7,6 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import adapter
+from ..adapter.signatures import (
+    BayesianNetwork,
+    Evidence,
+    VirtualEvidence,
+)
 from ..ball import Node
 from ..network import Array, Network, State, Table
 from ..network.evidence import read_findings, require_unobserved, require_values, state_position
@@ -21,13 +28,13 @@ MOST_STATES_FOR_A_PRODUCT = 64
 
 
 def sensitivity(
-    model: Any,
+    model: BayesianNetwork,
     variable: Node,
     state: State,
-    evidence: Any = None,
-    virtual_evidence: Any = None,
+    evidence: Evidence | None = None,
+    virtual_evidence: VirtualEvidence | None = None,
     memory_limit: int | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return the derivative of P(variable=state | evidence) for each number that it may need.
 
     As an entry of a CPD changes, the rest of its row is scaled in proportion, or equally if it is

@@ -1,9 +1,15 @@
 """The questions that a model must answer, and the TOML file that lists them."""
 
+from __future__ import annotations
+
 import sys
 from dataclasses import dataclass, fields
 from typing import Any
 
+from ..adapter.signatures import (
+    Nodes,
+    Observed,
+)
 from ..errors import FileFormatError
 from ..support.text_files import FilePath, about_file, decoded, read_bytes
 from ..support.wording import listed, plain_text, quoted, suggestion
@@ -42,11 +48,11 @@ class Query:
     ['Screening']
     """
 
-    variables: Any
-    evidence: Any = None
-    optional: Any = ()
+    variables: Nodes
+    evidence: Observed | None = None
+    optional: Nodes = ()
     name: str | None = None
-    observed: Any = ()
+    observed: Nodes = ()
 
 
 def read_queries(path: FilePath) -> list[Query]:

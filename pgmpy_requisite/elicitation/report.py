@@ -1,10 +1,15 @@
 """The result of an audit: what is needed, what is absent, and how many numbers that is."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..adapter.signatures import (
+    Nodes,
+)
 from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in, snapshot
@@ -61,7 +66,7 @@ class Audit(Displayed):
     <Audit: 1 of 8 tables needed, 0 missing; 1 of 18 parameters>
     """
 
-    def __init__(self, model: Model, needs: Needs, deterministic: Any = None) -> None:
+    def __init__(self, model: Model, needs: Needs, deterministic: Nodes | None = None) -> None:
         network = needs.network
         diagram = model if isinstance(model, Diagram) else None
         values, decisions = (
@@ -93,7 +98,7 @@ class Audit(Displayed):
         self._deterministic = None if deterministic is None else network.nodes_named(deterministic)
 
     @property
-    def cpds(self) -> "pd.DataFrame":
+    def cpds(self) -> pd.DataFrame:
         """A row for each chance or value node.
 
         ``needed`` and ``present`` tell of its table, and ``needed_by`` lists the queries or
@@ -112,7 +117,7 @@ class Audit(Displayed):
         return pd.DataFrame(dict(zip(Entry._fields, arrays)), index_of(self._entries, "node"))
 
     @property
-    def observations(self) -> "pd.DataFrame":
+    def observations(self) -> pd.DataFrame:
         """A row for each node that is ever observed, with ``needed`` and ``needed_by``."""
         import pandas as pd
 

@@ -1,8 +1,11 @@
 """The example networks, by name."""
 
-from typing import Any
+from __future__ import annotations
 
 from .. import adapter
+from ..adapter.signatures import (
+    BayesianNetwork,
+)
 from ..decisions.models import Model, network_in, outer
 from ..errors import RequisiteError
 from ..support.wording import listed, plain_text, quoted, suggestion
@@ -15,7 +18,7 @@ BNLEARN_NETWORKS = (
 )
 
 
-def example_model(name: str) -> Any:
+def example_model(name: str) -> BayesianNetwork:
     """Return a new copy of one of pgmpy's example networks.
 
     The 24 discrete bnlearn networks are read from the files in pgmpy's wheel, with each row

@@ -1,10 +1,15 @@
 """Telling a model file's format by its content, and reading it."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Callable
-from typing import Any
 
+from ..adapter.signatures import (
+    Graph,
+)
+from ..decisions import InfluenceDiagram
 from ..decisions.models import Model, outer
 from ..elicitation.workbook import model_in_workbook
 from ..errors import FileFormatError
@@ -26,7 +31,7 @@ _SPACE_OR_COMMENT = re.compile(r"\s+|(?://|%|#)[^\n]*|/\*.*?\*/", re.DOTALL)
 MOST_COMMENTS_SKIPPED = 10_000
 
 
-def read_model(path: FilePath, normalize: bool = False) -> Any:
+def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiagram:
     """Read a network or an influence diagram from a file.
 
     The format is told by the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, an elicitation

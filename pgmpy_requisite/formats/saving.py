@@ -1,12 +1,16 @@
 """Writing a model in the format that its file's extension names."""
 
+from __future__ import annotations
+
 import gzip
 import os
 import warnings
 from contextlib import nullcontext
-from typing import Any
 
 from .. import adapter
+from ..adapter.signatures import (
+    Graph,
+)
 from ..decisions import Diagram, InfluenceDiagram
 from ..decisions.models import Model, inner
 from ..errors import FileFormatError, InvalidModelError
@@ -28,7 +32,7 @@ _WRITERS = {
 }
 
 
-def write_model(model: Any, path: FilePath) -> None:
+def write_model(model: Graph | InfluenceDiagram, path: FilePath) -> None:
     """Write a network or an influence diagram, so that `read_model` gives it back exactly.
 
     Every digit is kept, and an existing file is replaced only once the new one is whole.

@@ -1,18 +1,31 @@
 """An inference engine for pgmpy that contracts only the requisite tables."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable
 from copy import deepcopy
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 from .. import adapter, solving
+from ..adapter.signatures import (
+    BayesianNetwork,
+    DataFrame,
+    DiscreteFactor,
+    Evidence,
+    LazyFrame,
+    Nodes,
+    UndirectedGraph,
+    VirtualEvidence,
+)
 from ..ball import Node
 from ..errors import ImpossibleEvidenceError, RequisiteError
-from ..network import Network
+from ..network import Network, State
 from ..network.evidence import Findings, read_findings, require_unobserved, require_values
 from ..solving import Cost, Solver
 from . import frames
@@ -22,6 +35,11 @@ if TYPE_CHECKING:
     Inference = object
 else:
     Inference = adapter.inference_base()
+
+# What pgmpy takes for an order of elimination.
+Order = str | Iterable[Node] | None
+# The answer for a frame is lazy if the frame is.
+Frame = TypeVar("Frame", DataFrame, LazyFrame)
 
 
 class RequisiteInference(Inference):
@@ -56,7 +74,7 @@ class RequisiteInference(Inference):
 
     def __init__(
         self,
-        model: Any,
+        model: BayesianNetwork,
         memory_limit: int | None = None,
         check_evidence: bool = False,
         *,
@@ -69,12 +87,12 @@ class RequisiteInference(Inference):
         self.variables = model.nodes()
 
     @property
-    def model(self) -> Any:
+    def model(self) -> BayesianNetwork:
         """The model that the engine answers for. Another may be assigned."""
         return self._model
 
     @model.setter
-    def model(self, model: Any) -> None:
+    def model(self, model: BayesianNetwork) -> BayesianNetwork:
         RequisiteInference.__init__(
             self, model, self.memory_limit, self.check_evidence, threads=self.threads
         )
@@ -117,15 +135,37 @@ class RequisiteInference(Inference):
         vars(self).update(state[1])
         self.threads = self._threads
 
+    @overload
     def query(
         self,
-        variables: Any,
-        evidence: Any = None,
-        virtual_evidence: Any = None,
-        elimination_order: Any = "greedy",
+        variables: Nodes,
+        evidence: Evidence | None = ...,
+        virtual_evidence: VirtualEvidence | None = ...,
+        elimination_order: Order = ...,
+        joint: Literal[True] = ...,
+        show_progress: bool = ...,
+    ) -> DiscreteFactor: ...
+
+    @overload
+    def query(
+        self,
+        variables: Nodes,
+        evidence: Evidence | None = ...,
+        virtual_evidence: VirtualEvidence | None = ...,
+        elimination_order: Order = ...,
+        joint: bool = ...,
+        show_progress: bool = ...,
+    ) -> dict[Node, DiscreteFactor]: ...
+
+    def query(
+        self,
+        variables: Nodes,
+        evidence: Evidence | None = None,
+        virtual_evidence: VirtualEvidence | None = None,
+        elimination_order: Order = "greedy",
         joint: bool = True,
         show_progress: bool = True,
-    ) -> Any:
+    ) -> DiscreteFactor | dict[Node, DiscreteFactor]:
         """Return the posterior of `variables`.
 
         Parameters
@@ -179,8 +219,11 @@ class RequisiteInference(Inference):
         return self._factors.joint(targets, network.states_of(targets), values)
 
     def marginals(
-        self, variables: Any = None, evidence: Any = None, virtual_evidence: Any = None
-    ) -> dict[Node, Any]:
+        self,
+        variables: Nodes | None = None,
+        evidence: Evidence | None = None,
+        virtual_evidence: VirtualEvidence | None = None,
+    ) -> dict[Node, DiscreteFactor]:
         """Return the posterior of each of many nodes, from one pass up and one down.
 
         Where one pass would not fit in memory, the nodes are split into groups that do.
@@ -212,12 +255,12 @@ class RequisiteInference(Inference):
 
     def map_query(
         self,
-        variables: Any = None,
-        evidence: Any = None,
-        virtual_evidence: Any = None,
-        elimination_order: Any = "MinFill",
+        variables: Nodes | None = None,
+        evidence: Evidence | None = None,
+        virtual_evidence: VirtualEvidence | None = None,
+        elimination_order: Order = "MinFill",
         show_progress: bool = True,
-    ) -> dict[Node, Any]:
+    ) -> dict[Node, State]:
         """Return the most probable combination of states of `variables`, the others summed out.
 
         No joint table is built. Of combinations that tie, any one may be returned, but it is the
@@ -250,9 +293,9 @@ class RequisiteInference(Inference):
 
     def max_marginal(
         self,
-        variables: Any = None,
-        evidence: Any = None,
-        elimination_order: Any = "MinFill",
+        variables: Nodes | None = None,
+        evidence: Evidence | None = None,
+        elimination_order: Order = "MinFill",
         show_progress: bool = True,
     ) -> float:
         """Return the largest entry of the max-marginal of `variables`, as pgmpy defines it.
@@ -282,7 +325,9 @@ class RequisiteInference(Inference):
         require_unobserved(targets, findings)
         return solving.max_marginal(self._solver, targets, findings)
 
-    def log_evidence(self, evidence: Any, virtual_evidence: Any = None) -> float:
+    def log_evidence(
+        self, evidence: Evidence | None, virtual_evidence: VirtualEvidence | None = None
+    ) -> float:
         """Return the natural logarithm of the probability of the evidence.
 
         Parameters
@@ -310,7 +355,12 @@ class RequisiteInference(Inference):
         except ImpossibleEvidenceError:
             return -inf
 
-    def cost(self, variables: Any, evidence: Any = None, virtual_evidence: Any = None) -> Cost:
+    def cost(
+        self,
+        variables: Nodes,
+        evidence: Evidence | None = None,
+        virtual_evidence: VirtualEvidence | None = None,
+    ) -> Cost:
         """Return what `query` would take. The query is planned, but not worked out.
 
         Parameters
@@ -336,8 +386,12 @@ class RequisiteInference(Inference):
         return solving.cost(self._solver, targets, findings)
 
     def predict_probability(
-        self, data: Any, variables: Any = None, errors: str = "raise", show_progress: bool = True
-    ) -> Any:
+        self,
+        data: Frame,
+        variables: Nodes | None = None,
+        errors: str = "raise",
+        show_progress: bool = True,
+    ) -> Frame:
         """Return the posterior of each target for each row of a table.
 
         Parameters
@@ -370,16 +424,17 @@ class RequisiteInference(Inference):
         1     0.010    0.990
         2     0.055    0.945
         """
-        return self._predict(data, variables, "probabilities", errors, show_progress)
+        frame: Frame = self._predict(data, variables, "probabilities", errors, show_progress)
+        return frame
 
     def predict(
         self,
-        data: Any,
-        variables: Any = None,
+        data: Frame,
+        variables: Nodes | None = None,
         joint: bool = False,
         errors: str = "raise",
         show_progress: bool = True,
-    ) -> Any:
+    ) -> Frame:
         """Return the most probable state of each target for each row of a table.
 
         Parameters
@@ -406,9 +461,10 @@ class RequisiteInference(Inference):
         1    no   no
         """
         answer: frames.Answer = "joint states" if joint else "states"
-        return self._predict(data, variables, answer, errors, show_progress)
+        frame: Frame = self._predict(data, variables, answer, errors, show_progress)
+        return frame
 
-    def induced_graph(self, elimination_order: Any) -> Any:
+    def induced_graph(self, elimination_order: Iterable[Node]) -> UndirectedGraph:
         """Return the moral graph with the edges that eliminating in this order adds.
 
         Parameters
@@ -429,7 +485,7 @@ class RequisiteInference(Inference):
         """
         return nx.Graph(dict(later_neighbours(self._current(), elimination_order)))
 
-    def induced_width(self, elimination_order: Any) -> int:
+    def induced_width(self, elimination_order: Iterable[Node]) -> int:
         """Return the size of the largest clique of `induced_graph`, less one.
 
         Parameters
@@ -494,7 +550,8 @@ class RequisiteInference(Inference):
         request = frames.checked_request(self._current(), data.columns, variables, answer, errors)
         if frames.is_lazy(data):
             # The answer is for the model as it is now, whenever it is computed.
-            return frames.map_partitions(data, partial(_predict_partition, deepcopy(self), request))
+            predictor = partial(_predict_partition, deepcopy(self), request)
+            return frames.map_partitions(data, predictor)
         show_progress = show_progress and adapter.progress_is_wanted()
         return frames.Prediction(self._solver, request, data).run(show_progress)
 

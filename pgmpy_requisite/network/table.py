@@ -1,7 +1,7 @@
 """A node's table of probabilities, and the rules for its states and rows."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from ..errors import InvalidModelError
 from ..support.wording import assignments, listed, quoted
 
 Array = NDArray[np.float64]
-State = Any
+State: TypeAlias = Hashable
 
 # What pgmpy's check_model allows: an absolute 0.01, plus the relative part of np.allclose.
 ROW_TOLERANCE = 0.01 + 1e-5

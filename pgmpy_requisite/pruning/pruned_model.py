@@ -1,5 +1,7 @@
 """A model cut down to what a query needs."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from math import isfinite
@@ -9,9 +11,16 @@ import numpy as np
 
 from .. import adapter
 from ..adapter import GaussianView, Kind, LinearGaussian
+from ..adapter.signatures import (
+    Graph,
+    Nodes,
+    Observed,
+    TabularCPD,
+    VirtualEvidence,
+)
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
-from ..network import Network, Table
+from ..network import Network, State, Table
 from ..network.evidence import (
     Findings,
     impossible,
@@ -52,9 +61,9 @@ class PrunedModel(Displayed):
     (['smoke', 'bronc'], {'smoke': 'yes'}, frozenset({'smoke'}))
     """
 
-    model: Any
-    evidence: Any
-    virtual_evidence: list[Any]
+    model: Graph
+    evidence: dict[Node, State] | list[Node]
+    virtual_evidence: list[TabularCPD]
     sets: RequisiteSets
     placeholders: frozenset[Node]
 
@@ -66,11 +75,11 @@ class PrunedModel(Displayed):
 
 
 def prune(
-    model: Any,
-    variables: Any,
-    evidence: Any = None,
-    virtual_evidence: Any = None,
-    deterministic: Any = None,
+    model: Graph,
+    variables: Nodes,
+    evidence: Observed | None = None,
+    virtual_evidence: VirtualEvidence | None = None,
+    deterministic: Nodes | None = None,
     absorb_evidence: bool = False,
 ) -> PrunedModel:
     """Return the part of a model that P(variables | evidence) needs.

@@ -1,11 +1,19 @@
 """The requisite and irrelevant sets of a query, read from the graph."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import adapter
+from ..adapter.signatures import (
+    Graph,
+    Nodes,
+    Observed,
+    VirtualEvidence,
+)
 from ..ball import Ball, Node, functionally_determined
 from ..network import Network, State
 from ..network.evidence import Findings, read_findings
@@ -49,7 +57,7 @@ class RequisiteSets(Displayed):
         network: Network,
         targets: Sequence[Node],
         findings: Findings,
-        deterministic: Any = None,
+        deterministic: Nodes | None = None,
     ) -> None:
         ball = roll_ball(network, targets, findings, deterministic)
         self.variables = tuple(targets)
@@ -108,7 +116,7 @@ class RequisiteSets(Displayed):
             raise self._graph.unknown(node)
         return explain(self._ball, self.variables, node)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return the sets as a table with a row for each node, in the order of the model.
 
         Returns
@@ -165,11 +173,11 @@ def marks_of(sets: RequisiteSets) -> Marks:
 
 
 def requisite(
-    model: Any,
-    variables: Any,
-    evidence: Any = None,
-    virtual_evidence: Any = None,
-    deterministic: Any = None,
+    model: Graph,
+    variables: Nodes,
+    evidence: Observed | None = None,
+    virtual_evidence: VirtualEvidence | None = None,
+    deterministic: Nodes | None = None,
 ) -> RequisiteSets:
     """Find the CPDs and observations that P(variables | evidence) may need.
 
@@ -216,7 +224,9 @@ def requisite(
     return RequisiteSets(network, targets, findings, deterministic)
 
 
-def d_separated(model: Any, x: Any, y: Any, given: Any = (), deterministic: Any = None) -> bool:
+def d_separated(
+    model: Graph, x: Nodes, y: Nodes, given: Observed = (), deterministic: Nodes | None = None
+) -> bool:
     """Return whether the graph makes `x` irrelevant to `y` once `given` is observed.
 
     This is Theorem 2 of the paper: D-separation, which takes deterministic nodes into account.
@@ -248,7 +258,9 @@ def d_separated(model: Any, x: Any, y: Any, given: Any = (), deterministic: Any 
     return ball.bottom.keys().isdisjoint(others)
 
 
-def determined(model: Any, given: Any, deterministic: Any = None) -> frozenset[Node]:
+def determined(
+    model: Graph, given: Observed, deterministic: Nodes | None = None
+) -> frozenset[Node]:
     """Return the paper's F_K: the nodes whose state is certain once `given` is observed.
 
     Parameters

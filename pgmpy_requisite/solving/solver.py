@@ -1,5 +1,6 @@
 """The steps that every kind of query shares: gather, plan, check the memory, and run."""
 
+import os
 from collections.abc import Sequence
 from functools import partial
 from threading import RLock
@@ -32,14 +33,7 @@ class Job(NamedTuple):
 
 
 class Solver:
-    """A network with the settings of its queries. It keeps neither plans nor results.
-
-    Attributes
-    ----------
-    lock
-        Held while Python looks at the network's tables, so that threads can share the solver. The
-        arithmetic is done without it.
-    """
+    """A network with the settings of its queries. It keeps neither plans nor results."""
 
     def __init__(
         self,
@@ -52,8 +46,17 @@ class Solver:
         self.memory_limit = memory_limit
         self.check_evidence = check_evidence
         self.threads = threads or usable_cores()
-        self.lock = RLock()
+        self._locks: dict[int, RLock] = {}
         self._mirror: Mirror | None = None
+
+    @property
+    def lock(self) -> RLock:
+        """Held while Python looks at the network's tables, so that threads can share the solver.
+
+        The arithmetic is done without it. A forked process has a lock of its own, since the thread
+        that held its parent's is not there to release it.
+        """
+        return self._locks.get(process := os.getpid()) or self._locks.setdefault(process, RLock())
 
     def straight_query(self, variables: object, evidence: object, factors: object) -> Any:
         """Return ``factors.joint(targets, states, posterior)`` from one call of the core, or None.

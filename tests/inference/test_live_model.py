@@ -146,3 +146,52 @@ def test_an_edit_is_noticed_when_a_parent_was_replaced_at_the_same_time():
     model.add_cpds(binary("A", [], 0, states={"A": (1, 0)}))
     model.get_cpds("B").values[:, 1] = [0.25, 0.75]
     assert_close(engine.query("B").values, [0.25, 0.75])
+
+
+def set_attribute(name, value):
+    return lambda values: setattr(values, name, value)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda values: values.resize(10**6, refcheck=False),
+        lambda values: values.resize(0, refcheck=False),
+        lambda values: values.__setstate__(np.ones(3).__reduce__()[2]),
+        set_attribute("shape", (4, 1)),
+        set_attribute("dtype", np.int64),
+    ],
+)
+def test_an_array_that_changes_its_memory_or_form_in_place_is_noticed(edit):
+    model = chain()
+    values = model.get_cpds("B").values = model.get_cpds("B").values.copy()
+    engine = rq.RequisiteInference(model)
+    engine.query("C")
+    edit(values)
+    with pytest.raises(rq.InvalidModelError, match="CPD of 'B'"):
+        engine.query("C")
+
+
+def test_the_memory_under_a_cpds_view_cannot_be_freed_under_an_engine():
+    model, owner = chain(), np.array([0.5, 0.5])
+    model.get_cpds("A").values = owner[:]
+    engine = rq.RequisiteInference(model)
+    engine.query("A")
+    with pytest.raises(ValueError, match="cannot resize"):
+        owner.resize(10**6, refcheck=False)
+    assert_close(engine.query("A").values, [0.5, 0.5])
+
+
+@pytest.mark.parametrize("declared", [False, True])
+def test_the_states_of_an_observed_node_without_a_cpd_are_followed(declared):
+    model = chain()
+    model.remove_cpds("A")
+    states = model.get_cpds("B").state_names["A"]
+    if declared:
+        states = model.nodes["A"]["state_names"] = [0, 1]
+    engine = rq.RequisiteInference(model)
+    for _ in range(2):
+        assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9])
+    states.reverse()
+    assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9] if declared else [0.8, 0.2])

@@ -1,11 +1,19 @@
 """`explore`, which imports the widget only when it is called."""
 
-from typing import Any
+from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+from ...adapter.signatures import Graph, Nodes, Observed
 from ...support.display import from_extra
 
+if TYPE_CHECKING:
+    from .view import Explorer
 
-def explore(model: Any, variables: Any = None, evidence: Any = None) -> Any:
+
+def explore(
+    model: Graph, variables: Nodes | None = None, evidence: Observed | None = None
+) -> Explorer:
     """Return a notebook widget for trying queries by hand. It needs the extra ``notebook``.
 
     Choose targets and findings from the lists, or click nodes in the picture. The requisite part,

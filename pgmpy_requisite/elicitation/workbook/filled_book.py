@@ -1,15 +1,19 @@
 """From a filled workbook to a model."""
 
+from __future__ import annotations
+
 import io
 import warnings
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
+from ...adapter.signatures import (
+    BayesianNetwork,
+)
 from ...ball import Node
-from ...decisions import Diagram, Utility
+from ...decisions import Diagram, InfluenceDiagram, Utility
 from ...decisions.models import Model, network_in, outer
 from ...errors import FileFormatError
 from ...network import Array, Table
@@ -23,7 +27,7 @@ from .manifest import MARK, book_in, marked_table, table_mark
 MOST_PROBLEMS_SHOWN = 200
 
 
-def read_workbook(path: FilePath, partial: bool = False) -> Any:
+def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | InfluenceDiagram:
     """Make a model of a workbook that `Audit.to_excel` wrote and an expert filled in.
 
     The model has the whole structure, and the tables that the audit needed. Optional rows that

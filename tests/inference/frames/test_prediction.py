@@ -203,3 +203,19 @@ def test_a_bar_shows_on_long_work_only_and_can_be_turned_off(capsys, monkeypatch
     assert capsys.readouterr() == ("", "")
     engine.predict(data)
     assert "3/3" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kind", ["string", "large_string"])
+def test_arrow_texts_are_read_in_slices_and_chunks_whatever_lies_under_a_null(kind):
+    pa = pytest.importorskip("pyarrow")
+    states, rng = ("no", "yes, and a text that is long: \u00e9"), np.random.default_rng(0)
+    picks = rng.integers(3, size=100)
+    texts = pa.array([(*states, states[1])[at] for at in picks], getattr(pa, kind)())
+    validity = pa.py_buffer(np.packbits(picks < 2, bitorder="little"))
+    texts = pa.Array.from_buffers(texts.type, 100, [validity, *texts.buffers()[1:]])
+    engine = rq.RequisiteInference(chain(states=states))
+    for chunks in ([texts[11:]], [texts[11:40], texts[40:]]):
+        data = pd.DataFrame({"B": pd.arrays.ArrowExtensionArray(pa.chunked_array(chunks))})
+        assert_close(
+            engine.predict_probability(data, "A").iloc[:, 1], np.take(A_GIVEN_B, picks[11:])
+        )

@@ -1,0 +1,118 @@
+"""The compiled ball and the test for edits, against their Python forms."""
+
+import gc
+import weakref
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import pgmpy_requisite as rq
+from pgmpy_requisite import adapter
+from pgmpy_requisite.ball import Ball
+from pgmpy_requisite.core import Goal, Plan
+from pgmpy_requisite.network.evidence import Findings, read_findings
+from pgmpy_requisite.solving.gathering import gather
+from pgmpy_requisite.solving.mirroring import mirror_of
+from tests.core.products import NATIVE_ONLY
+from tests.networks import binary, chain, cpd, network, random_network, random_query
+from tests.oracle import Joint, assert_close
+
+pytestmark = [
+    NATIVE_ONLY,
+    pytest.mark.skipif(
+        not hasattr(nx.DiGraph(), "__networkx_cache__"), reason="networkx before 3.3"
+    ),
+]
+
+
+def straight(engine, *query):
+    return engine._solver.straight_query(*query, engine._factors)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_compiled_ball_makes_the_marks_of_the_python_one(generators, whole):
+    for rng in generators:
+        view = adapter.view_of(random_network(rng, 25))
+        role = {node: rng.choice(4, p=[0.55, 0.25, 0.1, 0.1]) for node in view.parents}
+        _, observed, bouncing, targets = ([n for n in role if role[n] == k] for k in range(4))
+        findings = Findings(dict.fromkeys(observed), {node: [] for node in bouncing})
+        ball = Ball(view.parents, view.children, observed, view.is_function, bouncing)
+        ball.roll(targets + bouncing * whole, observed * whole)
+        _, cpds, columns = mirror_of(view).gather(
+            targets, findings.observed, findings.weights, whole
+        )
+        assert set(cpds) == set(ball.top)
+        assert set(columns) == {*ball.checked, *(node for node in bouncing if node in ball.top)}
+        assert (cpds, columns) == gather(view, targets, findings, whole)[1:]
+
+
+def test_every_way_into_the_core_gives_the_same_bits(generators):
+    for rng in generators:
+        model = random_network(rng, 10)
+        targets, evidence, _ = random_query(rng, Joint(model), most_targets=3, soft=False)
+        engine, view = rq.RequisiteInference(model), adapter.view_of(model)
+        first, again = engine.query(targets, evidence), straight(engine, targets, evidence)
+        product = gather(view, targets, read_findings(view, evidence), False).product
+        (in_python,) = Plan(product, Goal.JOINT).run(1, print)
+        assert first.values.tobytes() == again.values.tobytes() == in_python.tobytes()
+        assert repr(vars(first)) == repr(vars(again))
+
+
+@pytest.mark.parametrize("layout", [np.ascontiguousarray, np.asfortranarray, np.float32])
+def test_an_edit_of_any_entry_that_a_query_reads_is_noticed(layout):
+    rng, states = np.random.default_rng(0), {"A": range(4), "B": range(500), "C": range(3)}
+    roots = [cpd(n, [], rng.dirichlet(np.ones(len(states[n]))), states) for n in "AB"]
+    model = network(*roots, cpd("C", "AB", rng.dirichlet(np.ones(3), 2000), states))
+    values = model.cpds[2].values = layout(model.cpds[2].values)
+    engine = rq.RequisiteInference(model)
+    for _ in range(60):
+        at = tuple(int(rng.choice([0, size - 1, rng.integers(size)])) for size in values.shape)
+        evidence = {node: state for node, state in zip("CAB", at) if rng.random() < 0.4}
+        if target := [node for node in "CAB" if node not in evidence][:1]:
+            engine.query(target, evidence)
+            assert straight(engine, target, evidence) is not None
+            values[at] = np.nextafter(values[at], 0, dtype=values.dtype)
+            assert straight(engine, target, evidence) is None
+
+
+def test_a_graph_whose_edits_leave_no_trace_is_still_followed():
+    model = chain()
+    model.__networkx_cache__ = None
+    engine = rq.RequisiteInference(model)
+    assert_close(engine.query("A").values, [0.7, 0.3])
+    model.add_edge("A", "D")
+    model.add_cpds(binary("D", "A", 0, 1))
+    assert_close(engine.query("A", {"D": 1}).values, [0, 1])
+
+
+def test_an_engine_that_its_own_model_holds_is_collected():
+    model = chain()
+    model.engine = rq.RequisiteInference(model)
+    model.engine.query("C")
+    alive = weakref.ref(model)
+    del model
+    gc.collect()
+    assert alive() is None
+
+
+def test_names_that_edit_the_model_while_they_are_compared_do_no_harm():
+    class Meddler(str):
+        __hash__ = str.__hash__
+
+        def __eq__(self, other):
+            evidence.clear()
+            variables.clear()
+            for each in model.cpds:
+                each.values.resize(5000, refcheck=False)
+            return str.__eq__(self, other)
+
+    model = chain(states=("no", "yes"))
+    for each in model.cpds:
+        each.values = each.values.copy()
+    engine = rq.RequisiteInference(model)
+    engine.query("A", {"C": "no"})
+    variables, evidence = ["A"], {Meddler("C"): Meddler("no")}
+    assert straight(engine, variables, evidence) is None
+    with pytest.raises(rq.InvalidModelError, match="shape"):
+        engine.query("A")
