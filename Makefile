@@ -14,7 +14,7 @@ CORE = $(wildcard pgmpy_requisite/core/native/*.?pp pgmpy_requisite/core/native/
 ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py tests/inference \
 	tests/solving tests/test_cases.py
 
-.PHONY: demo test test-sanitized test-legacy soak lint bench notebooks
+.PHONY: demo test test-sanitized test-legacy soak fuzz lint bench notebooks
 
 demo: $(VENV)/has-all $(VENV)/core
 	$(VENV)/bin/python examples/demo.py
@@ -41,6 +41,10 @@ test-sanitized: $(VENV)/has-all $(VENV)/has-test
 # QUERIES=10000 makes it short, and SEED=1 makes it different.
 soak: $(VENV)/has-all $(VENV)/has-test $(VENV)/core
 	$(VENV)/bin/python -m tests.soak $(or $(QUERIES),1000000) $(or $(SEED),0)
+
+# Five minutes for each parser. SECONDS=30 makes it short, and ONLY="bif dne" picks parsers.
+fuzz: $(VENV)/has-all $(VENV)/has-test $(VENV)/has-fuzz $(VENV)/core
+	$(VENV)/bin/python -m tests.fuzz $(or $(SECONDS),300) $(ONLY)
 
 lint: $(VENV)/has-all $(VENV)/has-lint
 	$(VENV)/bin/ruff check .

@@ -20,6 +20,7 @@ PARTS = (
     "rows",
     "core",
     "memory",
+    "growth",
     "pruning",
     "ball",
     "decisions",

@@ -16,6 +16,7 @@ from .bundled import bundled_example, example_from_pgmpy
 from .factors import factor_maker
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
+from .parts import descriptions_in
 from .tabular import TabularView
 from .views import described_view_of, discrete_view_of, likelihoods_of, view_of
 
@@ -27,6 +28,7 @@ __all__ = [
     "bundled_example",
     "cpds_of",
     "described_view_of",
+    "descriptions_in",
     "discrete_network",
     "discrete_view_of",
     "example_from_pgmpy",

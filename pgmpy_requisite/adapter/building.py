@@ -13,7 +13,7 @@ from ..ball import Node
 from ..network import Array, Network
 from .gaussian import LinearGaussian
 from .kinds import Kind, is_a, known_base
-from .parts import STATES_ATTRIBUTE
+from .parts import DESCRIPTION_ATTRIBUTE, STATES_ATTRIBUTE
 
 # What networkx puts on a subgraph view or a frozen graph.
 _VIEW_ATTRIBUTES = {"_graph", "_NODE_OK", "_EDGE_OK", "frozen"}
@@ -71,6 +71,8 @@ def discrete_network(network: Network) -> Any:
     for node in network.parents:
         if not network.has_cpd(node) and (states := network.states(node)):
             model.nodes[node][STATES_ATTRIBUTE] = list(states)
+    for node, text in network.descriptions.items():
+        model.nodes[node][DESCRIPTION_ATTRIBUTE] = text
     if network.name:
         model.name = network.name
     if network.latents:

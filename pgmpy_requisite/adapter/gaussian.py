@@ -1,5 +1,8 @@
 """A linear Gaussian pgmpy network seen as one of ours."""
 
+from collections.abc import Container
+from contextlib import suppress
+from math import hypot, log10, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +10,7 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Network
+from ..network.graph_order import ancestors_first, with_ancestors
 from ..support.wording import quoted
 from .parts import arcs_of, as_array, by_node, check_parents
 
@@ -39,6 +43,32 @@ class GaussianView(Network):
             return node in self._cpds and self.equation(node).spread == 0
         except InvalidModelError:
             return False
+
+    def stand_in(self, node: Node, requisite: Container[Node]) -> LinearGaussian:
+        """Return a root in place of an observed node. Its spread cannot change the answer.
+
+        But pgmpy rounds covariances to 8 decimals, which would lose a tiny slope on a standard
+        normal node. So a node on a large scale gets the square root of that scale.
+        """
+        children = [child for child in self.children[node] if child in requisite]
+        slopes = [abs(self.equation(child).slopes[node]) for child in children]
+        scale = max(1.0, self._scale(node), *(1 / slope for slope in slopes if slope))
+        deviation = 10.0 ** min(int(log10(min(scale, 1e300)) / 2), 100) if scale > 1e4 else 1.0
+        return LinearGaussian(0.0, {}, deviation**2 if self._holds_variances else deviation)
+
+    @property
+    def _holds_variances(self) -> bool:
+        return not hasattr(next(iter(self._cpds.values())), "std")
+
+    def _scale(self, node: Node) -> float:
+        """Return about the size of a node's deviations, as far as the CPDs show it."""
+        scales: dict[Node, float] = {}
+        for each in ancestors_first(self.parents, [*with_ancestors(self.parents, [node])]):
+            with suppress(KeyError, InvalidModelError):
+                _, slopes, spread = self.equation(each)
+                parts = (abs(slope) * scales.get(parent, 0.0) for parent, slope in slopes.items())
+                scales[each] = hypot(sqrt(spread) if self._holds_variances else spread, *parts)
+        return scales.get(node, 0.0)
 
     def equation(self, node: Node) -> LinearGaussian:
         """Return the CPD of a node that has one, or raise `InvalidModelError`."""

@@ -64,7 +64,11 @@ def known_base(model: object) -> tuple[type, Kind]:
     bases = lineage(cls)
     name = next(name for name in bases if name in _KINDS or name in _ADVICE)
     if name in _ADVICE:
-        raise InvalidModelError(f"{cls.__name__} is not a supported kind of model. {_ADVICE[name]}")
+        is_from_bnlearn = isinstance(model, dict) and "model" in model
+        advice = (
+            'For a result of bnlearn, pass its ["model"].' if is_from_bnlearn else _ADVICE[name]
+        )
+        raise InvalidModelError(f"{cls.__name__} is not a supported kind of model. {advice}")
     return bases[name], _KINDS[name]
 
 

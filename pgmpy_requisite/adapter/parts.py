@@ -12,6 +12,8 @@ from ..support.wording import listed, quoted
 
 # The node attribute that names the states of a node which has no CPD yet.
 STATES_ATTRIBUTE = "state_names"
+# The one that holds its title or label.
+DESCRIPTION_ATTRIBUTE = "description"
 
 
 class DeclaredStates(Mapping[Node, Sequence[State]]):
@@ -28,6 +30,12 @@ class DeclaredStates(Mapping[Node, Sequence[State]]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+
+def descriptions_in(graph: Any) -> dict[Node, str]:
+    """Return the description of each node that has one."""
+    texts = ((node, its.get(DESCRIPTION_ATTRIBUTE)) for node, its in graph._node.items())
+    return {node: text for node, text in texts if isinstance(text, str) and text}
 
 
 def arcs_of(graph: Any) -> tuple[Any, Any]:

@@ -83,6 +83,7 @@ class TabularView(Network):
         self.is_function = self._functions.__getitem__
         # The order of each node's states when the tables that hold it were laid out.
         self._layouts: dict[Node, Sequence[State]] = {}
+        self._laid_out_by: dict[Node, dict[Node, None]] = {}  # those tables, by their own nodes
         self._was_edited = False
         self.sync()
 
@@ -149,7 +150,7 @@ class TabularView(Network):
         states, layout = self.states(node), self._layouts.get(node)
         if states != layout and states is not None:
             if layout is not None:
-                self._forget([n for n, each in self._readings.items() if node in each.variables])
+                self._forget(self._laid_out_by.pop(node, ()))
             layout = self._layouts[node] = states[:]
         return layout
 
@@ -198,6 +199,7 @@ class TabularView(Network):
         check_probabilities(nodes, names, values)
         for axis, each in enumerate(nodes):
             layout = self._layout(each)
+            self._laid_out_by.setdefault(each, {})[node] = None
             if names[axis] == layout:
                 names[axis] = layout
             else:
@@ -219,4 +221,5 @@ class TabularView(Network):
                 f"The CPD of {quoted(child)} gives its parent {quoted(parent)} the states "
                 f"{listed(in_child)}, but {quoted(parent)} has {listed(states)}."
             )
-        return [in_child.index(state) for state in states]
+        position = {state: at for at, state in enumerate(in_child)}
+        return [position[state] for state in states]

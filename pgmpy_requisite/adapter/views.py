@@ -7,10 +7,11 @@ from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
 from ..network import Network, State
 from ..network.evidence import Likelihood
+from ..network.weights import Unlabelled
 from ..support.wording import listed, quoted
 from .gaussian import GaussianView
 from .kinds import Kind, is_a, kind_of
-from .parts import DeclaredStates, arcs_of, as_array, by_node
+from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in
 from .tabular import TabularView
 
 _ADVICE = {
@@ -39,9 +40,10 @@ def view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) ->
 
 
 def described_view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) -> Network:
-    """Return `view_of` with the model's name and latents, which take a scan of its nodes."""
+    """Return `view_of` with the model's name, latents and descriptions, which take a scan."""
     network = view_of(model, states)
     network.name, network.latents = str(model.name or ""), getattr(model, "latents", ())
+    network.descriptions = descriptions_in(model)
     return network
 
 
@@ -104,4 +106,6 @@ def _likelihood_of(factor: Any) -> Likelihood:
             f"The virtual evidence on {quoted(node)} has {len(weights)} weights "
             f"but names {len(names)} states."
         )
-    return node, dict(zip(names, weights))
+    # pgmpy shares these two maps just where it has made up the names.
+    is_unnamed = factor.no_to_name.get(node, 0) is factor.name_to_no.get(node)
+    return node, (Unlabelled if is_unnamed else dict)(zip(names, weights))

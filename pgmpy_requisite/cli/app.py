@@ -51,6 +51,9 @@ class _Commands(click.Group):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(CLOSED_PIPE)
         except RequisiteError as error:
+            if getattr(error, "needed_bytes", None):  # its advice names arguments of functions
+                cause = str(error).rpartition("). ")[0]
+                raise _Mistake(f"{cause}). Observe more, or use a larger machine.") from None
             raise _Mistake(error) from None
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
@@ -68,8 +71,8 @@ class _Commands(click.Group):
 def main() -> None:
     """Find what a query on a Bayesian network needs, and answer it exactly.
 
-    MODEL is a file (BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, an elicitation workbook or a CSV of
-    arcs), or the name of an example, such as asia, alarm or munin.
+    MODEL is a file (BIF, XMLBIF, Hugin NET, GeNIe XDSL, Netica, DSC, UAI, an elicitation workbook
+    or a CSV of arcs), or the name of an example, such as asia, alarm or munin.
 
     \b
     Examples:

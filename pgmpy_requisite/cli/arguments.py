@@ -15,6 +15,7 @@ from ..formats.examples import BNLEARN_NETWORKS, bundled, example_model
 from ..formats.loading import load
 from ..network import Network
 from ..network.evidence import Findings, read_findings
+from ..network.states import EMPTY
 from ..support.wording import listed, plain_text, quoted, suggestion
 from .output import working
 
@@ -88,6 +89,11 @@ def evidence_in(network: Network, observed: Sequence[str]) -> tuple[dict[Node, s
         name, equals, state = (text, "", "") if text in network else text.partition("=")
         node = node_named(network, name if name in network else name.strip())
         value = state if equals else None
+        index = network.index(node)
+        if equals and (index.code(state) == EMPTY if index else not state.strip()):
+            raise RequisiteError(
+                f"-e {text} gives no state. To leave a node unobserved, leave it out."
+            )
         if given.setdefault(node, value) != value:
             raise RequisiteError(f"-e gives {quoted(node)} twice, and differently.")
     states = {node: state for node, state in given.items() if state is not None}

@@ -129,7 +129,9 @@ def _figure(chance: float) -> str:
 @click.command(short_help="Write the part of a model that a query needs.")
 @arguments.query_option("A queried node. Repeat it for more.")
 @arguments.evidence_option(needs_states=False)
-@click.option("-o", "--output", required=True, metavar="OUT", help=".bif, .xmlbif, .net or .xdsl.")
+@click.option(
+    "-o", "--output", required=True, metavar="OUT", help=".bif, .xmlbif, .net, .xdsl or .dne."
+)
 @click.option("--absorb-evidence", is_flag=True, help="Slice observed roots into their children.")
 @arguments.model_argument
 def prune(

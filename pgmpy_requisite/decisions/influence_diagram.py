@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ from ..adapter.signatures import (
 from ..ball import Node
 from ..errors import InvalidModelError, MissingCPDError
 from ..network import Array, Network, State, checked_states
-from ..network.evidence import Findings, require_values
+from ..network.evidence import Findings, observed_nodes, require_values
 from ..solving import checked_limit
 from ..support.display import Displayed
 from ..support.wording import counted, listed, quoted
@@ -70,6 +71,9 @@ class InfluenceDiagram(Displayed):
     <Solution: expected utility 4, 1 decision>
     """
 
+    # What release 0.1.0 pickled has none of its own.
+    _descriptions: Mapping[Node, str] = MappingProxyType({})
+
     def __init__(
         self,
         edges: Graph | Iterable[tuple[Node, Node]],
@@ -97,6 +101,7 @@ class InfluenceDiagram(Displayed):
         # What `prune` was given and left out, which `solve` may be given again.
         self._pruned_for: frozenset[Node] = frozenset()
         if adapter.is_a(edges, "networkx.Graph"):
+            self._descriptions = adapter.descriptions_in(edges)
             self._take_numbers(source, getattr(edges, "cpds", ()))
 
     def _take_numbers(self, source: Network, cpds: Sequence[Any]) -> None:
@@ -141,6 +146,11 @@ class InfluenceDiagram(Displayed):
         """The states of each chance node and the options of each decision, where known."""
         states = self._core().network.states
         return {node: list(its) for node in self._parents if (its := states(node))}
+
+    @property
+    def descriptions(self) -> dict[Node, str]:
+        """The title of each node that had one in its file, or as ``description`` in its graph."""
+        return dict(self._descriptions)
 
     def __contains__(self, node: object) -> bool:
         return node in self._structure
@@ -425,6 +435,7 @@ class InfluenceDiagram(Displayed):
         diagram._states = {n: list(its) for n in network.parents if (its := network.states(n))}
         diagram.add_cpds(*adapter.cpds_of(network))
         diagram._utilities = dict(core.utilities)
+        diagram._descriptions = dict(network.descriptions)
         return diagram
 
     def _core(self, states: Mapping[Node, Sequence[State]] | None = None) -> Diagram:
@@ -433,17 +444,18 @@ class InfluenceDiagram(Displayed):
         # Options are never guessed from a child's CPD, so a decision is shown no children.
         children = {**timeline.children, **dict.fromkeys(timeline.decisions, ())}
         network = adapter.TabularView(self, parents, children, {**(states or {}), **self._states})
+        network.descriptions = self._descriptions
         return Diagram(network, timeline, self._utilities, self._deterministic)
 
     def _findings(self, core: Diagram, evidence: Any) -> Findings:
         """Check the evidence. What `prune` ignored stays ignored while the rest is observed."""
-        if (
-            self._pruned_for
-            and isinstance(evidence, Mapping | list | set | frozenset)
-            and all(node in evidence for node in self._pruned_for if node in self)
-        ):
-            kept = [node for node in evidence if node in self or node not in self._pruned_for]
-            evidence = {n: evidence[n] for n in kept} if isinstance(evidence, Mapping) else kept
+        observed = set(observed_nodes(evidence)) if self._pruned_for else set()
+        if observed and all(node in observed for node in self._pruned_for if node in self):
+            ignored = {node for node in self._pruned_for if node not in self}
+            if hasattr(evidence, "items"):
+                evidence = {node: value for node, value in evidence.items() if node not in ignored}
+            else:
+                evidence = [node for node in evidence if node not in ignored]
         return core.findings(evidence)
 
     def _own_states(self, node: Node) -> Sequence[State] | None:

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..ball import Node
-from ..errors import InvalidModelError, UnknownStateError
+from ..errors import InvalidModelError
 from ..network import Array, State
-from ..network.evidence import state_position
+from ..network.states import StateIndex
+from ..support.labels import Axis, labelled_axes
+from ..support.warning import warn
 from ..support.wording import listed, quoted
 
 Labels = Sequence[Sequence[State] | None]
@@ -21,7 +23,8 @@ class Utility(NamedTuple):
     ----------
     states
         The states along each axis, or None where they were not known when the table was given.
-        Such an axis is taken to be in the order of the parent's states.
+        Such an axis is taken to be in the order of the parent's states, and so is one that has the
+        range 0, 1, ... for labels.
     """
 
     parents: tuple[Node, ...]
@@ -35,7 +38,9 @@ class Utility(NamedTuple):
         if values.shape != shape:
             raise _wrong_shape(node, self.parents, states, values)
         for axis, (parent, own, names) in enumerate(zip(self.parents, self.states, states)):
-            if own is not None and names is not None and own != names:
+            if isinstance(own, range):
+                _warn_if_labels_differ(node, parent, names, values, axis)
+            elif own is not None and names is not None and own != names:
                 values = values.take(_positions(node, parent, own, names), axis=axis)
         return values
 
@@ -44,8 +49,8 @@ def read_utility(
     node: Node, parents: Sequence[Node], table: Any, states: Labels, is_product: bool
 ) -> Utility:
     """Check a table as a caller gives it, against the `states` that are known so far."""
-    if [index.name for index in getattr(table, "axes", ())] == [*parents][::-1] != []:
-        table = table.T  # its axes are named, the other way round
+    _require_plain_rows(node, table)
+    axes = labelled_axes(table)
     try:
         values = np.array(table, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
@@ -54,6 +59,8 @@ def read_utility(
         ) from None
     if values.ndim != len(parents) or values.size == 0:
         raise _wrong_shape(node, parents, states, values)
+    order = _order_of_axes(node, parents, axes, states)
+    values, axes = values.transpose(order), [axes[at] for at in order if axes]
     if not np.isfinite(values).all():
         raise InvalidModelError(
             f"The utility of {quoted(node)} holds {values[~np.isfinite(values)][0]}; each number "
@@ -64,13 +71,74 @@ def read_utility(
             f"The utility of {quoted(node)} holds {values.min():.6g}, but the factors of a "
             "product must be 0 or more."
         )
-    labels = list(states)
-    for axis, index in enumerate(getattr(table, "axes", ())):  # pandas objects name their states
-        if type(index).__name__ != "RangeIndex":
-            labels[axis] = index.tolist()
-    utility = Utility(tuple(parents), values, labels)
-    utility.arranged(node, states)
-    return utility
+    labels = [axis.labels for axis in axes] or states
+    Utility(tuple(parents), values, labels).arranged(node, states)
+    # An axis that goes by position belongs to the states as they are now, if those are known.
+    own = [now if now and isinstance(its, range) else its for its, now in zip(labels, states)]
+    return Utility(tuple(parents), values, own)
+
+
+def _require_plain_rows(node: Node, table: Any) -> None:
+    """Refuse what NumPy would take as numbers while it dropped their labels or their mask."""
+    if isinstance(table, np.ndarray) and np.any(getattr(table, "mask", False)):
+        raise InvalidModelError(f"The utility of {quoted(node)} has masked entries.")
+    if isinstance(table, list | tuple):
+        for row in table:
+            if labelled_axes(row):
+                raise InvalidModelError(
+                    f"The rows of the utility of {quoted(node)} have labels of their own. Make "
+                    "them one DataFrame, so that they are matched by those."
+                )
+            if isinstance(row, list | tuple | np.ndarray):
+                _require_plain_rows(node, row)
+
+
+def _order_of_axes(
+    node: Node, parents: Sequence[Node], axes: Sequence[Axis], states: Labels
+) -> list[int]:
+    """Return each parent's axis: by its name, or else as given unless the labels forbid that."""
+    named = {axis.name: at for at, axis in enumerate(axes) if axis.name in parents}
+    if len(named) < sum(axis.name in parents for axis in axes):
+        raise InvalidModelError(f"Two axes of the utility of {quoted(node)} have the same name.")
+    others = (at for at in range(len(parents)) if at not in named.values())
+    order = [named[parent] if parent in named else next(others) for parent in parents]
+
+    def fits(order: Sequence[int]) -> list[bool | None]:
+        return [_fits(axes[at].labels, names) for at, names in zip(order, states)]
+
+    if (
+        len(axes) == 2
+        and not named
+        and True not in fits(order)
+        and False not in (swapped := fits([1, 0]))
+    ):
+        return [1, 0] if True in swapped else order
+    return order
+
+
+def _fits(labels: Sequence[Any], names: Sequence[State] | None) -> bool | None:
+    """Return whether these are the labels of these states, or None if that cannot be told."""
+    if names is None or (isinstance(labels, range) and len(labels) == len(names)):
+        return None
+    return _positions_of(labels, names) is not None
+
+
+def _positions_of(labels: Sequence[Any], names: Sequence[State]) -> list[int] | None:
+    positions = [*map(StateIndex(None, names).code, labels)]
+    return positions if sorted(positions) == [*range(len(names))] else None
+
+
+def _warn_if_labels_differ(
+    node: Node, parent: Node, names: Sequence[State] | None, values: Array, axis: int
+) -> None:
+    positions = _positions_of(range(len(names)), names) if names else None
+    if names and positions and not np.array_equal(values, values.take(positions, axis)):
+        warn(
+            f"The utility of {quoted(node)} is labelled 0, 1, ... along {quoted(parent)}, which "
+            f"could be positions or could be its states ({listed(names)}) in another order. It is "
+            "read by position. To be sure, pass a plain array, or labels in the order of the "
+            "states."
+        )
 
 
 def _wrong_shape(
@@ -84,11 +152,8 @@ def _wrong_shape(
 
 
 def _positions(node: Node, parent: Node, own: Sequence[State], names: Sequence[State]) -> Any:
-    try:
-        positions = [state_position(parent, names, state) for state in own]
-    except UnknownStateError:
-        positions = []
-    if len(set(positions)) < len(names):
+    positions = _positions_of(own, names)
+    if positions is None:
         raise InvalidModelError(
             f"The utility of {quoted(node)} is for the states {listed(own)} of {quoted(parent)}, "
             f"but {quoted(parent)} has {listed(names)}. Set the utility again."

@@ -16,7 +16,7 @@ from ..adapter.signatures import (
 )
 from ..ball import Node
 from ..network import Array, Network, State, Table
-from ..network.evidence import read_findings, require_unobserved, require_values, state_position
+from ..network.evidence import read_findings, require_unobserved, require_values
 from ..solving import Solver, checked_limit
 from ..solving.gradients import gradients
 from ..support.labels import objects
@@ -79,9 +79,9 @@ def sensitivity(
         network, evidence, adapter.likelihoods_of(virtual_evidence), [variable]
     )
     require_unobserved([variable], findings)
-    states = network.states(variable)
+    states, index_of_states = network.states(variable), network.index(variable)
     # Without states the node has no CPD, and `gradients` will list all that are absent.
-    position = state_position(variable, states, state) if states else 0
+    position = index_of_states.position(state) if index_of_states else 0
     solver = Solver(network, checked_limit(memory_limit))
     probability, found = gradients(solver, variable, position, findings)
 

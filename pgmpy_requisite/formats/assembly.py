@@ -1,7 +1,7 @@
 """From what a file declares to a model: the rules that hold in every format."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 from heapq import heappop, heappush
 from math import prod
@@ -17,6 +17,7 @@ from ..network import (
     MOST_PARENTS,
     ROUNDING_IN_FILES,
     ROUNDING_IN_FLOATS,
+    ROUNDING_THAT_SHOWS,
     Array,
     Network,
     Table,
@@ -54,6 +55,8 @@ class ModelBuilder:
         self.states: dict[Node, list[str]] = {}
         self.parents: dict[Node, tuple[Node, ...]] = {}
         self.rows: dict[Node, Array] = {}
+        self.descriptions: dict[Node, str] = {}
+        self.advice_on_sums = " To rescale such rows, pass normalize=True (or --normalize)."
         self._entries = self._state_count = 0
 
     def add_node(self, node: str, states: Sequence[Any], role: Role = "chance") -> None:
@@ -72,6 +75,11 @@ class ModelBuilder:
                 raise FileFormatError(
                     f"{quoted(node)} needs states with different names; it has {listed(names)}."
                 )
+
+    def describe(self, node: Node, title: str) -> None:
+        """Keep a node's title or label, if it says more than the name."""
+        if title.strip() and title != node:
+            self.descriptions[node] = title
 
     def add_parents(self, node: Node, parents: Sequence[Node]) -> tuple[int, int]:
         """Declare a node's parents, and return the height and the width of its table."""
@@ -114,11 +122,12 @@ class ModelBuilder:
 
     def distributions(self, rows: Array, are_weights: bool = False) -> Array:
         """Return rows that sum to 1, or raise `BadRowError`."""
+        if not rows.min() >= 0:  # a program that takes the others from 1 leaves its rounding
+            _require(rows.min(axis=1) >= -ROUNDING_THAT_SHOWS, rows.min(axis=1), "holds {:.6g}")
+            rows = np.maximum(rows, 0.0)
         with np.errstate(invalid="ignore", over="ignore"):
             sums = rows.sum(axis=1)
         errors = np.abs(sums - 1)
-        if not rows.min() >= 0:
-            _require(rows.min(axis=1) >= 0, rows.min(axis=1), "holds {:.6g}")
         if errors.max() <= ROUNDING_IN_FLOATS:
             return rows
         _require(np.isfinite(sums), sums, "sums to {:.6g}")
@@ -127,9 +136,8 @@ class ModelBuilder:
             sums = rows.sum(axis=1)
         else:
             is_near = sums > 0 if are_weights else errors <= ROUNDING_IN_FILES + ROUNDING_IN_FLOATS
-            advice = " To rescale such rows, pass normalize=True (or --normalize)."
-            across = rows.reshape(rows.shape[::-1]).sum(axis=0)
-            if np.abs(across - 1).max() <= ROUNDING_IN_FILES:
+            advice = self.advice_on_sums
+            if sum_to_one(rows.reshape(rows.shape[::-1]).T):
                 advice = (
                     " The numbers sum to 1 in another order, so the program that wrote them does "
                     "not follow the format, and rescaling would not mend that. Save it as BIF."
@@ -143,6 +151,8 @@ class ModelBuilder:
         if not self.roles:
             raise FileFormatError("The file declares no variable.")
         name_of = {node: remarks.name(node) for node in self.roles}
+        if len({*name_of.values()}) < len(name_of):
+            raise FileFormatError("The comment of pgmpy-requisite gives two nodes one name.")
         parents = {
             name: tuple(map(name_of.__getitem__, self.parents.get(node, ())))
             for node, name in name_of.items()
@@ -160,6 +170,8 @@ class ModelBuilder:
                 tables[name] = Table.from_rows((name, *parents[name]), rows, sizes)
         network = Network(parents, children_from(parents), states, tables)
         network.name, network.latents = self.name, remarks.nodes("latents", name_of) or ()
+        titles = ((name_of[node], title) for node, title in self.descriptions.items())
+        network.descriptions = {name: title for name, title in titles if title != str(name)}
         decisions, values = (
             [name_of[node] for node, its in self.roles.items() if its == role]
             for role in ("decision", "value")
@@ -187,6 +199,21 @@ def _require(is_good: Any, figures: Array, fault: str, advice: str = "") -> None
     if not is_good.all():
         row = int(is_good.argmin())
         raise BadRowError(row, fault.format(figures[row]), advice)
+
+
+def sum_to_one(rows: Array) -> bool:
+    """Return whether rows would be read as they are."""
+    with np.errstate(all="ignore"):
+        return bool(np.abs(rows.sum(axis=1) - 1).max() <= ROUNDING_IN_FILES)
+
+
+def read_otherwise(builder: ModelBuilder, others: Mapping[Node, Array]) -> list[Node]:
+    """Return the nodes whose tables differ in another order, if the whole file fits that too."""
+    if not (builder.normalize or all(map(sum_to_one, others.values()))):
+        return []
+    return [
+        n for n, rows in others.items() if abs(rows - builder.rows[n]).max() > ROUNDING_IN_FILES
+    ]
 
 
 def warn_of_unfinished(nodes: Sequence[Node]) -> None:

@@ -5,7 +5,7 @@ expressions, and the numbers of a table are converted in one call.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice, product
 from math import prod
@@ -16,45 +16,55 @@ from ..errors import FileFormatError
 from ..network import Array
 from ..support.wording import listed, quoted
 from .assembly import MOST_NODES, ModelBuilder, too_large
-from .contents import NO_CONTROLS, Contents
+from .contents import NO_CONTROLS, Contents, one_line
 from .scanning import DEEPEST, REPEATED, Scanner, table_in, without_comments, words_in
 
 # The other BIF readers take these without quotes, as in bnlearn's own files.
 _BARE_IN_BIF = re.compile(r"(?!.*/[/*])[\w.<>=+/-]+")
+_IN_PROPERTY = str.maketrans('";{}', "',()")
 
 
-def _run_without(stops: str) -> str:
+def run_without(stops: str) -> str:
     """Return a pattern for text up to one of these characters outside quotes."""
-    return rf'[^"{stops}]*(?:{_STRING}[^"{stops}]*){REPEATED}'
+    return rf'[^"{stops}]*(?:{STRING}[^"{stops}]*){REPEATED}'
 
 
-_STRING = r'"[^"\n]*"'
-_STRING_OR_COMMENT = re.compile(rf"{_STRING}|//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+STRING = r'"[^"\n]*"'
+_STRING_OR_COMMENT = re.compile(rf"{STRING}|//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _NAME = re.compile(r'"([^"\n]*)"|([^\s,|"]+)')
-_BLOCK_START = re.compile(rf"\s*(network|variable|probability)\b({_run_without('{};')})\{{")
-_BRACE_OR_STRING = re.compile(rf"{_STRING}|[{{}}]")
-_PROPERTY = re.compile(rf"\s*property\b{_run_without(';')}(?:;|\Z)")
-_TYPE = re.compile(
-    rf"\s*type\s+discrete\s*\[\s*(\d{{1,9}})\s*\]\s*\{{({_run_without('}')})\}}\s*;?"
+_BLOCK_START = re.compile(rf"\s*(network|variable|probability)\b({run_without('{};')})\{{")
+_BRACE_OR_STRING = re.compile(rf"{STRING}|[{{}}]")
+_PROPERTY = re.compile(rf"\s*property\b{run_without(';')}(?:;|\Z)")
+_TYPE = re.compile(rf"\s*type\s+discrete\s*\[\s*(\d{{1,9}})\s*\]\s*\{{({run_without('}')})\}}\s*;?")
+_LABEL_KEY = r"(?:label|title|description)\s*="
+_LABEL = re.compile(
+    rf'\bproperty\s+(?:{_LABEL_KEY}\s*(?:"([^"\n]*)"|([^";]*))|"{_LABEL_KEY}([^"\n]*)")',
+    re.IGNORECASE,
 )
 # The key of a row ends at its last bracket, because a state may hold one.
-_ENTRY = re.compile(rf"\s*(?:\(({_run_without(';')})\)|(table|default)\b)([^;)]*);")
+_ENTRY = re.compile(rf"\s*(?:\(({run_without(';')})\)|(table|default)\b)([^;)]*);")
 
 
 def parse_bif(text: str, builder: ModelBuilder) -> None:
     """Give the builder what BIF text describes, or raise `FileFormatError` with the line."""
-    _Parser(text, builder).parse()
+    BifParser(text, builder).parse()
 
 
-def _names(text: str) -> list[str]:
+def names_in(text: str) -> list[str]:
+    """Return the names in a list, without their quotes."""
     return [in_quotes or bare for in_quotes, bare in words_in(text, _NAME)]
 
 
-class _Parser(Scanner):
+class BifParser(Scanner):
+    """Reads BIF. The parser of DSC changes the patterns, the variables and the keys of rows."""
+
+    variable_keyword, block_start, entry = "variable", _BLOCK_START, _ENTRY
+
     def __init__(self, text: str, builder: ModelBuilder) -> None:
         has_comments = "//" in text or "/*" in text
         super().__init__(without_comments(text, _STRING_OR_COMMENT) if has_comments else text)
         self.builder = builder
+        self._keys: dict[str, Mapping[str, int]] = {}
 
     def parse(self) -> None:
         blocks = list(islice(self.blocks(), 2 * MOST_NODES + 2))
@@ -63,8 +73,8 @@ class _Parser(Scanner):
         # A table may come before the variables that it uses.
         for head, end in blocks:
             if head[1] == "network":
-                self.builder.name = " ".join(_names(head[2]))
-            elif head[1] == "variable":
+                self.builder.name = " ".join(names_in(head[2]))
+            elif head[1] == self.variable_keyword:
                 self.read_variable(head, end)
         for head, end in blocks:
             if head[1] == "probability":
@@ -74,9 +84,11 @@ class _Parser(Scanner):
         """Yield the head of each block and the position of its closing brace."""
         position = 0
         while self.skip_space(position) < len(self.text):
-            head = _BLOCK_START.match(self.text, position)
+            head = self.block_start.match(self.text, position)
             if head is None:
-                raise self.unexpected(position, "a network, variable or probability block")
+                raise self.unexpected(
+                    position, f"a network, {self.variable_keyword} or probability block"
+                )
             end = self.closing_brace(head)
             yield head, end
             position = end + 1
@@ -108,25 +120,46 @@ class _Parser(Scanner):
         if self.skip_space(position) < end:
             raise self.unexpected(position, expected)
 
-    def read_variable(self, head: re.Match[str], end: int) -> None:
-        names = _names(head[2])
+    def name_in(self, head: re.Match[str]) -> str:
+        names = names_in(head[2])
         if len(names) != 1:
-            raise self.unexpected(head.start(), "one name after 'variable'")
-        expected = f"'type discrete [n] {{...}}' for {quoted(names[0])}"
+            raise self.unexpected(head.start(), f"one name after '{head[1]}'")
+        return names[0]
+
+    def read_variable(self, head: re.Match[str], end: int) -> None:
+        node = self.name_in(head)
+        expected = f"'type discrete [n] {{...}}' for {quoted(node)}"
         types = list(self.statements(_TYPE, head.end(), end, expected))
         if len(types) != 1:
             raise self.error(head.start(), f"Expected one {expected}.")
-        count, states = int(types[0][1]), _names(types[0][2])
-        with self.at(types[0].start()):
-            if count != len(states):
+        self.add_node(node, types[0], names_in(types[0][2]))
+        if label := _LABEL.search(self.text, head.end(), end):
+            self.builder.describe(node, (label[1] or label[2] or label[3] or "").strip())
+
+    def add_node(self, node: str, statement: re.Match[str], states: list[str]) -> None:
+        """Declare a node, given the statement that begins with the count of its states."""
+        with self.at(statement.start()):
+            if int(statement[1]) != len(states):
                 raise FileFormatError(
-                    f"{quoted(names[0])} is said to have {count} states but lists {len(states)}."
+                    f"{quoted(node)} is said to have {int(statement[1])} states but lists "
+                    f"{len(states)}."
                 )
-            self.builder.add_node(names[0], states)
+            self.builder.add_node(node, states)
+        self._keys[node] = self.keys_of(states)
+
+    def keys_of(self, states: Sequence[str]) -> Mapping[str, int]:
+        """Return the position of each state, by how a row's key names it."""
+        return {state: at for at, state in enumerate(states)}
+
+    def unknown_key(self, parent: str, key: str) -> FileFormatError:
+        return FileFormatError(
+            f"{quoted(parent)} has no state {quoted(key)}; "
+            f"its states are {listed(self.builder.states[parent])}."
+        )
 
     def read_table(self, head: re.Match[str], end: int) -> None:
         inside = head[2].strip()
-        names = _names(inside[1:-1])
+        names = names_in(inside[1:-1])
         if inside[:1] != "(" or inside[-1:] != ")" or not names:
             raise self.unexpected(head.start(), "'probability (node | parents)'")
         node, *parents = names
@@ -134,7 +167,7 @@ class _Parser(Scanner):
             height, width = self.builder.add_parents(node, parents)
         expected = f"a row of the table of {quoted(node)} that ends in ';'"
         # One more than a full set of rows and a default is enough to show that one repeats.
-        entries = list(islice(self.statements(_ENTRY, head.end(), end, expected), height + 2))
+        entries = list(islice(self.statements(self.entry, head.end(), end, expected), height + 2))
         rows = self.rows(node, parents, (height, width), entries)
         if rows is not None:
             with self.at(head.start()):
@@ -164,10 +197,11 @@ class _Parser(Scanner):
         return rows
 
     def row_positions(self, node: str, parents: list[str], keyed: list[re.Match[str]]) -> list[int]:
-        states = [self.builder.states[parent] for parent in parents]
+        states = [self._keys[parent] for parent in parents]
         # With every row present, a look-up by the key as bnlearn and aGrUM write it is quickest.
-        plain = all(_names(" ".join(names)) == names for names in states)
-        complete = plain and len(keyed) == prod(map(len, states))
+        complete = len(keyed) == prod(map(len, states)) and all(
+            names_in(" ".join(names)) == [*names] for names in states
+        )
         known = {", ".join(key): at for at, key in enumerate(product(*states))} if complete else {}
         positions = [
             known[entry[1]] if entry[1] in known else self.row_position(parents, states, entry)
@@ -184,20 +218,16 @@ class _Parser(Scanner):
         return positions
 
     def row_position(
-        self, parents: list[str], states: Sequence[list[str]], entry: re.Match[str]
+        self, parents: list[str], states: Sequence[Mapping[str, int]], entry: re.Match[str]
     ) -> int:
-        key = _names(entry[1])
+        key = names_in(entry[1] or "")
         if len(key) != len(parents):
             raise self.unexpected(entry.start(), f"a state for each parent ({listed(parents)})")
         position = 0
         for parent, names, state in zip(parents, states, key):
             if state not in names:
-                raise self.error(
-                    entry.start(),
-                    f"{quoted(parent)} has no state {quoted(state)}; "
-                    f"its states are {listed(names)}.",
-                )
-            position = position * len(names) + names.index(state)
+                raise self.error(entry.start(), str(self.unknown_key(parent, state)))
+            position = position * len(names) + names[state]
         return position
 
     def numbers(self, node: str, entries: list[re.Match[str]], count: int) -> Array:
@@ -225,9 +255,13 @@ def bif_lines(contents: Contents) -> Iterator[str]:
     if contents.remark:
         yield f"// {contents.remark}"
     yield f"network {contents.identifier()} {{\n}}"
-    for name, _, states, _, _ in variables.values():
+    for name, variable in variables.items():
+        states = ", ".join(map(_in_bif, variable.states))
         yield f"variable {_in_bif(name)} {{"
-        yield f"  type discrete [ {len(states)} ] {{ {', '.join(map(_in_bif, states))} }};\n}}"
+        yield f"  type discrete [ {len(variable.states)} ] {{ {states} }};"
+        if variable.description:  # other readers end a property at any semicolon or brace
+            yield f'  property label = "{one_line(variable.description).translate(_IN_PROPERTY)}";'
+        yield "}"
     for name, variable in variables.items():
         given = f" | {', '.join(map(_in_bif, variable.parents))}" if variable.parents else ""
         yield f"probability ( {_in_bif(name)}{given} ) {{"

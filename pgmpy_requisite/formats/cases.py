@@ -1,8 +1,8 @@
 """A file of cases as the positions of states, a chunk of rows at a time."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -10,15 +10,19 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import FileFormatError, RequisiteError
-from ..network import Network, State
-from ..network.cells import BAD, EMPTY, Codes, code_of, fault_of
+from ..network import Network
+from ..network.states import BAD, EMPTY, READ_AS_NAN, Codes, StateIndex
+from ..support.cell_formats import Formatted
 from ..support.records import Record, Records, Score
 from ..support.sheets import UnsavedFormula, is_blank
-from ..support.wording import counted, listed, plain_text, quoted, suggestion
+from ..support.warning import warn
+from ..support.wording import counted, listed, look_alikes, plain_text, quoted, suggestion
 
 CELLS_AT_ONCE = 400_000
 MOST_SPELLINGS_KEPT = 10_000
-UNOBSERVED = ("", "na", "n/a", "?", "*")
+MOST_HEADINGS_COMPARED = 200
+UNOBSERVED = ("na", "n/a", "nan", "nat", "null", "?", "*")
+_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 
 
 class Chunk(NamedTuple):
@@ -68,8 +72,8 @@ def header_score(network: Network) -> Score:
 class _Column(dict[Any, int]):
     """The code for each way in which a node's cells are written."""
 
-    def __init__(self, node: Node, states: Sequence[State] | None) -> None:
-        self.node, self.states = node, states
+    def __init__(self, node: Node, index: StateIndex | None) -> None:
+        self.node, self.index = node, index
 
     def __missing__(self, cell: Any) -> int:
         code = self._code(cell)
@@ -79,19 +83,47 @@ class _Column(dict[Any, int]):
         return code
 
     def _code(self, cell: Any) -> int:
+        """Apply the one rule to each reading of a cell. Text has its own ways to say "missing"."""
+        text = _unquoted(cell)
+        readings = [cell.value, text] if isinstance(cell, Formatted) else [cell, text]
         if cell is None:
             return EMPTY
-        text = _unquoted(cell)
-        readings = [cell, text]
-        if text.lstrip("-").replace(",", ".").replace(".", "", 1).isdigit() and not text.isdigit():
-            with suppress(ValueError):  # 2.0 for the state 2, or 0,5 for 0.5
-                readings.append(float(text.replace(",", ".")))
-        return code_of(self.node, self.states, readings, plain_text(text) in UNOBSERVED)
+        if self.index is not None:
+            if _DECIMAL_COMMA.fullmatch(text) and not _is_thousands(self.index, text):
+                readings.append(text.replace(",", "."))
+            for code in map(self.index.code, readings):
+                if code >= 0:
+                    return code
+        if text in READ_AS_NAN or plain_text(text) in UNOBSERVED:
+            return EMPTY
+        return BAD if self.index else 0  # without states, all that counts is being observed
 
     def fault(self, cell: Any) -> str:
         if isinstance(cell, UnsavedFormula):
             return "The file lacks this formula's result; open it in a spreadsheet and save it."
-        return fault_of(self.node, self.states, cell[:60] if isinstance(cell, str) else cell)
+        index: Any = self.index
+        return str(index.fault(str(cell) if isinstance(cell, Formatted) else cell))
+
+
+def _is_thousands(index: StateIndex, text: str) -> bool:
+    """Return whether a text such as 1,000 is a state if its comma is one of thousands."""
+    return (
+        bool(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text)) and index.code(text.replace(",", "")) >= 0
+    )
+
+
+def _warn_of_near_misses(network: Network, headings: Sequence[str], unused: Sequence[Node]) -> None:
+    """Warn of each heading that is spelt like a node, holds its name, or is its description."""
+    described = {
+        plain_text(network.descriptions[n]): n for n in unused if n in network.descriptions
+    }
+    for at, (heading, nodes) in enumerate(look_alikes(headings, unused).items()):
+        nodes += [described[text]] if (text := plain_text(heading)) in described else []
+        hint = f"; did you mean {' or '.join(map(quoted, dict.fromkeys(nodes[:3])))}?"
+        if not nodes:
+            hint = suggestion(heading, unused, cutoff=0.75) if at < MOST_HEADINGS_COMPARED else "."
+        if hint != ".":
+            warn(f"The column {heading!r} is not a node, so it is only passed through{hint}")
 
 
 class Cases:
@@ -115,22 +147,22 @@ class Cases:
         self.targets = list(targets) or [node for node in network.parents if node not in positions]
         if not self.targets:
             raise RequisiteError("Every node is a column; name the ones to predict with -q.")
+        queried = set(self.targets)
         self._columns = {
-            at: _Column(node, network.states(node))
+            at: _Column(node, network.index(node))
             for node, at in positions.items()
-            if node not in self.targets
+            if node not in queried
         }
         self._passed = [at for at in range(len(header)) if at not in self._columns]
         self.passed_headings = [self._header[at] for at in self._passed]
-        unused = [node for node in network.parents if node not in positions]
-        for at in self._passed:
-            hint = suggestion(self._header[at], unused, cutoff=0.75)
-            if at not in positions.values() and hint != ".":
-                warnings.warn(
-                    f"The column {self._header[at]!r} is not a node, so it is only passed "
-                    f"through{hint}",
-                    stacklevel=2,
-                )
+        if not self._columns:
+            warn(
+                "No column is evidence, because a queried node's own never is: every row gets "
+                "the prior."
+            )
+        named = set(positions.values())
+        strangers = [heading for at, heading in enumerate(self._header) if at not in named]
+        _warn_of_near_misses(network, strangers, [n for n in network.parents if n not in positions])
 
     def _positions(self, network: Network) -> dict[Node, int]:
         headings, positions = _Headings(network), {}

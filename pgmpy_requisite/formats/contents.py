@@ -4,17 +4,18 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, filterfalse
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in, rows_of
 from ..errors import FileFormatError, InvalidModelError
 from ..network import ROUNDING_IN_FILES, Array
-from ..network.graph_order import parents_first
-from ..support.wording import listed, quoted, shortened
+from ..network.graph_order import ancestors_first, parents_first
+from ..support.wording import listed, quoted, shortened, visible
 from .assembly import Role
-from .remarks import remark_on
+from .remarks import remark_of, remarks_on
 
 NO_CONTROLS = r"\x00-\x1f\ud800-\udfff"
 
@@ -27,6 +28,7 @@ class Variable(NamedTuple):
     states: list[str]
     parents: list[str]
     rows: Array | None
+    description: str
 
     def lines(self) -> Iterator[str]:
         """Yield each row with every digit of its numbers."""
@@ -35,11 +37,44 @@ class Variable(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """What a file holds."""
+    """What a file holds. `remarked` goes into our comment, and `names` holds each id's name."""
 
     name: str
     variables: dict[str, Variable]
-    remark: str | None
+    remarked: dict[str, Any]
+    names: dict[str, str]
+
+    @property
+    def remark(self) -> str | None:
+        """The text of our comment, if the file needs one."""
+        return remark_of(self.remarked)
+
+    def with_ids(self, for_nodes: str, for_states: str) -> "Contents":
+        """Return the same with a legal id for each name that does not match a format's patterns.
+
+        Our comment holds the names, and a node's is also its label if it has no description.
+        """
+        ids = _ids_for([*self.variables], for_nodes)
+        variables, state_ids = {}, {}
+        for name, variable in self.variables.items():
+            states = _ids_for(variable.states, for_states)
+            variables[ids[name]] = variable._replace(
+                name=ids[name],
+                states=[*states.values()],
+                parents=[ids[parent] for parent in variable.parents],
+                description=variable.description or (name if name != ids[name] else ""),
+            )
+            if changed := {id_: state for state, id_ in states.items() if id_ != state}:
+                state_ids[name] = changed
+        names = {id_: name for name, id_ in ids.items()}
+        node_ids = {id_: name for id_, name in names.items() if id_ != name}
+        more = {key: its for key, its in (("ids", node_ids), ("state_ids", state_ids)) if its}
+        return Contents(self.name, variables, {**self.remarked, **more}, names)
+
+    def parents_first(self) -> list[Variable]:
+        """Return the nodes, each after its parents and otherwise in their order."""
+        parents: Any = {name: each.parents for name, each in self.variables.items()}
+        return [self.variables[str(name)] for name in ancestors_first(parents, [*parents])]
 
     def require_names(self, kind: str, for_nodes: str, for_states: str) -> None:
         """Raise an error for the names that do not match a format's patterns."""
@@ -71,6 +106,27 @@ class Contents(NamedTuple):
         return word if word[:1].isalpha() else f"model{word}"
 
 
+def one_line(description: str) -> str:
+    """Return a description without the characters that would break a line or an XML file."""
+    return visible(" ".join(description.split()))
+
+
+def _ids_for(names: Sequence[str], pattern: str) -> dict[str, str]:
+    """Return a different id for each name: the name itself, if it matches the pattern."""
+    is_legal = re.compile(pattern).fullmatch
+    ids = {name: name for name in names}
+    taken, numbers = set(filter(is_legal, names)), count(2)
+    for name in filterfalse(is_legal, names):
+        ascii_only = normalize("NFKD", name).encode("ascii", "ignore").decode()
+        stem = re.sub(r"\W+", "_", ascii_only).strip("_")[:22]
+        id_ = stem = stem if is_legal(stem) else f"x{stem}"
+        while id_ in taken:
+            id_ = f"{stem}_{next(numbers)}"
+        ids[name] = id_
+        taken.add(id_)
+    return ids
+
+
 def contents_of(model: Model) -> Contents:
     """Return a model's contents, once its arcs, states and tables have been checked."""
     network = network_in(model)
@@ -95,6 +151,7 @@ def contents_of(model: Model) -> Contents:
             texts_of(network.states(node) or ()),
             [*map(str, parents)],
             rows_of(model, node, parents),
+            network.descriptions.get(node, ""),
         )
     tables = network.tables([*filter(network.has_cpd, network.parents)])
     if loose := [t.nodes[0] for t in tables if abs(t.values.sum(0) - 1).max() > ROUNDING_IN_FILES]:
@@ -102,7 +159,7 @@ def contents_of(model: Model) -> Contents:
             f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled.",
             stacklevel=4,
         )
-    return Contents(network.name, variables, remark_on(model))
+    return Contents(network.name, variables, remarks_on(model), {name: name for name in variables})
 
 
 def table_parents(model: Model, node: Any) -> Sequence[Any]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..errors import FileFormatError
 from ..support.wording import quoted
 from .assembly import MOST_NODES, ModelBuilder, Role, too_large
-from .contents import NO_CONTROLS, Contents, Variable
+from .contents import NO_CONTROLS, Contents, Variable, one_line
 from .scanning import REPEATED, Scanner, table_in, without_comments, words_in
 
 # Older files have no escapes, so a backslash before the quote that ends a line's value is itself.
@@ -25,6 +25,7 @@ _ATTRIBUTE = re.compile(
 )
 _ROLES: dict[str, Role] = {"node": "chance", "decision": "decision", "utility": "value"}
 _NO_BRACKETS = str.maketrans("()", "  ")
+_IN_LABEL = str.maketrans('"\\', "'/")  # older readers know no escapes
 _NET_KEYWORDS = {"chance": "node", "decision": "decision", "value": "utility"}
 _RESERVED_IN_NET = "net|node|potential|decision|utility|function|class|instance|discrete|continuous"
 
@@ -105,6 +106,7 @@ def _read_node(block: _Block, builder: ModelBuilder) -> None:
         }
         states = by_subtype.get(block.value("subtype")) or [*map(str, range(len(states)))]
     builder.add_node(names[0], states, _ROLES[block.keyword])
+    builder.describe(names[0], "".join(_names(block.value("label"))[:1]))
 
 
 def _read_potential(scanner: Scanner, block: _Block, builder: ModelBuilder) -> None:
@@ -134,17 +136,17 @@ def _read_potential(scanner: Scanner, block: _Block, builder: ModelBuilder) -> N
 
 def net_lines(contents: Contents) -> Iterator[str]:
     """Yield NET, with brackets around each parent's part of a table."""
-    contents.require_names(
-        "Hugin NET",
-        rf"(?!(?:{_RESERVED_IN_NET})$)[A-Za-z_][A-Za-z0-9_]*",
-        rf'[^"\\{NO_CONTROLS}]+',
-    )
+    contents.require_names("Hugin NET", r"[\s\S]*", rf'[^"\\{NO_CONTROLS}]+')
+    contents = contents.with_ids(rf"(?!(?:{_RESERVED_IN_NET})$)[A-Za-z_][A-Za-z0-9_]*", ".+")
     variables = contents.variables
     if contents.remark:
         yield f"% {contents.remark}"
     yield f'net\n{{\n  name = "{contents.identifier()}";\n  node_size = (80 40);\n}}'
-    for (name, role, states, _, _), (x, y) in zip(variables.values(), contents.positions()):
-        yield f'{_NET_KEYWORDS[role]} {name}\n{{\n  label = "{name}";'
+    for (name, role, states, _, _, description), (x, y) in zip(
+        variables.values(), contents.positions()
+    ):
+        label = one_line(description or name).translate(_IN_LABEL)
+        yield f'{_NET_KEYWORDS[role]} {name}\n{{\n  label = "{label}";'
         if states:
             yield f"""  states = ("{'" "'.join(states)}");"""
         yield f"  position = ({x} {y});\n}}"

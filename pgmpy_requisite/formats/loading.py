@@ -18,7 +18,10 @@ from ..support.text_files import FilePath, about_file, decoded, read_bytes
 from .arc_lists import parse_arcs
 from .assembly import ModelBuilder, warn_of_unfinished
 from .bif import parse_bif
+from .dsc import parse_dsc
+from .foreign import refuse_by_content, refuse_by_extension
 from .hugin import parse_net
+from .netica import parse_dne
 from .remarks import Remarks
 from .uai import parse_uai
 from .xdsl import read_xdsl
@@ -29,14 +32,16 @@ Parser = Callable[[str, ModelBuilder], None]
 
 _SPACE_OR_COMMENT = re.compile(r"\s+|(?://|%|#)[^\n]*|/\*.*?\*/", re.DOTALL)
 MOST_COMMENTS_SKIPPED = 10_000
+BEGINNING = 2000  # characters that show a file's format
 
 
 def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiagram:
     """Read a network or an influence diagram from a file.
 
-    The format is told by the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, an elicitation
-    workbook, or a CSV of arcs. It may be compressed with gzip. A node whose table is absent or
-    unfinished is loaded without a CPD, with one warning.
+    The format is told by the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, Netica, DSC, UAI, an
+    elicitation workbook, or a CSV of arcs. It may be compressed with gzip. A node whose table is
+    absent or unfinished is loaded without a CPD, with one warning. A node's title or label becomes
+    its attribute ``description``.
 
     Parameters
     ----------
@@ -73,13 +78,20 @@ def load(path: FilePath, normalize: bool = False) -> Model:
     """Return the model in a file, free of pgmpy."""
     with about_file(path):
         data = read_bytes(path)
+        extension = extension_of(os.fspath(path))
         if is_workbook(data):
+            refuse_by_extension(extension)
             model, unfinished = model_in_workbook(data, partial=True)
             warn_of_unfinished(unfinished)
             return model
-        text = decoded(data, declared_encoding(data))
+        try:
+            text = decoded(data, declared_encoding(data))
+        except FileFormatError:
+            refuse_by_content(data[:BEGINNING].decode("latin-1"))
+            refuse_by_extension(extension)
+            raise
         del data
-        parse = _parser_for(text, os.fspath(path))
+        parse = _parser_for(text, extension)
         if parse is None:
             return parse_arcs(text)
         builder = ModelBuilder(normalize)
@@ -92,7 +104,7 @@ def _parse_xml_model(text: str, builder: ModelBuilder) -> None:
     if root.tag == "smile":
         read_xdsl(root, builder)
     elif root.tag in ("bif", "network"):
-        read_xmlbif(root, builder)
+        read_xmlbif(root, builder, has_doctype="<!DOCTYPE" in text)
     else:
         raise FileFormatError(f"The XML is a <{root.tag}>; only XMLBIF and XDSL can be read.")
 
@@ -100,6 +112,12 @@ def _parse_xml_model(text: str, builder: ModelBuilder) -> None:
 # How each format starts, and the extensions that claim a file whose start is damaged.
 _FORMATS: tuple[tuple[Parser, str, tuple[str, ...]], ...] = (
     (_parse_xml_model, r"<[?!a-z][^,;\t\n]*[\s>]", (".xml", ".xmlbif", ".bifxml", ".xdsl")),
+    (parse_dne, r"bnet\s+\w+\s*[({]|define\s+node\b", (".dne", ".dnet")),
+    (
+        parse_dsc,
+        r"belief\s+network\b|network\b[^{};]{0,500}\{[^{}]*\}\s*(node|properties)\b",
+        (".dsc",),
+    ),
     (parse_bif, r"(network|variable)\b[^{};]{0,500}\{|probability\s*\(", (".bif",)),
     (
         parse_net,
@@ -111,7 +129,7 @@ _FORMATS: tuple[tuple[Parser, str, tuple[str, ...]], ...] = (
 )
 
 
-def _parser_for(text: str, name: str) -> Parser | None:
+def _parser_for(text: str, extension: str) -> Parser | None:
     """Return the parser for a text, or None if it is to be read as arcs."""
     start = 0
     for _ in range(MOST_COMMENTS_SKIPPED):
@@ -121,10 +139,12 @@ def _parser_for(text: str, name: str) -> Parser | None:
             break
     if start == len(text):
         raise FileFormatError("The file is empty.")
-    beginning, extension = text[start : start + 2000], extension_of(name)
+    beginning = text[start : start + BEGINNING]
+    refuse_by_content(beginning)
     for parse, pattern, _ in _FORMATS:
         if re.match(pattern, beginning, re.IGNORECASE):
             return parse
+    refuse_by_extension(extension)
     for parse, _, extensions in _FORMATS:
         if extension in extensions:
             return parse
@@ -136,7 +156,7 @@ def _parser_for(text: str, name: str) -> Parser | None:
         return None
     raise FileFormatError(
         f"The file starts with {first_lines[0][:40]!r}, which is not BIF, XMLBIF, Hugin NET, XDSL, "
-        "UAI, a workbook or a CSV of arcs."
+        "Netica, DSC, UAI, a workbook or a CSV of arcs."
     )
 
 

@@ -1,7 +1,8 @@
 """What the formats have no place for, kept in one comment that other programs pass over.
 
 That is: names which are not text, latents, and a diagram's order of decisions, product and
-deterministic nodes. Nodes are known by their text, so the rest of a file may be edited by hand.
+deterministic nodes; and from version 2, the names behind ids. Nodes are known by their text, so
+the rest of a file may be edited by hand.
 """
 
 import json
@@ -16,7 +17,7 @@ from ..errors import FileFormatError
 from ..support.json_names import from_json, to_json
 from ..support.wording import quoted
 
-FORMAT_VERSION = 1
+VERSIONS = (1, 2)
 _MARK = "pgmpy-requisite remarks"
 _COMMENT = re.compile(rf"^(?://|%|<!--) {_MARK} (\d{{1,9}}): (.*?)(?: -->)?$", re.MULTILINE)
 _SIGNS_OF_DAMAGE = (
@@ -29,8 +30,8 @@ _SIGNS_OF_DAMAGE = (
 )
 
 
-def remark_on(model: Model) -> str | None:
-    """Return the comment's text for a model, if it needs one."""
+def remarks_on(model: Model) -> dict[str, Any]:
+    """Return what the comment must hold for a model, in any format."""
     network = network_in(model)
 
     def not_text(names: Sequence[Any]) -> list[Any]:
@@ -49,9 +50,15 @@ def remark_on(model: Model) -> str | None:
             content["product"] = [*map(str, model.timeline.values)]
         if model.deterministic is not None:
             content["deterministic"] = [*map(str, model.deterministic)]
+    return content
+
+
+def remark_of(content: Mapping[str, Any]) -> str | None:
+    """Return the comment's text, in the earliest version that holds this content."""
+    version = 2 if "ids" in content or "state_ids" in content else 1
     # An XML comment may not hold two hyphens. Only a JSON string can have them.
     text = json.dumps(content).replace("--", "\\u002d\\u002d")
-    return f"{_MARK} {FORMAT_VERSION}: {text}" if content else None
+    return f"{_MARK} {version}: {text}" if content else None
 
 
 class Remarks:
@@ -59,37 +66,52 @@ class Remarks:
 
     def __init__(self, text: str) -> None:
         match = _COMMENT.search(text) if _MARK in text else None
-        if match and int(match[1]) != FORMAT_VERSION:
+        if match and int(match[1]) not in VERSIONS:
             raise FileFormatError("A later release wrote this file. Upgrade pgmpy-requisite.")
         try:
             content = json.loads(match[2]) if match else {}
             self._names = _by_text(content.pop("names", ()))
             self._states = {n: _by_text(its) for n, its in content.pop("states", {}).items()}
+            self._ids = _texts_in(content.pop("ids", {}))
+            self._state_ids = {n: _texts_in(its) for n, its in content.pop("state_ids", {}).items()}
             self._lists = {key: [*dict.fromkeys(map(str, its))] for key, its in content.items()}
         except _SIGNS_OF_DAMAGE:
             line = text.count("\n", 0, match.start() if match else 0) + 1
             raise FileFormatError(f"Line {line}: The comment of {_MARK} is damaged.") from None
 
-    def name(self, node: Node) -> Node:
-        """Return the node that a text stands for."""
-        return self._names.get(str(node), node)
+    def _text(self, node: Node) -> str:
+        return self._ids.get(str(node), str(node))
 
-    def states(self, node: Any, texts: list[str]) -> list[Any]:
-        """Return the states that a node's texts stand for."""
-        names = self._states.get(node)
-        return [names.get(text, text) for text in texts] if names else texts
+    def name(self, node: Node) -> Node:
+        """Return the node that a text or an id stands for."""
+        return self._names.get(self._text(node), self._text(node))
+
+    def states(self, node: Any, texts: list[Any]) -> list[Any]:
+        """Return the states that a node's texts or ids stand for."""
+        for names in (self._state_ids.get(self._text(node)), self._states.get(self._text(node))):
+            texts = [*map(names.get, texts, texts)] if names else texts
+        if len(set(texts)) < len(texts):
+            raise FileFormatError(
+                f"The comment of {_MARK} gives two states of {quoted(node)} one name."
+            )
+        return texts
 
     def nodes(self, key: str, name_of: Mapping[Any, Node]) -> list[Node] | None:
         """Return those of a list of nodes that the file still has."""
-        texts = self._lists.get(key)
-        return None if texts is None else [name_of[text] for text in texts if text in name_of]
+        texts, by_text = self._lists.get(key), {self._text(n): name for n, name in name_of.items()}
+        return None if texts is None else [by_text[text] for text in texts if text in by_text]
 
     def combine(self, tables: Mapping[Any, Any]) -> str:
         """Return how the values are joined, once the factors of a product have been checked."""
-        for node in self._lists.get("product", ()):
-            if node in tables and tables[node].min() < 0:
+        factors = set(self._lists.get("product", ()))
+        for node, table in tables.items():
+            if self._text(node) in factors and table.min() < 0:
                 raise FileFormatError(f"{quoted(node)} is a factor of a product, but is negative.")
         return "product" if "product" in self._lists else "sum"
+
+
+def _texts_in(stored: Any) -> dict[str, str]:
+    return {id_: str(text) for id_, text in stored.items()}
 
 
 def _by_text(stored: Any) -> dict[str, Node]:

@@ -21,6 +21,7 @@ from .bif import bif_lines
 from .contents import contents_of
 from .hugin import net_lines
 from .loading import extension_of
+from .netica import dne_lines
 from .xdsl import xdsl_lines
 from .xmlbif import xmlbif_lines
 
@@ -29,6 +30,7 @@ _WRITERS = {
     **dict.fromkeys((".xmlbif", ".bifxml", ".xml"), xmlbif_lines),
     ".net": net_lines,
     ".xdsl": xdsl_lines,
+    **dict.fromkeys((".dne", ".dnet"), dne_lines),
 }
 
 
@@ -42,8 +44,9 @@ def write_model(model: Graph | InfluenceDiagram, path: FilePath) -> None:
     model : pgmpy discrete Bayesian network, or InfluenceDiagram
         CPDs may be absent, but every node's states must be known.
     path : str or path
-        It ends in ``.bif`` (not for diagrams), ``.xmlbif`` (or ``.bifxml``, ``.xml``), ``.net``
-        or ``.xdsl``; or in ``.csv`` for a structure without CPDs. Add ``.gz`` to compress it.
+        It ends in ``.bif`` (not for diagrams), ``.xmlbif`` (or ``.bifxml``, ``.xml``), ``.net``,
+        ``.xdsl`` or ``.dne``; or in ``.csv`` for a structure without CPDs. Add ``.gz`` to compress
+        it.
 
     Raises
     ------
@@ -80,8 +83,8 @@ def save(model: Model, path: FilePath) -> None:
         lines = _WRITERS[extension](contents_of(model))
     else:
         raise FileFormatError(
-            f"{name}: The extension names the format: .bif, .xmlbif, .net or .xdsl, or .csv for "
-            "arcs alone."
+            f"{name}: The extension names the format: .bif, .xmlbif, .net, .xdsl or .dne, or .csv "
+            "for arcs alone."
         )
     is_packed = name.lower().endswith(".gz")
     with (

@@ -3,9 +3,12 @@
 import re
 from itertools import islice
 
+from ..ball import Node
 from ..errors import FileFormatError
 from ..network import Array
-from .assembly import MOST_ENTRIES, ModelBuilder, too_large, warn_of_agrum
+from ..support.warning import warn
+from ..support.wording import listed
+from .assembly import MOST_ENTRIES, ModelBuilder, read_otherwise, too_large, warn_of_agrum
 from .scanning import NotANumberError, Scanner, numbers_in
 
 _KIND = re.compile(r"\s*(BAYES|MARKOV)\b", re.IGNORECASE)
@@ -16,9 +19,27 @@ _AGRUM_SCOPE = re.compile(r"\d   # \S")
 
 def parse_uai(text: str, builder: ModelBuilder) -> None:
     """Give the builder what UAI text describes, or raise `FileFormatError` with the line."""
+    builder.advice_on_sums = (
+        " If the file has evidence folded into its tables, as many UAI files do, rescaling them "
+        "with normalize=True (or --normalize) would lose that evidence."
+    )
     _Parser(_COMMENT.sub("", text)).parse(builder)
     if _AGRUM_SCOPE.search(text):
         warn_of_agrum(builder)
+    elif nodes := read_otherwise(
+        builder, {node: _as_pgmpy_means(node, builder) for node in builder.rows}
+    ):
+        warn(
+            "The order of the tables was assumed to be the format's, with the child fastest. "
+            f"They also sum to 1 as pgmpy writes them, and then those of {listed(nodes, 5)} "
+            "differ. If pgmpy saved this file, save the model as BIF instead."
+        )
+
+
+def _as_pgmpy_means(node: Node, builder: ModelBuilder) -> Array:
+    """Return a table as read with the child slowest and the first parent fastest."""
+    rows, sizes = builder.rows[node], [len(builder.states[each]) for each in builder.parents[node]]
+    return rows.reshape(-1, *reversed(sizes)).T.reshape(rows.shape)
 
 
 class _Parser(Scanner):

@@ -1,16 +1,17 @@
-"""GeNIe's XDSL. Ids are the names; the layout and the captions in ``extensions`` are left."""
+"""GeNIe's XDSL. Ids are the names, captions are the descriptions, and the layout is left."""
 
 from collections.abc import Iterator
+from html import escape
 from math import isfinite
 
 import numpy as np
 
 from ..errors import FileFormatError
 from ..network import Array
-from ..network.graph_order import ancestors_first, parents_first
+from ..network.graph_order import parents_first
 from ..support.wording import listed, quoted
 from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
-from .contents import Contents
+from .contents import Contents, one_line
 from .scanning import table_in
 from .xml_tree import Element, xml_start
 
@@ -37,11 +38,14 @@ def read_xdsl(root: Element, builder: ModelBuilder) -> None:
             with element.located():
                 _read_table(element, builder)
     _weigh_values([element for element in elements if element.tag == "mau"], builder)
-    writers = [
-        each.attributes.get("app", "") for e in root.all("extensions") for each in e.children
-    ]
-    if any(writer.startswith("aGrUM") for writer in writers):
+    extensions = [each for element in root.all("extensions") for each in element.children]
+    if any(each.attributes.get("app", "").startswith("aGrUM") for each in extensions):
         warn_of_agrum(builder)
+    while extensions:  # captions stand in submodels too
+        element = extensions.pop()
+        extensions += element.all("node", "submodel")
+        if element.tag == "node" and element.attributes.get("id") in builder.roles:
+            builder.describe(_id(element), "".join(each.text for each in element.all("name")[:1]))
 
 
 def _id(element: Element) -> str:
@@ -155,12 +159,12 @@ def _terms(element: Element) -> dict[object, float]:
 
 def xdsl_lines(contents: Contents) -> Iterator[str]:
     """Yield XDSL, each node after its parents as GeNIe requires."""
-    contents.require_names("XDSL", r"[^\W\d_]\w*", r"\w+")
+    contents = contents.with_ids(r"[^\W\d_]\w*", r"\w+")
     variables, name = contents.variables, contents.identifier()
     yield from xml_start(contents.remark)
     yield f'<smile version="1.0" id="{name}" numsamples="10000">\n  <nodes>'
-    for node in ancestors_first({n: each.parents for n, each in variables.items()}, [*variables]):
-        variable = variables[str(node)]
+    for variable in contents.parents_first():
+        node = variable.name
         tag = _XDSL_TAGS[variable.role]
         yield f'    <{tag} id="{node}">'
         yield from (f'      <state id="{state}" />' for state in variable.states)
@@ -173,7 +177,8 @@ def xdsl_lines(contents: Contents) -> Iterator[str]:
     yield "  </nodes>\n  <extensions>"
     yield f'    <genie version="1.0" app="pgmpy-requisite" name="{name}">'
     for node, (x, y) in zip(variables, contents.positions()):
-        yield f'      <node id="{node}">\n        <name>{node}</name>'
+        caption = escape(one_line(variables[node].description or node), quote=False)
+        yield f'      <node id="{node}">\n        <name>{caption}</name>'
         yield '        <interior color="e5f6f7" />\n        <outline color="000080" />'
         yield '        <font color="000000" name="Arial" size="8" />'
         yield f"        <position>{x} {y} {x + 90} {y + 45}</position>\n      </node>"

@@ -14,6 +14,8 @@ MOST_ELEMENTS = 1_000_000
 
 # The text is decoded already, and JavaBayes writes the declaration in capitals, which is not XML.
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>", re.IGNORECASE)
+# pyAgrum 2.1 to 2.3 left a hyphen out at each end.
+_AGRUM_COMMENT = re.compile(r"^[ \t]*<!- [^<>\n]*->", re.MULTILINE)
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 
 
@@ -73,6 +75,10 @@ def declared_encoding(data: bytes) -> str | None:
 
 def parse_xml(text: str) -> Element:
     """Return the root element, or raise `FileFormatError` with the line."""
+    if text.count("<") > 3 * MOST_ELEMENTS:  # without the time to build a million
+        raise too_large("XML elements", MOST_ELEMENTS)
+    if "<!- " in text:
+        text = _AGRUM_COMMENT.sub("", text)
     parser = expat.ParserCreate()
     stack, count = [Element("", {}, 0)], 0
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from html import escape
 
 from ..errors import FileFormatError
-from ..support.wording import quoted
-from .assembly import ModelBuilder, Role
-from .contents import Contents
+from ..support.warning import warn
+from ..support.wording import listed, quoted
+from .assembly import ModelBuilder, Role, read_otherwise
+from .contents import Contents, one_line
 from .scanning import table_in
 from .xml_tree import Element, xml_start
 
@@ -18,11 +19,12 @@ _ROLES: dict[str, Role] = {
 }
 # A comma between two digits could be a decimal comma, so it is left to be refused.
 _COMMA = re.compile(r",(?!\d)|,(?=\d+\.)")
+_LABEL = re.compile(r"(?:description|label|title) ?= ?(.*)", re.IGNORECASE | re.DOTALL)
 _IN_XML = r"[^\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]*"
 _XMLBIF_TYPES = {"chance": "nature", "decision": "decision", "value": "utility"}
 
 
-def read_xmlbif(root: Element, builder: ModelBuilder) -> None:
+def read_xmlbif(root: Element, builder: ModelBuilder, has_doctype: bool) -> None:
     """Give the builder what a ``BIF`` element describes."""
     with root.located():
         network = root.one("network") or root
@@ -38,6 +40,22 @@ def read_xmlbif(root: Element, builder: ModelBuilder) -> None:
         is_old = version in ("0.1", "0.2") if version else element.tag == "probability"
         with element.located():
             _read_table(element, builder, is_old)
+    if not version and not has_doctype:
+        _warn_of_order(builder, is_old=not network.all("definition"))
+
+
+def _warn_of_order(builder: ModelBuilder, is_old: bool) -> None:
+    """Only versions up to 0.2 have the old tags, so those settle it unless the numbers fit both."""
+    tables = {n: rows for n, rows in builder.rows.items() if min(rows.shape) > 1}
+    others = {node: rows.T.reshape(rows.shape) for node, rows in tables.items()}
+    if nodes := read_otherwise(builder, others) if is_old else [*tables]:
+        version, speed = ("0.2", "slowest") if is_old else ("0.3", "fastest")
+        warn(
+            "The file has neither a version nor a DOCTYPE, so the order of the tables of "
+            f"{listed(nodes, 5)} was assumed to be that of XMLBIF {version}, with the child "
+            f"{speed}. "
+            f'If that is right, write <BIF VERSION="{version}">.'
+        )
 
 
 def _name_in(element: Element, tag: str) -> str:
@@ -53,6 +71,11 @@ def _read_variable(element: Element, builder: ModelBuilder) -> None:
     if kind not in _ROLES:
         raise FileFormatError(f"{quoted(node)} is of type {kind!r}, which cannot be represented.")
     builder.add_node(node, [each.text for each in element.all("outcome", "value")], _ROLES[kind])
+    properties = [each.text for each in element.all("property")]
+    labelled = [match[1] for text in properties if (match := _LABEL.fullmatch(text))]
+    # aGrUM writes the description of a diagram's node bare, and pgmpy writes None for no property.
+    bare = [text for text in properties if "=" not in text and text != "None"]
+    builder.describe(node, next(filter(None, labelled + bare), ""))
 
 
 def _read_table(element: Element, builder: ModelBuilder, child_is_slowest: bool) -> None:
@@ -72,12 +95,14 @@ def xmlbif_lines(contents: Contents) -> Iterator[str]:
     yield from xml_start(contents.remark)
     name = contents.name if contents.name.isprintable() else ""
     yield f'<BIF VERSION="0.3">\n<NETWORK>\n{_element("NAME", name or contents.identifier())}'
-    for (name, role, states, _, _), (x, y) in zip(
+    for (name, role, states, _, _, description), (x, y) in zip(
         contents.variables.values(), contents.positions()
     ):
         yield f'<VARIABLE TYPE="{_XMLBIF_TYPES[role]}">\n  {_element("NAME", name)}'
         # aGrUM expects a utility to have one outcome.
         yield from (f"  {_element('OUTCOME', state)}" for state in states or ["0"])
+        if description:
+            yield f"  {_element('PROPERTY', f'description = {one_line(description)}')}"
         yield f"  <PROPERTY>position = ({x}, {y})</PROPERTY>\n</VARIABLE>"
     for name, variable in contents.variables.items():
         if variable.parents or variable.rows is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from copy import deepcopy
+from copy import copy, deepcopy
 from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
@@ -124,6 +124,13 @@ class RequisiteInference(Inference):
     def threads(self, threads: int | None) -> None:
         self._threads = solving.checked_threads(threads)
         self._solver.threads = self._threads or solving.usable_cores()
+
+    def __call__(self, model: BayesianNetwork) -> RequisiteInference:
+        """Return an engine with these settings for a model, as ``CausalInference.query`` asks."""
+        engine = self if model is self.model else copy(self)
+        if engine is not self:
+            engine.model = model
+        return engine
 
     def __getstate__(self) -> tuple[Any, ...]:
         caches = ("_solver", "_model", "_factors", "variables")
@@ -464,6 +471,39 @@ class RequisiteInference(Inference):
         frame: Frame = self._predict(data, variables, answer, errors, show_progress)
         return frame
 
+    def impute(self, data: Frame, errors: str = "raise") -> Frame:
+        """Return a copy of a table in which each empty cell has its most probable state.
+
+        Each is found given the filled cells of its row. Those, the types and the columns that are
+        not nodes stay as they are.
+
+        Parameters
+        ----------
+        data, errors
+            As in `predict_probability`. With ``errors="nan"`` a bad row keeps its empty cells.
+
+        Returns
+        -------
+        DataFrame
+            It is lazy if `data` is.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pgmpy_requisite as rq
+        >>> cases = pd.DataFrame({"smoke": ["yes", None], "bronc": [None, "no"]})
+        >>> rq.RequisiteInference(rq.example_model("asia")).impute(cases)
+          smoke bronc
+        0   yes   yes
+        1    no    no
+        """
+        _require_frame(data)
+        self._current()
+        engine = deepcopy(self) if frames.is_lazy(data) else self
+        fill = partial(_impute_partition, engine, frames.raises_errors(errors))
+        frame: Frame = frames.map_partitions(data, fill) if frames.is_lazy(data) else fill(data)
+        return frame
+
     def induced_graph(self, elimination_order: Iterable[Node]) -> UndirectedGraph:
         """Return the moral graph with the edges that eliminating in this order adds.
 
@@ -543,17 +583,23 @@ class RequisiteInference(Inference):
     def _predict(
         self, data: Any, variables: Any, answer: frames.Answer, errors: str, show_progress: bool
     ) -> Any:
-        if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
-            raise RequisiteError(
-                f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}."
-            )
-        request = frames.checked_request(self._current(), data.columns, variables, answer, errors)
+        _require_frame(data)
+        request = frames.checked_request(self._current(), data, variables, answer, errors)
         if frames.is_lazy(data):
             # The answer is for the model as it is now, whenever it is computed.
             predictor = partial(_predict_partition, deepcopy(self), request)
             return frames.map_partitions(data, predictor)
         show_progress = show_progress and adapter.progress_is_wanted()
         return frames.Prediction(self._solver, request, data).run(show_progress)
+
+
+def _require_frame(data: object) -> None:
+    if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
+        raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}.")
+
+
+def _impute_partition(engine: RequisiteInference, raise_errors: bool, data: Any) -> Any:
+    return frames.imputed(engine._solver, raise_errors, data)
 
 
 def _predict_partition(engine: RequisiteInference, request: frames.Request, data: Any) -> Any:

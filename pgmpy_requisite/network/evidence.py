@@ -1,21 +1,26 @@
-"""The one rule for findings: which state a value means, and what a likelihood is."""
+"""Evidence and virtual evidence, checked against a network."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Real
 from operator import indexOf
 from typing import Any
 
 import numpy as np
 
 from ..ball import Node
-from ..errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
-from ..support.wording import listed, plain_text, quoted, shortened
+from ..errors import ImpossibleEvidenceError, RequisiteError
+from ..support.warning import warn
+from ..support.wording import listed, quoted, shortened
 from .network import Network
-from .table import Array, State
+from .states import EMPTY, StateIndex, is_blank, is_missing
+from .table import Array
+from .weights import read_weights, scaled
 
 # A node and its weights: a sequence in the order of its states, or a mapping from state names.
 Likelihood = tuple[Node, Any]
+
+_FOR_WEIGHTS = " If these are weights, pass them as a query's `virtual_evidence`."
 
 
 @dataclass(slots=True)
@@ -48,7 +53,8 @@ def read_findings(
     """Check `evidence` and `likelihoods` against the network.
 
     `evidence` is a mapping from nodes to values, or just the observed nodes. A "one of" finding
-    that leaves one state is an observation, unless it is on one of the `targets`.
+    that leaves one state is an observation, unless it is on one of the `targets`. A missing value
+    is no finding.
     """
     findings = Findings()
     if hasattr(evidence, "items"):
@@ -58,7 +64,8 @@ def read_findings(
     for node, weights in likelihoods:
         if node not in network:
             raise network.unknown(node)
-        _add_likelihood(node, _weights_of(node, network.states(node), weights), findings)
+        if not is_missing(weights):
+            _add_likelihood(node, read_weights(node, network.index(node), weights), findings)
     return findings
 
 
@@ -82,27 +89,6 @@ def require_unobserved(targets: Iterable[Node], findings: Findings) -> None:
         )
 
 
-def state_position(node: Node, states: Sequence[State], value: object) -> int:
-    """Return the position of the state that `value` means.
-
-    An equal state wins. Failing that, it is the one state with the same text, ignoring case and
-    outer spaces.
-    """
-    position = _equal_position(states, value)
-    if position is not None:
-        return position
-    texts = _texts(value)
-    alike = [at for at, state in enumerate(states) if texts & _texts(state)]
-    if len(alike) == 1:
-        return alike[0]
-    message = f"{quoted(node)} has no state {quoted(value)}; its states are {listed(states)}."
-    if alike:
-        message += f" It could mean any of {listed(states[at] for at in alike)}: give it exactly."
-    elif isinstance(value, tuple):
-        message += ' For "one of these", pass a list or a set.'
-    raise UnknownStateError(message)
-
-
 def impossible(
     network: Network, findings: Findings, nodes: Iterable[Node]
 ) -> ImpossibleEvidenceError:
@@ -121,6 +107,13 @@ def impossible(
     )
 
 
+def observed_nodes(evidence: Any) -> Iterable[Node]:
+    """Return the nodes that unchecked evidence says anything about."""
+    if hasattr(evidence, "items"):
+        return [node for node, value in evidence.items() if not is_blank(value)]
+    return evidence if isinstance(evidence, list | set | frozenset) else ()
+
+
 def _read_values(
     network: Network, evidence: Mapping[Node, Any], targets: Collection[Node], findings: Findings
 ) -> None:
@@ -131,99 +124,70 @@ def _read_values(
             return
         except (TypeError, ValueError):
             pass
-    observed = findings.observed
+    targets, doubtful, seen = set(targets), [], set()
     for node, value in evidence.items():
         if node not in network:
             raise network.unknown(node)
-        states = network.states(node)
-        if _is_choice(states, value):
-            _add_choice(network, node, value, node in targets, findings)
-        else:
-            observed[node] = None if states is None else state_position(node, states, value)
-    if len(observed) < len(evidence) and not isinstance(evidence, Mapping):
-        _refuse_repeats(evidence)
-
-
-def _refuse_repeats(evidence: Any) -> None:
-    """Refuse a pandas Series that has a label twice: one value would silently win."""
-    seen = set()
-    for node, _ in evidence.items():
-        if node in seen:
+        if node in seen:  # a pandas Series may have a label twice, and one would silently win
             raise RequisiteError(f"`evidence` gives {quoted(node)} more than once.")
         seen.add(node)
+        index = network.index(node)
+        if _is_choice(index, value):
+            _add_choice(node, index, value, node in targets, findings)
+        elif index is None:
+            if not is_blank(value):
+                findings.observed[node] = None
+            elif value is None:
+                doubtful.append(
+                    f"{quoted(node)} (to observe it in any state, pass a list of nodes)"
+                )
+        elif index.code(value) != EMPTY:
+            hint = ' For "one of these", pass a list or a set.' * isinstance(value, tuple)
+            findings.observed[node] = index.position(value, hint)
+        elif is_missing(value) and (alike := index.named_like_missing(str(value))):
+            doubtful.append(f"{quoted(node)} (for its state {listed(alike)}, give that as text)")
+    if doubtful:
+        warn(f"A missing value is no finding, so these are unobserved: {shortened(doubtful)}.")
 
 
-def _is_choice(states: Sequence[State] | None, value: object) -> bool:
+def _is_choice(index: StateIndex | None, value: object) -> bool:
     if isinstance(value, frozenset):
-        return states is None or value not in states
+        return index is None or value not in index.states
     return isinstance(value, list | set) or (isinstance(value, np.ndarray) and value.ndim == 1)
 
 
 def _add_choice(
-    network: Network, node: Node, values: Collection[Any], is_target: bool, findings: Findings
+    node: Node, index: StateIndex | None, values: Any, is_target: bool, findings: Findings
 ) -> None:
     """Add the finding that `node` is in one of these states."""
     if len(values) == 0:
         raise ImpossibleEvidenceError(f"The evidence on {quoted(node)} allows none of its states.")
-    states = network.states(node)
-    if isinstance(values, set | frozenset):
-        values = sorted(values, key=repr)
-    if states is None:
+    if index is None:
         if len(values) == 1 and not is_target:
             findings.observed[node] = None
         else:
             findings.weights[node] = []
         return
-    positions = {state_position(node, states, value) for value in values}
+    hint = _FOR_WEIGHTS * _looks_like_weights(index, values)
+    if isinstance(values, set | frozenset):
+        values = sorted(values, key=repr)
+    positions = {index.position(value, hint) for value in values}
+    if hint:
+        warn(f"The list for {quoted(node)} is read as one of these states: {listed(values)}.{hint}")
     if len(positions) == 1 and not is_target:
         findings.observed[node] = positions.pop()
     else:
-        findings.weights[node] = [np.array([float(at in positions) for at in range(len(states))])]
+        findings.weights[node] = [
+            np.array([float(k in positions) for k in range(len(index.states))])
+        ]
 
 
-def _equal_position(states: Sequence[State], value: object) -> int | None:
-    try:
-        return states.index(value)
-    except (TypeError, ValueError):  # also raised by values with no truth, such as pandas.NA
-        return None
-
-
-def _texts(value: object) -> set[str]:
-    """Return the ways to write a value: a whole number is both ``2`` and ``2.0``."""
-    texts = {plain_text(value)}
-    if isinstance(value, Real) and not isinstance(value, bool):
-        whole = isinstance(value, Integral) or float(value).is_integer()
-        if whole:
-            digits = str(int(value))  # type: ignore[call-overload]
-            texts |= {digits, f"{digits}.0"}
-    return texts
-
-
-def _weights_of(node: Node, states: Sequence[State] | None, weights: Any) -> Array:
-    """Return a likelihood as an array in the order of the node's states."""
-    subject = f"The virtual evidence on {quoted(node)}"
-    names = None
-    if hasattr(weights, "items"):
-        names = [name for name, _ in weights.items()]
-        weights = [weight for _, weight in weights.items()]
-    try:
-        array = np.array(weights, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise RequisiteError(f"{subject} must be numbers, one for each state.") from None
-    if array.ndim == 2 and array.shape[1] == 1:  # a column, as a TabularCPD takes it
-        array = array[:, 0]
-    if array.ndim != 1 or not (np.isfinite(array) & (array >= 0)).all():
-        raise RequisiteError(f"{subject} must be one finite weight of 0 or more for each state.")
-    if states is None:
-        return array
-    positions = (
-        range(len(array))
-        if names is None
-        else [state_position(node, states, name) for name in names]
+def _looks_like_weights(index: StateIndex, values: Any) -> bool:
+    return (
+        not isinstance(values, set | frozenset)
+        and 1 < len(values) == len(index.states)
+        and all(isinstance(value, Real) and 0 <= float(value) <= 1 for value in values)
     )
-    if sorted(positions) != list(range(len(states))):
-        raise RequisiteError(f"{subject} needs one weight for each of {listed(states)}.")
-    return array[np.argsort(positions)]
 
 
 def _add_likelihood(node: Node, weights: Array, findings: Findings) -> None:
@@ -236,4 +200,4 @@ def _add_likelihood(node: Node, weights: Array, findings: Findings) -> None:
         )
     findings.log_scale += float(np.log(scale))
     if node not in findings.observed:
-        findings.weights.setdefault(node, []).append(weights / scale)
+        findings.weights.setdefault(node, []).extend(scaled(weights))

@@ -1,6 +1,6 @@
 """What follows from each node's parents: its children, and orders that respect the arcs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from ..ball import Arcs, Node
@@ -41,3 +41,17 @@ def ancestors_first(parents: Arcs, nodes: Sequence[Node]) -> list[Node]:
         else:
             order.append(stack.pop()[0])
     return [*filter(set(nodes).__contains__, order[:-1])]
+
+
+def with_ancestors(
+    parents: Arcs, nodes: Iterable[Node], besides: Container[Node] = ()
+) -> set[Node]:
+    """Return some nodes and their ancestors, going through none of `besides`."""
+    found: set[Node] = set()
+    waiting = list(nodes)
+    while waiting:
+        node = waiting.pop()
+        if node not in found and node not in besides:
+            found.add(node)
+            waiting += parents[node]
+    return found

@@ -1,12 +1,15 @@
 """Nodes, states and tables, free of pgmpy."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
 from ..support.wording import listed, quoted, suggestion
 from .graph_order import children_from
+from .states import StateIndex
 from .table import State, Table
 
 
@@ -36,10 +39,13 @@ class Network:
         Tells whether a node has a well-formed CPD that makes it a function of its parents.
     name, latents
         What pgmpy calls the model, and the nodes that it holds to be hidden.
+    descriptions
+        The title or label of each node that has one.
     """
 
     name: str = ""
     latents: Collection[Node] = ()
+    descriptions: Mapping[Node, str] = MappingProxyType({})
 
     def __init__(
         self,
@@ -61,6 +67,20 @@ class Network:
         """Return the states of a node, or None if nothing names them."""
         return self._states.get(node)
 
+    def index(self, node: Node) -> StateIndex | None:
+        """Return the index of a node's states as they are now, or None if nothing names them."""
+        states = self.states(node)
+        if states is None:
+            return None
+        index = self._indexes.get(node)
+        if index is None or index.states != states:
+            index = self._indexes[node] = StateIndex(node, states)
+        return index
+
+    @cached_property
+    def _indexes(self) -> dict[Node, StateIndex]:
+        return {}
+
     def part(
         self,
         parents: Arcs,
@@ -72,6 +92,7 @@ class Network:
         states = {n: list(its) for n in parents if (its := self.states(n) or more.get(n))}
         part = Network(parents, children_from(parents), states, tables)
         part.name, part.latents = self.name, frozenset(self.latents).intersection(parents)
+        part.descriptions = {n: text for n, text in self.descriptions.items() if n in parents}
         return part
 
     def own_states(self, node: Node) -> Sequence[State] | None:

@@ -19,6 +19,8 @@ ROW_TOLERANCE = 0.01 + 1e-5
 ROUNDING_IN_FILES = 0.001
 # A row this close to 1 is left as it is, so that numbers written in full come back unchanged.
 ROUNDING_IN_FLOATS = 1e-13
+# More than the rounding of seven digits, or of a float32.
+ROUNDING_THAT_SHOWS = 1e-6
 MOST_PARENTS = 31  # in a file or a workbook; NumPy 1 allows an array 32 axes
 
 
@@ -38,16 +40,24 @@ class Table:
         Whether every entry is 0 or 1.
     """
 
-    __slots__ = ("is_function", "nodes", "size", "values")
+    __slots__ = ("_is_loose", "is_function", "nodes", "size", "values")
 
     def __init__(self, nodes: tuple[Node, ...], values: Array) -> None:
         self.nodes = nodes
         self.values = values
         self.size = len(values)
+        self._is_loose: bool | None = None
         # The first row settles it for nearly every table that is not a function.
         self.is_function = 1.0 in values.flat[:: values.size // self.size].tolist() and bool(
             ((values == 0) | (values == 1)).all()
         )
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether a row is so far from 1 that summing the node out would show in an answer."""
+        if self._is_loose is None:
+            self._is_loose = bool(abs(self.values.sum(axis=0) - 1).max() > ROUNDING_THAT_SHOWS)
+        return self._is_loose
 
     @classmethod
     def from_rows(cls, nodes: tuple[Node, ...], rows: Array, sizes: Sequence[int]) -> "Table":

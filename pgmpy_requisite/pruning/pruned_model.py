@@ -30,9 +30,8 @@ from ..network.evidence import (
 )
 from ..sets import RequisiteSets
 from ..support.display import Displayed
+from ..support.warning import warn
 from ..support.wording import listed, quoted
-
-STANDARD_NORMAL = LinearGaussian(intercept=0.0, slopes={}, spread=1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,9 +83,9 @@ def prune(
 ) -> PrunedModel:
     """Return the part of a model that P(variables | evidence) needs.
 
-    A requisite observation whose own CPD is not requisite becomes a uniform root (a standard
-    normal one in a linear Gaussian network). So one pruned model serves all values of the same
-    observed nodes. Evidence that is impossible only in the part pruned away goes unnoticed.
+    A requisite observation whose own CPD is not requisite becomes a uniform root (a normal one
+    in a linear Gaussian network). So one pruned model serves all values of the same observed
+    nodes. Evidence that is impossible only in the part pruned away goes unnoticed.
 
     Parameters
     ----------
@@ -247,8 +246,8 @@ def _gaussian_cpds(
     placeholders: Collection[Node],
     absorbed: Mapping[Node, float],
 ) -> dict[Node, Any]:
-    network.require_cpds(requisite)
-    equations = dict.fromkeys(placeholders, STANDARD_NORMAL)
+    network.require_cpds(requisite := dict.fromkeys(requisite))
+    equations = {node: network.stand_in(node, requisite) for node in placeholders}
     for node in requisite:
         intercept, slopes, spread = network.equation(node)
         intercept += sum(slopes[each] * absorbed[each] for each in slopes if each in absorbed)
@@ -263,4 +262,11 @@ def _likelihood_cpd(network: Network, findings: Findings, node: Node) -> Any:
         logs = np.log(findings.weights[node]).sum(axis=0)
     if logs.max() == -np.inf:
         raise impossible(network, findings, [node])
-    return adapter.tabular_cpd([node], [network.states(node)], np.exp(logs - logs.max()))
+    with np.errstate(under="ignore"):
+        weights = np.exp(logs - logs.max())
+    if (weights[logs > -np.inf] == 0).any():
+        warn(
+            f"The weights on {quoted(node)} span more than one CPD can hold, so the smallest are 0 "
+            "in the pruned model's virtual evidence. RequisiteInference keeps them."
+        )
+    return adapter.tabular_cpd([node], [network.states(node)], weights)

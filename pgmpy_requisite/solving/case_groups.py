@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Node
-from ..network.cells import EMPTY, Codes
 from ..network.evidence import Findings
+from ..network.states import EMPTY, Codes
 
 Rows = NDArray[np.intp]
 

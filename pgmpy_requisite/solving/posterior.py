@@ -47,12 +47,12 @@ def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Ar
     check_evidence(solver, findings)
     job = solver.plan(targets, findings, Goal.JOINT)
     if len(targets) > MOST_AXES:  # which can fit only if most of them have one state
-        solver.require_room(targets, job.plan.peak_bytes)
+        solver.require_room(targets, job.plan.peak_bytes, is_joint=True)
         raise TooLargeError(
             f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
             f"({MOST_AXES}). Pass joint=False."
         )
-    return solver.run(job)[0]
+    return solver.run(job, is_joint=True)[0]
 
 
 def cost(solver: Solver, targets: Sequence[Node], findings: Findings) -> Cost:

@@ -18,9 +18,10 @@ from ..ball import Node
 from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
 from ..network import Array
-from ..network.cells import Codes
 from ..network.evidence import Findings, impossible
+from ..network.graph_order import with_ancestors
 from ..network.relevance import roll_ball
+from ..network.states import Codes
 from .case_groups import Group, Rows
 from .gathering import Gathered
 from .marginals import marginals
@@ -96,17 +97,45 @@ class RowSolver:
                 continue
             # A column that the ball misses here is missed in every part of the group too.
             group = group.with_only(gathered.columns)
+            if loose := self._under_loose_rows(gathered, findings):
+                groups += group.split(loose[0])
+                continue
             plan = CasePlan(gathered.product, self._goal, min(len(group.rows), FEW_ROWS))
             if worth_splitting := self._worth_splitting(gathered, findings, plan, len(group.rows)):
                 groups += group.split(worth_splitting[0])
             else:
                 self._answer(gathered, plan, group, out, advance)
+                self._ask_again_if_impossible(group, out)
 
     def _requisite_with_gaps(self, findings: Findings) -> list[Node]:
         solver = self.solver
         with solver.lock:
             ball = roll_ball(solver.network, self.targets, findings, None, solver.check_evidence)
         return [node for node in ball.top if node in findings.weights]
+
+    def _under_loose_rows(self, gathered: Gathered, findings: Findings) -> list[Node]:
+        """Return a column with gaps that brings in a CPD whose rows are off 1, if there is one.
+
+        In a case that leaves it empty that CPD must be left out, not summed out.
+        """
+        network = self.solver.network
+        with self.solver.lock:
+            tables = network.tables(gathered.cpds) if findings.weights else []
+        if loose := [table.nodes[0] for table in tables if table.is_loose]:
+            certain = with_ancestors(network.parents, [*self.targets, *findings.observed])
+            for node in filter(findings.weights.__contains__, gathered.columns):
+                if not with_ancestors(network.parents, [node], certain).isdisjoint(loose):
+                    return [node]
+        return []
+
+    def _ask_again_if_impossible(self, group: Group, out: Array) -> None:
+        """Ask alone each case that may be impossible only in a part that other cases need."""
+        doubtful = np.flatnonzero(np.isnan(out[group.rows, 0]))
+        if len(doubtful) and not self.solver.check_evidence:
+            distinct, same_as = group.part(doubtful).distinct()
+            for at, row in enumerate(distinct.rows):
+                out[row] = self._alone(distinct.part(slice(at, at + 1)))
+            out[group.rows[doubtful]] = out[same_as]
 
     def _worth_splitting(
         self, gathered: Gathered, findings: Findings, plan: CasePlan, cases: int

@@ -85,21 +85,19 @@ class Solver:
         gathered = self.gather(targets, findings, whole)
         return Job(targets, findings, whole, len(gathered.cpds), Plan(gathered.product, goal))
 
-    def require_room(self, targets: Sequence[Node], needed: int) -> None:
+    def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:
         """Raise `TooLargeError` if a query on these targets may not use this many bytes."""
         if needed > room_for(needed, self.memory_limit):
-            require_room(
-                needed,
-                self.memory_limit,
-                f"The query on {listed(targets, most=5)}" if targets else "The evidence",
-                "Ask about fewer nodes at once, pass joint=False, observe more, or raise "
-                "memory_limit.",
-            )
+            work = f"The query on {listed(targets, most=5)}" if targets else "The evidence"
+            fewer = "Ask about fewer nodes at once, " + "pass joint=False, " * is_joint
+            advice = f"{fewer}observe more," if len(targets) > 1 else "Observe more,"
+            require_room(needed, self.memory_limit, work, f"{advice} or raise memory_limit.")
 
-    def run(self, job: Job) -> list[Array]:
+    def run(self, job: Job, is_joint: bool = False) -> list[Array]:
         """Return the tables of a job's goal, or raise the error that says why not."""
-        self.require_room(job.targets, job.plan.peak_bytes)
-        tables = job.plan.run(self.threads, partial(self.require_room, job.targets))
+        check_room = partial(self.require_room, job.targets, is_joint=is_joint)
+        check_room(job.plan.peak_bytes)
+        tables = job.plan.run(self.threads, check_room)
         if tables is None:
             raise self.impossible(job.targets, job.findings, job.whole)
         return tables

@@ -1,7 +1,7 @@
-"""Names of nodes and states as the labels of pandas objects. pandas is imported on first use."""
+"""Names as the labels of pandas objects, both ways. pandas is imported on first use."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,3 +20,25 @@ def index_of(names: Iterable[Any], name: Any = None) -> "pd.Index[Any]":
     import pandas as pd
 
     return pd.Index(objects(names), dtype=object, name=name, tupleize_cols=False)
+
+
+class Axis(NamedTuple):
+    """An axis of a labelled array. Its labels are a range if they may be no more than positions."""
+
+    name: Any
+    labels: Sequence[Any]
+
+
+def labelled_axes(table: Any) -> list[Axis]:
+    """Return the axes of a pandas or xarray object, and none for anything else."""
+    if hasattr(table, "dims") and hasattr(table, "get_index"):
+        indexes = [table.get_index(name).rename(name) for name in table.dims]
+    else:
+        indexes = getattr(table, "axes", [])
+    return [Axis(index.name, _labels_in(index)) for index in indexes]
+
+
+def _labels_in(index: Any) -> Sequence[Any]:
+    labels: list[Any] = index.tolist()
+    is_default = type(index).__name__ == "RangeIndex" and labels == [*range(len(labels))]
+    return range(len(labels)) if is_default else labels

@@ -102,7 +102,7 @@ def open_records(path: FilePath | int, score: Score) -> Iterator[Records]:
         name = max(best, key=lambda name: best[name][0])
         if rivals := [n for n in names if n != name and best[n][0] == best[name][0] != score([])]:
             warnings.warn(f"Read the sheet {name!r}, and not {listed(rivals)}.", stacklevel=2)
-        rows = enumerate(sheets.rows(name), 1)
+        rows = enumerate(sheets.whole_rows(name, as_shown=True), 1)
         yield Records((row for row in rows if row[0] >= -best[name][1]), name, None)
 
 

@@ -7,7 +7,9 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import chain, repeat
 from typing import IO, Any
 
-from ..errors import FileFormatError
+from ..errors import FileFormatError, TooLargeError
+from .cell_formats import formatted
+from .merged_cells import merged_ranges, with_merges
 from .text_files import require_size
 
 ZIP_MARK = b"PK\x03\x04"
@@ -46,22 +48,33 @@ class Sheets:
 
         Without `check_formulas` it is twice as fast, and an `UnsavedFormula` is blank.
         """
+        return self._rows(name, check_formulas, as_shown=False)
+
+    def whole_rows(self, name: str, as_shown: bool = False) -> Iterator[list[Any]]:
+        """Yield rows with merged cells filled in, and if `as_shown`, with `Formatted` values."""
+        with _as_workbook(), self._sheets[name][0]._get_source() as source:
+            ranges = merged_ranges(source)
+        return with_merges(self._rows(name, True, as_shown), ranges)
+
+    def _rows(self, name: str, check_formulas: bool, as_shown: bool) -> Iterator[list[Any]]:
         values, formulas = self._sheets[name]
         typed = formulas.iter_rows(values_only=True) if check_formulas else repeat(repeat(None))
         rows = zip(values.iter_rows(), typed)
         while True:
             with _as_workbook():
                 row = next(rows, None)
-            if row is None:
+                cells = row and [_content(cell, typed, as_shown) for cell, typed in zip(*row)]
+            if cells is None:
                 return
-            yield [_content(cell, typed) for cell, typed in zip(*row)]
+            yield cells
 
 
-def _content(cell: Any, typed: Any) -> Any:
+def _content(cell: Any, typed: Any, as_shown: bool) -> Any:
     # A formula that gives empty text has no value either, but its type says text.
     if cell.value is None and typed is not None and cell.data_type == "n":
         return UnsavedFormula(getattr(typed, "text", typed))
-    return cell.value
+    is_plain = not as_shown or cell.value is None or isinstance(cell.value, str)
+    return cell.value if is_plain else formatted(cell.value, cell.number_format)
 
 
 @contextmanager
@@ -72,7 +85,7 @@ def _as_workbook() -> Iterator[None]:
             # It warns of features that it would drop on saving. Nothing is saved here.
             warnings.filterwarnings("ignore", module="openpyxl")
             yield
-    except MemoryError:
+    except (MemoryError, TooLargeError):
         raise
     except Exception as error:
         raise FileFormatError(

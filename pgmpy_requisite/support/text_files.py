@@ -65,6 +65,7 @@ def opened(path: FilePath | int) -> Iterator[IO[bytes]]:
 def read_bytes(path: FilePath) -> bytes:
     """Return a file's contents, unpacked, if they are within the limit."""
     parts, size = [], 0
+    require_size(os.path.getsize(path))
     with opened(path) as file:
         while size <= MOST_BYTES and (part := file.read(1 << 20)):
             parts.append(part)

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
+from heapq import nlargest
 from typing import Any
 from unicodedata import normalize
 
 LONGEST_LIST = 30
+LONGEST_NAME_COMPARED = 100
+MOST_NAMES_COMPARED = 2000
 # What would break a line or an XML file, or turn the text after it around.
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
@@ -34,7 +37,9 @@ def visible(text: str) -> str:
 
 def listed(names: Iterable[object], most: int | None = LONGEST_LIST) -> str:
     """Return the quoted names with commas between them, cut short after `most`."""
-    return shortened([quoted(name) for name in names], most) or "none"
+    every = list(names)
+    shown = [*map(quoted, every[:most])]
+    return shortened(shown + [""] * (len(every) - len(shown)), most) or "none"
 
 
 def shortened(items: list[str], most: int | None = LONGEST_LIST) -> str:
@@ -59,9 +64,31 @@ def suggestion(name: object, names: Iterable[object], cutoff: float = 0.6) -> st
     by_text: dict[str, list[object]] = {}
     for known in names:
         by_text.setdefault(str(known).casefold(), []).append(known)
-    close = get_close_matches(plain_text(name), by_text, cutoff=cutoff)
+    text = plain_text(name)[:LONGEST_NAME_COMPARED]
+    # Comparing takes microseconds for each name, so of very many only those that start alike count.
+    near = [known for known in by_text if len(known) <= LONGEST_NAME_COMPARED]
+    if len(near) > MOST_NAMES_COMPARED:
+        near = nlargest(MOST_NAMES_COMPARED, near, key=lambda known: known[:4] == text[:4])
+    close = get_close_matches(text, [*near, *by_text.keys() & {text} - {*near}], cutoff=cutoff)
     matches = [quoted(known) for text in close for known in by_text[text]]
     return f"; did you mean {' or '.join(matches)}?" if matches else "."
+
+
+def look_alikes(headings: Iterable[Any], names: Iterable[Any]) -> dict[Any, list[Any]]:
+    """Return, for each heading, the names that are some of its words, as in ``Age (group)``."""
+    by_letters: dict[str, list[Any]] = {}
+    for name in names:
+        by_letters.setdefault("".join(_words(name)), []).append(name)
+    found = {}
+    for heading in headings:
+        words = _words(heading)[:12]
+        runs = ("".join(words[a:b]) for b in range(len(words), 0, -1) for a in range(b))
+        found[heading] = [name for run in dict.fromkeys(runs) for name in by_letters.get(run, ())]
+    return found
+
+
+def _words(name: object) -> list[str]:
+    return re.findall(r"[^\W_]+", plain_text(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))))
 
 
 def in_bytes(count: int) -> str:

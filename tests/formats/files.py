@@ -60,6 +60,55 @@ UAI = f"""BAYES
 3 0.2 0.3 0.5
 2 0.9 0.1
 """
+DNE = r"""// ~->[DNET-1]->~
+bnet kettle {
+comment = "node x { \"sure\"; } // café, \
+    on two lines";
+visual V1 { nodefont = font {shape= "Arial"; size= 9;}; };
+define node switch { kind = NATURE; states = (on, off); };
+node NOTE1 { kind = CONSTANT; discrete = FALSE; parents = (); title = "A kettle"; };
+node power (switch) { parents = (); probs = (0.9, 0.1); evidence = off; belief = (0, 1); };
+node level {
+    discrete = FALSE;
+    levels = (0, 5, 7.5, INFINITY);
+    probs = (0.2, 0.3, 0.5);
+    title = "How \u00e9 \
+        full";
+    };
+node boils {
+    states = (yes, no);
+    parents = (power, level);
+    probs =
+        // yes  no       // power level
+        (((0.9, 0.1),    // on    (low; "or so
+          (0.8, 0.2), (0.7, 0.3)),
+         ((0, 1), (0, 1), (0, 1))) ;
+    };
+};
+"""
+DSC = """belief network "kettle"
+node power { type : discrete [ 2 ] = { "on", "off" }; name : "café"; }
+node level { type : discrete [ 3 ] = { "low", "half", "full" }; }
+node boils { type : discrete [ 2 ] = { "yes", "no" }; }
+probability ( power ) { 0.9, 0.1; }
+probability ( level ) { 0.2, 0.3, 0.5; }
+probability ( boils | power, level ) {
+  (0, 0) : 0.9, 0.1;
+  (1, 0) : 0, 1;
+  (0, 1) : 0.8, 0.2;
+  (0, 2) : 0.7, 0.3;
+  default : 0, 1;
+}
+"""
+UMBRELLA_DNE = """bnet umbrella {
+node rain { numstates = 2; statetitles = ("Dry day", "Wet day"); probs = (0.7); };
+node sky { states = (blue, grey); parents = (rain); probs = (#0, 0.25, 0.75); };
+node wet { discrete = TRUE; levels = (0, 1); parents = (rain); functable = (0, #1); };
+node take { kind = DECISION; states = (no, yes); parents = (sky); functable = (yes, no); };
+node joy { kind = UTILITY; discrete = FALSE; parents = (wet, take);
+  functable = ((100, 20), (0, 70)); };
+};
+"""
 
 
 def loaded(content, name="model.txt", normalize=False):

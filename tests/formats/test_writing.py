@@ -14,7 +14,7 @@ from tests.networks import binary, chain, cpd, network, random_network
 from tests.oracle import assert_close
 
 FIXTURES = Path(__file__).parent / "fixtures"
-EXTENSIONS = [".bif", ".xmlbif", ".net", ".xdsl"]
+EXTENSIONS = [".bif", ".xmlbif", ".net", ".xdsl", ".dne"]
 AWKWARD = [
     *(
         "plain",
@@ -156,7 +156,7 @@ def test_a_damaged_copy_loads_or_raises_one_of_our_errors(extension, generators,
     assert refused
 
 
-@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize("extension", [".bif", ".xmlbif", ".net", ".xdsl"])
 def test_models_of_format_version_1_still_open(extension):
     model = rq.read_model(FIXTURES / f"chain-v1{extension}")
     assert (described(model), model.latents) == (described(chain()), {"B"})
@@ -194,8 +194,8 @@ def test_a_row_that_a_file_may_not_hold_is_rescaled_with_a_warning(tmp_path):
     ("model", "name", "message"),
     [
         (wildcatter(), "m.bif", "BIF cannot hold decisions"),
-        (chain(["a b", "B", "C"]), "m.net", "cannot hold the names 'a b'. Write XMLBIF"),
-        (chain(states=("<5", "x")), "m.xdsl", r"'<5' \(a state of 'A'\)"),
+        (chain(['a"b', "B", "C"]), "m.bif", "cannot hold the names 'a\"b'. Write XMLBIF"),
+        (chain(states=('5"', "x")), "m.bif", r"\(a state of 'A'\)"),
         (chain(["\x01", "B", "C"]), "m.xmlbif", "Rename them"),
         (chain([1, "1", "C"]), "m.xmlbif", "cannot tell 1 from '1'"),
         (chain(), "m.uai", "The extension names the format"),
@@ -211,3 +211,18 @@ def test_what_cannot_be_written_is_refused_and_the_old_file_stays(model, name, m
     with pytest.raises(rq.RequisiteError, match=message):
         rq.write_model(model, tmp_path / name)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS)
+def test_a_description_reads_back_and_stays_text(extension, tmp_path):
+    model, text = chain(), "Chance of <rain> & snow, café = 5% // or so"
+    model.nodes["B"]["description"] = text
+    rq.write_model(model, tmp_path / f"m{extension}")
+    read = rq.read_model(tmp_path / f"m{extension}")
+    assert dict(read.nodes(data="description")) == {"A": None, "B": text, "C": None}
+
+
+@pytest.mark.parametrize("extension", [".net", ".xdsl", ".dne"])
+def test_a_file_with_version_2_of_our_comment_opens(extension):
+    expected = chain(["a b", 2, "C"], states=("<5", 7))
+    assert described(rq.read_model(FIXTURES / f"names-v2{extension}")) == described(expected)

@@ -123,6 +123,7 @@ def test_a_copy_keeps_its_settings_and_follows_its_own_model(clone):
     assert_close(engine.query("B").values, [0.59, 0.41])
 
 
+@pytest.mark.filterwarnings("ignore:The list for")
 def test_threads_share_an_engine_also_just_after_an_edit():
     model, rng = grid(3), np.random.default_rng(0)
     engine, interval = rq.RequisiteInference(model), sys.getswitchinterval()

@@ -31,7 +31,8 @@ def posterior_of_a(model, evidence=None, virtual=None):
         (("yes", "Yes"), "Yes"),
         (("1", 1), 1),
         ((1, 0), 0),
-        (("Some", "None"), None),
+        (("Some", None), None),
+        (("1", "2"), "2.000000e+00"),
         (((0, 0), (0, 1)), (0, 1)),
         ((frozenset(), frozenset("a")), frozenset("a")),
         (("no", "yes"), ["YES"]),
@@ -43,7 +44,7 @@ def test_a_value_means_the_equal_state_or_the_one_with_its_text(states, value):
     assert_close(posterior_of_a(chain(states=states), {"B": value}), A_GIVEN_SECOND_B)
 
 
-@pytest.mark.parametrize("value", [0, 1, "maybe", np.nan, pd.NA, None, ["yes", "maybe"], {"a": 1}])
+@pytest.mark.parametrize("value", [0, 1, "maybe", ["yes", "maybe"], {"a": 1}])
 def test_a_position_or_another_value_is_not_a_state(value):
     with pytest.raises(rq.UnknownStateError, match="its states are 'no', 'yes'") as caught:
         posterior_of_a(chain(states=("no", "yes")), {"B": value})

@@ -113,14 +113,20 @@ def test_rows_are_taken_in_blocks_that_fit_the_limit():
     )
 
 
-def test_a_containers_limit_counts_but_its_file_cache_does_not(tmp_path, monkeypatch):
+@pytest.mark.parametrize("limited", [".", "slurm", "slurm/job"])
+def test_a_limit_on_any_cgroup_above_counts_but_its_file_cache_does_not(
+    limited, tmp_path, monkeypatch
+):
+    (tmp_path / "slurm/job").mkdir(parents=True)
+    (tmp_path / "own").write_text("3:cpu:/elsewhere\n0::/slurm/job\n")
     for name, text in {
         "max": "1000\n",
         "now": "900\n",
         "memory.stat": "anon 5\nidle 300\n",
     }.items():
-        (tmp_path / name).write_text(text)
-    monkeypatch.setattr(memory, "_CGROUP_FILES", [(tmp_path, "max", "now", "idle")])
+        (tmp_path / limited / name).write_text(text)
+    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(memory, "_CGROUP_FILES", [("", tmp_path, "max", "now", "idle")])
     assert memory.free_bytes() == 400
 
 

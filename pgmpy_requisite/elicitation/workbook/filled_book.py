@@ -74,7 +74,7 @@ def model_in_workbook(data: bytes, partial: bool) -> tuple[Model, list[Node]]:
         for number, form in enumerate(book.forms, 1):
             names = places.get(number, [])
             if len(names) == 1:
-                found = read_form(book, form, names[0], sheets.rows(names[0]))
+                found = read_form(book, form, names[0], sheets.whole_rows(names[0]))
                 problems += found.mistakes if partial else found.mistakes + found.gaps
                 finished += [] if found.gaps else [(form, found.rows)]
             elif names:

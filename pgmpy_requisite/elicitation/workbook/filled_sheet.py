@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import UnknownStateError
-from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, Array
-from ...network.evidence import state_position
+from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array
+from ...network.states import StateIndex
 from ...support.sheets import is_blank
 from ...support.wording import listed, quoted
 from .book import Book, Form
@@ -47,12 +46,10 @@ def _letter(column: int) -> str:
     return get_column_letter(column + 1)
 
 
-def _position(labels: Sequence[str], cell: object) -> int | None:
+def _position(labels: StateIndex, cell: object) -> int | None:
     """Return which label a cell holds, by the rule for states."""
-    try:
-        return state_position(None, labels, cell)
-    except UnknownStateError:
-        return None
+    position = labels.code(cell)
+    return position if position >= 0 else None
 
 
 class _Reader:
@@ -78,13 +75,13 @@ class _Reader:
             return self.found
         width = max(self.given + self.entries) + 1
         lines: dict[int, tuple[int, list[Any]]] = {}
-        strays = []
+        strays, indexes = [], [StateIndex(None, labels) for labels in self.form.labels]
         for line, row in rows:
             if not row:
                 continue
             row = [*row, *[None] * (width - len(row))]
             labels, cells = [row[at] for at in self.given], [row[at] for at in self.entries]
-            positions: Any = [*map(_position, self.form.labels, labels)]
+            positions: Any = [*map(_position, indexes, labels)]
             is_empty = all(map(is_blank, cells))
             if None in positions:
                 strays += [] if is_empty else [self.stray(line, labels, positions.index(None))]
@@ -111,12 +108,12 @@ class _Reader:
     def find_headings(self, rows: Iterable[tuple[int, Sequence[Any]]]) -> bool:
         """Find the first row that has every heading, and the leftmost column for each."""
         headings = [*self.form.given, *self.form.columns]
-        lacking = headings
+        lacking, index = headings, StateIndex(None, headings)
         for _, row in rows:
             columns: dict[int | None, int] = {}
             exact = {*filter(headings.__contains__, row)}
             for column, cell in enumerate(row):
-                at = None if is_blank(cell) else _position(headings, cell)
+                at = None if is_blank(cell) else _position(index, cell)
                 if at is not None and (cell in exact or headings[at] not in exact):
                     columns.setdefault(at, column)
             if len(columns) == len(headings):
@@ -151,7 +148,9 @@ class _Reader:
         for column, cell in filled.items():
             try:
                 numbers[column] = number_in(cell, may_be_thousands=self.is_value)
-                if numbers[column] < least - ROUNDING_IN_FLOATS:
+                if numbers[column] < least - (
+                    ROUNDING_IN_FLOATS if self.is_value else ROUNDING_THAT_SHOWS
+                ):
                     raise BadCellError(f"holds {numbers.pop(column):.6g}, which is below 0")
             except BadCellError as error:
                 found.mistakes.append(f"{self.place(line, [column])} {error}.")

@@ -80,7 +80,7 @@ class TableSheet:
                 "In each row, enter 1 for the state that follows for certain, and 0 for the others."
             )
         else:
-            task = "Enter each chance as 0.25 or as 25%. Each row must add up to 1."
+            task = "Enter each chance as 0.25 or as 25%. Each row must add up to 1, or to 100."
         if not self.needed.all():
             task += " Grey rows may stay blank."
         put_text(sheet, 2, 1, task, "plain")
@@ -107,7 +107,8 @@ class TableSheet:
         else:
             total = f'=IF({blank},"",SUM({first}:{last}))'
             put(sheet, row, self.column_of["Sum"], total, f"figure{kind}").number_format = "0.000"
-            is_good = f"ROUND(ABS(SUM({first}:{last})-1),9)<={ROUNDING_IN_FILES}"
+            off = f"MIN(ABS(SUM({first}:{last})-1),ABS(SUM({first}:{last})/100-1))"
+            is_good = f"ROUND({off},9)<={ROUNDING_IN_FILES}"
         check = f'=IF({blank},"",IF({is_good},"{OK}","{OFF}"))'
         put(sheet, row, self.column_of["Check"], check, f"figure{kind}")
         need = NEEDED if is_needed else OPTIONAL
@@ -118,7 +119,7 @@ class TableSheet:
         if self.must_be_function:
             rule, hint = DataValidation("whole", "0", "1"), "Enter 0 or 1."
         elif not self.is_value:
-            rule = DataValidation("decimal", "0", "1")
+            rule = DataValidation("decimal", "0", "100")
             hint = "Enter a chance from 0 to 1, such as 0.25, or a percentage, such as 25%."
         elif self.book.least_utility() == 0:
             rule, hint = DataValidation("decimal", "0", "1E+307"), "Enter a number, 0 or more."

@@ -7,34 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...ball import Node
 from ...core import native
-from ...network import State
-from ...network.cells import EMPTY, Codes, code_of
+from ...network.states import EMPTY, Codes, StateIndex, is_blank
+from ...support.labels import objects
 
-# The texts that pandas.read_csv reads as NaN unless it is told otherwise.
-_READ_AS_NAN = {
-    *("", "#N/A", "#N/A N/A", "#NA", "-1.#IND", "-1.#QNAN", "-NaN", "-nan", "1.#IND", "1.#QNAN"),
-    *("<NA>", "N/A", "NA", "NULL", "NaN", "None", "n/a", "nan", "null"),
-}
 _ARROW_OFFSETS = {"string": np.int32, "large_string": np.int64}
 # The first cells show whether a column of objects holds the same few again and again.
 CELLS_SAMPLED = 256
 
 
-def codes_of(column: "pd.Series[Any]", node: Node, states: Sequence[State]) -> Codes:
-    """Return each cell's position among the states, or `EMPTY` or `BAD`."""
+def codes_of(column: "pd.Series[Any]", index: StateIndex | None) -> Codes:
+    """Return each cell's position among the states, or `EMPTY` or `BAD`.
 
-    def code(value: object) -> int:
-        return code_of(node, states, [value], _is_blank(value))
-
-    codes = _codes_of_array(column.array, code)
-    return codes.astype(np.min_scalar_type(-len(states) - 1), copy=False)
-
-
-def states_lost_by_read_csv(states: Sequence[State]) -> list[State]:
-    """Return the states whose cells would have come out of ``read_csv`` empty."""
-    return [state for state in states if str(state) in _READ_AS_NAN]
+    If nothing names the states, all that counts is whether the node is observed.
+    """
+    if index is None:
+        return _codes_of_array(column.array, lambda value: EMPTY if is_blank(value) else 0)
+    codes = _codes_of_array(column.array, index.code)
+    return codes.astype(np.min_scalar_type(-len(index.states) - 1), copy=False)
 
 
 def _codes_of_array(cells: Any, code: Callable[[object], int]) -> Codes:
@@ -45,14 +35,11 @@ def _codes_of_array(cells: Any, code: Callable[[object], int]) -> Codes:
             return codes
     elif cells.dtype.type in (np.object_, str):
         return _codes_of_objects(np.asarray(cells), code)
-    labels, distinct = cells.factorize()
+    try:
+        labels, distinct = cells.factorize()
+    except (NotImplementedError, TypeError):  # Arrow's nulls, lists and dictionaries, say
+        return _codes_of_objects(objects(cells), code)
     return _taken(map(code, distinct), labels)
-
-
-def _is_blank(value: object) -> bool:
-    if isinstance(value, str):
-        return not value.strip()
-    return isinstance(value, float | np.floating) and bool(np.isnan(value))
 
 
 def _taken(known: Iterable[int], labels: Any) -> Codes:
@@ -94,9 +81,9 @@ def _codes_of_objects(cells: Any, code: Callable[[object], int]) -> Codes:
         firsts.append(at)
         return len(firsts) - 1
 
-    objects = native.coded_objects(cells, label)
+    numbers = native.coded_objects(cells, label)
     labels, values = _labelled(cells[firsts])
-    codes: Codes = _taken(map(code, values), labels).take(objects)
+    codes: Codes = _taken(map(code, values), labels).take(numbers)
     return codes
 
 

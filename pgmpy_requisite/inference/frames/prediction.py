@@ -1,10 +1,8 @@
 """Predictions for the rows of a pandas DataFrame."""
 
-import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,60 +10,18 @@ from tqdm.auto import tqdm
 
 from ...ball import Node
 from ...errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
-from ...network import Array, Network
-from ...network.cells import BAD, EMPTY, Codes, fault_of
+from ...network import Array
+from ...network.states import BAD, EMPTY, Codes
 from ...solving import RowSolver, Solver
-from ...support.wording import listed, plain_text, quoted, shortened
-from .columns import codes_of, states_lost_by_read_csv
+from ...support.warning import warn
+from ...support.wording import listed, quoted, shortened
+from .columns import codes_of
+from .request import Request, column_positions
 
 CELLS_AT_ONCE = 8_000_000
 MOST_ROWS_AT_ONCE = 100_000
 SECONDS_BEFORE_A_BAR = 2.0
 _ADVICE = 'Pass errors="nan" to leave such rows empty.'
-
-Answer = Literal["probabilities", "states", "joint states"]
-
-
-@dataclass(frozen=True)
-class Request:
-    """What is to be predicted, and from which columns (by their positions)."""
-
-    targets: list[Node]
-    columns: dict[Node, int]
-    answer: Answer
-    raise_errors: bool
-
-
-def checked_request(
-    network: Network, labels: Any, variables: Any, answer: Answer, errors: str
-) -> Request:
-    """Match a frame's column labels to nodes, with one warning for those that are none."""
-    if errors not in ("raise", "nan"):
-        raise RequisiteError(f'`errors` is "raise" or "nan", not {errors!r}.')
-    columns: dict[Node, int] = {}
-    for position, label in enumerate(labels):
-        if label in network and columns.setdefault(label, position) != position:
-            raise RequisiteError(f"The data has more than one column for {quoted(label)}.")
-    strangers = [label for label in labels if label not in network]
-    if strangers:
-        unused = {plain_text(node): node for node in network.parents if node not in columns}
-        meant = [unused[text] for label in strangers if (text := plain_text(label)) in unused]
-        hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
-        warnings.warn(
-            f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}",
-            stacklevel=4,
-        )
-    if variables is None:
-        variables = [node for node in network.parents if node not in columns]
-        if not variables:
-            raise RequisiteError(
-                "Every node is a column of the data; name the ones to predict in `variables`."
-            )
-    targets = network.targets_named(variables)
-    network.require_cpds(targets)
-    for target in targets:
-        columns.pop(target, None)
-    return Request(targets, columns, answer, errors == "raise")
 
 
 class Prediction:
@@ -78,6 +34,15 @@ class Prediction:
             self.network.tables(request.targets)  # their states are known if their CPDs are sound
         self.rows = RowSolver(solver, request.targets, request.answer == "joint states")
         self.with_empty_cells: set[Node] = set()
+        # The partitions of a Dask frame may have their columns in any order, or other columns.
+        self.positions = column_positions(self.network, data.columns)
+        for target in request.targets:
+            self.positions.pop(target, None)
+        if differing := self.positions.keys() ^ set(request.columns):
+            raise RequisiteError(
+                "A partition does not have the same columns as its Dask frame: they differ in "
+                f"{listed(self.network.in_order(differing))}."
+            )
 
     def run(self, show_progress: bool) -> pd.DataFrame:
         """Return the predictions, with the index of the data."""
@@ -104,32 +69,48 @@ class Prediction:
         self._warn_of_lost_states()
         return self._frame_of_states(result) if of_states else self._frame_of_probabilities(result)
 
+    def require_states(self, chunk: pd.DataFrame, codes: Mapping[Node, Codes], is_bad: Any) -> None:
+        """Raise the error for the first cell that is no state, if errors are to be raised."""
+        if self.request.raise_errors and is_bad.any():
+            row = int(is_bad.argmax())
+            node = next(node for node, cells in codes.items() if cells[row] == BAD)
+            index: Any = self.network.index(node)
+            cause = index.fault(chunk.iat[row, column_positions(self.network, chunk.columns)[node]])
+            raise UnknownStateError(
+                f"Row {quoted(chunk.index[row])}, column {quoted(node)}: {cause} {_ADVICE}"
+            )
+
+    def likeliest_of(self, data: pd.DataFrame, codes: Mapping[Node, Codes], rows: Any) -> Any:
+        """Return the position of the one target's likeliest state in these rows, or `EMPTY`."""
+        out = np.empty((len(rows), self.rows.bounds[-1]))
+        cells = {node: its[rows] for node, its in codes.items()}
+        self._solve(data.index[rows], cells, out, np.arange(len(rows)), lambda _: None)
+        return self._likeliest(out)[:, 0]
+
     def _fill(self, chunk: pd.DataFrame, out: Array, bar: Any) -> Array:
         codes, is_bad = self._read(chunk)
-        if self.request.raise_errors and is_bad.any():
-            raise self._bad_cell(chunk, codes, int(is_bad.argmax()))
+        self.require_states(chunk, codes, is_bad)
         out[is_bad] = np.nan
         bar.update(int(is_bad.sum()))
-        self.rows.solve(codes, out, np.flatnonzero(~is_bad), bar.update)
+        self._solve(chunk.index, codes, out, np.flatnonzero(~is_bad), bar.update)
+        return out
+
+    def _solve(
+        self, labels: Any, codes: Mapping[Node, Codes], out: Array, rows: Any, advance: Any
+    ) -> None:
+        self.rows.solve(codes, out, rows, advance)
         if self.request.raise_errors and np.isnan(out[:, 0]).any():
             row = int(np.isnan(out[:, 0]).argmax())
             cause = self.rows.why_impossible(codes, row)
-            raise ImpossibleEvidenceError(f"Row {quoted(chunk.index[row])}: {cause} {_ADVICE}")
-        return out
+            raise ImpossibleEvidenceError(f"Row {quoted(labels[row])}: {cause} {_ADVICE}")
 
     def _read(self, chunk: pd.DataFrame) -> tuple[dict[Node, Codes], Any]:
         """Return the codes of each column, and which rows have a bad cell."""
         codes, is_bad = {}, np.zeros(len(chunk), dtype=bool)
-        node_at = {position: node for node, position in self.request.columns.items()}
-        for position, (_, column) in enumerate(chunk.items()):
-            if position not in node_at:
+        for node, column in chunk.items():
+            if node not in self.positions:
                 continue
-            node = node_at[position]
-            states = self.network.states(node)
-            if states is None:  # no CPD names them, so all that counts is whether it is observed
-                codes[node] = np.where(column.isna(), EMPTY, 0)
-                continue
-            codes[node] = cells = codes_of(column, node, states)
+            codes[node] = cells = codes_of(column, self.network.index(node))
             if cells.min() < 0:
                 is_bad |= cells == BAD
                 if (cells == EMPTY).any():
@@ -157,25 +138,17 @@ class Prediction:
         frame.index, frame.columns = self.data.index, pd.Index(targets, tupleize_cols=False)
         return frame
 
-    def _bad_cell(self, chunk: pd.DataFrame, codes: Mapping[Node, Codes], row: int) -> Exception:
-        node = next(node for node, cells in codes.items() if cells[row] == BAD)
-        cell = chunk.iat[row, self.request.columns[node]]
-        cause = fault_of(node, self.network.states(node), cell)
-        return UnknownStateError(
-            f"Row {quoted(chunk.index[row])}, column {quoted(node)}: {cause} {_ADVICE}"
-        )
-
     def _warn_of_lost_states(self) -> None:
         lost = [
             f"{quoted(node)} ({listed(states)})"
             for node in self.request.columns
             if node in self.with_empty_cells
-            and (states := states_lost_by_read_csv(self.network.states(node) or ()))
+            and (index := self.network.index(node))
+            and (states := index.named_like_missing())
         ]
         if lost:
-            warnings.warn(
+            warn(
                 "Empty cells are taken as unobserved, but these columns have a state that "
                 f"pandas.read_csv turns into NaN: {shortened(lost)}. If the data came from a "
                 'file, read it with keep_default_na=False, na_values=[""].',
-                stacklevel=5,
             )

@@ -1,0 +1,75 @@
+"""Which of a frame's columns are evidence, and which nodes are to be predicted."""
+
+from dataclasses import dataclass
+from itertools import filterfalse
+from typing import Any, Literal
+
+from ...ball import Node
+from ...errors import RequisiteError
+from ...network import Network
+from ...support.warning import warn
+from ...support.wording import listed, look_alikes, quoted
+
+Answer = Literal["probabilities", "states", "joint states"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is to be predicted, and from the columns of which nodes."""
+
+    targets: list[Node]
+    columns: list[Node]
+    answer: Answer
+    raise_errors: bool
+
+
+def raises_errors(errors: str) -> bool:
+    """Return whether the argument `errors` asks for a bad row to raise one."""
+    if errors not in ("raise", "nan"):
+        raise RequisiteError(f'`errors` is "raise" or "nan", not {errors!r}.')
+    return errors == "raise"
+
+
+def column_positions(network: Network, labels: Any) -> dict[Node, int]:
+    """Return the position of each column that is a node's."""
+    positions: dict[Node, int] = {}
+    for position, label in enumerate(labels):
+        if label in network and positions.setdefault(label, position) != position:
+            raise RequisiteError(f"The data has more than one column for {quoted(label)}.")
+    return positions
+
+
+def warn_of_strangers(network: Network, data: Any, columns: Any) -> None:
+    """Give one warning for the columns that are no nodes, and one for an index that is a node."""
+    if strangers := [label for label in data.columns if label not in network]:
+        unused = [node for node in network.parents if node not in columns]
+        meant = [node for nodes in look_alikes(strangers, unused).values() for node in nodes]
+        hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
+        warn(f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}")
+    names = getattr(data, "_meta", data).index.names
+    if in_index := [name for name in names if name in network and name not in columns]:
+        warn(f"The index is not evidence. To observe {listed(in_index)}, call reset_index().")
+
+
+def checked_request(
+    network: Network, data: Any, variables: Any, answer: Answer, errors: str
+) -> Request:
+    """Match a frame's column labels to nodes."""
+    raise_errors, columns = raises_errors(errors), column_positions(network, data.columns)
+    warn_of_strangers(network, data, columns)
+    if variables is None:
+        variables = [node for node in network.parents if node not in columns]
+        if not variables:
+            raise RequisiteError(
+                "Every node is a column of the data; name the ones to predict in `variables`, or "
+                "fill its empty cells with impute()."
+            )
+    targets = network.targets_named(variables)
+    network.require_cpds(targets)
+    evidence = [*filterfalse(set(targets).__contains__, columns)]
+    if columns and not evidence:
+        warn(
+            "No column is evidence, because the column of a target never is, so every row gets the "
+            "prior. To fill empty cells from the other cells of their row, use impute()."
+        )
+    return Request(targets, evidence, answer, raise_errors)

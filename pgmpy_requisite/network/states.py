@@ -1,0 +1,163 @@
+"""The one rule for which state a value means, be it a finding, a cell of a frame or of a file."""
+
+import datetime
+import re
+import sys
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..ball import Node
+from ..errors import UnknownStateError
+from ..support.wording import listed, plain_text, quoted
+from .table import State
+
+# A code is the position of a state, or one of these two.
+Codes = NDArray[np.signedinteger[Any]]
+EMPTY = -1  # the node is not observed
+BAD = -2  # the value is no state
+
+# The texts that pandas.read_csv turns into NaN unless it is told otherwise.
+READ_AS_NAN = frozenset(
+    (
+        *(
+            "",
+            "#N/A",
+            "#N/A N/A",
+            "#NA",
+            "-1.#IND",
+            "-1.#QNAN",
+            "-NaN",
+            "-nan",
+            "1.#IND",
+            "1.#QNAN",
+        ),
+        *("<NA>", "N/A", "NA", "NULL", "NaN", "None", "n/a", "nan", "null"),
+    )
+)
+_NUMBER = re.compile(r"[+-]?(\d{1,400}(\.\d{0,400})?|\.\d{1,400})(e[+-]?\d{1,3})?", re.ASCII)
+
+
+def is_missing(value: Any) -> bool:
+    """Return whether a value is None, NaN, NaT, ``pd.NA``, an Arrow null or a masked entry."""
+    if value is None or isinstance(value, str | int):
+        return value is None
+    if isinstance(value, float | np.floating | Decimal | np.datetime64 | np.timedelta64):
+        return bool(value.is_nan() if isinstance(value, Decimal) else value != value)
+    pandas, masked = sys.modules.get("pandas"), sys.modules.get("numpy.ma")
+    if (pandas and (value is pandas.NA or value is pandas.NaT)) or (
+        masked and value is masked.masked
+    ):
+        return True
+    bare = _unwrapped(value)
+    return bare is not value and is_missing(bare)
+
+
+def is_blank(value: object) -> bool:
+    """Return whether a value is missing, or is text with nothing in it."""
+    return not value.strip() if isinstance(value, str) else is_missing(value)
+
+
+class StateIndex:
+    """A node's states, for looking values up in a time that does not grow with their number.
+
+    A value means the state that it equals. Failing that, it means the one state with the same
+    text, whatever its case and outer spaces; or else the one that is the same number, however it is
+    written. A missing value has no text, so it is never taken for a state such as ``"None"``.
+    """
+
+    def __init__(self, node: Node, states: Sequence[State]) -> None:
+        self.node, self.states = node, states[:]
+
+    def code(self, value: object) -> int:
+        """Return the position of the state that a value means, or else `EMPTY` or `BAD`."""
+        found = self._candidates(value)
+        if len(found) == 1:
+            return found[0]
+        return EMPTY if is_blank(value) else BAD
+
+    def position(self, value: object, hint: str = "") -> int:
+        """Return the position of the state that a value means, or raise `UnknownStateError`."""
+        if (code := self.code(value)) < 0:
+            raise UnknownStateError(self.fault(value) + hint)
+        return code
+
+    def fault(self, value: object) -> str:
+        """Return the sentence that says why a value is no state."""
+        shown = quoted(value[:60] if isinstance(value, str) else value)
+        message = f"{quoted(self.node)} has no state {shown}; its states are {listed(self.states)}."
+        if alike := [self.states[at] for at in self._candidates(value)]:
+            message += f" It could mean any of {listed(alike)}: give it exactly."
+        return message
+
+    def named_like_missing(self, value: object = None) -> list[State]:
+        """Return the states that ``read_csv`` turns into NaN, or that have this value's text."""
+        same_text = () if value is None else self._by_text.get(plain_text(value), ())
+        return [s for at, s in enumerate(self.states) if str(s) in READ_AS_NAN or at in same_text]
+
+    def _candidates(self, value: Any) -> Sequence[int]:
+        value = _unwrapped(value)
+        try:
+            return [self._by_equality[value]]
+        except (KeyError, TypeError, ValueError):  # such as pandas.NA, which has no truth
+            if is_missing(value):
+                return []
+        alike = {at for text in _texts(value) for at in self._by_text.get(text, ())}
+        return sorted(alike) or self._by_number.get(_number(value), ()) or self._equal_to(value)
+
+    def _equal_to(self, value: Any) -> list[int]:
+        """Find a state that is equal though its hash is not, as a datetime is to NumPy's."""
+        if isinstance(value, str | int) or not isinstance(value, Hashable):
+            return []
+        try:
+            return [at for at, state in enumerate(self.states) if state == value][:1]
+        except (TypeError, ValueError):
+            return []
+
+    @cached_property
+    def _by_equality(self) -> dict[State, int]:
+        return {state: at for at, state in reversed(list(enumerate(self.states)))}
+
+    @cached_property
+    def _by_text(self) -> dict[object, list[int]]:
+        return self._positions_by(_texts)
+
+    @cached_property
+    def _by_number(self) -> dict[object, list[int]]:
+        return self._positions_by(lambda state: {_number(state)} - {None})
+
+    def _positions_by(self, keys_of: Callable[[Any], Iterable[object]]) -> dict[object, list[int]]:
+        positions: dict[object, list[int]] = {}
+        for at, state in enumerate(self.states):
+            for key in keys_of(state):
+                positions.setdefault(key, []).append(at)
+        return positions
+
+
+def _unwrapped(value: Any) -> Any:
+    """Return what an Arrow scalar or an array with no axes holds."""
+    if type(value) is np.ndarray and value.ndim == 0:
+        return value[()]
+    return value.as_py() if hasattr(value, "as_py") else value
+
+
+def _texts(value: object) -> set[str]:
+    """Return the ways to write a value: ``2`` is ``2.0`` too, and midnight is its date."""
+    texts = {plain_text(value)}
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if isinstance(value, Integral) or float(value).is_integer():
+            digits = str(int(value))  # type: ignore[call-overload]
+            texts |= {digits, f"{digits}.0"}
+    elif isinstance(value, datetime.date):
+        texts.add(plain_text(value).removesuffix(" 00:00:00"))
+    return texts
+
+
+def _number(value: object) -> Decimal | None:
+    text = plain_text(value)
+    return Decimal(text) if _NUMBER.fullmatch(text) else None

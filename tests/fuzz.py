@@ -1,0 +1,111 @@
+"""Fuzz our own parsers with atheris: ``python -m tests.fuzz SECONDS [PARSER ...]``.
+
+Each input must load, or raise one of our errors, within the time and the memory below. One that
+does not is saved under build/fuzz, and belongs in tests/formats/test_fuzzed.py once it is mended.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+MOST_SECONDS = 2
+MOST_MEGABYTES = 1024
+FOLDER = Path("build/fuzz")
+TESTS = Path(__file__).parent
+PARSERS = ("bif", "dsc", "net", "dne", "xmlbif", "xdsl", "uai", "csv", "cases", "toml")
+
+
+def seeds_for(parser):
+    """Yield the project's own files of a kind: the tests' dialects, and what we write."""
+    import pgmpy_requisite as rq
+    from tests.decisions.diagrams import wildcatter
+    from tests.formats import files, test_bif, test_reading
+    from tests.networks import chain
+
+    noisy = test_reading.element(
+        "noisymax", "N", "ab", parents="power", strengths="1 0", parameters=".8 .2 0 1 .1 .9"
+    )
+    kind = {"dne": "netica"}.get(parser, parser)
+    texts = [text for name, text in test_reading.DIALECTS.items() if name.startswith(kind)]
+    texts += {
+        "bif": [*test_bif.DIALECTS.values()],
+        "dne": [files.UMBRELLA_DNE],
+        "xdsl": [test_reading.xdsl(noisy, *test_reading.DECIDING)],
+        "csv": ["from,to\nA,B\nB,C\n", 'Arcs\n\n"a;b";c\nc;d\n'],
+        "cases": ["id,A,B\n1,0,\n=2,NaN,1.0e0\n", 'sep=;\nTitle\n\n"a";B\n?;1\n'],
+    }.get(parser, [])
+    yield from map(str.encode, texts)
+    yield from (path.read_bytes() for path in sorted(TESTS.glob(f"*/fixtures/*.{parser}")))
+    if parser in ("net", "dne", "xmlbif", "xdsl"):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"seed.{parser}")
+            for model in (chain(["a b", 2, "é"]), wildcatter()):
+                rq.write_model(model, path)
+                yield path.read_bytes()
+
+
+def reader_for(parser):
+    import pgmpy_requisite as rq
+    from pgmpy_requisite.formats.cases import Cases, header_score
+    from pgmpy_requisite.formats.loading import load
+    from pgmpy_requisite.support.records import open_records
+
+    network = load(TESTS / "formats/fixtures/chain-v1.bif")
+
+    def read_cases(path):
+        with open_records(path, header_score(network)) as records:
+            return [*Cases(network, records, ["C"]).chunks(2, stop_at_bad=True, advice="")]
+
+    return {"cases": read_cases, "toml": rq.read_queries}.get(parser, load)
+
+
+def fuzz(parser, seconds):
+    import atheris
+
+    with atheris.instrument_imports(include=["pgmpy_requisite"]):
+        from pgmpy_requisite import RequisiteError
+
+        read = reader_for(parser)
+    warnings.simplefilter("ignore")
+    warnings.filterwarnings("error", category=RuntimeWarning)
+    corpus, path = FOLDER / parser, FOLDER / f"input.{parser}"
+
+    def attempt(data):
+        path.write_bytes(data)
+        with suppress(RequisiteError):
+            read(path)
+
+    limits = {
+        "max_total_time": seconds,
+        "timeout": MOST_SECONDS,
+        "rss_limit_mb": MOST_MEGABYTES,
+        "max_len": 8192,
+        "artifact_prefix": f"{FOLDER}/{parser}-",
+    }
+    atheris.Setup(["", str(corpus), *(f"-{key}={it}" for key, it in limits.items())], attempt)
+    atheris.Fuzz()
+
+
+def passes(parser, seconds):
+    """Fuzz one parser in a process of its own, since libFuzzer ends the one that it runs in."""
+    log = FOLDER / f"{parser}.log"
+    code = f"from tests.fuzz import fuzz; fuzz({parser!r}, {seconds})"
+    with log.open("w") as file:
+        status = subprocess.call([sys.executable, "-c", code], stdout=file, stderr=file)
+    print(f"{parser}: {f'FAILED, see {log}' if status else log.read_text().splitlines()[-1]}")
+    return status == 0
+
+
+if __name__ == "__main__":
+    seconds, parsers = int(sys.argv[1]), sys.argv[2:] or PARSERS
+    for parser in parsers:
+        (FOLDER / parser).mkdir(parents=True, exist_ok=True)
+        for number, seed in enumerate(seeds_for(parser)):
+            (FOLDER / parser / f"seed-{number}").write_bytes(seed)
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        sys.exit(not all([*pool.map(lambda parser: passes(parser, seconds), parsers)]))
