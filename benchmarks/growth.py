@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -85,8 +86,17 @@ def renaming(features: int) -> Callable[[], Any]:
     return rename_and_ask
 
 
-def refusing(method: str, features: int) -> Callable[[], Any]:
-    ask = on_a_new_engine(naive_bayes(features), method, range(features))
+def grid(nodes: int) -> DiscreteBayesianNetwork:
+    side, cpds = isqrt(nodes), []
+    for k in range(nodes):
+        parents = [k - 1] * (k % side > 0) + [k - side] * (k >= side)
+        chances = np.linspace(0.1, 0.8, 2 ** len(parents))
+        cpds.append(binary(k, parents, [chances, 1 - chances]))
+    return network(*cpds)
+
+
+def refusing(method: str, model_of: Callable[[int], Any], nodes: int) -> Callable[[], Any]:
+    ask = on_a_new_engine(model_of(nodes), method, range(nodes))
 
     def refusal() -> Any:
         try:
@@ -103,9 +113,10 @@ JOBS: dict[str, tuple[Job, int]] = {
     "a deterministic chain with observed children": (deterministic_chain, 400),
     "all marginals of a naive Bayes": (all_marginals, 1000),
     "the same after renaming every state": (renaming, 1000),
-    "refusing the MAP of its features": (partial(refusing, "map_query"), 100),
-    "refusing that MAP": (partial(refusing, "map_query"), 1000),
-    "refusing their joint table": (partial(refusing, "query"), 1000),
+    "refusing the MAP of its features": (partial(refusing, "map_query", naive_bayes), 100),
+    "refusing that MAP": (partial(refusing, "map_query", naive_bayes), 1000),
+    "refusing their joint table": (partial(refusing, "query", naive_bayes), 1000),
+    "refusing all marginals of a grid": (partial(refusing, "marginals", grid), 1100),
 }
 
 

@@ -11,6 +11,8 @@ from ..core import Goal
 from ..errors import TooLargeError
 from ..network import Array
 from ..network.evidence import Findings
+from ..network.graph_order import ancestors_first, with_ancestors
+from .memory import room_for
 from .posterior import check_evidence
 from .solver import Job, Solver
 
@@ -22,7 +24,9 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
     """Return the posterior of each target."""
     check_evidence(solver, findings)
     found: dict[Node, Array] = {}
-    waiting = _groups(solver, [_job(solver, targets, findings)])
+    whole = _job(solver, targets, findings)
+    _require_room_for_one(solver, whole)
+    waiting = _groups(solver, [whole])
     while waiting:
         job = waiting.pop()
         try:
@@ -37,6 +41,17 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
 def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
     goal = Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
     return solver.plan(targets, findings, goal)
+
+
+def _require_room_for_one(solver: Solver, job: Job) -> None:
+    """If a job must be split, try its deepest target first: that often shows it to be hopeless."""
+    needed = job.plan.peak_bytes
+    if len(job.targets) > 1 and needed > room_for(needed, solver.memory_limit):
+        parents, depth = solver.network.parents, dict[Node, int]()
+        for node in ancestors_first(parents, [*with_ancestors(parents, job.targets)]):
+            depth[node] = max((depth[parent] + 1 for parent in parents[node]), default=0)
+        alone = _job(solver, [max(job.targets, key=depth.__getitem__)], job.findings)
+        solver.require_room(alone.targets, alone.plan.peak_bytes)
 
 
 def _halves(solver: Solver, job: Job) -> list[Job]:

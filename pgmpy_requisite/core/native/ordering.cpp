@@ -10,7 +10,8 @@ namespace {
 
 // A unit of effort is a few nanoseconds.
 constexpr double kEffortForAVariable = 30;
-constexpr double kMostEffort = 2e8;
+// A query may be refused only after a search or two, and that must come within a second.
+constexpr double kMostEffort = 5e7;
 // A restart gains less than the first search, so it needs this many times more at stake.
 constexpr double kPatienceForRestarts = 3;
 // A search gives up where it cannot get below this many entries.
