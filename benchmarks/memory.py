@@ -14,6 +14,7 @@ from .workloads import HARD_NETWORKS, first_time_queries, load
 
 FEWER_ROWS, MORE_ROWS = 100_000, 1_000_000
 QUERIES_SEARCHED = 60
+TARGETS = 4
 LARGE_BYTES = range(10_000_000, 3_000_000_000)
 
 
@@ -57,7 +58,14 @@ def accuracy_of_cost() -> None:
     ratios = []
     for name in HARD_NETWORKS:
         engine = RequisiteInference(load(name))
-        queries = first_time_queries(load(name), 0.1, QUERIES_SEARCHED)
+        singles = first_time_queries(load(name), 0.1, QUERIES_SEARCHED)
+        queries = [  # hardly a query on one node is large enough
+            (
+                [it.target for it in singles[at : at + TARGETS] if it.target not in evidence],
+                evidence,
+            )
+            for at, (_, evidence) in enumerate(singles)
+        ]
         sized = [(engine.cost(*query).peak_bytes, query) for query in queries]
         large = sorted((each for each in sized if each[0] in LARGE_BYTES), key=lambda e: -e[0])
         for foretold, query in large[:2]:

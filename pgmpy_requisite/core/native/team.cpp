@@ -9,8 +9,8 @@ namespace {
 
 // Steps follow each other within microseconds, and waking a thread takes tens of them.
 constexpr int kTurnsBeforeSleep = 2000;
-// Starting a thread takes as long as this many steps that are just worth sharing.
-constexpr double kStepsForAThread = 10;
+// Waking an idle core can take a millisecond: as long as this many steps just worth sharing.
+constexpr double kStepsForAThread = 50;
 
 }  // namespace
 
