@@ -22,6 +22,7 @@ PARTS = (
     "memory",
     "growth",
     "pruning",
+    "acceleration",
     "ball",
     "decisions",
     "elicitation",

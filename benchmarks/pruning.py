@@ -1,4 +1,4 @@
-"""`prune` followed by pgmpy's own engines, against the same engines on the whole model."""
+"""pgmpy's own engines after `prune(absorb_hidden=True)`, against the same on the whole model."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -37,7 +37,7 @@ def by_sampling(model: Any, query: Query) -> None:
 
 
 def after_pruning(method: Method, model: Any, query: Query) -> Any:
-    pruned = prune(model, query.target, query.evidence)
+    pruned = prune(model, query.target, query.evidence, absorb_hidden=True)
     return method(pruned.model, Query(query.target, pruned.evidence))
 
 
@@ -61,7 +61,7 @@ def one_model_for_many(model: Any, queries: list[Query]) -> float:
     def reusing() -> Callable[[Query], Any]:
         @cache
         def engine_for(target: str, observed: tuple[str, ...]) -> tuple[Any, list[str]]:
-            pruned = prune(model, target, list(observed))
+            pruned = prune(model, target, list(observed), absorb_hidden=True)
             return VariableElimination(pruned.model), pruned.evidence
 
         def ask(query: Query) -> Any:
@@ -87,6 +87,10 @@ def main() -> None:
         rows.append((cold, warm, one_model_for_many(model, queries)))
         report.row(name, *map(report.times, rows[-1]))
     report.row("geometric mean", *(report.times(report.geometric_mean(c)) for c in zip(*rows)))
+    cold, warm, many = map(report.geometric_mean, zip(*rows))
+    report.target("Pruning, when both sides start cold", cold, least=3)
+    report.target("Pruning for a single query, against a warm engine", warm, least=1.3)
+    report.target("One pruned model for many cases", many, least=4)
 
     report.heading(
         "Pruning, then engines that do not prune",

@@ -35,7 +35,7 @@ def likeliest(factor):
 
 
 def seconds_for(engine, targets, evidence):
-    """Return the mean time of one query on each target, none of which has been asked before."""
+    """Return the mean time of one query on each target."""
     start = time.perf_counter()
     for target in targets:
         engine.query([target], evidence, show_progress=False)
@@ -54,21 +54,30 @@ def demonstrate(name, target, evidence, asked_about):
     for node in asked_about:
         show("why", sets.explain(node))
 
-    pruned = rq.prune(model, target, evidence)
+    pruned = rq.prune(model, target, evidence, absorb_hidden=True)
     show(
         "pruned model",
-        f"{len(pruned.model)} nodes, {len(pruned.placeholders)} of them placeholders",
+        f"{len(pruned.model)} nodes, {len(pruned.placeholders)} of them placeholders; "
+        f"{len(pruned.absorbed)} hidden nodes summed out",
     )
 
     pgmpy, ours = VariableElimination(model), rq.RequisiteInference(model)
+    small = VariableElimination(pruned.model)
     answers = {
         "pgmpy, whole model": pgmpy.query([target], evidence),
-        "pgmpy, pruned model": VariableElimination(pruned.model).query([target], pruned.evidence),
+        "pgmpy, pruned model": small.query([target], pruned.evidence),
         "RequisiteInference": ours.query([target], evidence),
     }
     for label, answer in answers.items():
         show(label, likeliest(answer))
         np.testing.assert_allclose(answer.values, answers["pgmpy, whole model"].values, atol=1e-9)
+
+    whole = seconds_for(pgmpy, [target] * 5, evidence)
+    part = seconds_for(small, [target] * 5, pruned.evidence)
+    show(
+        "pgmpy's time",
+        f"{whole * 1e3:.2f} ms whole, {part * 1e3:.2f} ms pruned: {whole / part:.1f}x faster",
+    )
 
     others = [node for node in model if node != target and node not in evidence]
     others = others[:: max(1, len(others) // 30)]

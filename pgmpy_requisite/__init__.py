@@ -11,7 +11,7 @@ Examples
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .errors import (
     FileFormatError,
@@ -28,6 +28,7 @@ from .support.display import Displayed as _Displayed
 __version__ = "0.1.0"
 
 __all__ = [
+    "Acceleration",
     "Audit",
     "Cost",
     "DecisionReport",
@@ -48,6 +49,7 @@ __all__ = [
     "TooLargeError",
     "UnknownNodeError",
     "UnknownStateError",
+    "accelerate",
     "audit",
     "backend",
     "d_separated",
@@ -65,6 +67,7 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Acceleration": "acceleration",
     "Audit": "elicitation",
     "Cost": "solving",
     "DecisionReport": "decisions",
@@ -77,6 +80,7 @@ _MODULE_OF = {
     "RequisiteInference": "inference",
     "RequisiteSets": "sets",
     "Solution": "decisions",
+    "accelerate": "acceleration",
     "audit": "elicitation",
     "backend": "core",
     "d_separated": "sets",
@@ -102,7 +106,23 @@ def _page_for(result: object) -> str:
 
 _Displayed._page_maker = _page_for
 
+
+def load_ipython_extension(shell: Any) -> None:
+    """Accelerate pgmpy, for ``%load_ext pgmpy_requisite``."""
+    from .acceleration import accelerate
+
+    unload_ipython_extension(shell)
+    shell.meta[__name__] = accelerate()
+
+
+def unload_ipython_extension(shell: Any) -> None:
+    """Undo that, for ``%unload_ext pgmpy_requisite``."""
+    if acceleration := shell.meta.pop(__name__, None):
+        acceleration.stop()
+
+
 if TYPE_CHECKING:
+    from .acceleration import Acceleration, accelerate
     from .core import backend
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
     from .drawing import Picture, draw, explore

@@ -87,7 +87,7 @@ LAYERS = [
     {"network"},
     {"solving", "adapter"},
     {"sets", "inference", "decisions"},
-    {"pruning"},
+    {"pruning", "acceleration"},
     {"elicitation"},
     {"formats", "drawing"},
     {"cli"},

@@ -10,32 +10,36 @@ from .building import (
     inference_base,
     progress_is_wanted,
     submodel,
-    tabular_cpd,
 )
 from .bundled import bundled_example, example_from_pgmpy
-from .factors import factor_maker
+from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
 from .parts import descriptions_in
+from .patching import Entry, deferred_junction_tree, entries, keeps_numpy_arrays
 from .tabular import TabularView
 from .views import described_view_of, discrete_view_of, likelihoods_of, view_of
 
 __all__ = [
+    "Entry",
     "GaussianView",
     "Kind",
     "LinearGaussian",
     "TabularView",
     "bundled_example",
     "cpds_of",
+    "deferred_junction_tree",
     "described_view_of",
     "descriptions_in",
     "discrete_network",
     "discrete_view_of",
+    "entries",
     "example_from_pgmpy",
     "factor_maker",
     "gaussian_cpd",
     "inference_base",
     "is_a",
+    "keeps_numpy_arrays",
     "kind_of",
     "likelihoods_of",
     "progress_is_wanted",

@@ -10,7 +10,8 @@ from copy import copy, deepcopy
 from typing import Any
 
 from ..ball import Node
-from ..network import Array, Network
+from ..network import Network
+from .factors import tabular_cpd
 from .gaussian import LinearGaussian
 from .kinds import Kind, is_a, known_base
 from .parts import DESCRIPTION_ATTRIBUTE, STATES_ATTRIBUTE
@@ -34,20 +35,6 @@ def progress_is_wanted() -> bool:
     from pgmpy import config
 
     return bool(config.SHOW_PROGRESS)
-
-
-def tabular_cpd(nodes: Sequence[Node], states: Sequence[Any], values: Array) -> Any:
-    """Return a ``TabularCPD`` for the first node given the others. It shares no array."""
-    from pgmpy.factors.discrete import TabularCPD
-
-    return TabularCPD(
-        nodes[0],
-        len(values),
-        values.reshape(len(values), -1),
-        evidence=list(nodes[1:]) or None,
-        evidence_card=list(values.shape[1:]) or None,
-        state_names={node: list(names) for node, names in zip(nodes, states)},
-    )
 
 
 def gaussian_cpd(node: Node, equation: LinearGaussian) -> Any:
@@ -87,22 +74,29 @@ def cpds_of(network: Network) -> list[Any]:
 
 
 def submodel(
-    model: Any, nodes: Sequence[Node], arcs: Iterable[tuple[Node, Node]], cpds: Iterable[Any]
+    model: Any,
+    nodes: Sequence[Node],
+    arcs: Iterable[tuple[Node, Node]],
+    cpds: Iterable[Any],
+    is_rewired: bool = False,
 ) -> Any:
     """Return a model of the same class with just these of its nodes and arcs, and these CPDs.
 
     Attributes of the graph, its nodes and its arcs are copied, and with them pgmpy's roles.
+    ``NaiveBayes`` relies on its own arcs, so if they have changed it gives way to its base class.
     """
     from networkx import DiGraph
 
-    part = _empty_like(model)
+    is_naive = is_a(model, "pgmpy.NaiveBayes")
+    part = known_base(model)[0]() if is_naive and is_rewired else _empty_like(model)
     part.graph.update(_copied(model.graph))
+    new_arc = {"weight": None} if is_a(model, "pgmpy.DAG") else {}  # as add_edge makes it
     # Pairs of a node and its attributes cannot be mistaken for nodes, because a dict has no hash.
     DiGraph.add_nodes_from(part, [(node, _copied(model._node[node])) for node in nodes])
-    DiGraph.add_edges_from(part, [(u, v, _copied(model._succ[u][v])) for u, v in arcs])
+    DiGraph.add_edges_from(part, [(u, v, _copied(model._succ[u].get(v, new_arc))) for u, v in arcs])
     if "latents" in vars(model):  # before pgmpy 1.1 made it a role
         part.latents = set(model.latents).intersection(nodes)
-    if is_a(model, "pgmpy.NaiveBayes"):
+    if is_naive and not is_rewired:
         part.features = set(model.features).intersection(nodes)
         part.dependent = model.dependent if model.dependent in part else None
     if known_base(model)[1] is not Kind.STRUCTURE:
@@ -134,7 +128,7 @@ def _is_graphs(name: str) -> bool:
 
 
 def _copied(attributes: dict[str, Any]) -> dict[str, Any]:
-    return {name: copy(value) for name, value in attributes.items()}
+    return {name: value if value is None else copy(value) for name, value in attributes.items()}
 
 
 def _copy_of(value: object, replacements: dict[int, Any]) -> object:

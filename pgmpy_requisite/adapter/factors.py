@@ -1,6 +1,6 @@
-"""Posteriors as pgmpy's ``DiscreteFactor``."""
+"""Arrays as pgmpy's ``DiscreteFactor`` and ``TabularCPD``."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -45,3 +45,28 @@ def factor_maker() -> FactorMaker:
     quick: FactorMaker = native.FactorMaker(DiscreteFactor, config, plain.joint)
     sample = (["node"], [["state"]], np.ones(1))
     return quick if repr(vars(quick.joint(*sample))) == repr(vars(plain.joint(*sample))) else plain
+
+
+def tabular_cpd(nodes: Sequence[Node], states: States, values: Array) -> Any:
+    """Return a ``TabularCPD`` for the first node given the others. It shares no array."""
+    return _cpd_maker()(nodes, states, values)
+
+
+@cache
+def _cpd_maker() -> Callable[[Sequence[Node], States, Array], Any]:
+    """Return a way round pgmpy's slow constructor, if it gives the same."""
+    from pgmpy.factors.discrete import TabularCPD
+
+    def plain(nodes: Sequence[Node], states: States, values: Array) -> Any:
+        given = [*nodes[1:]] or None, [*values.shape[1:]] or None
+        names = dict(zip(nodes, map(list, states)))
+        return TabularCPD(nodes[0], len(values), values.reshape(len(values), -1), *given, names)
+
+    def quick(nodes: Sequence[Node], states: States, values: Array) -> Any:
+        cpd = factor_maker().joint(nodes, states, np.array(values, order="C"))
+        cpd.__class__, cpd.variable, cpd.variable_card = TabularCPD, nodes[0], len(values)
+        return cpd
+
+    sample: Any = (["node", "parent"], [["state"], [1, 2]], np.ones((1, 2)))
+    made = [sorted(map(repr, vars(make(*sample)).items())) for make in (quick, plain)]
+    return quick if made[0] == made[1] else plain

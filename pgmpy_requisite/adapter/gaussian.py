@@ -1,6 +1,6 @@
 """A linear Gaussian pgmpy network seen as one of ours."""
 
-from collections.abc import Container
+from collections.abc import Iterable
 from contextlib import suppress
 from math import hypot, log10, sqrt
 from typing import Any, NamedTuple
@@ -44,20 +44,19 @@ class GaussianView(Network):
         except InvalidModelError:
             return False
 
-    def stand_in(self, node: Node, requisite: Container[Node]) -> LinearGaussian:
-        """Return a root in place of an observed node. Its spread cannot change the answer.
+    def stand_in(self, node: Node, slopes: Iterable[float]) -> LinearGaussian:
+        """Return a root in place of an observed node, on which its children have these slopes.
 
-        But pgmpy rounds covariances to 8 decimals, which would lose a tiny slope on a standard
-        normal node. So a node on a large scale gets the square root of that scale.
+        Its spread cannot change the answer. But pgmpy rounds covariances to 8 decimals, which would
+        lose a tiny slope on a standard normal node. So it gets the square root of a large scale.
         """
-        children = [child for child in self.children[node] if child in requisite]
-        slopes = [abs(self.equation(child).slopes[node]) for child in children]
-        scale = max(1.0, self._scale(node), *(1 / slope for slope in slopes if slope))
+        scale = max(1.0, self._scale(node), *(1 / abs(slope) for slope in slopes if slope))
         deviation = 10.0 ** min(int(log10(min(scale, 1e300)) / 2), 100) if scale > 1e4 else 1.0
-        return LinearGaussian(0.0, {}, deviation**2 if self._holds_variances else deviation)
+        return LinearGaussian(0.0, {}, deviation**2 if self.holds_variances else deviation)
 
     @property
-    def _holds_variances(self) -> bool:
+    def holds_variances(self) -> bool:
+        """Whether a spread is a variance, as in pgmpy 0.1.26, and not a standard deviation."""
         return not hasattr(next(iter(self._cpds.values())), "std")
 
     def _scale(self, node: Node) -> float:
@@ -67,7 +66,7 @@ class GaussianView(Network):
             with suppress(KeyError, InvalidModelError):
                 _, slopes, spread = self.equation(each)
                 parts = (abs(slope) * scales.get(parent, 0.0) for parent, slope in slopes.items())
-                scales[each] = hypot(sqrt(spread) if self._holds_variances else spread, *parts)
+                scales[each] = hypot(sqrt(spread) if self.holds_variances else spread, *parts)
         return scales.get(node, 0.0)
 
     def equation(self, node: Node) -> LinearGaussian:

@@ -17,6 +17,7 @@ from .decisions import decide
 from .drawings import draw
 from .predictions import predict
 from .query_commands import prune, query, sets
+from .scripts import run_script
 
 CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE has ended
 
@@ -37,6 +38,11 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run a command, and then any script that it returns, whose errors stay its own."""
+        script = self._invoke_with_messages(ctx)
+        return script and script()
+
+    def _invoke_with_messages(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
@@ -64,7 +70,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[sets, query, prune, predict, audit, decide, draw],
+    commands=[sets, query, prune, predict, audit, decide, draw, run_script],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="pgmpy-requisite")

@@ -12,7 +12,7 @@ from ..errors import RequisiteError
 from ..formats.saving import save
 from ..network import Network
 from ..network.evidence import Findings, require_unobserved
-from ..pruning import pruned_network
+from ..pruning import MAX_ENTRIES, pruned_network
 from ..sets import RequisiteSets
 from ..solving import Solver, marginals
 from ..support.wording import counted, listed
@@ -133,6 +133,14 @@ def _figure(chance: float) -> str:
     "-o", "--output", required=True, metavar="OUT", help=".bif, .xmlbif, .net, .xdsl or .dne."
 )
 @click.option("--absorb-evidence", is_flag=True, help="Slice observed roots into their children.")
+@click.option("--absorb-hidden", is_flag=True, help="Sum out nodes neither queried nor observed.")
+@click.option(
+    "--max-entries",
+    type=click.IntRange(min=1),
+    default=MAX_ENTRIES,
+    metavar="N",
+    help=f"The largest table that --absorb-hidden may make. The default is {MAX_ENTRIES}.",
+)
 @arguments.model_argument
 def prune(
     source: str,
@@ -141,6 +149,8 @@ def prune(
     observed: Sequence[str],
     output: str,
     absorb_evidence: bool,
+    absorb_hidden: bool,
+    max_entries: int,
 ) -> None:
     """Write the part of a model that a query needs. It gives the same posterior.
 
@@ -149,7 +159,7 @@ def prune(
 
     \b
     Examples:
-      pgmpy-requisite prune munin -q R_LNLW_MED_SEV -e R_MED_CV_EW -o small.net
+      pgmpy-requisite prune munin -q R_LNLW_MED_SEV -e R_MED_CV_EW --absorb-hidden -o small.net
       pgmpy-requisite prune asia -q dysp -e either=no --absorb-evidence -o small.xdsl
     """
     model = arguments.open_model(source, normalize)
@@ -157,13 +167,15 @@ def prune(
     pruned: Network | Diagram
     if isinstance(model, Diagram):
         arguments.require_no_query(queried)
-        if absorb_evidence:
-            raise RequisiteError("--absorb-evidence is for networks, not for influence diagrams.")
+        if absorb_evidence or absorb_hidden:
+            option = "--absorb-evidence" if absorb_evidence else "--absorb-hidden"
+            raise RequisiteError(f"{option} is for networks, not for influence diagrams.")
         pruned = pruned_diagram(model, model.report(findings))
     else:
         found = sets_for(model, queried, findings)
         require_unobserved(found.variables, findings)
-        pruned = pruned_network(model, found, findings, absorb_evidence)
+        limit = max_entries if absorb_hidden else None
+        pruned = pruned_network(model, found, findings, absorb_evidence, limit)
     arguments.require_other_file(output, source)
     with working(f"Writing {output}"):
         save(pruned, output)

@@ -77,11 +77,13 @@ def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Sc
 
 
 def pruned_scene(pruned: PrunedModel) -> Scene:
-    """Return the original model with what was pruned faded, and what became of observed roots."""
+    """Return the original model with what was pruned faded, and what became of the rest."""
     scene, sets = sets_scene(pruned.sets), pruned.sets
     for node in scene.looks.keys() & (sets.observations - sets.probability_nodes):
         look, role = scene.looks[node], "placeholder" if node in pruned.placeholders else "absorbed"
         scene.looks[node] = look._replace(note=f"{look.note}, {role}" if look.note else role)
+    for node in scene.looks.keys() & pruned.absorbed:
+        scene.looks[node] = scene.looks[node]._replace(note="absorbed")
     scene.words = {"faded": "pruned"}
     return scene
 

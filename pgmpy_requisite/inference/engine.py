@@ -593,6 +593,11 @@ class RequisiteInference(Inference):
         return frames.Prediction(self._solver, request, data).run(show_progress)
 
 
+def network_of(engine: RequisiteInference) -> Network:
+    """Return the engine's view of its model as it is now."""
+    return engine._current()
+
+
 def _require_frame(data: object) -> None:
     if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
         raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}.")

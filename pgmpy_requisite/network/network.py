@@ -151,7 +151,7 @@ class Network:
 
     def in_order(self, nodes: Collection[Node]) -> list[Node]:
         """Return these nodes in the order of the graph."""
-        return [node for node in self.parents if node in nodes]
+        return [*filter(nodes.__contains__, self.parents)]
 
     def __contains__(self, name: object) -> bool:
         try:

@@ -40,24 +40,29 @@ class Table:
         Whether every entry is 0 or 1.
     """
 
-    __slots__ = ("_is_loose", "is_function", "nodes", "size", "values")
+    __slots__ = ("_row_error", "is_function", "nodes", "size", "values")
 
     def __init__(self, nodes: tuple[Node, ...], values: Array) -> None:
         self.nodes = nodes
         self.values = values
         self.size = len(values)
-        self._is_loose: bool | None = None
+        self._row_error: float | None = None
         # The first row settles it for nearly every table that is not a function.
         self.is_function = 1.0 in values.flat[:: values.size // self.size].tolist() and bool(
             ((values == 0) | (values == 1)).all()
         )
 
     @property
+    def row_error(self) -> float:
+        """How far from 1 a row's sum is, at most."""
+        if self._row_error is None:
+            self._row_error = float(abs(self.values.sum(axis=0) - 1).max())
+        return self._row_error
+
+    @property
     def is_loose(self) -> bool:
         """Whether a row is so far from 1 that summing the node out would show in an answer."""
-        if self._is_loose is None:
-            self._is_loose = bool(abs(self.values.sum(axis=0) - 1).max() > ROUNDING_THAT_SHOWS)
-        return self._is_loose
+        return self.row_error > ROUNDING_THAT_SHOWS
 
     @classmethod
     def from_rows(cls, nodes: tuple[Node, ...], rows: Array, sizes: Sequence[int]) -> "Table":

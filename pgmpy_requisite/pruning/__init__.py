@@ -1,5 +1,6 @@
 """A model cut down to what a query needs."""
 
-from .pruned_model import PrunedModel, prune, pruned_network
+from .cutting import MAX_ENTRIES, pruned_network
+from .pruned_model import PrunedModel, prune
 
-__all__ = ["PrunedModel", "prune", "pruned_network"]
+__all__ = ["MAX_ENTRIES", "PrunedModel", "prune", "pruned_network"]

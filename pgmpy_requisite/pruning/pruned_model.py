@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isfinite
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import adapter
-from ..adapter import GaussianView, Kind, LinearGaussian
+from ..adapter import GaussianView, Kind
 from ..adapter.signatures import (
     Graph,
     Nodes,
@@ -20,7 +20,7 @@ from ..adapter.signatures import (
 )
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
-from ..network import Network, State, Table
+from ..network import Network, State
 from ..network.evidence import (
     Findings,
     impossible,
@@ -28,10 +28,12 @@ from ..network.evidence import (
     require_unobserved,
     require_values,
 )
-from ..sets import RequisiteSets
+from ..sets import Explanation, RequisiteSets
+from ..sets.requisite_sets import note_absorbed
 from ..support.display import Displayed
 from ..support.warning import warn
 from ..support.wording import listed, quoted
+from .cutting import MAX_ENTRIES, Cut, checked_max_entries
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +53,8 @@ class PrunedModel(Displayed):
         What was kept, and why.
     placeholders : frozenset
         The observed nodes that were made roots with a stand-in CPD. They must stay observed.
+    absorbed : frozenset
+        The requisite nodes that `absorb_hidden` has summed out.
 
     Examples
     --------
@@ -65,11 +69,25 @@ class PrunedModel(Displayed):
     virtual_evidence: list[TabularCPD]
     sets: RequisiteSets
     placeholders: frozenset[Node]
+    absorbed: frozenset[Node] = frozenset()
+
+    def explain(self, node: Node) -> Explanation:
+        """Say why a node was kept, summed out or left out.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> print(rq.prune(rq.example_model("asia"), "lung", absorb_hidden=True).explain("smoke"))
+        The CPD of 'smoke' is requisite, because the ball comes up to it from its child 'lung'
+        (lung <- smoke). It was absorbed: summed out, into the CPDs that remain.
+        """
+        return self.sets.explain(node)
 
     def __repr__(self) -> str:
+        absorbed = f"; {len(self.absorbed)} absorbed" if self.absorbed else ""
         return (
             f"<PrunedModel for {listed(self.sets.variables, most=5)}: {len(self.model)} nodes, "
-            f"{len(self.placeholders)} of them placeholders>"
+            f"{len(self.placeholders)} of them placeholders{absorbed}>"
         )
 
 
@@ -80,6 +98,8 @@ def prune(
     virtual_evidence: VirtualEvidence | None = None,
     deterministic: Nodes | None = None,
     absorb_evidence: bool = False,
+    absorb_hidden: bool = False,
+    max_entries: int = MAX_ENTRIES,
 ) -> PrunedModel:
     """Return the part of a model that P(variables | evidence) needs.
 
@@ -97,6 +117,11 @@ def prune(
     absorb_evidence : bool, default False
         Slice those observations into their children's CPDs instead of keeping them as roots.
         The model then holds exactly the requisite CPDs, and serves only these values.
+    absorb_hidden : bool, default False
+        Sum out the requisite nodes that are neither queried nor observed. This is what makes
+        pgmpy's own engines faster. With no evidence it gives the marginal model of `variables`.
+    max_entries : int, default 4096
+        A hidden node stays if summing it out would make a table with more entries than this.
 
     Returns
     -------
@@ -116,6 +141,9 @@ def prune(
     >>> pruned = rq.prune(rq.example_model("asia"), "lung", {"smoke": "yes"})
     >>> VariableElimination(pruned.model).query(["lung"], pruned.evidence).values
     array([0.1, 0.9])
+    >>> small = rq.prune(rq.example_model("asia"), "xray", ["smoke"], absorb_hidden=True)
+    >>> list(small.model.edges), sorted(small.absorbed)
+    ([('smoke', 'xray')], ['asia', 'either', 'lung', 'tub'])
     """
     network = adapter.view_of(model)
     targets = network.targets_named(variables)
@@ -124,29 +152,17 @@ def prune(
     _require_support(model, findings)
     sets = RequisiteSets(network, targets, findings, deterministic)
 
-    cut = _cut(network, sets, findings, absorb_evidence)
+    limit = checked_max_entries(max_entries)
+    cut = Cut(network, sets, findings, absorb_evidence, limit if absorb_hidden else None)
     values = _observed_values(network, evidence, findings)
+    cpds = _cpds(cut, evidence, values, absorb_evidence)
+    note_absorbed(sets, absorbed := cut.absorbed)
 
-    cpds = {}
-    if any(map(network.has_cpd, network.parents)):
-        if absorb_evidence:
-            require_values(evidence, "absorb_evidence=True")
-        if isinstance(network, GaussianView):
-            cpds = _gaussian_cpds(
-                network, cut.requisite, cut.placeholders, {n: values[n] for n in cut.absorbed}
-            )
-        else:
-            cpds = {
-                node: adapter.tabular_cpd(table.nodes, network.states_of(table.nodes), table.values)
-                for node, table in _tables(network, cut, findings).items()
-            }
-
-    nodes = [*cut.parents]
     arcs = [(parent, node) for node, parents in cut.parents.items() for parent in parents]
     kept = [node for node in findings.observed if node in sets.observations and node in cut.parents]
     names_only = len(values) < len(findings.observed)
     return PrunedModel(
-        model=adapter.submodel(model, nodes, arcs, [cpds[node] for node in nodes if node in cpds]),
+        model=adapter.submodel(model, [*cut.parents], arcs, cpds, bool(absorbed)),
         evidence=kept if names_only else {node: values[node] for node in kept},
         virtual_evidence=[
             _likelihood_cpd(network, findings, node)
@@ -155,35 +171,22 @@ def prune(
         ],
         sets=sets,
         placeholders=cut.placeholders,
+        absorbed=absorbed,
     )
 
 
-def pruned_network(
-    network: Network, sets: RequisiteSets, findings: Findings, absorb_evidence: bool
-) -> Network:
-    """Return what `prune` makes of a discrete network or a structure, free of pgmpy."""
-    cut = _cut(network, sets, findings, absorb_evidence)
-    is_bare = not any(map(network.has_cpd, network.parents))
-    return network.part(cut.parents, {} if is_bare else _tables(network, cut, findings))
-
-
-class _Cut(NamedTuple):
-    """The nodes whose CPDs are kept, the observed roots of either kind, and the graph."""
-
-    requisite: list[Node]
-    placeholders: frozenset[Node]
-    absorbed: frozenset[Node]
-    parents: dict[Node, list[Node]]
-
-
-def _cut(network: Network, sets: RequisiteSets, findings: Findings, absorb: bool) -> _Cut:
-    roots = sets.observations.intersection(findings.observed) - sets.probability_nodes
-    absorbed, placeholders = (roots, frozenset()) if absorb else (frozenset(), roots)
-    parents = {
-        node: [] if node in roots else [p for p in network.parents[node] if p not in absorbed]
-        for node in network.in_order(sets.probability_nodes | placeholders)
-    }
-    return _Cut([node for node in parents if node not in roots], placeholders, absorbed, parents)
+def _cpds(cut: Cut, evidence: Any, values: Mapping[Node, Any], absorb_evidence: bool) -> list[Any]:
+    network = cut.network
+    if not any(map(network.has_cpd, network.parents)):
+        cut.structure()
+        return []
+    if absorb_evidence:
+        require_values(evidence, "absorb_evidence=True")
+    if isinstance(network, GaussianView):
+        equations = cut.equations(values)
+        return [adapter.gaussian_cpd(node, equations[node]) for node in cut.parents]
+    tables = map(cut.tables().__getitem__, cut.parents)
+    return [adapter.tabular_cpd(it.nodes, network.states_of(it.nodes), it.values) for it in tables]
 
 
 def _require_support(model: Any, findings: Findings) -> None:
@@ -225,37 +228,6 @@ def _number(node: Node, value: Any) -> float:
     )
 
 
-def _tables(network: Network, cut: _Cut, findings: Findings) -> dict[Node, Table]:
-    known: dict[Node, Any] = {node: findings.observed[node] for node in cut.absorbed}
-    tables = {}
-    for table in network.tables(cut.requisite):
-        if not known.keys().isdisjoint(table.nodes):
-            values = table.values[tuple(known.get(node, slice(None)) for node in table.nodes)]
-            table = Table(tuple(node for node in table.nodes if node not in known), values)
-        tables[table.nodes[0]] = table
-    for node in cut.placeholders:
-        # It is a parent in a requisite table, and that names its states.
-        size = len(network.states(node) or ())
-        tables[node] = Table((node,), np.full(size, 1 / size))
-    return tables
-
-
-def _gaussian_cpds(
-    network: GaussianView,
-    requisite: Collection[Node],
-    placeholders: Collection[Node],
-    absorbed: Mapping[Node, float],
-) -> dict[Node, Any]:
-    network.require_cpds(requisite := dict.fromkeys(requisite))
-    equations = {node: network.stand_in(node, requisite) for node in placeholders}
-    for node in requisite:
-        intercept, slopes, spread = network.equation(node)
-        intercept += sum(slopes[each] * absorbed[each] for each in slopes if each in absorbed)
-        slopes = {each: slope for each, slope in slopes.items() if each not in absorbed}
-        equations[node] = LinearGaussian(intercept, slopes, spread)
-    return {node: adapter.gaussian_cpd(node, equation) for node, equation in equations.items()}
-
-
 def _likelihood_cpd(network: Network, findings: Findings, node: Node) -> Any:
     """Return the product of a node's likelihoods: pgmpy takes one a node, with weights up to 1."""
     with np.errstate(divide="ignore"):
@@ -269,4 +241,4 @@ def _likelihood_cpd(network: Network, findings: Findings, node: Node) -> Any:
             f"The weights on {quoted(node)} span more than one CPD can hold, so the smallest are 0 "
             "in the pruned model's virtual evidence. RequisiteInference keeps them."
         )
-    return adapter.tabular_cpd([node], [network.states(node)], weights)
+    return adapter.tabular_cpd([node], network.states_of([node]), weights)

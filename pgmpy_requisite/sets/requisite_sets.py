@@ -52,6 +52,8 @@ class RequisiteSets(Displayed):
     (frozenset({'bronc'}), frozenset({'smoke'}), frozenset({'asia'}))
     """
 
+    _absorbed: frozenset[Node] = frozenset()
+
     def __init__(
         self,
         network: Network,
@@ -114,7 +116,11 @@ class RequisiteSets(Displayed):
         """
         if node not in self._graph:
             raise self._graph.unknown(node)
-        return explain(self._ball, self.variables, node)
+        found = explain(self._ball, self.variables, node)
+        return replace(found, sentence=found.sentence + self._fate(node))
+
+    def _fate(self, node: Node) -> str:
+        return " It was absorbed: summed out, into the CPDs that remain." * (node in self._absorbed)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the sets as a table with a row for each node, in the order of the model.
@@ -145,7 +151,7 @@ class RequisiteSets(Displayed):
         return pd.DataFrame(
             {
                 **{name: [node in members for node in nodes] for name, members in sets.items()},
-                "reason": [f"{reason(self._ball, targets, node)}." for node in nodes],
+                "reason": [f"{reason(self._ball, targets, n)}.{self._fate(n)}" for n in nodes],
             },
             index=index_of(nodes, "node"),
         )
@@ -165,6 +171,11 @@ class Marks(NamedTuple):
     ball: Ball
     graph: Network
     observed_states: Mapping[Node, State]
+
+
+def note_absorbed(sets: RequisiteSets, absorbed: frozenset[Node]) -> None:
+    """Have the sets of a pruned model say which of their nodes were summed out."""
+    sets._absorbed = absorbed
 
 
 def marks_of(sets: RequisiteSets) -> Marks:

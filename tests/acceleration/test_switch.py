@@ -1,0 +1,101 @@
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pgmpy
+import pytest
+from joblib import Parallel, delayed
+from pgmpy.inference import BeliefPropagation, VariableElimination
+
+import pgmpy_requisite as rq
+from tests.networks import BayesianNetwork, chain
+from tests.oracle import assert_close
+
+A_GIVEN_B = [0.14 / 0.41, 0.27 / 0.41]
+
+
+def pgmpys_classes():
+    return [dict(vars(each)) for each in (VariableElimination, BeliefPropagation, BayesianNetwork)]
+
+
+def ask(engine):
+    return engine.query(["A"], {"B": 1}, show_progress=False).values
+
+
+def test_blocks_nest_count_their_own_calls_and_restore_pgmpy():
+    before, engine = pgmpys_classes(), VariableElimination(chain())
+    with rq.accelerate() as outer:
+        with pytest.raises(KeyError), rq.accelerate() as inner:  # noqa: PT012
+            kept = engine.query
+            kept(["A"], {"B": "maybe"})
+        inner.stop()
+        assert_close(ask(engine), A_GIVEN_B)
+    kept(["A"])
+    assert pgmpys_classes() == before
+    assert [(it.accelerated, it.passed_on) for it in (outer, inner)] == [(1, 1), (0, 1)]
+
+
+def test_threads_may_come_and_go():
+    before, engine = pgmpys_classes(), VariableElimination(chain())
+
+    def work(_):
+        with rq.accelerate() as calls:
+            return ask(engine), calls
+
+    with ThreadPoolExecutor(4) as pool:
+        for answer, calls in pool.map(work, range(200)):
+            assert_close(answer, A_GIVEN_B)
+            assert calls.accelerated >= 1
+    assert pgmpys_classes() == before
+
+
+@pytest.mark.process
+@pytest.mark.parametrize("backend", ["threading", "loky"])
+def test_joblibs_workers_give_right_answers(backend):
+    with rq.accelerate():
+        engines = VariableElimination(chain()), BeliefPropagation(chain())
+        tasks = (delayed(each.query)(["A"], {"B": 1}, show_progress=False) for each in engines)
+        for answer in Parallel(2, backend=backend)(tasks):
+            assert_close(answer.values, A_GIVEN_B)
+
+
+def test_belief_propagation_made_in_a_block_is_whole_outside_it():
+    with rq.accelerate():
+        first, second = BeliefPropagation(chain()), BeliefPropagation(chain())
+    assert b"requisite" not in pickle.dumps(first)
+    second.calibrate()
+    assert {*map(frozenset, second.get_clique_beliefs())} == {frozenset("AB"), frozenset("BC")}
+    assert_close(ask(second), A_GIVEN_B)
+
+
+def test_an_unknown_version_of_pgmpy_is_left_alone(monkeypatch):
+    before = pgmpys_classes()
+    monkeypatch.setattr(pgmpy, "__version__", "9.0.0")
+    with pytest.warns(UserWarning, match="Nothing is accelerated"), rq.accelerate():
+        assert pgmpys_classes() == before
+
+
+def test_the_ipython_extension():
+    from IPython.core.interactiveshell import InteractiveShell
+
+    before, shell = pgmpys_classes(), InteractiveShell()
+    for magic in ("load_ext", "reload_ext"):
+        shell.run_line_magic(magic, "pgmpy_requisite")
+        assert pgmpys_classes() != before
+    shell.run_line_magic("unload_ext", "pgmpy_requisite")
+    assert pgmpys_classes() == before
+
+
+@pytest.mark.process
+def test_a_script_runs_as_under_python_with_its_arguments_and_errors(tmp_path):
+    (tmp_path / "beside.py").write_text("from pgmpy.inference import VariableElimination")
+    (tmp_path / "script.py").write_text(
+        "import sys, beside\n"
+        "print(__name__, sys.argv[1:], hasattr(beside.VariableElimination.query, '__wrapped__'))\n"
+        "open('no such file')"
+    )
+    command = [sys.executable, "-m", "pgmpy_requisite", "run", tmp_path / "script.py", "-h", "x"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.stdout, done.returncode) == ("__main__ ['-h', 'x'] True\n", 1)
+    assert "FileNotFoundError" in done.stderr
