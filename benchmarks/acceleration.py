@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def main() -> None:
     alarm, child = load("alarm"), load("child")
     data = pd.DataFrame(forward_sample(alarm, ROWS, seed=1)).drop(columns=[*MISSING])
     predictions = [
-        compare(f"`{name}`, {ROWS:,} rows of alarm", partial(getattr(alarm, name), data))
+        compare(f"`{name}`, {ROWS:,} rows of alarm", partial(methodcaller(name, data), alarm))
         for name in ("predict", "predict_probability")
     ]
     queries = first_time_queries(alarm, SHARE_OBSERVED, ROWS)
