@@ -12,7 +12,7 @@ INSTALL_HERE = $(VENV)/bin/python $(INSTALL) --constraint constraints.txt --no-b
 CORE = $(wildcard pgmpy_requisite/core/native/*.?pp pgmpy_requisite/core/native/binding/*.?pp)
 # The tests that hold the arithmetic to the joint table.
 ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py tests/inference \
-	tests/solving tests/test_cases.py
+	tests/pruning tests/solving tests/test_cases.py
 
 .PHONY: demo test test-sanitized test-legacy soak fuzz lint bench notebooks
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from xxhash import xxh3_64_intdigest
 
 from ..ball import Node
 from ..errors import InvalidModelError
@@ -54,6 +55,14 @@ def as_array(values: Any) -> Array:
     if hasattr(values, "detach"):
         values = values.detach().cpu().numpy()
     return np.asarray(values, dtype=np.float64)
+
+
+def fingerprint(values: Any) -> tuple[Any, ...]:
+    """Return what changes with any edit of an array in place."""
+    if isinstance(values, np.ndarray) and values.flags.c_contiguous and values.dtype != object:
+        return values.shape, values.dtype, xxh3_64_intdigest(values)  # type: ignore[arg-type]
+    array = as_array(values)
+    return array.shape, xxh3_64_intdigest(array.tobytes())
 
 
 def check_parents(node: Node, in_cpd: Sequence[Node], in_graph: Collection[Node]) -> None:

@@ -11,6 +11,7 @@ from ..network.weights import Unlabelled
 from ..support.wording import listed, quoted
 from .gaussian import GaussianView
 from .kinds import Kind, is_a, kind_of
+from .live import LiveView
 from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in
 from .tabular import TabularView
 
@@ -64,14 +65,14 @@ class FunctionalView(Network):
 
 
 def discrete_view_of(model: Any) -> Network:
-    """Return a view of a discrete Bayesian network, or say what to do with another model."""
+    """Return a live view of a discrete Bayesian network, or say what to do with another model."""
     kind = kind_of(model)
     if kind is not Kind.DISCRETE:
         raise InvalidModelError(
             f"Inference needs a discrete Bayesian network, not a {type(model).__name__}. "
             f"{_ADVICE[kind]}"
         )
-    return TabularView(model, *arcs_of(model), DeclaredStates(model))
+    return LiveView(model, *arcs_of(model), DeclaredStates(model))
 
 
 def likelihoods_of(virtual_evidence: Any) -> list[Likelihood]:

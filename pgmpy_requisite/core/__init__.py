@@ -10,8 +10,9 @@ from .choice import backend, native
 from .goals import Goal
 
 if TYPE_CHECKING or native is None:
-    from .reference import CasePlan, Plan, Product
+    from .reference import CasePlan, Plan, Product, survey
 else:
     CasePlan, Plan, Product = native.CasePlan, native.Plan, native.Product
+    survey = native.survey
 
-__all__ = ["CasePlan", "Goal", "Plan", "Product", "backend", "native"]
+__all__ = ["CasePlan", "Goal", "Plan", "Product", "backend", "native", "survey"]

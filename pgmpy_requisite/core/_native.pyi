@@ -88,6 +88,14 @@ class FactorMaker:
         /,
     ) -> dict[Hashable, Any]: ...
 
+def survey(values: NDArray[np.float64], /) -> tuple[float, bool]: ...
+def absorbed(
+    tables: Sequence[NDArray[np.float64]],
+    scopes: Sequence[Sequence[int]],
+    hidden: Sequence[int],
+    max_entries: float,
+    /,
+) -> dict[int, tuple[list[int], NDArray[np.float64]] | None]: ...
 def coded_texts(
     offsets: NDArray[np.integer[Any]], data: NDArray[np.uint8], code_of: Callable[[int], int], /
 ) -> NDArray[np.int32]: ...

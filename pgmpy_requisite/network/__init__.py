@@ -10,7 +10,7 @@ from .table import (
     Array,
     State,
     Table,
-    check_probabilities,
+    bad_row,
     checked_states,
     row_named,
 )
@@ -26,7 +26,7 @@ __all__ = [
     "Sources",
     "State",
     "Table",
-    "check_probabilities",
+    "bad_row",
     "checked_states",
     "row_named",
 ]

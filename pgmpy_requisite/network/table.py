@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Node
+from ..core import survey
 from ..errors import InvalidModelError
 from ..support.wording import assignments, listed, quoted
 
@@ -38,26 +39,17 @@ class Table:
         The number of the node's states.
     is_function
         Whether every entry is 0 or 1.
+    row_error
+        How far from 1 a row's sum is, at most. It is infinite if an entry is no probability.
     """
 
-    __slots__ = ("_row_error", "is_function", "nodes", "size", "values")
+    __slots__ = ("is_function", "nodes", "row_error", "size", "values")
 
     def __init__(self, nodes: tuple[Node, ...], values: Array) -> None:
         self.nodes = nodes
         self.values = values
         self.size = len(values)
-        self._row_error: float | None = None
-        # The first row settles it for nearly every table that is not a function.
-        self.is_function = 1.0 in values.flat[:: values.size // self.size].tolist() and bool(
-            ((values == 0) | (values == 1)).all()
-        )
-
-    @property
-    def row_error(self) -> float:
-        """How far from 1 a row's sum is, at most."""
-        if self._row_error is None:
-            self._row_error = float(abs(self.values.sum(axis=0) - 1).max())
-        return self._row_error
+        self.row_error, self.is_function = survey(values)
 
     @property
     def is_loose(self) -> bool:
@@ -73,22 +65,17 @@ class Table:
         return Table, (self.nodes, self.values)
 
 
-def check_probabilities(
-    nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array
-) -> None:
-    """Raise `InvalidModelError`, naming the row, unless each row of a CPD is a distribution."""
+def bad_row(nodes: Sequence[Node], states: Sequence[Sequence[State]], values: Array) -> Exception:
+    """Return the error that names a row of a CPD which is no distribution."""
     rows = values.reshape(len(values), -1)
-    if np.minimum.reduce(rows, axis=None) >= 0:  # which NaN is not
-        sums = np.add.reduce(rows, axis=0)
-        extremes = sums.tolist() if len(sums) < 32 else [sums.min(), sums.max()]
-        if min(extremes) >= 1 - ROW_TOLERANCE and max(extremes) <= 1 + ROW_TOLERANCE:
-            return
+    if rows.min() >= 0:  # which NaN is not
+        sums = rows.sum(axis=0)
         row = int(np.abs(sums - 1).argmax())
         fault, rule = f"sums to {sums[row]:.6g}", "it must sum to 1"
     else:
         row, state = np.argwhere(~(rows >= 0).T)[0]
         fault, rule = f"holds {rows[state, row]:.6g}", "a probability lies between 0 and 1"
-    raise InvalidModelError(
+    return InvalidModelError(
         f"The CPD of {quoted(nodes[0])} {fault}{row_named(nodes, states, row)}; {rule}."
     )
 

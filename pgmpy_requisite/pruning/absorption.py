@@ -30,17 +30,25 @@ class Numbers(Protocol):
         """Give the node's children their new CPDs, or return False and change nothing."""
 
 
+def ranked(parents: Mapping[Node, list[Node]]) -> dict[Node, int]:
+    """Return each node's place in an order with parents first, or name a cycle."""
+    rank: dict[Node, int] = {}
+    for node in ancestors_first(parents, [*parents]):
+        if not all(map(rank.__contains__, parents[node])):
+            parents_first(parents)
+        rank[node] = len(rank)
+    return rank
+
+
 def absorb(
     parents: dict[Node, list[Node]], hidden: Iterable[Node], numbers: Numbers, max_entries: int
 ) -> None:
     """Take hidden nodes out of `parents` and `numbers`, the one with the smallest table first."""
-    order = ancestors_first(parents, [*parents])
-    rank = {node: at for at, node in enumerate(order)}
+    rank = ranked(parents)
+    order = [*rank]
     children: dict[Node, set[Node]] = {node: set() for node in order}
     for node in order:
         for parent in parents[node]:
-            if rank[parent] >= rank[node]:
-                parents_first(parents)  # which names the cycle
             children[parent].add(node)
 
     def blanket_of(node: Node) -> set[Node]:

@@ -1,6 +1,7 @@
 """Bayes' rule along the arcs from one node: for tables, for equations, and for a bare graph."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import hypot, inf, prod
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from ..adapter import LinearGaussian
 from ..ball import Node
+from ..core import native
 from ..network import MOST_PARENTS, Array, Table
-from .absorption import Family
+from .absorption import Family, absorb, ranked
 
 
 @dataclass
@@ -70,6 +72,30 @@ class Tables(Structure):
                 values = np.where(possible, values, 1 / len(values))
             made[child] = (child, *parents), values
         return made
+
+
+def absorbed_tables(
+    tables: Mapping[Node, Table], hidden: Collection[Node], max_entries: int
+) -> dict[Node, Table]:
+    """Return the tables that are left. native/absorption.cpp takes the same steps."""
+    parents = {node: [*table.nodes[1:]] for node, table in tables.items()}
+    if native is None:
+        numbers = Tables({node: table.size for node, table in tables.items()}, tables)
+        absorb(parents, hidden, numbers, max_entries)
+        made = {node: Table((*nodes,), values) for node, (nodes, values) in numbers.made.items()}
+        return {node: made.get(node) or tables[node] for node in parents}
+    rank = ranked(parents)
+    order, given = [*rank], [tables[node] for node in rank]
+    left = native.absorbed(
+        [table.values for table in given],
+        [[*map(rank.__getitem__, table.nodes)] for table in given],
+        [*map(rank.__getitem__, hidden)],
+        min(max_entries, sys.maxsize),
+    )
+    return {
+        order[at]: Table((*map(order.__getitem__, new[0]),), new[1]) if new else given[at]
+        for at, new in left.items()
+    }
 
 
 @dataclass

@@ -15,7 +15,7 @@ from ..network.evidence import Findings
 from ..network.table import ROW_TOLERANCE
 from ..sets import RequisiteSets
 from .absorption import absorb
-from .arc_reversal import Equations, Structure, Tables
+from .arc_reversal import Equations, Structure, absorbed_tables
 
 MAX_ENTRIES = 4096
 
@@ -94,17 +94,14 @@ class Cut:
     def _absorbed_into(
         self, tables: Mapping[Node, Table], hidden: Collection[Node], max_entries: int
     ) -> dict[Node, Table]:
-        parents = dict(self.parents)
-        numbers = Tables({node: table.size for node, table in tables.items()}, tables)
-        absorb(parents, hidden, numbers, max_entries)
-        made = {node: Table((*nodes,), values) for node, (nodes, values) in numbers.made.items()}
-        if any(table.row_error > ROW_TOLERANCE for table in made.values()):
+        left = absorbed_tables(tables, hidden, max_entries)
+        if any(table.row_error > ROW_TOLERANCE for table in left.values()):
             # Rows that were each a little off 1 have added up to more than pgmpy allows.
             loose = {node for table in tables.values() if table.is_loose for node in table.nodes}
             if not loose.isdisjoint(hidden):
                 return self._absorbed_into(tables, {*hidden} - loose, max_entries)
-        self.parents = parents
-        return {node: made.get(node) or tables[node] for node in parents}
+        self.parents = {node: [*left[node].nodes[1:]] for node in self.parents if node in left}
+        return left
 
     def equations(self, values: Mapping[Node, float]) -> dict[Node, LinearGaussian]:
         """Return the equations of a linear Gaussian network, given the observed values."""

@@ -117,3 +117,18 @@ def test_texts_of_any_length_get_the_code_of_the_first_equal_one(generators):
 def test_a_text_outside_its_buffer_is_refused(offsets):
     with pytest.raises(ValueError, match="outside its buffer"):
         native.coded_texts(np.array(offsets), np.zeros(40, np.uint8), int)
+
+
+@pytest.mark.parametrize(
+    ("tables", "scopes", "hidden", "words"),
+    [
+        ([np.ones(2)], [], [], "needs its scope"),
+        ([np.ones(2)], [[1]], [], "out of order"),
+        ([np.ones(2)], [[0]], [0, 0], "repeats"),
+        ([np.ones(2), np.ones(2)], [[0], [0]], [], "first axis"),
+        ([np.ones(2), np.ones((2, 3))], [[0], [1, 0]], [], "different numbers of states"),
+    ],
+)
+def test_a_malformed_network_is_not_absorbed(tables, scopes, hidden, words):
+    with pytest.raises(ValueError, match=words):
+        native.absorbed(tables, scopes, hidden, 10)

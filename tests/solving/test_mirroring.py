@@ -33,7 +33,7 @@ def straight(engine, *query):
 @pytest.mark.parametrize("whole", [False, True])
 def test_the_compiled_ball_makes_the_marks_of_the_python_one(generators, whole):
     for rng in generators:
-        view = adapter.view_of(random_network(rng, 25))
+        view = adapter.discrete_view_of(random_network(rng, 25))
         role = {node: rng.choice(4, p=[0.55, 0.25, 0.1, 0.1]) for node in view.parents}
         _, observed, bouncing, targets = ([n for n in role if role[n] == k] for k in range(4))
         findings = Findings(dict.fromkeys(observed), {node: [] for node in bouncing})
@@ -51,7 +51,7 @@ def test_every_way_into_the_core_gives_the_same_bits(generators):
     for rng in generators:
         model = random_network(rng, 10)
         targets, evidence, _ = random_query(rng, Joint(model), most_targets=3, soft=False)
-        engine, view = rq.RequisiteInference(model), adapter.view_of(model)
+        engine, view = rq.RequisiteInference(model), adapter.discrete_view_of(model)
         first, again = engine.query(targets, evidence), straight(engine, targets, evidence)
         product = gather(view, targets, read_findings(view, evidence), False).product
         (in_python,) = Plan(product, Goal.JOINT).run(1, print)

@@ -3,5 +3,6 @@
 from .case_plan import CasePlan
 from .plan import Plan
 from .product import Product
+from .survey import survey
 
-__all__ = ["CasePlan", "Plan", "Product"]
+__all__ = ["CasePlan", "Plan", "Product", "survey"]

@@ -7,6 +7,7 @@
 
 #include "../tuning.hpp"
 #include "cells.hpp"
+#include "cpds.hpp"
 #include "factors.hpp"
 #include "plans.hpp"
 #include "queries.hpp"
@@ -49,6 +50,8 @@ NB_MODULE(_native, module) {
         .def("joint", &FactorMaker::joint)
         .def("each", &FactorMaker::each);
 
+    module.def("survey", &surveyed);
+    module.def("absorbed", &absorbed);
     module.def("coded_texts", &coded_texts);
     module.def("coded_objects", &coded_objects);
 

@@ -1,0 +1,16 @@
+// What one pass over a CPD's numbers shows, as in reference/survey.py.
+#pragma once
+
+#include "memory.hpp"
+
+namespace requisite {
+
+struct Survey {
+    double row_error;  // infinite, if an entry is negative or not a number
+    bool is_function;
+};
+
+// The numbers of each state follow each other, one for each row.
+Survey survey(const double* values, Index states, Index rows);
+
+}  // namespace requisite
