@@ -49,8 +49,8 @@ def compare(method: Method, model: Any, queries: list[Query], **others: Any) -> 
     return race({**entrants, **others}, queries)
 
 
-def one_model_for_many(model: Any, queries: list[Query]) -> float:
-    """Return the speed-up when each query is asked for many cases, and pruned for once."""
+def one_model_for_many(model: Any, queries: list[Query]) -> list[float]:
+    """Return the speed-up when each query is pruned for once: on the clock, and beforehand."""
     cases = forward_sample(model, CASES_FOR_ONE_MODEL, seed=1)
     many = [
         Query(target, {node: cases[node][case] for node in evidence})
@@ -58,7 +58,7 @@ def one_model_for_many(model: Any, queries: list[Query]) -> float:
         for case in range(CASES_FOR_ONE_MODEL)
     ]
 
-    def reusing() -> Callable[[Query], Any]:
+    def reusing(is_ready: bool = False) -> Callable[[Query], Any]:
         @cache
         def engine_for(target: str, observed: tuple[str, ...]) -> tuple[Any, list[str]]:
             pruned = prune(model, target, list(observed), absorb_hidden=True)
@@ -68,14 +68,18 @@ def one_model_for_many(model: Any, queries: list[Query]) -> float:
             engine, needed = engine_for(query.target, tuple(query.evidence))
             return engine.query([query.target], {n: query.evidence[n] for n in needed}).values
 
+        for query in many[::CASES_FOR_ONE_MODEL] if is_ready else ():
+            engine_for(query.target, tuple(query.evidence))
         return ask
 
-    return race({"pruned": reusing, "whole": warm_pgmpy(model)}, many).speedup("pruned", "whole")
+    entrants = {"pruned": reusing, "ready": partial(reusing, True), "whole": warm_pgmpy(model)}
+    result = race(entrants, many)
+    return [result.speedup(name, "whole") for name in ("pruned", "ready")]
 
 
 def main() -> None:
     report.heading(
-        "Pruning, then VariableElimination", "network", "cold", "warm", "one model, many cases"
+        "Pruning, then VariableElimination", *("network", "cold", "warm", "one model, many cases", "each further case")
     )
     rows = []
     for name in NETWORKS:
@@ -84,10 +88,10 @@ def main() -> None:
         method = partial(exactly, VariableElimination)
         result = compare(method, model, queries, warm=warm_pgmpy(model))
         cold, warm = (result.speedup("pruned", other) for other in ("whole", "warm"))
-        rows.append((cold, warm, one_model_for_many(model, queries)))
+        rows.append((cold, warm, *one_model_for_many(model, queries)))
         report.row(name, *map(report.times, rows[-1]))
     report.row("geometric mean", *(report.times(report.geometric_mean(c)) for c in zip(*rows)))
-    cold, warm, many = map(report.geometric_mean, zip(*rows))
+    cold, warm, many, _ = map(report.geometric_mean, zip(*rows))
     report.target("Pruning, when both sides start cold", cold, least=3)
     report.target("Pruning for a single query, against a warm engine", warm, least=1.3)
     report.target("One pruned model for many cases", many, least=4)
