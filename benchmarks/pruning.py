@@ -79,7 +79,8 @@ def one_model_for_many(model: Any, queries: list[Query]) -> list[float]:
 
 def main() -> None:
     report.heading(
-        "Pruning, then VariableElimination", *("network", "cold", "warm", "one model, many cases", "each further case")
+        "Pruning, then VariableElimination",
+        *("network", "cold", "warm", "one model, many cases", "each further case"),
     )
     rows = []
     for name in NETWORKS:

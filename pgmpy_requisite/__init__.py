@@ -33,12 +33,14 @@ __all__ = [
     "Cost",
     "DecisionReport",
     "DecisionSets",
+    "Draft",
     "Explanation",
     "FileFormatError",
     "ImpossibleEvidenceError",
     "InfluenceDiagram",
     "InvalidModelError",
     "MissingCPDError",
+    "NoisyMaxCPD",
     "Picture",
     "PrunedModel",
     "Query",
@@ -52,6 +54,7 @@ __all__ = [
     "accelerate",
     "audit",
     "backend",
+    "bounds",
     "d_separated",
     "determined",
     "draw",
@@ -72,8 +75,10 @@ _MODULE_OF = {
     "Cost": "solving",
     "DecisionReport": "decisions",
     "DecisionSets": "decisions",
+    "Draft": "drafts",
     "Explanation": "sets",
     "InfluenceDiagram": "decisions",
+    "NoisyMaxCPD": "adapter.cpds",
     "Picture": "drawing",
     "PrunedModel": "pruning",
     "Query": "elicitation",
@@ -83,6 +88,7 @@ _MODULE_OF = {
     "accelerate": "acceleration",
     "audit": "elicitation",
     "backend": "core",
+    "bounds": "elicitation",
     "d_separated": "sets",
     "determined": "sets",
     "draw": "drawing",
@@ -123,10 +129,12 @@ def unload_ipython_extension(shell: Any) -> None:
 
 if TYPE_CHECKING:
     from .acceleration import Acceleration, accelerate
+    from .adapter.cpds import NoisyMaxCPD
     from .core import backend
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
+    from .drafts import Draft
     from .drawing import Picture, draw, explore
-    from .elicitation import Audit, Query, audit, read_queries, read_workbook, sensitivity
+    from .elicitation import Audit, Query, audit, bounds, read_queries, read_workbook, sensitivity
     from .formats.examples import example_model
     from .formats.loading import read_model
     from .formats.saving import write_model

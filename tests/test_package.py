@@ -89,7 +89,9 @@ LAYERS = [
     {"sets", "inference", "decisions"},
     {"pruning", "acceleration"},
     {"elicitation"},
-    {"formats", "drawing"},
+    {"formats"},
+    {"drafts"},
+    {"drawing"},
     {"cli"},
     {"__init__", "__main__"},
 ]

@@ -17,6 +17,7 @@ from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
 from .parts import descriptions_in
 from .patching import Entry, deferred_junction_tree, entries, keeps_numpy_arrays
+from .tables import cpd_of, table_of
 from .tabular import TabularView
 from .views import described_view_of, discrete_view_of, likelihoods_of, view_of
 
@@ -27,6 +28,7 @@ __all__ = [
     "LinearGaussian",
     "TabularView",
     "bundled_example",
+    "cpd_of",
     "cpds_of",
     "deferred_junction_tree",
     "described_view_of",
@@ -44,6 +46,7 @@ __all__ = [
     "likelihoods_of",
     "progress_is_wanted",
     "submodel",
+    "table_of",
     "tabular_cpd",
     "view_of",
 ]

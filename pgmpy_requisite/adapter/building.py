@@ -11,10 +11,11 @@ from typing import Any
 
 from ..ball import Node
 from ..network import Network
-from .factors import tabular_cpd
+from ..network.owner import Owner, network_owned_by
 from .gaussian import LinearGaussian
 from .kinds import Kind, is_a, known_base
 from .parts import DESCRIPTION_ATTRIBUTE, STATES_ATTRIBUTE
+from .tables import cpd_of
 
 # What networkx puts on a subgraph view or a frozen graph.
 _VIEW_ATTRIBUTES = {"_graph", "_NODE_OK", "_EDGE_OK", "frozen"}
@@ -70,7 +71,7 @@ def discrete_network(network: Network) -> Any:
 def cpds_of(network: Network) -> list[Any]:
     """Return a ``TabularCPD`` for each of a network's tables."""
     tables = map(network.table, filter(network.has_cpd, network.parents))
-    return [tabular_cpd(each.nodes, network.states_of(each.nodes), each.values) for each in tables]
+    return [cpd_of(each, network.states_of(each.nodes)) for each in tables]
 
 
 def submodel(
@@ -84,9 +85,17 @@ def submodel(
 
     Attributes of the graph, its nodes and its arcs are copied, and with them pgmpy's roles.
     ``NaiveBayes`` relies on its own arcs, so if they have changed it gives way to its base class.
+    A draft gives way to pgmpy's discrete network.
     """
     from networkx import DiGraph
 
+    if isinstance(model, Owner):
+        parents: dict[Node, list[Node]] = {node: [] for node in nodes}
+        for parent, node in arcs:
+            parents[node].append(parent)
+        part = discrete_network(network_owned_by(model).part(parents, {}))
+        part.cpds = list(cpds)
+        return part
     is_naive = is_a(model, "pgmpy.NaiveBayes")
     part = known_base(model)[0]() if is_naive and is_rewired else _empty_like(model)
     part.graph.update(_copied(model.graph))

@@ -12,7 +12,7 @@ from ..errors import InvalidModelError
 from ..network import Network
 from ..network.graph_order import ancestors_first, with_ancestors
 from ..support.wording import quoted
-from .parts import arcs_of, as_array, by_node, check_parents
+from .parts import arcs_of, as_array, by_node, misfit, same_parents
 
 
 class LinearGaussian(NamedTuple):
@@ -72,7 +72,8 @@ class GaussianView(Network):
     def equation(self, node: Node) -> LinearGaussian:
         """Return the CPD of a node that has one, or raise `InvalidModelError`."""
         cpd = self._cpds[node]
-        check_parents(node, cpd.evidence, self.parents[node])
+        if not same_parents(cpd.evidence, self.parents[node]):
+            raise InvalidModelError(misfit(node, cpd.evidence, self.parents[node]))
         beta, spread = (cpd.beta, cpd.std) if hasattr(cpd, "std") else (cpd.mean, cpd.variance)
         beta = as_array(beta).ravel()
         if len(beta) != len(cpd.evidence) + 1 or not np.isfinite(beta).all():

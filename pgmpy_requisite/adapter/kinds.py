@@ -20,6 +20,7 @@ _KINDS = {
     "pgmpy.BayesianNetwork": Kind.DISCRETE,  # pgmpy 0.1.26
     "pgmpy.LinearGaussianBayesianNetwork": Kind.GAUSSIAN,
     "pgmpy.FunctionalBayesianNetwork": Kind.FUNCTIONAL,
+    "pgmpy_requisite.Draft": Kind.DISCRETE,
     "pgmpy.DAG": Kind.STRUCTURE,
     "networkx.DiGraph": Kind.STRUCTURE,
 }

@@ -12,7 +12,12 @@ from ..ball import Arcs, Node
 from ..network import Sources, State, Table
 from .parts import by_node, fingerprint
 from .sources import of_cpd, of_states, of_structure
+from .tables import values_held_by
 from .tabular import TabularView
+
+
+def _fingerprint(values: Any) -> tuple[Any, ...]:
+    return () if values is None else fingerprint(values)
 
 
 @dataclass(slots=True)
@@ -31,17 +36,17 @@ class _Reading:
 
     @classmethod
     def of(cls, cpd: Any, graph_parents: Collection[Node]) -> "_Reading":
-        values, nodes = cpd.values, [*cpd.variables]
+        values, nodes = values_held_by(cpd), [*cpd.variables]
         base = getattr(values, "base", None)
         pin = weakref.ref(base) if isinstance(base, np.ndarray) else None
         names = [cpd.state_names[node][:] for node in nodes]
-        return cls(cpd, values, fingerprint(values), nodes, names, (*graph_parents,), pin)
+        return cls(cpd, values, _fingerprint(values), nodes, names, (*graph_parents,), pin)
 
     def holds(self, graph_parents: Collection[Node]) -> bool:
         cpd = self.cpd
         return (
-            cpd.values is self.values
-            and fingerprint(self.values) == self.fingerprint
+            values_held_by(cpd) is self.values
+            and _fingerprint(self.values) == self.fingerprint
             and cpd.variables == self.variables
             and [*map(cpd.state_names.get, self.variables)] == self.state_names
             and (*graph_parents,) == self.graph_parents
@@ -68,7 +73,7 @@ class LiveView(TabularView):
 
     def sync(self) -> None:
         """Notice CPDs that were added, replaced or removed. Call it before each query."""
-        cpds = self.model.cpds
+        cpds, self._misfits = self.model.cpds, None
         if len(cpds) != len(self._cpd_list) or not all(map(is_, cpds, self._cpd_list)):
             before, now = self._cpds, by_node(cpds)
             self._forget([node for node, cpd in before.items() if now.get(node) is not cpd])

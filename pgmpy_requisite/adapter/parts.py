@@ -7,7 +7,6 @@ import numpy as np
 from xxhash import xxh3_64_intdigest
 
 from ..ball import Node
-from ..errors import InvalidModelError
 from ..network import Array, State, checked_states
 from ..support.wording import listed, quoted
 
@@ -65,10 +64,14 @@ def fingerprint(values: Any) -> tuple[Any, ...]:
     return array.shape, xxh3_64_intdigest(array.tobytes())
 
 
-def check_parents(node: Node, in_cpd: Sequence[Node], in_graph: Collection[Node]) -> None:
-    """Raise `InvalidModelError` unless a CPD has the parents that the graph gives its node."""
-    if len(in_cpd) != len(in_graph) or set(in_cpd) != set(in_graph):
-        raise InvalidModelError(
-            f"The CPD of {quoted(node)} disagrees with the graph: its parents are "
-            f"{listed(in_cpd)} in the CPD and {listed(in_graph)} in the graph."
-        )
+def same_parents(in_cpd: Sequence[Node], in_graph: Collection[Node]) -> bool:
+    """Return whether a CPD has the parents that the graph gives its node."""
+    return len(in_cpd) == len(in_graph) and set(in_cpd) == set(in_graph)
+
+
+def misfit(node: Node, in_cpd: Sequence[Node], in_graph: Collection[Node]) -> str:
+    """Return the sentence for a CPD that has not."""
+    return (
+        f"The CPD of {quoted(node)} disagrees with the graph: its parents are "
+        f"{listed(in_cpd)} in the CPD and {listed(in_graph)} in the graph."
+    )

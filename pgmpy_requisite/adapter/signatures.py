@@ -40,3 +40,7 @@ Observed: TypeAlias = Evidence | Nodes
 Weights: TypeAlias = ArrayLike | Mapping[Any, float]
 Likelihoods: TypeAlias = DiscreteFactor | Mapping[Any, Weights]
 VirtualEvidence: TypeAlias = Likelihoods | Iterable[Likelihoods]
+# A probability for each state of a node, in the same two ways.
+Row: TypeAlias = Weights
+# For each parent of a noisy-MAX node, the row of each state in which it acts.
+Effects: TypeAlias = Mapping[Any, Mapping[Any, Row | None]]

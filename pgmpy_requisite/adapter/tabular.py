@@ -5,10 +5,10 @@ from typing import Any
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
-from ..network import ROW_TOLERANCE, Network, Sources, State, Table, bad_row
+from ..network import Network, Sources, State, Table
 from ..support.wording import listed, quoted
-from .kinds import is_a
-from .parts import as_array, by_node, check_parents
+from .parts import by_node, misfit, same_parents
+from .tables import table_of
 
 
 class _Lazy(dict[Node, Any]):
@@ -34,12 +34,17 @@ class TabularView(Network):
         super().__init__(parents, children, states, self._read_tables)
         self.model = model
         self._cpds = by_node(model.cpds)
+        self._misfits: list[Node] | None = None
         self._functions = _Lazy(self._read_as_function)
         self.is_function = self._functions.__getitem__
 
     def has_cpd(self, node: Node) -> bool:
         """Return whether the node has a CPD, well formed or not."""
         return node in self._cpds
+
+    def cpd(self, node: Node) -> Any:
+        """Return the node's CPD as the model holds it."""
+        return self._cpds[node]
 
     def states(self, node: Node) -> Sequence[State] | None:
         """Return the states that the node's own CPD names, else declared ones, else a child's."""
@@ -85,33 +90,32 @@ class TabularView(Network):
 
     def _read(self, node: Node) -> Table:
         cpd = self._cpds[node]
-        if not is_a(cpd, "pgmpy.TabularCPD"):
-            raise InvalidModelError(
-                f"The CPD of {quoted(node)} is a {type(cpd).__name__}, not a TabularCPD."
-            )
-        nodes = tuple(cpd.variables)
-        if nodes[0] != node:
-            raise InvalidModelError(f"The CPD of {quoted(node)} is a table for {quoted(nodes[0])}.")
-        check_parents(node, nodes[1:], self.parents[node])
-        names = [*map(cpd.state_names.get, nodes)]
-        if None in names:
-            unnamed = listed(each for each in nodes if each not in cpd.state_names)
-            raise InvalidModelError(f"The CPD of {quoted(node)} has no state names for {unnamed}.")
-        values = as_array(cpd.values)
-        if values.shape != (*map(len, names),) or values.size == 0:
-            raise InvalidModelError(
-                f"The CPD of {quoted(node)} has values of shape {values.shape}, but it names "
-                f"{tuple(map(len, names))} states for {listed(nodes)}."
-            )
-        table = Table(nodes, values)
-        if table.row_error > ROW_TOLERANCE:
-            raise bad_row(nodes, names, values)
-        if names != (layouts := self._layouts_for(nodes)):
-            for axis, (each, own, states) in enumerate(zip(nodes, names, layouts)):
-                values = values.take(_positions(node, each, own, states), axis=axis)
-            table = Table(nodes, values)
+        if not self._fits_arcs(cpd):
+            raise self._misfit(node)
+        table, names = table_of(cpd)
+        if names != (layouts := self._layouts_for(table.nodes)):
+            for parent, own, states in zip(table.nodes, names, layouts):
+                if own != states:
+                    table = table.taken(parent, _positions(node, parent, own, states))
         self._read_tables[node], self._functions[node] = table, table.is_function
         return table
+
+    def _fits_arcs(self, cpd: Any) -> bool:
+        """Return whether a CPD has its node's parents, unless it has a graver fault."""
+        nodes, node = getattr(cpd, "variables", None), cpd.variable
+        return not nodes or nodes[0] != node or same_parents(nodes[1:], self.parents[node])
+
+    def _misfit(self, node: Node) -> InvalidModelError:
+        """Return the error for a table that no longer fits its arcs, which names all such."""
+        if self._misfits is None:
+            cpds = [self._cpds[each] for each in self.in_order(self._cpds)]
+            self._misfits = [cpd.variable for cpd in cpds if not self._fits_arcs(cpd)]
+        others = [each for each in self._misfits if each != node]
+        also = f" The CPDs of {listed(others, most=None)} do not fit it either." if others else ""
+        return InvalidModelError(
+            f"{misfit(node, self._cpds[node].variables[1:], self.parents[node])}{also} "
+            "Draft(model) mends such tables, and keeps the numbers that still hold."
+        )
 
     def _layouts_for(self, nodes: Sequence[Node]) -> list[Any]:
         """Return the order of states for each axis of a table."""
@@ -122,8 +126,6 @@ def _positions(
     child: Node, parent: Node, in_child: Sequence[State], states: Sequence[State]
 ) -> list[int]:
     """Return where the child's CPD lists each of the parent's states."""
-    if in_child == states:
-        return [*range(len(states))]
     if len(states) != len(in_child) or set(states) != set(in_child):
         raise InvalidModelError(
             f"The CPD of {quoted(child)} gives its parent {quoted(parent)} the states "

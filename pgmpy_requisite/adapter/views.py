@@ -7,6 +7,7 @@ from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
 from ..network import Network, State
 from ..network.evidence import Likelihood
+from ..network.owner import Owner, network_owned_by
 from ..network.weights import Unlabelled
 from ..support.wording import listed, quoted
 from .gaussian import GaussianView
@@ -27,6 +28,8 @@ def view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) ->
 
     `states` serves for the nodes whose states the model does not name.
     """
+    if isinstance(model, Owner):
+        return network_owned_by(model)
     kind = kind_of(model)
     if kind is Kind.GAUSSIAN:
         return GaussianView(model)
@@ -43,6 +46,8 @@ def view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) ->
 def described_view_of(model: Any, states: Mapping[Node, Sequence[State]] | None = None) -> Network:
     """Return `view_of` with the model's name, latents and descriptions, which take a scan."""
     network = view_of(model, states)
+    if isinstance(model, Owner):
+        return network
     network.name, network.latents = str(model.name or ""), getattr(model, "latents", ())
     network.descriptions = descriptions_in(model)
     return network
@@ -66,6 +71,8 @@ class FunctionalView(Network):
 
 def discrete_view_of(model: Any) -> Network:
     """Return a live view of a discrete Bayesian network, or say what to do with another model."""
+    if isinstance(model, Owner):
+        return network_owned_by(model)
     kind = kind_of(model)
     if kind is not Kind.DISCRETE:
         raise InvalidModelError(

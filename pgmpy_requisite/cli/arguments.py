@@ -51,7 +51,7 @@ def open_model(source: str, normalize: bool) -> Model:
     is_example = plain_text(source) in BNLEARN_NETWORKS
     with working(f"Reading {source}"):
         if os.path.exists(source) and not (is_example and os.path.isdir(source)):
-            return load(source, normalize)
+            return load(source, normalize, keeps_rows=True)
         if is_example:
             return bundled(source) or adapter.view_of(example_model(source))
     raise RequisiteError(

@@ -1,7 +1,8 @@
-"""The command ``audit``."""
+"""The commands for a model that is being elicited: ``audit`` and ``bounds``."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import isnan
 from typing import Any
 
 import click
@@ -11,10 +12,13 @@ from ..decisions.models import Model, network_in
 from ..elicitation import Audit, Query, read_queries, record_of
 from ..elicitation.auditing import audit_of, require_agreement
 from ..elicitation.needs import needs_of_diagram
-from ..elicitation.report import Entry
+from ..elicitation.report import Entry, advice_on_causes, questions_of
 from ..errors import RequisiteError
 from ..network import checked_states
-from ..support.wording import listed
+from ..network.evidence import require_unobserved
+from ..solving import Solver
+from ..solving.bounds import bounds as bounds_on
+from ..support.wording import counted, listed
 from . import arguments
 from .output import plain, print_json, print_table, print_text, working
 
@@ -27,7 +31,9 @@ from .output import plain, print_json, print_table, print_text, working
 @click.option("--states", multiple=True, metavar="NODE=A,B", help="States that MODEL lacks.")
 @click.option("-o", "--output", metavar="BOOK.xlsx", help="Write a workbook for experts.")
 @click.option("--overwrite", is_flag=True, help="Replace that workbook if it exists.")
-@click.option("--check", is_flag=True, help="Exit with 1 if a needed table is absent.")
+@click.option("--update", is_flag=True, help="Make it the next round, keeping the expert's work.")
+@click.option("--rows", is_flag=True, help="List the needed blank rows, the first to ask first.")
+@click.option("--check", is_flag=True, help="Exit with 1 if a needed table or row is absent.")
 @arguments.json_option
 @arguments.model_argument
 def audit(source: str, normalize: bool, **options: Any) -> None:
@@ -40,15 +46,19 @@ def audit(source: str, normalize: bool, **options: Any) -> None:
     Examples:
       pgmpy-requisite audit asia -q lung -e smoke=yes --optional xray
       pgmpy-requisite audit sketch.csv -q Flu --states Flu=yes,no -o flu.xlsx
-      pgmpy-requisite audit flu.xlsx --queries queries.toml --check
+      pgmpy-requisite audit flu.xlsx --queries queries.toml --check --rows
     """
+    if options["update"] and not options["output"]:
+        raise click.UsageError("--update needs -o, the workbook to update.")
     model = _with_states(arguments.open_model(source, normalize), options["states"])
     with working("Auditing"):
         report = _audited(model, **options)
     if output := options["output"]:
         with working(f"Writing {output}"):
-            report.to_excel(output, options["overwrite"])
-    if options["as_json"]:
+            report.to_excel(output, options["overwrite"], update=options["update"])
+    if options["rows"]:
+        _print_rows(report, options["as_json"])
+    elif options["as_json"]:
         entries = record_of(report).entries.items()
         print_json([{"node": plain(node), **entry._asdict()} for node, entry in entries])
     else:
@@ -105,3 +115,74 @@ def _print_report(report: Audit) -> None:
         print_text(f"Missing, parents first: {listed(report.missing)}.")
     if idle := [node for node, users in record.needs.findings.items() if not users]:
         print_text(f"Observations that are never needed: {listed(idle)}.")
+    if advice := advice_on_causes(report):
+        print_text(advice)
+
+
+def _print_rows(report: Audit, as_json: bool) -> None:
+    with working("Weighing the rows"):
+        questions = questions_of(report)
+    if as_json:
+        print_json(
+            [
+                {
+                    "node": plain(node),
+                    "given": {str(parent): plain(state) for parent, state in given.items()},
+                    "weight": None if isnan(weight) else weight,
+                }
+                for node, given, weight, _ in questions
+            ]
+        )
+        return
+    rows = [
+        (node, ", ".join(f"{parent}={state}" for parent, state in given.items()), f"{weight:.4f}")
+        for node, given, weight, _ in questions
+    ]
+    print_table(("node", "given", "weight"), rows, figures=[2])
+    click.echo()
+    print_text(f"{counted(len(rows), 'needed row')} blank.")
+    listed_nodes = {question.node for question in questions}
+    if unknown := [node for node in report.missing if node not in listed_nodes]:
+        print_text(f"Not listed, because states are not known: {listed(unknown)}.")
+
+
+@click.command(short_help="Print what a posterior can still be while rows are blank.")
+@arguments.query_option("A queried node. Repeat it for more.", required=True)
+@arguments.evidence_option(needs_states=True)
+@arguments.json_option
+@arguments.model_argument
+def bounds(
+    source: str, normalize: bool, queried: Sequence[str], observed: Sequence[str], as_json: bool
+) -> None:
+    """Print the least and the greatest that each posterior can be, however the blanks are filled.
+
+    \b
+    Examples:
+      pgmpy-requisite bounds flu.xlsx -q Flu -e Fever=high
+    """
+    network = arguments.open_network(source, normalize)
+    findings = arguments.findings_in(network, observed, needs_states=True)
+    targets = arguments.nodes_named(network, queried)
+    require_unobserved(targets, findings)
+    with working("Working out the bounds"):
+        found = [bounds_on(Solver(network), node, findings) for node in targets]
+    answers = {
+        str(node): {
+            "low": dict(zip(map(str, states), its.low.tolist())),
+            "high": dict(zip(map(str, states), its.high.tolist())),
+            "exact": its.is_exact,
+        }
+        for node, states, its in zip(targets, network.states_of(targets), found)
+    }
+    if as_json:
+        print_json(answers)
+        return
+    rows = [
+        ("" if at else node, state, f"{its.low[at]:.6f}", f"{its.high[at]:.6f}")
+        for node, states, its in zip(targets, network.states_of(targets), found)
+        for at, state in enumerate(states)
+    ]
+    print_table(("node", "state", "low", "high"), rows, figures=[2, 3])
+    if loose := [node for node, its in zip(targets, found) if not its.is_exact]:
+        click.echo()
+        print_text(f"The true range of {listed(loose)} may be narrower.")

@@ -4,9 +4,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..ball import Node, Timeline
 from ..errors import MissingCPDError
-from ..network import Array, Network
+from ..network import Array, Network, Table
+from ..network.blanks import allowed_by, blanks_error, needed_blanks
 from ..network.evidence import Findings, read_findings
 from ..network.relevance import deterministic_test
 from ..support.wording import listed
@@ -51,11 +54,20 @@ class Diagram:
         return node in self.utilities or self.network.has_cpd(node)
 
     def utility(self, node: Node) -> Array:
-        """Return a value node's table, in the order of its parents' states."""
+        """Return a value node's table, in the order of its parents' states, NaN where blank."""
         utility = self.utilities[node]
         return utility.arranged(node, self.network.states_of(utility.parents))
 
-    def require_numbers(self, report: DecisionReport) -> None:
+    def table(self, node: Node) -> Table:
+        """Return a CPD, or a utility as a table with one column."""
+        if node not in self.utilities:
+            return self.network.table(node)
+        values = self.utility(node)
+        blank = np.isnan(values)
+        nodes = (node, *self.utilities[node].parents)
+        return Table(nodes, np.where(blank, 0.0, values)[np.newaxis], blank)
+
+    def require_numbers(self, report: DecisionReport, findings: Findings) -> None:
         """Raise `MissingCPDError`, listing it all, if anything that is requisite is absent."""
         network, now, values = self.network, report.now, self.timeline.values
         tables = network.in_order({n for n in now.probability_nodes if not self.has_table(n)})
@@ -73,3 +85,6 @@ class Diagram:
                 f"Solving needs what the diagram lacks: {'; '.join(parts)}.",
                 [node for nodes in absent.values() for node in nodes],
             )
+        requisite = [self.table(node) for node in network.in_order(now.probability_nodes)]
+        if blanks := needed_blanks(network, requisite, allowed_by(findings)):
+            raise blanks_error(blanks)

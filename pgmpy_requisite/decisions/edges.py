@@ -7,6 +7,7 @@ from .. import adapter
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
 from ..network import Network
+from ..network.owner import Owner
 from ..support.wording import listed
 
 
@@ -14,7 +15,7 @@ def network_of(edges: Any) -> Network:
     """Return a view of a graph or a pgmpy network, or the structure that pairs of nodes make."""
     if isinstance(edges, Network):
         return edges
-    if adapter.is_a(edges, "networkx.Graph"):
+    if adapter.is_a(edges, "networkx.Graph") or isinstance(edges, Owner):
         return adapter.view_of(edges)
     parents: dict[Node, dict[Node, None]] = {}
     pair = edges

@@ -12,7 +12,8 @@ from ..errors import InvalidModelError
 from ..network import Array, State
 from ..network.evidence import Findings, impossible
 from ..solving import BYTES_PER_ENTRY
-from ..solving.products import Factor, Probabilities, sliced, spread
+from ..solving.probabilities import Probabilities
+from ..solving.products import Factor, sliced, spread
 from ..support.wording import counted, listed, quoted
 from .diagram import Diagram
 from .expectation import Expectations
@@ -41,14 +42,18 @@ class _Induction:
 
     def __init__(self, diagram: Diagram, findings: Findings, memory_limit: int | None) -> None:
         self.report = diagram.report(findings)
-        diagram.require_numbers(self.report)
+        diagram.require_numbers(self.report, findings)
         self.network, self.timeline, self.findings = diagram.network, diagram.timeline, findings
         requisite, values = self.report.now.probability_nodes, self.timeline.values
         chance = self.network.in_order(requisite.difference(values))
-        self.probabilities = Probabilities(self.network, chance, findings)
+        self.probabilities = Probabilities(self.network, self.network.tables(chance), findings)
         self.expectations = Expectations(memory_limit)
         self.terms = {
-            node: sliced(diagram.utilities[node].parents, diagram.utility(node), findings.observed)
+            node: sliced(
+                diagram.utilities[node].parents,
+                np.nan_to_num(diagram.utility(node)),
+                findings.observed,
+            )
             for node in values
         }
         if self.timeline.is_product:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import adapter
@@ -22,6 +23,7 @@ from ..ball import Node
 from ..errors import InvalidModelError, MissingCPDError
 from ..network import Array, Network, State, checked_states
 from ..network.evidence import Findings, observed_nodes, require_values
+from ..network.owner import Owner
 from ..solving import checked_limit
 from ..support.display import Displayed
 from ..support.wording import counted, listed, quoted
@@ -40,7 +42,7 @@ class InfluenceDiagram(Displayed):
 
     Parameters
     ----------
-    edges : list of (parent, child), networkx.DiGraph or pgmpy network
+    edges : list of (parent, child), networkx.DiGraph, pgmpy network or Draft
         An arc into a decision means "seen by then", and nothing is forgotten. A pgmpy network
         also gives copies of its chance nodes' CPDs, and a decision's CPD gives its options.
     decisions : node or sequence of nodes
@@ -103,13 +105,16 @@ class InfluenceDiagram(Displayed):
         if adapter.is_a(edges, "networkx.Graph"):
             self._descriptions = adapter.descriptions_in(edges)
             self._take_numbers(source, getattr(edges, "cpds", ()))
+        elif isinstance(edges, Owner):
+            self._descriptions = dict(source.descriptions)
+            self._take_numbers(source, adapter.cpds_of(source))
 
     def _take_numbers(self, source: Network, cpds: Sequence[Any]) -> None:
         for node in source.parents:
             if node not in self._timeline.values and (states := source.own_states(node)):
                 self._states[node] = list(states)
-        if isinstance(source, adapter.TabularView):
-            self.add_cpds(*(c.copy() for c in reversed(cpds) if self._kind(c.variable) == "chance"))
+        tabular = [each for each in reversed(cpds) if adapter.is_a(each, "pgmpy.TabularCPD")]
+        self.add_cpds(*(c.copy() for c in tabular if self._kind(c.variable) == "chance"))
 
     @property
     def decisions(self) -> tuple[Node, ...]:
@@ -264,7 +269,7 @@ class InfluenceDiagram(Displayed):
         -------
         parents : tuple
         array : numpy.ndarray
-            A copy, with each axis in the order of `states`.
+            A copy, with each axis in the order of `states`. A blank row holds 0.
 
         Examples
         --------
@@ -277,7 +282,7 @@ class InfluenceDiagram(Displayed):
         self._require_kind(value, "value")
         if value not in self._utilities:
             raise MissingCPDError(f"{quoted(value)} has no utility yet.", [value])
-        return self._utilities[value].parents, self._core().utility(value).copy()
+        return self._utilities[value].parents, np.nan_to_num(self._core().utility(value))
 
     def requisite(self, evidence: Observed = ()) -> DecisionReport:
         """Find the observations and tables that each decision needs, and that are needed now.

@@ -9,6 +9,7 @@ import numpy as np
 from .. import adapter
 from ..ball import Node
 from ..network import ROUNDING_IN_FILES, Array, Network, State, Table
+from ..support.wording import counted, quoted, shortened
 from .diagram import Diagram
 from .influence_diagram import InfluenceDiagram, diagram_in
 from .utilities import Utility
@@ -44,7 +45,7 @@ def snapshot(model: Model, needed: Collection[Node]) -> Model:
     present = [n for n in network.in_order(needed) if network.has_cpd(n) and network.states(n)]
     copy = network.part(
         network.parents,
-        {each.nodes[0]: Table(each.nodes, each.values.copy()) for each in network.tables(present)},
+        {each.nodes[0]: each.copy() for each in network.tables(present)},
     )
     if not isinstance(model, Diagram):
         return copy
@@ -56,19 +57,39 @@ def snapshot(model: Model, needed: Collection[Node]) -> Model:
     return replace(model, network=copy, utilities=utilities)
 
 
-def rows_of(model: Model, node: Node, parents: Sequence[Node]) -> Array | None:
-    """Return a table, if present, as a row for each combination of these parents' states.
+def values_in(model: Model) -> Collection[Node]:
+    """Return a model's value nodes."""
+    return model.timeline.values if isinstance(model, Diagram) else ()
 
-    A row that is further from 1 than a file may be, as pgmpy allows, is rescaled.
-    """
-    network = network_in(model)
-    if isinstance(model, Diagram) and node in model.utilities:
-        order = [*map(model.utilities[node].parents.index, parents)]
-        return model.utility(node).transpose(order).reshape(-1, 1)
-    if not network.has_cpd(node):
-        return None
-    table = network.table(node)
-    rows = table.values.transpose([*map(table.nodes.index, parents), 0]).reshape(-1, table.size)
+
+def has_table(model: Model, node: Node) -> bool:
+    """Return whether a node has a CPD or a utility."""
+    return model.has_table(node) if isinstance(model, Diagram) else model.has_cpd(node)
+
+
+def table_in(model: Model, node: Node) -> Table | None:
+    """Return that, a utility as a table with one column."""
+    return model.table(node) if has_table(model, node) else None
+
+
+def without_tables(model: Model) -> list[Node]:
+    """Return the chance and value nodes that have none."""
+    decisions = {*model.timeline.decisions} if isinstance(model, Diagram) else ()
+    return [n for n in network_in(model).parents if n not in decisions and not has_table(model, n)]
+
+
+def rows_of(model: Model, table: Table) -> Array:
+    """Return a table's rows, rescaled where they are further from 1 than a file may be."""
+    rows = table.rows()
+    if isinstance(model, Diagram) and table.nodes[0] in model.utilities:
+        return rows
     sums = rows.sum(axis=1, keepdims=True)
     scaled: Array = rows / np.where(abs(sums - 1) > ROUNDING_IN_FILES, sums, 1.0)
     return scaled
+
+
+def blank_rows_in(model: Model) -> str:
+    """Return how many rows of which tables are blank, in words, or nothing if none is."""
+    tables = filter(None, (table_in(model, node) for node in network_in(model).parents))
+    counts = {it.nodes[0]: len(it.blank_rows({})) for it in tables if it.has_blanks}
+    return shortened([f"{counted(n, 'row')} of {quoted(node)}" for node, n in counts.items()])

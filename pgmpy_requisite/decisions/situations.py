@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ..ball import Ball, Node
 from ..core import Goal, Plan
-from ..solving.products import Factor, Probabilities, probe, product_of, spread
+from ..solving.probabilities import Probabilities
+from ..solving.products import Factor, probe, product_of, spread
 from .expectation import Expectations
 
 # Past this, the policies are taken in halves, which tie fewer nodes together.

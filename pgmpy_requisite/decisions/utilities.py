@@ -17,7 +17,7 @@ Labels = Sequence[Sequence[State] | None]
 
 
 class Utility(NamedTuple):
-    """A number for each combination of the parents' states.
+    """A number for each combination of the parents' states, or NaN where it is blank.
 
     Attributes
     ----------

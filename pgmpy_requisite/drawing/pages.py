@@ -9,9 +9,12 @@ from ..decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
 from ..decisions.influence_diagram import diagram_in
 from ..decisions.solution import policies_of
 from ..decisions.structure import kind_of
+from ..drafts import Draft
+from ..drafts.frames import TableFrame
 from ..elicitation import Audit, record_of
-from ..elicitation.report import Entry
+from ..elicitation.report import Entry, advice_on_causes
 from ..elicitation.sensitivity_frame import SensitivityFrame
+from ..network.owner import network_owned_by
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets, marks_of
 from ..sets.explanation import Explanation, reason
@@ -20,6 +23,7 @@ from ..support.display import MissingExtraError
 from ..support.wording import counted, in_bytes, shortened
 from . import html
 from .picture import draw
+from .shaded_tables import shaded_table
 from .tornado import COLUMNS, answer_name, entry_name
 
 MOST_POLICIES = 12
@@ -35,6 +39,8 @@ def page_for(result: Any) -> str:
                 f"About {counted(result.operations, 'operation')} on {counted(result.cpds, 'CPD')}"
             )
             return html.page(html.line(f"{work}, in {in_bytes(result.peak_bytes)} of memory."))
+        case TableFrame():
+            return shaded_table(result)
         case SensitivityFrame() if tuple(result.columns) != COLUMNS:  # it has been edited
             return str(result.copy()._repr_html_())
         case SensitivityFrame():
@@ -86,6 +92,25 @@ def _(audit: Audit) -> Iterator[str]:
     needed = {node: entry for node, entry in record_of(audit).entries.items() if entry.needed}
     rows = (entry.cells(node) for node, entry in needed.items())
     yield html.table(counted(len(needed), "needed table"), Entry.headings(), rows, len(needed))
+    if advice := advice_on_causes(audit):
+        yield html.line(advice)
+
+
+@tables_for.register
+def _(draft: Draft) -> Iterator[str]:
+    network: Any = network_owned_by(draft)
+    rows = (
+        (
+            node,
+            shortened([*map(str, record.states)], 12),
+            shortened([*map(str, record.parents)], 12),
+            "{:,} of {:,}".format(*network.row_counts(node)),
+            record.description,
+        )
+        for node, record in network.records.items()
+    )
+    headings = ("node", "states", "parents", "rows given", "description")
+    yield html.table(counted(len(draft), "node"), headings, rows, len(draft))
 
 
 @tables_for.register

@@ -17,6 +17,7 @@ from ..decisions.models import inner
 from ..elicitation import Audit
 from ..errors import RequisiteError
 from ..network import Network
+from ..network.owner import Owner
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets
 from ..support.display import Displayed
@@ -175,7 +176,7 @@ def _scene(result: Any) -> Scene:
             return diagram_scene(result)
         case Network():
             return model_scene(result)
-    if isinstance(result, InfluenceDiagram) or adapter.is_a(result, "networkx.Graph"):
+    if isinstance(result, InfluenceDiagram | Owner) or adapter.is_a(result, "networkx.Graph"):
         return _scene(inner(result))
     raise RequisiteError(
         f"A {type(result).__name__} cannot be drawn. Pass a model, or what requisite, prune, "

@@ -108,7 +108,7 @@ def audit_scene(audit: Audit) -> Scene:
             stress = "plain" if users else "faded" if users is None else "ignored"
             note, hover = "", f"The table of {quoted(node)} is not needed."
         elif not entry.present:
-            stress, hover = "missing", f"{hover} It is absent."
+            stress, hover = "missing", f"{hover} It is absent, or has a needed row blank."
             note = ", ".join(filter(None, ["queried" * (node in targets), note]))
         if users is not None:
             hover += f" Its observation is needed by {_names(users) or 'nothing'}."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..adapter.signatures import (
     VirtualEvidence,
 )
 from ..ball import Node
-from ..network import Array, Network, State, Table
+from ..network import Array, Network, NoisyMax, State, Table
 from ..network.evidence import read_findings, require_unobserved, require_values
 from ..solving import Solver, checked_limit
 from ..solving.gradients import gradients
@@ -56,6 +56,7 @@ def sensitivity(
         derivative in size first. The columns are ``node``, ``state``, ``given`` (a dict from each
         parent to its state, which the entries of a row share), ``value`` and ``derivative``.
         ``attrs`` holds the ``variable``, the ``state`` and their ``probability``.
+        The ``value`` in a blank row that the query does not need is NaN.
 
     Examples
     --------
@@ -83,21 +84,45 @@ def sensitivity(
     # Without states the node has no CPD, and `gradients` will list all that are absent.
     position = index_of_states.position(state) if index_of_states else 0
     solver = Solver(network, checked_limit(memory_limit))
-    probability, found = gradients(solver, variable, position, findings)
+    probability, found, known = gradients(solver, variable, position, findings)
 
-    tables = network.tables(network.in_order(found))
-    derivatives = _flat([_covaried(t, found[t.nodes[0]], findings.observed) for t in tables])
+    parts = [
+        _part(network.table(node), table, _covaried(table, gradient, known))
+        for node in network.in_order(found)
+        for table, gradient in found[node]
+    ]
+    derivatives = _flat([part.derivatives for part in parts])
     order = np.argsort(-np.abs(derivatives), kind="stable")
     index = pd.RangeIndex(len(order))
     columns: dict[str, Any] = {
         name: pd.Series(labels[order], index, dtype=object, copy=False)
-        for name, labels in _labels(network, tables).items()
+        for name, labels in _labels(network, parts).items()
     }
-    columns["value"] = _flat([table.values for table in tables])[order]
+    columns["value"] = _flat([part.values for part in parts])[order]
     columns["derivative"] = derivatives[order]
     frame = SensitivityFrame(columns, index, copy=False)
     frame.attrs.update(variable=variable, state=(states or [])[position], probability=probability)
     return frame
+
+
+class _Part(NamedTuple):
+    """Rows of the result, for these positions of the states of each of the node's parents."""
+
+    node: Node
+    given: Mapping[Node, Sequence[int]]
+    values: Array
+    derivatives: Array
+
+
+def _part(whole: Table, table: Table, derivatives: Array) -> _Part:
+    """Return the rows for a node's table, or for the draw of one of its causes."""
+    values = table.values if table.blank is None else np.where(table.blank, np.nan, table.values)
+    given: dict[Node, Sequence[int]] = dict(zip(table.nodes[1:], map(range, table.shape[1:])))
+    if isinstance(whole, NoisyMax) and table is not whole and given:
+        acting = [state for parent, state in whole.causes if parent in given]
+        given = dict.fromkeys(given, acting)
+        values, derivatives = values[:, acting], derivatives[:, acting]
+    return _Part(whole.nodes[0], given, values, derivatives)
 
 
 def _covaried(table: Table, gradient: Array, known: Mapping[Node, Any]) -> Array:
@@ -135,22 +160,22 @@ def _sum_of_others(columns: Array) -> Array:
 
 def _flat(tables: Sequence[Array]) -> Array:
     """Return the entries of some CPDs, row by row."""
-    return np.concatenate([np.empty(0), *(t.reshape(len(t), -1).T.ravel() for t in tables)])
+    return np.concatenate([np.empty(0), *(np.moveaxis(t, 0, -1).ravel() for t in tables)])
 
 
-def _labels(network: Network, tables: Sequence[Table]) -> dict[str, Any]:
+def _labels(network: Network, parts: Sequence[_Part]) -> dict[str, Any]:
     """Return the node, the state and the parents' states of each entry, in the order of `_flat`."""
     states = [objects(())]
     given: list[dict[Node, State]] = []
-    for table in tables:
-        own, *others = network.states_of(table.nodes)
-        states.append(np.tile(objects(own), table.values.size // table.size))
-        pairs = [[(parent, each) for each in its] for parent, its in zip(table.nodes[1:], others)]
+    for node, positions, values, _ in parts:
+        own, *others = network.states_of([node, *positions])
+        states.append(np.tile(objects(own), values.size // len(own)))
+        pairs = [[(p, its[at]) for at in positions[p]] for p, its in zip(positions, others)]
         given += map(dict, product(*pairs))
-    entries = np.array([table.values.size for table in tables], int)
-    widths = np.array([table.size for table in tables], int)
+    entries = np.array([part.values.size for part in parts], int)
+    widths = np.array([len(part.values) for part in parts], int)
     return {
-        "node": objects(table.nodes[0] for table in tables).repeat(entries),
+        "node": objects(part.node for part in parts).repeat(entries),
         "state": np.concatenate(states),
         "given": objects(given).repeat(widths.repeat(entries // widths)),
     }

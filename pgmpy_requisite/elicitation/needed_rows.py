@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from math import prod
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ..network import Mask
+from ..network.table import rows_agreeing
 
 # For each parent, the positions of the states that one query allows, or None for all of them.
 Pattern = tuple[tuple[int, ...] | None, ...]
@@ -35,9 +37,9 @@ def count_rows(patterns: set[Pattern], sizes: Sequence[int]) -> int | None:
     return sum(groups.values())
 
 
-def needed_rows(patterns: set[Pattern], sizes: Sequence[int]) -> NDArray[np.bool_]:
+def needed_rows(patterns: set[Pattern], sizes: Sequence[int]) -> Mask:
     """Return whether each row is needed, the last parent fastest."""
-    needed = np.zeros(sizes, bool)
+    needed = np.zeros(prod(sizes), bool)
     for pattern in patterns:
-        needed[np.ix_(*(some or range(size) for some, size in zip(pattern, sizes)))] = True
-    return needed.ravel()
+        needed |= rows_agreeing(pattern, sizes)
+    return needed

@@ -10,7 +10,8 @@ import numpy as np
 from ..ball import Ball, Node
 from ..decisions import Diagram
 from ..errors import RequisiteError
-from ..network import Network
+from ..network import Mask, Network, Table
+from ..network.blanks import allowed_by
 from ..network.evidence import Findings, read_findings, require_unobserved
 from ..network.relevance import deterministic_test, requisite_findings
 from ..support.wording import listed, quoted, shortened
@@ -32,6 +33,8 @@ class Needs:
         For each node in `tables`, the rows that are needed, over its parents in the graph's order.
     questions
         Each query's name and targets, and the nodes that it observes always, and optionally.
+    contexts
+        The findings of each query, or a decision problem's under the name ``"now"``.
     """
 
     network: Network
@@ -40,12 +43,13 @@ class Needs:
     findings: dict[Node, list[Any]] = field(default_factory=lambda: defaultdict(list))
     patterns: dict[Node, set[Pattern]] = field(default_factory=lambda: defaultdict(set))
     questions: dict[str, tuple[list[Node], Findings, list[Node]]] = field(default_factory=dict)
+    contexts: dict[Any, Findings] = field(default_factory=dict)
     _whole: set[Node] = field(default_factory=set)
 
     def add_rows(self, nodes: Iterable[Node], findings: Findings) -> None:
         """Note the rows of these tables that agree with the findings."""
         open_ = [node for node in nodes if node not in self._whole]
-        allowed = _allowed(findings) if open_ else {}
+        allowed = allowed_by(findings) if open_ else {}
         for node in open_:
             pattern = tuple(map(allowed.get, self.network.parents[node]))
             if any(pattern):
@@ -54,15 +58,19 @@ class Needs:
                 self.patterns[node] = {pattern}
                 self._whole.add(node)
 
+    def rows(self, table: Table) -> Mask:
+        """Return which of a table's own rows are needed."""
+        node = table.nodes[0]
+        needed = np.zeros(table.height, bool)
+        for pattern in self.patterns.get(node, ()):
+            pairs = zip(self.network.parents[node], pattern)
+            needed |= table.agreeing({parent: some for parent, some in pairs if some})
+        return needed
 
-def _allowed(findings: Findings) -> dict[Node, tuple[int, ...]]:
-    allowed: dict[Node, tuple[int, ...]] = {
-        node: (at,) for node, at in findings.observed.items() if at is not None
-    }
-    for node, weights in findings.weights.items():
-        if weights:
-            allowed[node] = tuple(np.flatnonzero(weights[0]).tolist())
-    return allowed
+    def blank_rows(self, table: Table) -> Mask:
+        """Return which of those are blank."""
+        blank: Mask = self.rows(table) & np.isnan(table.rows()[:, 0])
+        return blank
 
 
 def needs_of_queries(network: Network, queries: Sequence[Query], deterministic: Any) -> Needs:
@@ -90,6 +98,7 @@ def needs_of_queries(network: Network, queries: Sequence[Query], deterministic: 
         for node in {*reached, *filter(ball.top.__contains__, optional)} if optional else reached:
             needs.findings[node].append(name)
         needs.add_rows(ball.top, findings)
+        needs.contexts[name] = findings
         ever_observed.update(findings.observed, bouncing)
     needs.findings = {node: needs.findings[node] for node in network.in_order(ever_observed)}
     return needs
@@ -122,13 +131,14 @@ def needs_of_diagram(diagram: Diagram, findings: Findings) -> Needs:
         for node in sets.observations & needs.findings.keys():
             needs.findings[node].append(name)
     needs.add_rows(needs.tables, findings)
+    needs.contexts["now"] = findings
     return needs
 
 
 def in_words(needs: Needs, name: str) -> str:
     """Return a query as an expert would read it."""
     targets, findings, optional = needs.questions[name]
-    allowed, given = _allowed(findings), []
+    allowed, given = allowed_by(findings), []
     for node in (*findings.observed, *findings.weights):
         states = needs.network.states(node) or ()
         values = " or ".join(str(states[at]) for at in allowed.get(node, ()))

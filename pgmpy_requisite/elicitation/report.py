@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,12 +13,15 @@ from ..adapter.signatures import (
 )
 from ..ball import Node
 from ..decisions import Diagram
-from ..decisions.models import Model, network_in, snapshot
+from ..decisions.models import Model, has_table, network_in, snapshot, table_in, values_in
+from ..errors import RequisiteError
+from ..network import NoisyMax
 from ..network.graph_order import ancestors_first
 from ..support.display import Displayed
 from ..support.labels import index_of, objects
 from ..support.text_files import FilePath
-from ..support.wording import counted, shortened
+from ..support.wording import counted, quoted, shortened
+from .asking import Question, questions
 from .needed_rows import count_rows
 from .needs import Needs
 from .workbook import blank_book, write_workbook
@@ -55,7 +59,7 @@ class Audit(Displayed):
     Attributes
     ----------
     missing : list
-        The nodes whose table is needed and absent, parents first.
+        The nodes whose table is needed and is absent, or has a needed row blank; parents first.
     parameters, needed_parameters : int or None
         The totals of those columns of `cpds`, or None if unknown states leave them open.
 
@@ -72,23 +76,32 @@ class Audit(Displayed):
         values, decisions = (
             (diagram.timeline.values, diagram.timeline.decisions) if diagram else ((), ())
         )
-        has_table = diagram.has_table if diagram else network.has_cpd
+        # Later edits of the model must not show in the workbook, whose rows these needs chose.
+        self._model = snapshot(model, needs.tables)
+        tables = {node: table_in(self._model, node) for node in needs.tables}
+        absent = {
+            node
+            for node, table in tables.items()
+            if not has_table(model, node)
+            or (table and table.has_blanks and needs.blank_rows(table).any())
+        }
+        if absent:  # the chances of the blank rows can depend on any table
+            self._model = snapshot(
+                model, {*needs.tables, *filter(network.is_sound, network.parents)}
+            )
         self._entries = {
             node: Entry(
                 node in needs.tables,
-                has_table(node),
+                has_table(model, node) and node not in absent,
                 needs.tables.get(node, []),
                 *_parameters(needs, node, node in values),
             )
             for node in network.in_order(network.parents.keys() - decisions)
         }
-        absent = {node for node in needs.tables if not has_table(node)}
         self.missing = ancestors_first(network.parents, network.in_order(absent))
         entries = self._entries.values()
         self.parameters = _total(each.parameters for each in entries)
         self.needed_parameters = _total(each.needed_parameters for each in entries if each.needed)
-        # Later edits of the model must not show in the workbook, whose rows these needs chose.
-        self._model = snapshot(model, needs.tables)
         self._needs = replace(
             needs,
             network=network_in(self._model),
@@ -101,10 +114,11 @@ class Audit(Displayed):
     def cpds(self) -> pd.DataFrame:
         """A row for each chance or value node.
 
-        ``needed`` and ``present`` tell of its table, and ``needed_by`` lists the queries or
-        decisions that need it. ``parameters`` counts the free numbers: one fewer than the states
-        for each row of a CPD, and one for each row of a utility. ``needed_parameters`` counts
-        those of the needed rows. Both are empty where states are unknown.
+        ``needed`` and ``present`` tell of its table, which is not present while a needed row is
+        blank. ``needed_by`` lists the queries or decisions that need it. ``parameters`` counts the
+        free numbers: one fewer than the states for each row of a CPD or cause of a noisy-MAX node,
+        and one for each row of a utility. ``needed_parameters`` counts those of the needed rows.
+        Both are empty where states are unknown.
         """
         import pandas as pd
 
@@ -130,7 +144,46 @@ class Audit(Displayed):
             index_of(users, "node"),
         )
 
-    def to_excel(self, path: FilePath, overwrite: bool = False) -> None:
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The needed rows that are blank, in the order in which to ask for them.
+
+        ``given`` is a dict of the parents' states; for a noisy-MAX node it is one cause, or empty
+        for the leak. ``weight`` is the probability of those states given a query's evidence, with
+        uniform stand-ins for all that is blank; of several queries the largest counts. Tables whose
+        states are not known are left out.
+        """
+        import pandas as pd
+
+        found = self._questions
+        return pd.DataFrame(
+            {
+                "node": pd.Series(objects(each.node for each in found), dtype=object),
+                "given": pd.Series(objects({**each.given} for each in found), dtype=object),
+                "weight": pd.Series([each.weight for each in found], dtype=float),
+            }
+        )
+
+    @property
+    def noisy_max_savings(self) -> dict[Node, int]:
+        """How many fewer parameters each large needed table would take as noisy-MAX.
+
+        A table is large if it has three parents or more, and noisy-MAX would at least halve it.
+        """
+        network, savings = self._needs.network, {}
+        for node, entry in self._entries.items():
+            own, *others = network.states_of([node, *network.parents[node]])
+            if entry.needed and entry.parameters and own and len(others) > 2:
+                as_causes = (len(own) - 1) * (1 + sum(len(its) - 1 for its in others))
+                if 2 * as_causes <= entry.parameters and not self._needs.is_deterministic(node):
+                    savings[node] = entry.parameters - as_causes
+        return dict(sorted(savings.items(), key=lambda pair: -pair[1]))
+
+    @cached_property
+    def _questions(self) -> list[Question]:
+        return questions(self._model, self._needs, self.missing)
+
+    def to_excel(self, path: FilePath, overwrite: bool = False, *, update: bool = False) -> None:
         """Write a workbook in which an expert can fill in the needed tables.
 
         `read_workbook` makes a model of it.
@@ -141,6 +194,9 @@ class Audit(Displayed):
             It must end in ``.xlsx``.
         overwrite : bool, default False
             Replace the file if it exists. Otherwise that is a ``FileExistsError``.
+        update : bool, default False
+            Make the file the next round of the workbook that it holds. That keeps the expert's
+            numbers, notes and own sheets.
 
         Raises
         ------
@@ -157,7 +213,10 @@ class Audit(Displayed):
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     report.to_excel(pathlib.Path(folder, "asia.xlsx"))
         """
-        write_workbook(blank_book(self._model, self._needs, self._deterministic), path, overwrite)
+        if overwrite and update:
+            raise RequisiteError("A workbook is either overwritten or updated, not both.")
+        book = blank_book(self._model, self._needs, self._deterministic)
+        write_workbook(book, self._questions, path, overwrite, update)
 
     def _summary(self) -> str:
         text = (
@@ -183,8 +242,18 @@ class AuditRecord(NamedTuple):
 
 def record_of(audit: Audit) -> AuditRecord:
     """Return the record behind an audit."""
-    values = audit._model.timeline.values if isinstance(audit._model, Diagram) else ()
-    return AuditRecord(audit._entries, audit._needs, values, audit._summary())
+    return AuditRecord(audit._entries, audit._needs, values_in(audit._model), audit._summary())
+
+
+def questions_of(audit: Audit) -> list[Question]:
+    """Return `Audit.rows` without pandas."""
+    return audit._questions
+
+
+def advice_on_causes(audit: Audit) -> str:
+    """Return the sentence on what noisy-MAX would save, or nothing."""
+    parts = [f"{saved:,} on {quoted(node)}" for node, saved in audit.noisy_max_savings.items()]
+    return f"Noisy-MAX would save this many numbers: {shortened(parts, 8)}." if parts else ""
 
 
 def _parameters(needs: Needs, node: Node, is_value: bool) -> tuple[int | None, int | None]:
@@ -194,6 +263,8 @@ def _parameters(needs: Needs, node: Node, is_value: bool) -> tuple[int | None, i
         return None, None
     sizes = [*map(len, states)]
     in_a_row = 1 if is_value else sizes.pop() - 1
+    if network.is_sound(node) and isinstance(table := network.table(node), NoisyMax):
+        return in_a_row * table.height, in_a_row * int(needs.rows(table).sum())
     rows = count_rows(needs.patterns.get(node, set()), sizes)
     return in_a_row * prod(sizes), None if rows is None else in_a_row * rows
 

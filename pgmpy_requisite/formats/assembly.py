@@ -14,21 +14,26 @@ from ..decisions import Diagram, Utility, timeline_of
 from ..decisions.models import Model
 from ..errors import FileFormatError, TooLargeError
 from ..network import (
+    MOST_ENTRIES,
     MOST_PARENTS,
     ROUNDING_IN_FILES,
     ROUNDING_IN_FLOATS,
     ROUNDING_THAT_SHOWS,
     Array,
+    Mask,
     Network,
     Table,
     row_named,
 )
 from ..network.graph_order import children_from, parents_first
+from ..network.noisy_max import Cause, noisy_max
+from ..network.table import stand_in
 from ..support.wording import listed, quoted
 from .remarks import Remarks
 
-MOST_ENTRIES = 20_000_000
 MOST_NODES = 200_000
+# A table this small is never left out of a file, so it is read whatever our comment says.
+LEAST_LEFT_OUT = MOST_ENTRIES // MOST_NODES
 MOST_STATES = 2_000_000  # of all the nodes together
 
 Role = Literal["chance", "decision", "value"]
@@ -46,10 +51,14 @@ class ModelBuilder:
     ----------
     normalize
         Whether rows are rescaled however far they are from 1.
+    keeps_rows
+        Whether a table with rows left out keeps the others, instead of being absent.
     """
 
-    def __init__(self, normalize: bool = False) -> None:
-        self.normalize = normalize
+    def __init__(self, remarks: Remarks, normalize: bool = False, keeps_rows: bool = False) -> None:
+        self.remarks, self.normalize, self.keeps_rows = remarks, normalize, keeps_rows
+        self.blank: dict[Node, Mask] = {}
+        self.causes: dict[Node, tuple[Mapping[Cause, Array], Array]] = {}
         self.name = ""
         self.roles: dict[Node, Role] = {}
         self.states: dict[Node, list[str]] = {}
@@ -81,8 +90,10 @@ class ModelBuilder:
         if title.strip() and title != node:
             self.descriptions[node] = title
 
-    def add_parents(self, node: Node, parents: Sequence[Node]) -> tuple[int, int]:
-        """Declare a node's parents, and return the height and the width of its table."""
+    def add_parents(
+        self, node: Node, parents: Sequence[Node], is_noisy: bool = False
+    ) -> tuple[int, int]:
+        """Declare a node's parents, and return the height and the width of the table to read."""
         for each in (node, *parents):
             if each not in self.roles:
                 raise FileFormatError(f"{quoted(each)} is used in a table but never declared.")
@@ -94,10 +105,14 @@ class ModelBuilder:
         if values := [each for each in parents if self.roles[each] == "value"]:
             raise FileFormatError(f"The value node {listed(values)} has a child, {quoted(node)}.")
         self.parents[node] = tuple(parents)
-        if self.roles[node] == "decision":
+        if self.roles[node] == "decision" or is_noisy:
             return 0, 0
         width = len(self.states[node]) if node in self.states else 1
         height = prod(len(self.states[each]) for each in parents[: MOST_PARENTS + 1])
+        if self.remarks.is_too_large(node) and (
+            height * width > LEAST_LEFT_OUT or len(parents) > MOST_PARENTS
+        ):
+            return 0, 0
         self._entries += height * width
         if self._entries > MOST_ENTRIES or len(parents) > MOST_PARENTS:
             raise TooLargeError(
@@ -119,6 +134,12 @@ class ModelBuilder:
             place = row_named(nodes, [self.states.get(each, ()) for each in nodes], row)
             raise FileFormatError(f"The table of {quoted(node)} {fault}{place}.{advice}") from None
         self.rows[node] = rows
+
+    def add_unfinished(self, node: Node, rows: Array, blank: Mask) -> None:
+        """Give a node the rows of its table that are not `blank`, if such rows are kept."""
+        if self.keeps_rows and not blank.all():
+            self.add_table(node, np.where(blank[:, np.newaxis], stand_in(rows.shape[1]), rows))
+            self.blank[node] = blank
 
     def distributions(self, rows: Array, are_weights: bool = False) -> Array:
         """Return rows that sum to 1, or raise `BadRowError`."""
@@ -146,8 +167,9 @@ class ModelBuilder:
         scaled: Array = rows / np.where(errors > ROUNDING_IN_FLOATS, sums, 1.0)[:, np.newaxis]
         return scaled
 
-    def finish(self, remarks: Remarks) -> Model:
-        """Return the model, with one warning if some nodes have no whole table."""
+    def finish(self) -> Model:
+        """Return the model."""
+        remarks = self.remarks
         if not self.roles:
             raise FileFormatError("The file declares no variable.")
         name_of = {node: remarks.name(node) for node in self.roles}
@@ -160,14 +182,15 @@ class ModelBuilder:
         parents_first(parents)
         states = {name_of[node]: remarks.states(node, its) for node, its in self.states.items()}
         tables, utilities = {}, {}
-        for node, rows in self.rows.items():
-            name = name_of[node]
+        for node, name in name_of.items():
             names = [states[parent] for parent in parents[name]]
-            sizes = [*map(len, names)]
-            if self.roles[node] == "value":
-                utilities[name] = Utility(parents[name], rows.reshape(sizes), names)
-            else:
-                tables[name] = Table.from_rows((name, *parents[name]), rows, sizes)
+            if self.roles[node] == "value" and node in self.rows:
+                worths = self._rows_of(node).reshape([*map(len, names)])
+                utilities[name] = Utility(parents[name], worths, names)
+            elif self.roles[node] == "chance":
+                shape = [*map(len, [states[name], *names])]
+                if table := self._table_of(node, (name, *parents[name]), shape):
+                    tables[name] = table
         network = Network(parents, children_from(parents), states, tables)
         network.name, network.latents = self.name, remarks.nodes("latents", name_of) or ()
         titles = ((name_of[node], title) for node, title in self.descriptions.items())
@@ -181,14 +204,25 @@ class ModelBuilder:
             order = _in_time(parents, decisions, remarks.nodes("decisions", name_of))
             timeline = timeline_of(parents, order, values, remarks.combine(self.rows))
             model = Diagram(network, timeline, utilities, remarks.nodes("deterministic", name_of))
-        warn_of_unfinished(
-            [
-                name_of[n]
-                for n, role in self.roles.items()
-                if role != "decision" and n not in self.rows
-            ]
-        )
         return model
+
+    def _rows_of(self, node: Node) -> Array:
+        """Return a node's rows, with NaN in those that the file or our comment leaves blank."""
+        rows, blank = self.rows[node], self.blank.get(node)
+        if remarked := self.remarks.blanks(node):
+            blank = remarked.among(rows) | (False if blank is None else blank)
+        return rows if blank is None else np.where(blank[:, np.newaxis], np.nan, rows)
+
+    def _table_of(self, node: Node, names: tuple[Node, ...], shape: list[int]) -> Table | None:
+        table, causes = None, self.remarks.causes(node)
+        if node in self.rows:
+            remarked = self.remarks.blanks(node)
+            is_function = remarked is not None and 0 in remarked.stand_in
+            table = Table.from_rows(names, self._rows_of(node), shape[1:], is_function)
+        elif node in self.causes:
+            sizes = dict(zip(self.parents[node], shape[1:]))
+            table = noisy_max(node, sizes, *self.causes[node], shape[0] - 1).renamed(names)
+        return causes.table(names, shape, table) if causes else table
 
 
 class BadRowError(Exception):
@@ -214,16 +248,6 @@ def read_otherwise(builder: ModelBuilder, others: Mapping[Node, Array]) -> list[
     return [
         n for n, rows in others.items() if abs(rows - builder.rows[n]).max() > ROUNDING_IN_FILES
     ]
-
-
-def warn_of_unfinished(nodes: Sequence[Node]) -> None:
-    """Give the one warning for nodes that are loaded without their table."""
-    if nodes:
-        warnings.warn(
-            "Loaded without a CPD, because the table is absent or has rows left out: "
-            f"{listed(nodes, most=None)}.",
-            stacklevel=2,
-        )
 
 
 def warn_of_agrum(builder: ModelBuilder) -> None:

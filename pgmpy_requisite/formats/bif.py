@@ -13,7 +13,7 @@ from math import prod
 import numpy as np
 
 from ..errors import FileFormatError
-from ..network import Array
+from ..network import Array, Mask
 from ..support.wording import listed, quoted
 from .assembly import MOST_NODES, ModelBuilder, too_large
 from .contents import NO_CONTROLS, Contents, one_line
@@ -165,18 +165,22 @@ class BifParser(Scanner):
         node, *parents = names
         with self.at(head.start()):
             height, width = self.builder.add_parents(node, parents)
+        if not height:
+            return
         expected = f"a row of the table of {quoted(node)} that ends in ';'"
         # One more than a full set of rows and a default is enough to show that one repeats.
         entries = list(islice(self.statements(self.entry, head.end(), end, expected), height + 2))
-        rows = self.rows(node, parents, (height, width), entries)
-        if rows is not None:
-            with self.at(head.start()):
+        rows, blank = self.rows(node, parents, (height, width), entries)
+        with self.at(head.start()):
+            if blank is None:
                 self.builder.add_table(node, rows)
+            else:
+                self.builder.add_unfinished(node, rows, blank)
 
     def rows(
         self, node: str, parents: list[str], shape: tuple[int, int], entries: list[re.Match[str]]
-    ) -> Array | None:
-        """Return a row for each combination of parent states, or None if some are left out."""
+    ) -> tuple[Array, Mask | None]:
+        """Return a row for each combination of parent states, and any that are left out."""
         height, width = shape
         keyed = [entry for entry in entries if entry[2] is None]
         whole = [entry for entry in entries if entry[2] is not None]
@@ -186,15 +190,16 @@ class BifParser(Scanner):
             )
         positions = self.row_positions(node, parents, keyed)
         given = self.numbers(node, keyed, width)
+        rows, blank = np.empty((height, width)), None
         if not whole and len(keyed) < height:
-            return None
-        rows = np.empty((height, width))
+            blank = np.ones(height, bool)
+            blank[positions] = False
         if whole and whole[0][2] == "table":
             rows[:] = self.numbers(node, whole, width * height).reshape(width, height).T
         elif whole:
             rows[:] = self.numbers(node, whole, width)
         rows[positions] = given
-        return rows
+        return rows, blank
 
     def row_positions(self, node: str, parents: list[str], keyed: list[re.Match[str]]) -> list[int]:
         states = [self._keys[parent] for parent in parents]

@@ -1,21 +1,27 @@
 """A model as text and rows of numbers, which is all that the writers need."""
 
 import re
-import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, filterfalse
+from math import prod
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
+import numpy as np
+
+from ..ball import Node
 from ..decisions import Diagram
-from ..decisions.models import Model, network_in, rows_of
+from ..decisions.models import Model, blank_rows_in, network_in, rows_of, table_in
 from ..errors import FileFormatError, InvalidModelError
-from ..network import ROUNDING_IN_FILES, Array
+from ..network import MOST_ENTRIES, MOST_PARENTS, ROUNDING_IN_FILES, Array, Network, NoisyMax, Table
 from ..network.graph_order import ancestors_first, parents_first
+from ..network.table import stand_in
+from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened, visible
-from .assembly import Role
+from .assembly import LEAST_LEFT_OUT, Role
 from .remarks import remark_of, remarks_on
+from .table_remarks import Blanks, Causes
 
 NO_CONTROLS = r"\x00-\x1f\ud800-\udfff"
 
@@ -29,6 +35,7 @@ class Variable(NamedTuple):
     parents: list[str]
     rows: Array | None
     description: str
+    causes: NoisyMax | None
 
     def lines(self) -> Iterator[str]:
         """Yield each row with every digit of its numbers."""
@@ -142,32 +149,69 @@ def contents_of(model: Model) -> Contents:
             f"A model file needs the states of every node, and nothing names those of "
             f"{listed(unknown)}. A bare structure can be written as a .csv of arcs."
         )
-    variables = {}
+    tables = {node: table_in(model, node) for node in roles}
+    too_large = _too_large(network, tables, [n for n in roles if roles[n] != "decision"])
+    variables, blanks, causes = {}, {}, {}
     for name, (node, role) in zip(texts_of([*roles]), roles.items()):
-        parents = table_parents(model, node)
+        table, rows = tables[node], None
+        noisy = table if isinstance(table, NoisyMax) else None
+        if noisy:
+            causes[name] = Causes.of(noisy)._asdict()
+            rows = None if node in too_large else noisy.expanded().values.reshape(noisy.size, -1).T
+        elif table:
+            rows = rows_of(model, table)
+            if table.has_blanks:
+                filler = np.zeros(1) if role == "value" else stand_in(table.size, table.is_function)
+                blanks[name] = Blanks.of(rows, filler)._asdict()
+                rows = np.where(np.isnan(rows), filler, rows)
         variables[name] = Variable(
             name,
             role,
             texts_of(network.states(node) or ()),
-            [*map(str, parents)],
-            rows_of(model, node, parents),
+            # In the order of the table's axes, so that they read back so.
+            [*map(str, table.nodes[1:] if table else network.parents[node])],
+            rows,
             network.descriptions.get(node, ""),
+            noisy,
         )
-    tables = network.tables([*filter(network.has_cpd, network.parents)])
-    if loose := [t.nodes[0] for t in tables if abs(t.values.sum(0) - 1).max() > ROUNDING_IN_FILES]:
-        warnings.warn(
-            f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled.",
-            stacklevel=4,
-        )
-    return Contents(network.name, variables, remarks_on(model), {name: name for name in variables})
+    _warn_of_changes(model, [node for node in too_large if tables[node]])
+    more = {"blank": blanks, "noisy_max": causes, "too_large": [*map(str, too_large)]}
+    remarked = {**remarks_on(model), **{key: its for key, its in more.items() if its}}
+    return Contents(network.name, variables, remarked, {name: name for name in variables})
 
 
-def table_parents(model: Model, node: Any) -> Sequence[Any]:
-    """Return a node's parents in the order of its table's axes, so that they read back so."""
+def _too_large(
+    network: Network, tables: Mapping[Node, Table | None], nodes: Sequence[Node]
+) -> dict[Node, None]:
+    """Return the nodes whose expanded or absent table would take a file past its limits."""
+    entries = {
+        node: prod(len(its or "1") for its in network.states_of([node, *network.parents[node]]))
+        for node in nodes
+    }
+    can_go = [node for node in nodes if type(tables[node]) is not Table]
+    total, found = sum(entries.values()), dict[Node, None]()
+    for node in sorted(can_go, key=entries.__getitem__, reverse=True):
+        is_over = total > MOST_ENTRIES and entries[node] > LEAST_LEFT_OUT
+        if is_over or len(network.parents[node]) > MOST_PARENTS:
+            total, found[node] = total - entries[node], None
+    return found
+
+
+def _warn_of_changes(model: Model, unwritten: Sequence[Node]) -> None:
     network = network_in(model)
-    if isinstance(model, Diagram) and node in model.utilities:
-        return model.utilities[node].parents
-    return network.table(node).nodes[1:] if network.has_cpd(node) else [*network.parents[node]]
+    tables = network.tables([*filter(network.has_cpd, network.parents)])
+    if loose := [table.nodes[0] for table in tables if table.row_error > ROUNDING_IN_FILES]:
+        warn(f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled.")
+    if blank := blank_rows_in(model):
+        warn(
+            f"Blank rows were written as stand-ins: {blank}. A comment keeps them blank for this "
+            "package, but other programs will take them as given."
+        )
+    if unwritten:
+        warn(
+            f"The tables of {listed(unwritten)} are too large for a file. A comment holds their "
+            "causes for this package; other programs can find them only in XDSL."
+        )
 
 
 def texts_of(names: Sequence[Any]) -> list[str]:

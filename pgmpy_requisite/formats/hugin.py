@@ -142,7 +142,7 @@ def net_lines(contents: Contents) -> Iterator[str]:
     if contents.remark:
         yield f"% {contents.remark}"
     yield f'net\n{{\n  name = "{contents.identifier()}";\n  node_size = (80 40);\n}}'
-    for (name, role, states, _, _, description), (x, y) in zip(
+    for (name, role, states, _, _, description, _), (x, y) in zip(
         variables.values(), contents.positions()
     ):
         label = one_line(description or name).translate(_IN_LABEL)

@@ -9,14 +9,17 @@ from collections.abc import Callable
 from ..adapter.signatures import (
     Graph,
 )
+from ..ball import Node
 from ..decisions import InfluenceDiagram
-from ..decisions.models import Model, outer
+from ..decisions.models import Model, blank_rows_in, outer, without_tables
 from ..elicitation.workbook import model_in_workbook
 from ..errors import FileFormatError
 from ..support.sheets import is_workbook
 from ..support.text_files import FilePath, about_file, decoded, read_bytes
+from ..support.warning import warn
+from ..support.wording import listed
 from .arc_lists import parse_arcs
-from .assembly import ModelBuilder, warn_of_unfinished
+from .assembly import ModelBuilder
 from .bif import parse_bif
 from .dsc import parse_dsc
 from .foreign import refuse_by_content, refuse_by_extension
@@ -40,8 +43,8 @@ def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiag
 
     The format is told by the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, Netica, DSC, UAI, an
     elicitation workbook, or a CSV of arcs. It may be compressed with gzip. A node whose table is
-    absent or unfinished is loaded without a CPD, with one warning. A node's title or label becomes
-    its attribute ``description``.
+    absent or unfinished is loaded without a CPD, with one warning; `Draft.read` keeps its given
+    rows. A node's title or label becomes its attribute ``description``.
 
     Parameters
     ----------
@@ -71,19 +74,35 @@ def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiag
     ...     rq.read_model(path).get_cpds("C").values
     array([0.25, 0.75])
     """
-    return outer(load(path, normalize))
+    model = load(path, normalize)
+    if blank := blank_rows_in(model):
+        warn(f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}.")
+    return outer(model)
 
 
-def load(path: FilePath, normalize: bool = False) -> Model:
-    """Return the model in a file, free of pgmpy."""
+def load(path: FilePath, normalize: bool = False, keeps_rows: bool = False) -> Model:
+    """Return the model in a file, free of pgmpy, with one warning if some tables are absent."""
+    model, absent = model_in_file(path, normalize, keeps_rows)
+    if absent:
+        cause = "is absent" if keeps_rows else "is absent or has rows left out"
+        warn(
+            f"Loaded without a CPD, because the table {cause}: {listed(absent, most=None)}."
+            + " Draft.read keeps whatever rows are given." * (not keeps_rows)
+        )
+    return model
+
+
+def model_in_file(path: FilePath, normalize: bool, keeps_rows: bool) -> tuple[Model, list[Node]]:
+    """Return the model in a file, and the nodes that should have a table but get none.
+
+    With `keeps_rows`, an unfinished table keeps its given rows, and the others are blank.
+    """
     with about_file(path):
         data = read_bytes(path)
         extension = extension_of(os.fspath(path))
         if is_workbook(data):
             refuse_by_extension(extension)
-            model, unfinished = model_in_workbook(data, partial=True)
-            warn_of_unfinished(unfinished)
-            return model
+            return model_in_workbook(data, "keep" if keeps_rows else "drop")
         try:
             text = decoded(data, declared_encoding(data))
         except FileFormatError:
@@ -93,10 +112,11 @@ def load(path: FilePath, normalize: bool = False) -> Model:
         del data
         parse = _parser_for(text, extension)
         if parse is None:
-            return parse_arcs(text)
-        builder = ModelBuilder(normalize)
+            return parse_arcs(text), []
+        builder = ModelBuilder(Remarks(text), normalize, keeps_rows)
         parse(text, builder)
-        return builder.finish(Remarks(text))
+        model = builder.finish()
+        return model, without_tables(model)
 
 
 def _parse_xml_model(text: str, builder: ModelBuilder) -> None:

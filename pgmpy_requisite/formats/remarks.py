@@ -1,8 +1,9 @@
 """What the formats have no place for, kept in one comment that other programs pass over.
 
 That is: names which are not text, latents, and a diagram's order of decisions, product and
-deterministic nodes; and from version 2, the names behind ids. Nodes are known by their text, so
-the rest of a file may be edited by hand.
+deterministic nodes; from version 2, the names behind ids; and from version 3, blank rows, noisy-MAX
+nodes and tables too large to write. Nodes are known by their text, so the rest of a file may be
+edited by hand.
 """
 
 import json
@@ -16,8 +17,10 @@ from ..decisions.models import Model, network_in
 from ..errors import FileFormatError
 from ..support.json_names import from_json, to_json
 from ..support.wording import quoted
+from .table_remarks import Blanks, Causes
 
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
+_SINCE = {"ids": 2, "state_ids": 2, "blank": 3, "noisy_max": 3, "too_large": 3}
 _MARK = "pgmpy-requisite remarks"
 _COMMENT = re.compile(rf"^(?://|%|<!--) {_MARK} (\d{{1,9}}): (.*?)(?: -->)?$", re.MULTILINE)
 _SIGNS_OF_DAMAGE = (
@@ -55,7 +58,7 @@ def remarks_on(model: Model) -> dict[str, Any]:
 
 def remark_of(content: Mapping[str, Any]) -> str | None:
     """Return the comment's text, in the earliest version that holds this content."""
-    version = 2 if "ids" in content or "state_ids" in content else 1
+    version = max(_SINCE.get(key, 1) for key in ("", *content))
     # An XML comment may not hold two hyphens. Only a JSON string can have them.
     text = json.dumps(content).replace("--", "\\u002d\\u002d")
     return f"{_MARK} {version}: {text}" if content else None
@@ -74,6 +77,9 @@ class Remarks:
             self._states = {n: _by_text(its) for n, its in content.pop("states", {}).items()}
             self._ids = _texts_in(content.pop("ids", {}))
             self._state_ids = {n: _texts_in(its) for n, its in content.pop("state_ids", {}).items()}
+            self._blanks = {n: Blanks.read(it) for n, it in content.pop("blank", {}).items()}
+            self._causes = {n: Causes.read(it) for n, it in content.pop("noisy_max", {}).items()}
+            self._too_large = {*map(str, content.pop("too_large", ()))}
             self._lists = {key: [*dict.fromkeys(map(str, its))] for key, its in content.items()}
         except _SIGNS_OF_DAMAGE:
             line = text.count("\n", 0, match.start() if match else 0) + 1
@@ -95,6 +101,18 @@ class Remarks:
                 f"The comment of {_MARK} gives two states of {quoted(node)} one name."
             )
         return texts
+
+    def blanks(self, node: Node) -> Blanks | None:
+        """Return which rows of a node's table are blank, if any are."""
+        return self._blanks.get(self._text(node))
+
+    def causes(self, node: Node) -> Causes | None:
+        """Return a node's causes, if it is noisy-MAX."""
+        return self._causes.get(self._text(node))
+
+    def is_too_large(self, node: Node) -> bool:
+        """Return whether a node's table was left out because a file could not hold it."""
+        return self._text(node) in self._too_large
 
     def nodes(self, key: str, name_of: Mapping[Any, Node]) -> list[Node] | None:
         """Return those of a list of nodes that the file still has."""

@@ -42,7 +42,7 @@ def write_model(model: Graph | InfluenceDiagram, path: FilePath) -> None:
     Parameters
     ----------
     model : pgmpy discrete Bayesian network, or InfluenceDiagram
-        CPDs may be absent, but every node's states must be known.
+        Or a `Draft`. CPDs may be absent and rows blank, but every node's states must be known.
     path : str or path
         It ends in ``.bif`` (not for diagrams), ``.xmlbif`` (or ``.bifxml``, ``.xml``), ``.net``,
         ``.xdsl`` or ``.dne``; or in ``.csv`` for a structure without CPDs. Add ``.gz`` to compress

@@ -5,10 +5,10 @@ from itertools import islice
 
 from ..ball import Node
 from ..errors import FileFormatError
-from ..network import Array
+from ..network import MOST_ENTRIES, Array
 from ..support.warning import warn
 from ..support.wording import listed
-from .assembly import MOST_ENTRIES, ModelBuilder, read_otherwise, too_large, warn_of_agrum
+from .assembly import ModelBuilder, read_otherwise, too_large, warn_of_agrum
 from .scanning import NotANumberError, Scanner, numbers_in
 
 _KIND = re.compile(r"\s*(BAYES|MARKOV)\b", re.IGNORECASE)

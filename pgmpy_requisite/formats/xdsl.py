@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from html import escape
+from itertools import chain
 from math import isfinite
 
 import numpy as np
 
 from ..errors import FileFormatError
-from ..network import Array
+from ..network import Array, NoisyMax
 from ..network.graph_order import parents_first
+from ..network.noisy_max import Cause
 from ..support.wording import listed, quoted
 from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
 from .contents import Contents, one_line
@@ -67,11 +69,16 @@ def _declare(element: Element, builder: ModelBuilder) -> None:
 
 def _read_table(element: Element, builder: ModelBuilder) -> None:
     node, parents = _id(element), element.text_of("parents").split()
-    height, width = builder.add_parents(node, parents)
-    if element.tag == "deterministic" and (results := element.text_of("resultingstates").split()):
+    is_noisy = element.tag == "noisymax" and bool(element.text_of("parameters"))
+    height, width = builder.add_parents(node, parents, is_noisy)
+    if is_noisy:
+        builder.causes[node] = _causes(element, builder)
+    elif (
+        height
+        and element.tag == "deterministic"
+        and (results := element.text_of("resultingstates").split())
+    ):
         builder.add_table(node, _function(node, results, builder.states[node], height))
-    elif element.tag == "noisymax" and element.text_of("parameters"):
-        builder.add_table(node, _noisy_max(element, builder))
     elif height and (text := element.text_of("probabilities") or element.text_of("utilities")):
         builder.add_table(node, table_in(text, node, height, width))
 
@@ -87,8 +94,8 @@ def _function(node: str, results: list[str], states: list[str], height: int) -> 
     return rows
 
 
-def _noisy_max(element: Element, builder: ModelBuilder) -> Array:
-    """Return the table in which the strongest of the parents' draws and the leak's wins."""
+def _causes(element: Element, builder: ModelBuilder) -> tuple[dict[Cause, Array], Array]:
+    """Return the row of each state that acts, and the leak's. The node's last state is absent."""
     node = _id(element)
     sizes, width = (
         [len(builder.states[p]) for p in builder.parents[node]],
@@ -106,19 +113,18 @@ def _noisy_max(element: Element, builder: ModelBuilder) -> Array:
     strengths = element.text_of("strengths").split() or [
         str(at) for size in sizes for at in range(size)
     ]
-    # The child is in state k or a weaker one if every draw is, so these tails multiply.
-    tails = np.cumsum(draws[:, ::-1], axis=1)[:, ::-1]
-    product, start = tails[-1:], 0
-    for size in sizes:
+    rows: dict[Cause, Array] = {}
+    start = 0
+    for parent, size in zip(builder.parents[node], sizes):
         row_of = {state: at for at, state in enumerate(strengths[start : start + size], start)}
         if row_of.keys() != {*map(str, range(size))} or len(strengths) != sum(sizes):
             raise FileFormatError(
                 f"The strengths of {quoted(node)} must list each parent's states once, by number."
             )
-        own = tails[[row_of[str(state)] for state in range(size)]]
-        product, start = (product[:, np.newaxis] * own).reshape(-1, width), start + size
-    rows: Array = np.maximum(-np.diff(product, axis=1, append=0.0), 0.0)
-    return rows
+        acting = (state for state, at in row_of.items() if draws[at, :-1].any())
+        rows.update(((parent, int(state)), draws[row_of[state]]) for state in acting)
+        start += size
+    return rows, draws[-1]
 
 
 def _weigh_values(sums: list[Element], builder: ModelBuilder) -> None:
@@ -157,6 +163,18 @@ def _terms(element: Element) -> dict[object, float]:
     return dict(zip(parents, weights))
 
 
+def _cause_lines(table: NoisyMax) -> Iterator[str]:
+    """Yield a ``noisymax``, if GeNIe can hold it: it has the absent state of each node last."""
+    leak, *effects = table.effects
+    orders = [(~effect.values[:-1].any(axis=0)).argsort(kind="stable") for effect in effects]
+    rows = [row for it, order in zip(effects, orders) for row in it.values.T[order].tolist()]
+    are_inert = (not it.values[:-1, order[-1]].any() for it, order in zip(effects, orders))
+    if table.absent == table.size - 1 and not table.has_blanks and all(are_inert):
+        numbers = chain(*rows, leak.values.tolist())
+        yield f"      <strengths>{' '.join(map(str, chain(*orders)))}</strengths>"
+        yield f"      <parameters>{' '.join(map(repr, numbers))}</parameters>"
+
+
 def xdsl_lines(contents: Contents) -> Iterator[str]:
     """Yield XDSL, each node after its parents as GeNIe requires."""
     contents = contents.with_ids(r"[^\W\d_]\w*", r"\w+")
@@ -165,12 +183,14 @@ def xdsl_lines(contents: Contents) -> Iterator[str]:
     yield f'<smile version="1.0" id="{name}" numsamples="10000">\n  <nodes>'
     for variable in contents.parents_first():
         node = variable.name
-        tag = _XDSL_TAGS[variable.role]
+        causes = [*_cause_lines(variable.causes)] if variable.causes else []
+        tag = "noisymax" if causes else _XDSL_TAGS[variable.role]
         yield f'    <{tag} id="{node}">'
         yield from (f'      <state id="{state}" />' for state in variable.states)
         if variable.parents:
             yield f"      <parents>{' '.join(variable.parents)}</parents>"
-        if variable.rows is not None:
+        yield from causes
+        if variable.rows is not None and not causes:
             table = "probabilities" if variable.role == "chance" else "utilities"
             yield f"      <{table}>{' '.join(variable.lines())}</{table}>"
         yield f"    </{tag}>"

@@ -95,7 +95,7 @@ def xmlbif_lines(contents: Contents) -> Iterator[str]:
     yield from xml_start(contents.remark)
     name = contents.name if contents.name.isprintable() else ""
     yield f'<BIF VERSION="0.3">\n<NETWORK>\n{_element("NAME", name or contents.identifier())}'
-    for (name, role, states, _, _, description), (x, y) in zip(
+    for (name, role, states, _, _, description, _), (x, y) in zip(
         contents.variables.values(), contents.positions()
     ):
         yield f'<VARIABLE TYPE="{_XMLBIF_TYPES[role]}">\n  {_element("NAME", name)}'

@@ -27,6 +27,7 @@ from ..ball import Node
 from ..errors import ImpossibleEvidenceError, RequisiteError
 from ..network import Network, State
 from ..network.evidence import Findings, read_findings, require_unobserved, require_values
+from ..network.owner import Owner
 from ..solving import Cost, Solver
 from . import frames
 from .triangulation import later_neighbours
@@ -51,7 +52,7 @@ class RequisiteInference(Inference):
 
     Parameters
     ----------
-    model : DiscreteBayesianNetwork
+    model : DiscreteBayesianNetwork or Draft
         A ``BayesianNetwork`` under pgmpy 0.1.26. It is neither copied nor changed.
     memory_limit : int, optional
         The bytes that a query may use; by default, half of what is free. A query that needs more
@@ -84,7 +85,7 @@ class RequisiteInference(Inference):
         limit, self._threads = solving.checked_limit(memory_limit), solving.checked_threads(threads)
         self._solver = Solver(network, limit, bool(check_evidence), self._threads)
         self._model, self._factors = model, adapter.factor_maker()
-        self.variables = model.nodes()
+        self.variables = network.parents.keys() if isinstance(model, Owner) else model.nodes()
 
     @property
     def model(self) -> BayesianNetwork:
@@ -197,7 +198,7 @@ class RequisiteInference(Inference):
         UnknownNodeError, UnknownStateError
             If a name is not in the model.
         MissingCPDError, InvalidModelError
-            If a requisite CPD is absent or malformed.
+            If a requisite CPD is absent or malformed, or a row that the query needs is blank.
         ImpossibleEvidenceError
             If the requisite evidence has probability 0.
         TooLargeError

@@ -22,10 +22,17 @@ def parents_first(parents: Arcs) -> list[Node]:
     try:
         return list(TopologicalSorter(parents).static_order())
     except CycleError as error:
-        cycle = [quoted(node) for node in error.args[1]]
+        raise InvalidModelError(
+            f"The arcs form a cycle: {cycle_in_words(error.args[1])}."
+        ) from None
+
+
+def cycle_in_words(nodes: Sequence[Node]) -> str:
+    """Return ``'A' -> 'B' -> 'A'``."""
+    cycle = [*map(quoted, nodes)]
     if len(cycle) > LONGEST_LIST:
         cycle[LONGEST_LIST // 2 : -LONGEST_LIST // 2] = ["..."]
-    raise InvalidModelError(f"The arcs form a cycle: {' -> '.join(cycle)}.")
+    return " -> ".join(cycle)
 
 
 def ancestors_first(parents: Arcs, nodes: Sequence[Node]) -> list[Node]:

@@ -43,6 +43,7 @@ class Network:
         The title or label of each node that has one.
     """
 
+    advice_on_cpds = "Add them to the model (add_cpds) or to its file."
     name: str = ""
     latents: Collection[Node] = ()
     descriptions: Mapping[Node, str] = MappingProxyType({})
@@ -107,9 +108,21 @@ class Network:
         """Return whether the node has a CPD, well formed or not."""
         return node in self._tables
 
+    def is_sound(self, node: Node) -> bool:
+        """Return whether the node has a CPD that is well formed."""
+        try:
+            return self.has_cpd(node) and bool(self.table(node))
+        except (InvalidModelError, KeyError):  # a linear Gaussian CPD has no table
+            return False
+
     def is_chance(self, node: Node) -> bool:
-        """Return whether the node has a CPD that is not a well-formed function of its parents."""
-        return self.has_cpd(node) and not self.is_function(node)
+        """Return whether the node has a CPD that is no function, however it is filled in."""
+        if not self.has_cpd(node) or self.is_function(node):
+            return False
+        if not self.is_sound(node):
+            return True
+        rows = self.table(node).rows()
+        return bool(((rows > 0) & (rows != 1)).any())
 
     def sync(self) -> None:
         """Notice CPDs that were added, replaced or removed. Call it before each query."""
@@ -145,7 +158,7 @@ class Network:
             missing = self.in_order({node for node in nodes if not self.has_cpd(node)})
             raise MissingCPDError(
                 f"The query needs CPDs that the model lacks: {listed(missing, most=None)}. "
-                "Add them to the model (add_cpds) or to its file.",
+                f"{self.advice_on_cpds}",
                 missing,
             )
 

@@ -1,7 +1,7 @@
 """Bayes' rule along the arcs from one node: for tables, for equations, and for a bare graph."""
 
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from math import hypot, inf, prod
 
@@ -75,7 +75,7 @@ class Tables(Structure):
 
 
 def absorbed_tables(
-    tables: Mapping[Node, Table], hidden: Collection[Node], max_entries: int
+    tables: Mapping[Node, Table], hidden: Set[Node], max_entries: int
 ) -> dict[Node, Table]:
     """Return the tables that are left. native/absorption.cpp takes the same steps."""
     parents = {node: [*table.nodes[1:]] for node, table in tables.items()}
@@ -86,9 +86,11 @@ def absorbed_tables(
         return {node: made.get(node) or tables[node] for node in parents}
     rank = ranked(parents)
     order, given = [*rank], [tables[node] for node in rank]
+    # Of a table that no hidden node is in, only the number of states matters.
+    is_apart = [hidden.isdisjoint(table.nodes) for table in given]
     left = native.absorbed(
-        [table.values for table in given],
-        [[*map(rank.__getitem__, table.nodes)] for table in given],
+        [np.empty(it.size) if apart else it.values for it, apart in zip(given, is_apart)],
+        [[*map(rank.__getitem__, it.nodes[: apart or None])] for it, apart in zip(given, is_apart)],
         [*map(rank.__getitem__, hidden)],
         min(max_entries, sys.maxsize),
     )

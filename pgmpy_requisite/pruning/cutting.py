@@ -1,7 +1,8 @@
 """The graph and the numbers of a pruned model, free of pgmpy."""
 
-from collections.abc import Collection, Mapping
-from math import sqrt
+from collections.abc import Mapping, Set
+from itertools import filterfalse
+from math import prod, sqrt
 from numbers import Integral
 from typing import Any
 
@@ -10,10 +11,13 @@ import numpy as np
 from ..adapter import GaussianView, LinearGaussian
 from ..ball import Node
 from ..errors import RequisiteError
-from ..network import Network, Table
+from ..network import Network, NoisyMax, Table
+from ..network.blanks import allowed_by, given_tables, needed_blanks
 from ..network.evidence import Findings
 from ..network.table import ROW_TOLERANCE
 from ..sets import RequisiteSets
+from ..support.warning import warn
+from ..support.wording import shortened
 from .absorption import absorb
 from .arc_reversal import Equations, Structure, absorbed_tables
 
@@ -78,21 +82,45 @@ class Cut:
         """Return the tables of a discrete network."""
         known: dict[Node, Any] = {node: self._findings.observed[node] for node in self.sliced}
         tables = {}
-        for table in self.network.tables(self._requisite):
-            if not known.keys().isdisjoint(table.nodes):
-                values = table.values[tuple(known.get(node, slice(None)) for node in table.nodes)]
-                table = Table(tuple(node for node in table.nodes if node not in known), values)
-            tables[table.nodes[0]] = table
+        for table in self._given_tables():
+            is_whole = known.keys().isdisjoint(table.nodes)
+            tables[table.nodes[0]] = table if is_whole else table.sliced(known)
         for node in self.placeholders:
             # It is a parent in a requisite table, and that names its states.
             size = len(self.network.states(node) or ())
             tables[node] = Table((node,), np.full(size, 1 / size))
         if self._max_entries:
-            return self._absorbed_into(tables, self._hidden, self._max_entries)
+            # Blank rows must stay where they are, and so must causes that make too large a table.
+            held = {
+                node
+                for it in tables.values()
+                if it.has_blanks
+                or (isinstance(it, NoisyMax) and prod(it.shape) > self._max_entries)
+                for node in it.nodes
+            }
+            return self._absorbed_into(tables, self._hidden - held, self._max_entries)
         return tables
 
+    def _given_tables(self) -> list[Table]:
+        """Return the requisite tables, unless the query is sure to need a blank row."""
+        network, findings = self.network, self._findings
+        unset = {node for node, at in findings.observed.items() if at is None}
+        doubtful = [
+            node
+            for node in (self._requisite if unset else ())
+            if not unset.isdisjoint(network.parents[node]) and network.is_sound(node)
+        ]
+        certain = [*filterfalse({*doubtful}.__contains__, self._requisite)]
+        tables, others = given_tables(network, certain, findings), network.tables(doubtful)
+        if others and (blanks := needed_blanks(network, others, allowed_by(findings))):
+            warn(
+                "Some values of the observed nodes need rows that are blank: "
+                f"{shortened([*blanks.values()], 10)}. pgmpy's engines would use their stand-ins."
+            )
+        return tables + others
+
     def _absorbed_into(
-        self, tables: Mapping[Node, Table], hidden: Collection[Node], max_entries: int
+        self, tables: Mapping[Node, Table], hidden: Set[Node], max_entries: int
     ) -> dict[Node, Table]:
         left = absorbed_tables(tables, hidden, max_entries)
         if any(table.row_error > ROW_TOLERANCE for table in left.values()):

@@ -130,7 +130,7 @@ def prune(
     Raises
     ------
     MissingCPDError, InvalidModelError
-        If a requisite CPD is absent or malformed.
+        If a requisite CPD is absent or malformed, or a row that the query needs is blank.
     UnknownNodeError, UnknownStateError
         If a name is not in the model.
 
@@ -186,7 +186,7 @@ def _cpds(cut: Cut, evidence: Any, values: Mapping[Node, Any], absorb_evidence: 
         equations = cut.equations(values)
         return [adapter.gaussian_cpd(node, equations[node]) for node in cut.parents]
     tables = map(cut.tables().__getitem__, cut.parents)
-    return [adapter.tabular_cpd(it.nodes, network.states_of(it.nodes), it.values) for it in tables]
+    return [adapter.cpd_of(it, network.states_of(it.nodes)) for it in tables]
 
 
 def _require_support(model: Any, findings: Findings) -> None:

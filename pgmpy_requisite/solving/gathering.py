@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from ..ball import Node
 from ..core import Product
-from ..network import Network
+from ..network import Network, NoisyMax, Table
+from ..network.blanks import given_tables
 from ..network.evidence import Findings
 from ..network.relevance import roll_ball
-from .products import Probabilities, product_of
+from .probabilities import Probabilities
+from .products import product_of
 
 
 class Gathered(NamedTuple):
@@ -21,15 +23,33 @@ class Gathered(NamedTuple):
     columns
         The requisite nodes that are observed without a state, and then those that have an empty
         list of weights. Each of many cases gives their states, and may leave the latter open.
+        Whether a case needs a blank row has then yet to be checked.
+    is_plain
+        Whether the compiled core can read all these CPDs.
     """
 
     product: Product
     cpds: Sequence[Node]
     columns: Sequence[Node]
+    is_plain: bool = True
 
 
-def gather(network: Network, targets: Sequence[Node], findings: Findings, whole: bool) -> Gathered:
-    """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings)."""
+def is_plain(table: Table) -> bool:
+    """Return whether a table is no more than its array."""
+    return not table.has_blanks and not isinstance(table, NoisyMax)
+
+
+def gather(
+    network: Network,
+    targets: Sequence[Node],
+    findings: Findings,
+    whole: bool,
+    expands: bool = False,
+) -> Gathered:
+    """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings).
+
+    With `expands`, a noisy-MAX node has its whole table, and so the product has no other nodes.
+    """
     ball = roll_ball(network, targets, findings, None, whole)
     # The bottom is marked at the first visit, so this is by distance from the targets.
     nearest_first = dict.fromkeys((*targets, *ball.bottom, *ball.top))
@@ -37,11 +57,12 @@ def gather(network: Network, targets: Sequence[Node], findings: Findings, whole:
     cpds = unobserved + [node for node in ball.checked if node in ball.top]
     filled = [node for node, at in findings.observed.items() if at is None and node in ball.checked]
     optional = [node for node, its in findings.weights.items() if not its and node in ball.top]
+    tables = network.tables(cpds) if filled or optional else given_tables(network, cpds, findings)
     product = product_of(
-        Probabilities(network, cpds, findings).of(cpds, ball),
+        Probabilities(network, tables, findings, lambda _: expands).of(cpds, ball),
         unobserved + filled,
         kept=len(targets),
         columns=filled + optional,
         optional=len(optional),
     )
-    return Gathered(product, cpds, filled + optional)
+    return Gathered(product, cpds, filled + optional, all(map(is_plain, tables)))

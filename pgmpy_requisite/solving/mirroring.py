@@ -13,6 +13,7 @@ from ..ball import Node
 from ..core import native
 from ..errors import InvalidModelError
 from ..network import Network, Sources, State, Table
+from .gathering import is_plain
 
 if TYPE_CHECKING:
     from ..core._native import Mirror
@@ -38,5 +39,5 @@ def _read_table(network: Network, node: Node) -> tuple[Sources, Any, Table] | No
         table = network.table(node)
     except (InvalidModelError, KeyError):
         return None
-    found = network.sources_of_table(node)
+    found = network.sources_of_table(node) if is_plain(table) else None
     return found and (*found, table)

@@ -1,16 +1,15 @@
 """Tables over named nodes as the core's products, with what is already known sliced out."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..ball import Ball, Node
+from ..ball import Node
 from ..core import Product
-from ..network import Array, Network
-from ..network.evidence import Findings
+from ..network import Array
 
 _ALL = slice(None)
 
@@ -34,33 +33,6 @@ def sliced(nodes: Sequence[Node], values: Array, known: Mapping[Node, Any]) -> F
     index = [0 if size == 1 else known.get(n, _ALL) for n, size in zip(nodes, values.shape)]
     kept = tuple(node for node, at in zip(nodes, index) if at is _ALL)
     return Factor(kept, values[(*index, ...)])
-
-
-class Probabilities:
-    """The requisite CPDs and the "one of" findings, given the evidence."""
-
-    def __init__(self, network: Network, nodes: Collection[Node], findings: Findings) -> None:
-        known = {node: at for node, at in findings.observed.items() if at is not None}
-        self._cpds = {
-            table.nodes[0]: sliced(table.nodes, table.values, known)
-            for table in network.tables(nodes)
-        }
-        self._weights = {
-            node: [sliced([node], weights, known) for weights in likelihoods]
-            for node, likelihoods in findings.weights.items()
-        }
-
-    def marked_by(self, ball: Ball) -> list[Factor]:
-        """Return those that a ball has found requisite: first the CPDs, in its order."""
-        return self.of(ball.top, ball)
-
-    def of(self, nodes: Iterable[Node], ball: Ball) -> list[Factor]:
-        """Return the CPDs of these nodes, and then the findings that a ball has found requisite."""
-        factors = [self._cpds[node] for node in nodes if node in self._cpds]
-        for node, weights in self._weights.items():
-            if node in ball.top and node not in ball.checked:
-                factors += weights
-        return factors
 
 
 def product_of(

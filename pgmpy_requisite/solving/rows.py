@@ -18,6 +18,7 @@ from ..ball import Node
 from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
 from ..network import Array
+from ..network.blanks import given_tables
 from ..network.evidence import Findings, impossible
 from ..network.graph_order import with_ancestors
 from ..network.relevance import roll_ball
@@ -89,6 +90,7 @@ class RowSolver:
             findings = group.findings()
             try:
                 gathered = self.solver.gather(self.targets, findings, self.solver.check_evidence)
+                self._require_rows(gathered, group)
             except (InvalidModelError, MissingCPDError):
                 # It may be that no single case needs that CPD.
                 if not (nearest := self._requisite_with_gaps(findings)):
@@ -106,6 +108,17 @@ class RowSolver:
             else:
                 self._answer(gathered, plan, group, out, advance)
                 self._ask_again_if_impossible(group, out)
+
+    def _require_rows(self, gathered: Gathered, group: Group) -> None:
+        """Raise `MissingCPDError` if the cells of any case agree with a blank row."""
+        network = self.solver.network
+        with self.solver.lock:
+            for table in () if gathered.is_plain else network.tables(gathered.cpds):
+                if table.has_blanks:
+                    parents = [node for node in gathered.columns if node in table.nodes[1:]]
+                    cases = group.with_only(parents).distinct()[0]
+                    for at in range(len(cases.rows)):
+                        given_tables(network, table.nodes[:1], cases.findings_of(at))
 
     def _requisite_with_gaps(self, findings: Findings) -> list[Node]:
         solver = self.solver

@@ -48,6 +48,7 @@ class Solver:
         self.threads = threads or usable_cores()
         self._locks: dict[int, RLock] = {}
         self._mirror: Mirror | None = None
+        self._was_plain = True
 
     @property
     def lock(self) -> RLock:
@@ -68,21 +69,33 @@ class Solver:
         room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
         return self._mirror.query(variables, evidence, factors, room, self.threads)
 
-    def gather(self, targets: Sequence[Node], findings: Findings, whole: bool = False) -> Gathered:
+    def gather(
+        self,
+        targets: Sequence[Node],
+        findings: Findings,
+        whole: bool = False,
+        expands: bool = False,
+    ) -> Gathered:
         """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings)."""
         query = targets, findings.observed, findings.weights, whole
         with self.lock:
             found: Any = self._mirror and self._mirror.gather(*query)
-            if found is None:
+            if found is None and self._was_plain:  # otherwise a new mirror would fare no better
                 self._mirror = mirror_of(self.network)
                 found = self._mirror and self._mirror.gather(*query)
-            return Gathered(*found) if found else gather(self.network, targets, findings, whole)
+            if found:
+                return Gathered(*found)
+            gathered = gather(self.network, targets, findings, whole, expands)
+            self._was_plain = gathered.is_plain
+            return gathered
 
     def plan(
         self, targets: Sequence[Node], findings: Findings, goal: Goal, whole: bool = False
     ) -> Job:
         """Plan a query."""
-        gathered = self.gather(targets, findings, whole)
+        # The draws of a noisy-MAX node must be summed out, and these goals would maximise them.
+        expands = goal in (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
+        gathered = self.gather(targets, findings, whole, expands)
         return Job(targets, findings, whole, len(gathered.cpds), Plan(gathered.product, goal))
 
     def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:

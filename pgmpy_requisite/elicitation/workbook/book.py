@@ -1,19 +1,20 @@
 """What a workbook holds, apart from how it looks."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...ball import Node
 from ...decisions import Diagram
-from ...decisions.models import Model, network_in
+from ...decisions.models import Model, network_in, rows_of, table_in
 from ...errors import InvalidModelError, TooLargeError
-from ...network import MOST_PARENTS
+from ...network import MOST_PARENTS, Array, NoisyMax, Table
 from ...network.graph_order import ancestors_first, parents_first
 from ...support.wording import listed, quoted, shortened
+from ..asking import Question
 from ..needed_rows import Pattern, needed_rows
 from ..needs import Needs, in_words
 from .cell_text import distinct, labels_for
@@ -24,7 +25,8 @@ MOST_CELLS = 2_000_000
 
 # A table without parents has one row, which is found by this heading and label.
 NO_PARENTS, ANY_CASE = "Case", "any"
-HELPER_HEADINGS = ("Sum", "Check", "Needed", "Notes")
+CAUSE, LEAK = "Cause", "none of these"
+HELPER_HEADINGS = ("Sum", "Check", "Needed", "Order", "Notes")
 
 
 @dataclass
@@ -41,6 +43,9 @@ class Form:
         The rows that are needed.
     is_function
         Whether the audit took the node as deterministic.
+    causes, absent
+        For a noisy-MAX node, the positions of each row's parent and state but for the leak's, and
+        the position of its weakest state. It has one `given` column, which names the cause.
     """
 
     node: Node
@@ -49,6 +54,8 @@ class Form:
     labels: list[list[str]]
     patterns: set[Pattern]
     is_function: bool
+    causes: Sequence[Sequence[int]] | None = None
+    absent: int = 0
 
     @property
     def sizes(self) -> list[int]:
@@ -60,14 +67,63 @@ class Form:
         return needed_rows({pattern or (None,) for pattern in self.patterns}, self.sizes)
 
 
+class Answer(NamedTuple):
+    """The cells of a row as they were typed, or none if all are blank, and its note."""
+
+    cells: Sequence[Any] = ()
+    note: Any = None
+
+
 @dataclass
 class Book:
-    """A model, with the tables that are known so far, and a form for each needed table."""
+    """A model, with the tables that are known so far, and a form for each needed table.
+
+    Attributes
+    ----------
+    allows_any
+        Whether a row may stand for all the states of a parent, as from version 2.
+    ranks
+        For each node, the place of each needed blank row in the order in which to fill them.
+    answers
+        For each node, what an expert has put in each row in an earlier round.
+    """
 
     model: Model
     forms: list[Form]
     deterministic: Sequence[Node] | None
     questions: Sequence[tuple[str, str]] = ()
+    allows_any: bool = True
+    ranks: dict[Node, dict[int, int]] = field(default_factory=dict)
+    answers: dict[Node, dict[int, Answer]] = field(default_factory=dict)
+
+    def rank(self, questions: Sequence[Question]) -> None:
+        """Note the order in which to fill the blank rows."""
+        self.ranks = {}
+        open_ = (it for it in questions if not self.answer(it.node, it.row).cells)
+        for rank, question in enumerate(open_, 1):
+            self.ranks.setdefault(question.node, {})[question.row] = rank
+
+    def answer(self, node: Node, row: int) -> Answer:
+        """Return what an expert has put in a row."""
+        return self.answers.get(node, {}).get(row, Answer())
+
+    def known_rows(self, form: Form) -> Array:
+        """Return the numbers that the model has for a form, and NaN where it has none."""
+        table = table_in(self.model, form.node)
+        if table is None:
+            return np.full((prod(form.sizes), len(form.columns)), np.nan)
+        return rows_of(self.model, table.arranged([*network_in(self.model).parents[form.node]]))
+
+    def table_of(self, form: Form, rows: Array) -> Table:
+        """Return the CPD that has these numbers for a form."""
+        network = network_in(self.model)
+        nodes = (form.node, *network.parents[form.node])
+        shape = [*map(len, network.states_of(nodes))]
+        if form.causes is None:
+            # The audit relied on a function's being one, which uniform stand-ins would undo.
+            return Table.from_rows(nodes, rows, shape[1:], form.is_function)
+        causes = [(nodes[1 + parent], state) for parent, state in form.causes]
+        return NoisyMax(nodes, shape, causes, rows, form.absent)
 
     def is_value(self, node: Node) -> bool:
         """Return whether a node's table holds utilities."""
@@ -96,17 +152,23 @@ def blank_book(model: Model, needs: Needs, deterministic: Sequence[Node] | None)
             f"A workbook needs the states of {listed(unknown, most=None)}. Pass them to audit, "
             "as states={node: [names]}."
         )
-    require_limits(book, nodes)
+    tables = {node: table_in(model, node) for node in nodes}
+    causes = {node: it.height for node, it in tables.items() if isinstance(it, NoisyMax)}
+    require_limits(book, nodes, causes)
     book.forms = [_form(book, needs, node) for node in nodes]
     return book
 
 
-def require_limits(book: Book, nodes: Sequence[Node]) -> None:
-    """Raise `TooLargeError`, naming the nodes, if their tables are too large for a workbook."""
+def require_limits(book: Book, nodes: Sequence[Node], causes: Mapping[Node, int]) -> None:
+    """Raise `TooLargeError`, naming the nodes, if their tables are too large for a workbook.
+
+    `causes` holds the number of rows of each noisy-MAX node.
+    """
     network, cells, faults = network_in(book.model), 0, []
     for node in nodes:
-        parents = network.parents[node]
-        rows, states = prod(map(len, network.states_of(parents))), len(network.states(node) or "1")
+        parents = () if node in causes else network.parents[node]
+        rows = causes.get(node) or prod(map(len, network.states_of(parents)))
+        states = len(network.states(node) or "1")
         cells += rows * (states + len(parents))
         for count, most, noun in (
             (rows, MOST_ROWS, "rows"),
@@ -119,19 +181,22 @@ def require_limits(book: Book, nodes: Sequence[Node]) -> None:
         faults.append(f"the tables have {cells:,} cells in all (the limit is {MOST_CELLS:,})")
     if faults:
         raise TooLargeError(
-            f"Too large for a workbook: {shortened(faults)}. Give nodes fewer parents or states."
+            f"Too large for a workbook: {shortened(faults)}. Give nodes fewer parents or states, "
+            "or make them noisy-MAX."
         )
 
 
 def _form(book: Book, needs: Needs, node: Node) -> Form:
     network = network_in(book.model)
     parents = network.parents[node]
-    given = labels_for(parents) or [NO_PARENTS]
+    table = table_in(book.model, node)
+    noisy = table.arranged([*parents]) if isinstance(table, NoisyMax) else None
+    given = [CAUSE] if noisy else labels_for(parents) or [NO_PARENTS]
     columns = ["Value"] if book.is_value(node) else labels_for(network.states(node) or ())
     if not {*map(str.casefold, (*given, *HELPER_HEADINGS))}.isdisjoint(map(str.casefold, columns)):
         columns = [f"{labels_for([node])[0]} = {label}" for label in columns]
     headings = distinct([*HELPER_HEADINGS, *given, *columns])[len(HELPER_HEADINGS) :]
-    return Form(
+    form = Form(
         node,
         given=headings[: len(given)],
         columns=headings[len(given) :],
@@ -139,3 +204,13 @@ def _form(book: Book, needs: Needs, node: Node) -> Form:
         patterns=needs.patterns[node],
         is_function=needs.is_deterministic(node) and not book.is_value(node),
     )
+    if noisy:
+        texts = [
+            f"{network.descriptions.get(parent, parent)} = {(network.states(parent) or ())[state]}"
+            for parent, state in noisy.causes
+        ]
+        form.labels = [labels_for([*texts, LEAK])]
+        form.patterns = {(tuple(np.flatnonzero(needs.rows(noisy)).tolist()),)}
+        form.causes = [(noisy.nodes.index(parent) - 1, state) for parent, state in noisy.causes]
+        form.absent = noisy.absent
+    return form

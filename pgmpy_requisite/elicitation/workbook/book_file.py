@@ -1,57 +1,93 @@
 """Writing a workbook. openpyxl is imported only here and by the sheets' own modules."""
 
 import os
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
 
 from ...errors import RequisiteError
 from ...support.safe_writing import replacing
-from ...support.text_files import FilePath
+from ...support.text_files import FilePath, about_file, read_bytes
+from ...support.warning import warn
+from ..asking import Question
 from .book import Book
 from .cell_text import labels_for, sheet_names
 from .manifest import manifest_rows
 
-INDEX_SHEET, HIDDEN_SHEET = "Start here", "Structure"
+HIDDEN_SHEET = "Structure"
 
 
 class _WorkbookExistsError(RequisiteError, FileExistsError):
     """A workbook may hold days of an expert's work."""
 
 
-def write_workbook(book: Book, path: FilePath, overwrite: bool) -> None:
-    """Write the index, a sheet for each form, and the hidden sheet."""
+def write_workbook(
+    book: Book, questions: Sequence[Question], path: FilePath, overwrite: bool, update: bool
+) -> None:
+    """Write a new workbook, or with `update`, the next round of the one that is there."""
     from openpyxl import Workbook
 
-    from .index_sheet import write_index
-    from .styles import add_styles
-    from .table_sheet import TableSheet
+    from .earlier_round import has_drawings, take_over
 
     if not os.fspath(path).lower().endswith(".xlsx"):
         raise RequisiteError(f"{os.fspath(path)}: The name of a workbook must end in .xlsx.")
-    _require_free(path, overwrite)
+    if update := update and os.path.exists(path):
+        with about_file(path):
+            workbook = take_over(data := read_bytes(path), book)
+        if has_drawings(data):
+            _keep_copy(Path(path), data)
+    else:
+        _require_free(path, overwrite)
+        workbook = Workbook()
+        workbook.remove(workbook.worksheets[0])
+        workbook.properties.creator = "pgmpy-requisite"
+    book.rank(questions)
+    _add_sheets(workbook, book)
+    with replacing(path) as file:
+        workbook.save(file)
+        _require_free(path, overwrite or update)
+
+
+def _add_sheets(workbook: Any, book: Book) -> None:
+    """Put the index and a sheet for each form before any others, and the hidden sheet last."""
+    from .index_sheet import INDEX_SHEET, write_index
+    from .styles import add_styles
+    from .table_sheet import TableSheet
+
     manifest = manifest_rows(book)
-    workbook = Workbook()
-    workbook.properties.creator = "pgmpy-requisite"
     add_styles(workbook)
-    index = workbook.worksheets[0]
-    index.title = INDEX_SHEET
-    names = sheet_names(labels_for(f.node for f in book.forms), [INDEX_SHEET, HIDDEN_SHEET])
+    for sheet in workbook.worksheets:
+        sheet.sheet_view.tabSelected = False
+    wanted = [INDEX_SHEET, HIDDEN_SHEET, *labels_for(form.node for form in book.forms)]
+    index_name, hidden_name, *names = sheet_names(wanted, workbook.sheetnames)
+    index = workbook.create_sheet(index_name, 0)
     tables = [
-        TableSheet(workbook.create_sheet(name), book, form) for name, form in zip(names, book.forms)
+        TableSheet(workbook.create_sheet(name, at), book, form)
+        for at, (name, form) in enumerate(zip(names, book.forms), 1)
     ]
     for number, table in enumerate(tables, 1):
-        table.write(number, INDEX_SHEET)
+        table.write(number, index_name)
     write_index(index, book, tables)
-    hidden = workbook.create_sheet(HIDDEN_SHEET)
+    hidden = workbook.create_sheet(hidden_name)
     hidden.sheet_state = "hidden"
     for row in manifest:
         hidden.append(row)
-    with replacing(path) as file:
-        workbook.save(file)
-        _require_free(path, overwrite)
+    workbook.active = 0
+
+
+def _keep_copy(path: Path, data: bytes) -> None:
+    names = (path.with_name(f"{path.stem}-earlier-{number}.xlsx") for number in count(1))
+    copy = next(name for name in names if not name.exists())
+    with replacing(copy) as file:
+        file.write(data)
+    warn(f"An update may change charts, pictures and the like. The workbook as it was is {copy}.")
 
 
 def _require_free(path: FilePath, overwrite: bool) -> None:
     if not overwrite and os.path.exists(path):
         raise _WorkbookExistsError(
-            f"{os.fspath(path)} exists, and may hold an expert's work. Choose another name, or "
-            "ask for it to be overwritten (overwrite=True, or --overwrite)."
+            f"{os.fspath(path)} exists, and may hold an expert's work. Ask for it to be updated "
+            "(update=True, or --update) or overwritten (overwrite=True, or --overwrite), or choose "
+            "another name."
         )

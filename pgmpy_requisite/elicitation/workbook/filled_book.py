@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import io
-import warnings
 from dataclasses import replace
 from itertools import islice
+from typing import Literal
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from ...adapter.signatures import (
 )
 from ...ball import Node
 from ...decisions import Diagram, InfluenceDiagram, Utility
-from ...decisions.models import Model, network_in, outer
+from ...decisions.models import Model, network_in, outer, table_in, values_in
 from ...errors import FileFormatError
 from ...network import Array, Table
 from ...support.sheets import Sheets, open_sheets
 from ...support.text_files import FilePath, about_file, read_bytes
+from ...support.warning import warn
 from ...support.wording import counted, listed, quoted, shortened
 from .book import Book, Form
 from .filled_sheet import ROWS_SEARCHED, read_form
@@ -31,14 +32,14 @@ def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | In
     """Make a model of a workbook that `Audit.to_excel` wrote and an expert filled in.
 
     The model has the whole structure, and the tables that the audit needed. Optional rows that
-    are blank become uniform, with one warning.
+    are blank stay so, with one warning: pgmpy sees uniform stand-ins, which we never answer from.
 
     Parameters
     ----------
     path : str or path
     partial : bool, default False
         Leave out the tables that are not finished, instead of raising an error. Cells and sums
-        that are wrong are still an error.
+        that are wrong are still an error. `Draft.read` keeps the filled rows of such tables.
 
     Returns
     -------
@@ -62,26 +63,35 @@ def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | In
     array([0.055, 0.945])
     """
     with about_file(path):
-        return outer(model_in_workbook(read_bytes(path), partial)[0])
+        model, _ = model_in_workbook(read_bytes(path), "drop" if partial else "refuse")
+    _warn_of_stand_ins(model)
+    return outer(model)
 
 
-def model_in_workbook(data: bytes, partial: bool) -> tuple[Model, list[Node]]:
-    """Return the model in the bytes of a workbook, and the nodes whose table is unfinished."""
+def model_in_workbook(
+    data: bytes, unfinished: Literal["refuse", "drop", "keep"]
+) -> tuple[Model, list[Node]]:
+    """Return the model in the bytes of a workbook, and the nodes whose table is left out."""
     with open_sheets(io.BytesIO(data)) as sheets:
-        book, places = _contents(sheets)
+        book, places = contents_of(sheets)
         problems: list[str] = []
-        finished: list[tuple[Form, Array]] = []
+        kept: list[tuple[Form, Array]] = []
+        dropped: dict[Node, int] = {}
         for number, form in enumerate(book.forms, 1):
             names = places.get(number, [])
             if len(names) == 1:
                 found = read_form(book, form, names[0], sheets.whole_rows(names[0]))
-                problems += found.mistakes if partial else found.mistakes + found.gaps
-                finished += [] if found.gaps else [(form, found.rows)]
+                problems += found.mistakes + found.gaps * (unfinished == "refuse")
+                given = np.count_nonzero(~np.isnan(found.rows[:, 0]))
+                if not found.gaps or (unfinished == "keep" and (given or form.causes is not None)):
+                    kept.append((form, found.rows))
+                elif given:
+                    dropped[form.node] = int(given)
             elif names:
                 problems.append(
                     f"The sheets {listed(names)} are all for {quoted(form.node)}; keep only one."
                 )
-            elif not partial:
+            elif unfinished == "refuse":
                 problems.append(
                     f"There is no sheet for {quoted(form.node)}, or it has lost the line that "
                     f"says {table_mark(number)}."
@@ -92,12 +102,17 @@ def model_in_workbook(data: bytes, partial: bool) -> tuple[Model, list[Node]]:
             lines.append(f"... and {len(problems) - len(lines):,} more.")
         heading = f"The workbook has {counted(len(problems), 'problem')}:"
         raise FileFormatError("\n  ".join([heading, *lines]), problems)
-    _fill_optional_rows(book, finished)
-    done = {form.node for form, _ in finished}
-    return _model_with(book, finished), [f.node for f in book.forms if f.node not in done]
+    if dropped:
+        parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in dropped.items()]
+        warn(
+            f"Filled rows were left out with their unfinished tables: {shortened(parts)}. "
+            "Draft.read keeps them."
+        )
+    done = {form.node for form, _ in kept}
+    return _model_with(book, kept), [f.node for f in book.forms if f.node not in done]
 
 
-def _contents(sheets: Sheets) -> tuple[Book, dict[int, list[str]]]:
+def contents_of(sheets: Sheets) -> tuple[Book, dict[int, list[str]]]:
     """Return the book, and the names of the sheets that bear each table's mark."""
     book = None
     places: dict[int, list[str]] = {}
@@ -115,25 +130,16 @@ def _contents(sheets: Sheets) -> tuple[Book, dict[int, list[str]]]:
     return book, places
 
 
-def _fill_optional_rows(book: Book, finished: list[tuple[Form, Array]]) -> None:
+def _warn_of_stand_ins(model: Model) -> None:
     parts = []
-    for form, rows in finished:
-        blank = np.isnan(rows[:, 0])
-        if not blank.any():
-            continue
-        if book.is_value(form.node):
-            rows[blank], how = 0.0, " as 0"
-        elif form.is_function and np.isin(rows[~blank], (0, 1)).all():
-            # The audit relied on this node's being deterministic, which uniform rows would undo.
-            rows[blank], how = np.arange(rows.shape[1]) == 0, " as its first state"
-        else:
-            rows[blank], how = 1 / rows.shape[1], ""
-        parts.append(f"{counted(blank.sum(), 'row')} of {quoted(form.node)}{how}")
+    for node in network_in(model).parents:
+        if (table := table_in(model, node)) and table.has_blanks:
+            how = " as 0" if node in values_in(model) else " as its first state" * table.is_function
+            parts.append(f"{counted(len(table.blank_rows({})), 'row')} of {quoted(node)}{how}")
     if parts:
-        warnings.warn(
-            f"Blank optional rows were taken as uniform: {shortened(parts)}. The audited queries "
-            "do not use them, but others may.",
-            stacklevel=4,
+        warn(
+            f"Blank optional rows stay blank, and pgmpy will take them as uniform: "
+            f"{shortened(parts)}. The audited queries do not use them."
         )
 
 
@@ -148,7 +154,7 @@ def _model_with(book: Book, finished: list[tuple[Form, Array]]) -> Model:
         if book.is_value(form.node):
             utilities[form.node] = Utility(parents, rows.reshape(shape), states)
         else:
-            tables[form.node] = Table.from_rows((form.node, *parents), rows, shape)
+            tables[form.node] = book.table_of(form, rows)
     network = network.part(network.parents, tables)
     if isinstance(book.model, Diagram):
         return replace(book.model, network=network, utilities=utilities)

@@ -2,20 +2,31 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any
+from itertools import islice, product
+from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array
 from ...network.states import StateIndex
 from ...support.sheets import is_blank
-from ...support.wording import listed, quoted
-from .book import Book, Form
+from ...support.wording import listed, plain_text, quoted
+from .book import ANY_CASE, Book, Form
 from .cell_numbers import BadCellError, number_in
 
 # The mark and the headings are looked for this far down a sheet.
 ROWS_SEARCHED = 100
+# Lines with "any" may stand for this many rows in all.
+MOST_ROWS_COVERED = 200_000
+_ANY = -1
+
+
+class Line(NamedTuple):
+    """A line of a sheet, counted from 1."""
+
+    number: int
+    cells: Sequence[Any]
 
 
 @dataclass
@@ -28,11 +39,19 @@ class Filled:
         A row of numbers for each combination of the parents' states; NaN if it has none.
     mistakes, gaps
         A sentence for each wrong cell or row, and for each needed one that is not finished.
+    headings, given, entries
+        The line of the headings with its cells, and the columns of the parents and of the numbers.
+    lines
+        For each row that has one, the line that stands for it, with all its cells.
     """
 
     rows: Array
     mistakes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
+    headings: Line = field(default_factory=lambda: Line(0, []))
+    given: list[int] = field(default_factory=list)
+    entries: list[int] = field(default_factory=list)
+    lines: dict[int, Line] = field(default_factory=dict)
 
 
 def read_form(book: Book, form: Form, sheet: str, rows: Iterable[Sequence[Any]]) -> Filled:
@@ -58,8 +77,7 @@ class _Reader:
         self.is_value = book.is_value(form.node)
         self.needed = form.needed()
         self.found = Filled(np.full((len(self.needed), len(form.columns)), np.nan))
-        self.given: list[int] = []
-        self.entries: list[int] = []
+        self.given, self.entries = self.found.given, self.found.entries
 
     def place(self, line: int, columns: Sequence[int]) -> str:
         ends = dict.fromkeys(f"{_letter(at)}{line}" for at in (min(columns), max(columns)))
@@ -74,28 +92,26 @@ class _Reader:
         if not self.find_headings(islice(rows, ROWS_SEARCHED)):
             return self.found
         width = max(self.given + self.entries) + 1
-        lines: dict[int, tuple[int, list[Any]]] = {}
+        lines, general = self.found.lines, []
         strays, indexes = [], [StateIndex(None, labels) for labels in self.form.labels]
-        for line, row in rows:
+        for number, row in rows:
             if not row:
                 continue
-            row = [*row, *[None] * (width - len(row))]
-            labels, cells = [row[at] for at in self.given], [row[at] for at in self.entries]
-            positions: Any = [*map(_position, indexes, labels)]
-            is_empty = all(map(is_blank, cells))
+            line = Line(number, [*row, *[None] * (width - len(row))])
+            labels = [line.cells[at] for at in self.given]
+            positions: Any = [*map(self.position, indexes, labels)]
             if None in positions:
-                strays += [] if is_empty else [self.stray(line, labels, positions.index(None))]
-                continue
-            at = int(np.ravel_multi_index(positions, self.form.sizes))
-            if at not in lines or all(map(is_blank, lines[at][1])):
-                lines[at] = line, cells
-            elif not is_empty and cells != lines[at][1]:
-                self.found.mistakes.append(
-                    f"{self.place(line, self.entries)}: the case {self.case(at)} has other "
-                    f"numbers in row {lines[at][0]}."
-                )
-        for at, (line, cells) in lines.items():
-            self.read_row(at, line, cells)
+                wrong = positions.index(None)
+                strays += [] if self.is_empty(line) else [self.stray(number, labels, wrong)]
+            elif _ANY in positions:
+                general += [] if self.is_empty(line) else [(positions, line)]
+            else:
+                self.take(int(np.ravel_multi_index(positions, self.form.sizes)), line)
+        self.take_general(general)
+        for at, line in lines.items():
+            self.read_row(at, line.number, self.numbers_on(line))
+        self.found.mistakes[:] = dict.fromkeys(self.found.mistakes)
+        self.found.gaps[:] = dict.fromkeys(self.found.gaps)
         if len(lines) < len(self.needed):  # otherwise the strays are only notes
             self.found.mistakes += strays
         self.found.gaps += [
@@ -105,11 +121,57 @@ class _Reader:
         ]
         return self.found
 
+    def position(self, labels: StateIndex, cell: object) -> int | None:
+        """Return which label a cell holds, or `_ANY`."""
+        position, allows_any = (
+            _position(labels, cell),
+            self.book.allows_any and not self.form.causes,
+        )
+        is_any = position is None and allows_any and plain_text(cell) in (ANY_CASE, "*")
+        return _ANY if is_any else position
+
+    def numbers_on(self, line: Line) -> list[Any]:
+        return [line.cells[at] for at in self.entries]
+
+    def is_empty(self, line: Line) -> bool:
+        return all(map(is_blank, self.numbers_on(line)))
+
+    def take(self, at: int, line: Line) -> None:
+        """Let a line stand for a row, unless another does and has other numbers."""
+        earlier = self.found.lines.get(at)
+        if earlier is None or self.is_empty(earlier):
+            self.found.lines[at] = line
+        elif not self.is_empty(line) and self.numbers_on(line) != self.numbers_on(earlier):
+            self.found.mistakes.append(
+                f"{self.place(line.number, self.entries)}: the case {self.case(at)} has other "
+                f"numbers in row {earlier.number}."
+            )
+
+    def take_general(self, general: Sequence[tuple[list[int], Line]]) -> None:
+        """Let lines with "any" stand for the rows that no more specific line has numbers for."""
+        sizes, lines = self.form.sizes, self.found.lines
+        covering: dict[int, dict[frozenset[int], list[Line]]] = {}
+        count = 0
+        for positions, line in general:
+            states = [range(n) if at == _ANY else [at] for at, n in zip(positions, sizes)]
+            if (count := count + prod(map(len, states))) > MOST_ROWS_COVERED:
+                place = self.place(line.number, self.given)
+                self.found.mistakes.append(f'{place}: too many lines with "any" overlap.')
+                return
+            named = frozenset(column for column, at in enumerate(positions) if at != _ANY)
+            for at in np.ravel_multi_index(tuple(zip(*product(*states))), sizes).tolist():
+                if at not in lines or self.is_empty(lines[at]):
+                    covering.setdefault(at, {}).setdefault(named, []).append(line)
+        for at, by_named in covering.items():
+            for named, its in by_named.items():
+                for line in () if any(named < other for other in by_named) else its:
+                    self.take(at, line)
+
     def find_headings(self, rows: Iterable[tuple[int, Sequence[Any]]]) -> bool:
         """Find the first row that has every heading, and the leftmost column for each."""
         headings = [*self.form.given, *self.form.columns]
         lacking, index = headings, StateIndex(None, headings)
-        for _, row in rows:
+        for line, row in rows:
             columns: dict[int | None, int] = {}
             exact = {*filter(headings.__contains__, row)}
             for column, cell in enumerate(row):
@@ -118,10 +180,9 @@ class _Reader:
                     columns.setdefault(at, column)
             if len(columns) == len(headings):
                 found = [columns[at] for at in range(len(headings))]
-                self.given, self.entries = (
-                    found[: len(self.form.given)],
-                    found[len(self.form.given) :],
-                )
+                self.given += found[: len(self.form.given)]
+                self.entries += found[len(self.form.given) :]
+                self.found.headings = Line(line, row)
                 return True
             absent = [heading for at, heading in enumerate(headings) if at not in columns]
             lacking = min(lacking, absent, key=len)

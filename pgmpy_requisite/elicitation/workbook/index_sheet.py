@@ -11,13 +11,16 @@ from .cell_text import labels_for
 from .styles import WIDEST, colour_when, fit_column, fit_page, link, put, put_text, width_of
 from .table_sheet import OFF, OK, POINTS_IN_A_LINE, TableSheet
 
+INDEX_SHEET = "Start here"
 MOST_QUESTIONS_SHOWN = 100
-HEADINGS = ("Table", "Depends on", "Rows needed", "Rows done", "Rows to fix", "Status")
+HEADINGS = ("Table", "Depends on", "Rows needed", "Rows done", "Rows to fix", "Status", "Order")
 INSTRUCTIONS = (
     "1. Click a table below and fill in its yellow cells. Each row is one case.",
-    "2. A row turns green when it is right, and red if it needs fixing. Grey rows may stay blank.",
-    "3. Sort the rows and add notes as you like, but leave the headings and the cases as they are.",
-    "4. Save the file as an Excel workbook (.xlsx) and send it back.",
+    "2. Orange rows matter most, so start with those. The column Order ranks all the blank rows.",
+    "3. A row turns green when it is right, and red if it needs fixing. Grey rows may stay blank.",
+    '4. Where a cause makes no difference, write "any" in its cell: that row then serves for all.',
+    "5. Sort the rows and add notes as you like, but leave the headings as they are.",
+    "6. Save the file as an Excel workbook (.xlsx) and send it back.",
 )
 
 
@@ -43,6 +46,7 @@ def write_index(sheet: Any, book: Book, tables: Sequence[TableSheet]) -> None:
         put(sheet, row, 4, table.count(OK, only_needed=True), "figure")
         put(sheet, row, 5, table.count(OFF, only_needed=False), "figure")
         put(sheet, row, 6, f'=IF(E{row}>0,"{OFF}",IF(D{row}>=C{row},"done","to do"))', "figure")
+        put(sheet, row, 7, min(table.ranks.values(), default=None), "figure")
     for status in (OFF, "done"):
         colour_when(sheet, f"F{first}:F{last}", f'$F{first}="{status}"', is_good=status != OFF)
     questions = book.questions[:MOST_QUESTIONS_SHOWN]

@@ -20,7 +20,7 @@ from ...support.wording import quoted
 from .book import Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds descriptions, noisy-MAX forms, and "any" for a parent's state
 CHARACTERS_IN_A_CELL = 8000
 
 
@@ -48,6 +48,7 @@ def manifest_rows(book: Book) -> list[list[Any]]:
         "nodes": [*map(to_json, place)],
         "parents": [*map(places, network.parents.values())],
         "states": [its and [*map(to_json, its)] for its in network.states_of(place)],
+        "descriptions": [network.descriptions.get(node, "") for node in place],
         "latents": sorted(places(node for node in network.latents if node in place)),
         "deterministic": None if book.deterministic is None else places(book.deterministic),
         "forms": [
@@ -77,15 +78,15 @@ def _checksum(text: str) -> str:
 def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     """Return the book that the hidden sheet describes. It has no tables yet."""
     _, version, checksum, *_ = *rows[0], None, None
-    if str(version) != str(FORMAT_VERSION):
+    if str(version) not in ("1", "2"):
         raise FileFormatError(
-            f"The workbook has format version {quoted(version)}, but this release reads version "
-            f"{FORMAT_VERSION}. Upgrade pgmpy-requisite."
+            f"The workbook has format version {quoted(version)}, but this release reads up to "
+            f"version {FORMAT_VERSION}. Upgrade pgmpy-requisite."
         )
     text = "".join(row[0][1:-1] for row in rows[1:] if row and str(row[0]).startswith("|"))
     try:
         if checksum == _checksum(text):
-            return _book(json.loads(text))
+            return _book(json.loads(text), allows_any=str(version) != "1")
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
         pass
     raise FileFormatError(
@@ -94,7 +95,7 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     )
 
 
-def _book(document: dict[str, Any]) -> Book:
+def _book(document: dict[str, Any], allows_any: bool) -> Book:
     nodes = [*map(from_json, document["nodes"])]
 
     def named(places: Iterable[int]) -> list[Any]:
@@ -109,6 +110,8 @@ def _book(document: dict[str, Any]) -> Book:
     }
     network = Network(parents, children_from(parents), states)
     network.name, network.latents = document["name"], named(document["latents"])
+    described = zip(nodes, document.get("descriptions", ()))
+    network.descriptions = {node: str(text) for node, text in described if text}
     deterministic = document["deterministic"] and named(document["deterministic"])
     model: Model = network
     if "diagram" in document:
@@ -119,6 +122,7 @@ def _book(document: dict[str, Any]) -> Book:
         Form(**{**form, "node": nodes[form["node"]], "patterns": {*from_json(form["patterns"])}})
         for form in document["forms"]
     ]
-    book = Book(model, forms, deterministic)
-    require_limits(book, [form.node for form in forms])
+    book = Book(model, forms, deterministic, allows_any=allows_any)
+    causes = {form.node: len(form.causes) + 1 for form in forms if form.causes is not None}
+    require_limits(book, [form.node for form in forms], causes)
     return book

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.styles.differential import DifferentialStyle
@@ -52,12 +53,18 @@ def add_styles(workbook: Any) -> None:
             "number_format": "@",
         },
         "entry": {"fill": _fill("FFF6CC"), "border": _BOX},
+        "entry first": {"fill": _fill("FFD699"), "border": _BOX},
+        "question": {
+            "font": _font(bold=True, color="1F3A5F"),
+            "alignment": Alignment(vertical="bottom", wrap_text=True),
+        },
         "entry optional": {"font": grey, "fill": _fill("EEEEEE"), "border": _BOX},
         "figure": {"border": _BOX, "alignment": _CENTRED},
         "figure optional": {"font": grey, "border": _BOX, "alignment": _CENTRED},
     }
     for name, options in styles.items():
-        workbook.add_named_style(NamedStyle(f"rq {name}", **{"font": _font(), **options}))
+        if f"rq {name}" not in workbook.named_styles:
+            workbook.add_named_style(NamedStyle(f"rq {name}", **{"font": _font(), **options}))
 
 
 def put(sheet: Any, row: int, column: int, value: Any, style: str) -> Any:
@@ -73,6 +80,15 @@ def put_text(sheet: Any, row: int, column: int, text: str, style: str) -> Any:
     cell.data_type = "s"
     if text[:1] in "=+-@#":
         cell.quotePrefix = True
+    return cell
+
+
+def put_typed(sheet: Any, row: int, column: int, value: Any, style: str) -> Any:
+    """Write what an expert typed, or a number."""
+    if not isinstance(value, str):
+        return put(sheet, row, column, value, style)
+    cell = put_text(sheet, row, column, value, style)
+    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"  # with its line breaks
     return cell
 
 

@@ -1,25 +1,35 @@
 """The sheet on which one table is filled in."""
 
+from collections.abc import Sequence
 from itertools import product
-from math import ceil
+from math import ceil, isnan
 from typing import Any
 
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from ...decisions.models import network_in, rows_of
+from ...decisions.models import network_in
 from ...network import ROUNDING_IN_FILES
-from .book import HELPER_HEADINGS, Book, Form
+from .book import ANY_CASE, HELPER_HEADINGS, Book, Form
 from .cell_text import labels_for
 from .manifest import table_mark
-from .styles import colour_when, fit_column, fit_page, link, put, put_text, width_of
+from .styles import colour_when, fit_column, fit_page, link, put, put_text, put_typed, width_of
 
 HEADINGS_ROW = 6
 FIRST_ROW = HEADINGS_ROW + 1
 POINTS_IN_A_LINE = 16
 # Frozen columns wider than this would leave no room to scroll in.
 WIDEST_FROZEN = 70
+ROWS_STRESSED = 10
+# Finding the line with "any" that covers a row takes a formula over all the rows.
+MOST_ROWS_CHECKED_FOR_ANY = 300
 NEEDED, OPTIONAL, OK, OFF = "needed", "optional", "ok", "fix"
+
+
+def _subject(description: str) -> str:
+    """Return a node's description as the subject of a sentence."""
+    (text,) = labels_for([" ".join(description.split())])
+    return "the answer to " * text.endswith("?") + f"\u201c{text}\u201d"
 
 
 class TableSheet:
@@ -30,6 +40,7 @@ class TableSheet:
         self.is_value = book.is_value(form.node)
         self.must_be_function = form.node in (book.deterministic or ())
         self.needed = form.needed()
+        self.ranks = book.ranks.get(form.node, {})
         self.last_row = HEADINGS_ROW + len(self.needed)
         helpers = HELPER_HEADINGS[self.is_value :]  # utilities have no sum
         self.headings = [*form.given, *form.columns, *helpers]
@@ -54,13 +65,11 @@ class TableSheet:
         """Fill the sheet."""
         sheet = self.sheet
         self._write_top(number, index_name)
-        model, node = self.book.model, self.form.node
-        known = rows_of(model, node, [*network_in(model).parents[node]])
-        rows = list(product(*self.form.labels))
+        known, rows = self.book.known_rows(self.form), list(product(*self.form.labels))
         # The needed rows come first. A line between the two kinds would get in the way of sorting.
         for row, at in enumerate((~self.needed).argsort(kind="stable"), FIRST_ROW):
-            numbers = [None] * len(self.form.columns) if known is None else known[at].tolist()
-            self._write_row(row, rows[at], numbers, self.needed[at])
+            numbers = [None if isnan(number) else number for number in known[at].tolist()]
+            self._write_row(row, int(at), rows[at], numbers)
         self._add_checks()
         self._fit()
         sheet.auto_filter.ref = (
@@ -75,6 +84,11 @@ class TableSheet:
             task = "In each row, enter what that case is worth. More is better; a cost is negative."
             if self.book.least_utility() == 0:
                 task = "In each row, enter the factor that multiplies the worth: 0 or more."
+        elif self.form.causes is not None:
+            task = (
+                "Take each cause alone, as if nothing else could act. The last row is for when "
+                "none of them does. Each row must add up to 1, or to 100."
+            )
         elif self.must_be_function:
             task = (
                 "In each row, enter 1 for the state that follows for certain, and 0 for the others."
@@ -86,18 +100,46 @@ class TableSheet:
         put_text(sheet, 2, 1, task, "plain")
         link(put_text(sheet, 3, 1, "Back to the list", "link"), index_name)
         put_text(sheet, 4, 1, f"{table_mark(number)} Please keep this line.", "small")
-        put_text(sheet, HEADINGS_ROW - 1, 1, "When...", "bold")
-        outcome = "...it is worth" if self.is_value else f"...the chance that {name} is"
-        put_text(sheet, HEADINGS_ROW - 1, self.first_entry, outcome, "bold")
+        for column, words in enumerate(self._question(name), 1):
+            put_text(sheet, HEADINGS_ROW - 1, column, words, "question")
+        sheet.merge_cells(
+            None, HEADINGS_ROW - 1, self.first_entry, HEADINGS_ROW - 1, len(self.headings)
+        )
         for column, heading in enumerate(self.headings, 1):
             put_text(sheet, HEADINGS_ROW, column, heading, "head")
 
-    def _write_row(self, row: int, labels: Any, numbers: list[Any], is_needed: bool) -> None:
+    def _question(self, name: str) -> list[str]:
+        """Return the words above each parent's column, and then those above the cells to fill."""
+        network = network_in(self.book.model)
+        texts = [network.descriptions.get(node, "") for node in network.parents[self.form.node]]
+        if self.form.causes is not None:
+            conditions = ["When only this acts..."]
+        elif any(texts):
+            subjects = [_subject(text) if text else h for text, h in zip(texts, self.form.given)]
+            conditions = [f"{'and' if at else 'When'} {it} is..." for at, it in enumerate(subjects)]
+        else:
+            conditions = ["When..." * bool(texts), *[""] * (len(texts) - 1)]
+        own, start = network.descriptions.get(self.form.node, ""), "..." * bool(conditions[0])
+        if self.is_value:
+            outcome = f"what is {_subject(own)} worth?" if own else "it is worth"
+        elif own:
+            outcome = f"how likely is it that {_subject(own)} is each of these?"
+        else:
+            outcome = f"the chance that {name} is"
+        return [*conditions, start + outcome if start else outcome[0].upper() + outcome[1:]]
+
+    def _write_row(self, row: int, at: int, labels: Any, numbers: Sequence[Any]) -> None:
+        is_needed, rank, answer = (
+            self.needed[at],
+            self.ranks.get(at),
+            self.book.answer(self.form.node, at),
+        )
         sheet, kind = self.sheet, "" if is_needed else " optional"
         for column, label in enumerate(labels, 1):
             put_text(sheet, row, column, label, f"label{kind}")
-        for column, value in enumerate(numbers, self.first_entry):
-            put(sheet, row, column, value, f"entry{kind}")
+        style = "entry first" if rank and rank <= ROWS_STRESSED else f"entry{kind}"
+        for column, value in enumerate(answer.cells or numbers, self.first_entry):
+            put_typed(sheet, row, column, value, style)
         first, last = (
             f"{get_column_letter(at)}{row}" for at in (self.first_entry, self.last_entry)
         )
@@ -109,11 +151,27 @@ class TableSheet:
             put(sheet, row, self.column_of["Sum"], total, f"figure{kind}").number_format = "0.000"
             off = f"MIN(ABS(SUM({first}:{last})-1),ABS(SUM({first}:{last})/100-1))"
             is_good = f"ROUND({off},9)<={ROUNDING_IN_FILES}"
-        check = f'=IF({blank},"",IF({is_good},"{OK}","{OFF}"))'
+        check = f'=IF({blank},{self._if_covered(row)},IF({is_good},"{OK}","{OFF}"))'
         put(sheet, row, self.column_of["Check"], check, f"figure{kind}")
         need = NEEDED if is_needed else OPTIONAL
         put_text(sheet, row, self.column_of["Needed"], need, f"figure{kind}")
-        put(sheet, row, self.column_of["Notes"], None, f"label{kind}")
+        put(sheet, row, self.column_of["Order"], rank, f"figure{kind}")
+        put_typed(sheet, row, self.column_of["Notes"], answer.note, f"label{kind}")
+
+    def _if_covered(self, row: int) -> str:
+        """Return the formula for the status of a blank row: right, if a line with "any" has it."""
+        has_state_any = any(ANY_CASE in map(str.casefold, labels) for labels in self.form.labels)
+        if self.form.causes or has_state_any or len(self.needed) > MOST_ROWS_CHECKED_FOR_ANY:
+            return '""'
+        filled = self.column_of.get("Sum", self.first_entry)
+        tests = [
+            f'(({cells}={get_column_letter(column)}{row})+({cells}="{ANY_CASE}"))'
+            for column in range(1, self.first_entry)
+            for cells in [self.cells(column, column)]
+        ]
+        return (
+            f'IF(SUMPRODUCT({"*".join(tests)}*ISNUMBER({self.cells(filled, filled)}))>0,"{OK}","")'
+        )
 
     def _add_checks(self) -> None:
         if self.must_be_function:
@@ -141,9 +199,16 @@ class TableSheet:
             fit_column(sheet, column, [heading, *its])
             for column, (heading, its) in enumerate(zip(self.headings, labels), 1)
         ]
-        fit_column(sheet, self.column_of["Notes"], [], least=36)
+        widths[-1] = fit_column(sheet, self.column_of["Notes"], [], least=36)
+        for at, width in enumerate(widths[: len(self.form.given)]):
+            condition = width_of(sheet.cell(HEADINGS_ROW - 1, at + 1).value or "")
+            widths[at] = fit_column(sheet, at + 1, [], least=max(width, min(24, condition // 2)))
         lines = max(ceil(width_of(text) / (w - 3)) for text, w in zip(self.headings, widths))
         sheet.row_dimensions[HEADINGS_ROW].height = POINTS_IN_A_LINE * lines + 6
+        rooms = [*widths[: len(self.form.given)], sum(widths[len(self.form.given) :])]
+        words = [sheet.cell(HEADINGS_ROW - 1, at).value or "" for at, _ in enumerate(rooms, 1)]
+        lines = max(ceil(1.2 * width_of(text) / room) for text, room in zip(words, rooms))
+        sheet.row_dimensions[HEADINGS_ROW - 1].height = POINTS_IN_A_LINE * lines + 4
         frozen = self.first_entry if sum(widths[: len(self.form.given)]) <= WIDEST_FROZEN else 1
         sheet.freeze_panes = f"{get_column_letter(frozen)}{FIRST_ROW}"
         fit_page(sheet)

@@ -107,7 +107,7 @@ def _interval(ends: tuple[tuple[str, float], tuple[str, float]]) -> str:
 
 
 def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuilder) -> bool:
-    """Give a node its parents and any whole table, and return whether that has impossible rows."""
+    """Give a node its parents and any table, and return whether that has impossible rows."""
     node = block.name
     height, _ = builder.add_parents(node, block.items("parents"))
     role = builder.roles[node]
@@ -122,7 +122,7 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
             "choose Table > Equation to Table, and save that."
         )
     reader = TableReader(node, outcomes, height)
-    if not text.strip("(), \t\n"):
+    if not height or not text.strip("(), \t\n"):
         return False
     if name == "probs" and role == "value":
         raise FileFormatError(f"The utility {quoted(node)} has `probs`; it needs a `functable`.")
@@ -130,6 +130,8 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
         reader.chances if name == "probs" else reader.worths if role == "value" else reader.function
     )
     rows = read(text)
-    if rows is not None:
+    if reader.undefined.any():
+        builder.add_unfinished(node, rows, reader.undefined)
+    else:
         builder.add_table(node, rows)
-    return rows is not None and reader.has_impossible_rows
+    return node in builder.rows and reader.has_impossible_rows

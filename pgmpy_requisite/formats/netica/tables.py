@@ -40,18 +40,17 @@ def level_of(node: str, word: str) -> float:
 
 
 class TableReader:
-    """Reads one table. Each method gives its rows, or None if any is left undefined."""
+    """Reads one table. Each method gives its rows, and notes which of them are `undefined`."""
 
     def __init__(self, node: str, outcomes: Outcomes, height: int) -> None:
         self.node, self.outcomes, self.height = node, outcomes, height
         self.width = len(outcomes.states)
         self.has_impossible_rows = False
+        self.undefined = np.zeros(height, bool)
 
-    def worths(self, text: str) -> Array | None:
+    def worths(self, text: str) -> Array:
         """Read a utility. One that is discrete names its states, and is worth their levels."""
         words, levels = self._one_for_each_row(text), self.outcomes.levels
-        if words is None:
-            return None
         worths = {IMPOSSIBLE: 0.0}
         for word in set(words) - {IMPOSSIBLE}:
             is_state = word in self._position_of or word[0] == "#"
@@ -59,18 +58,16 @@ class TableReader:
             worths[word] = levels[self._state(word)] if by_level else level_of(self.node, word)
         return np.array([worths[word] for word in words]).reshape(-1, 1)
 
-    def function(self, text: str) -> Array | None:
+    def function(self, text: str) -> Array:
         """Read a deterministic node: a state by its name, as ``#0``, or by a number."""
         words = self._one_for_each_row(text)
-        if words is None:
-            return None
         rows = np.zeros((self.height, self.width))
         position = {word: self._state(word) for word in dict.fromkeys(words) if word != IMPOSSIBLE}
         # An impossible row takes the first state, so that the node stays a function.
         rows[np.arange(self.height), [position.get(word, 0) for word in words]] = 1
         return rows
 
-    def chances(self, text: str) -> Array | None:
+    def chances(self, text: str) -> Array:
         """Read a CPD. Old files leave out a row's last entry; new ones write ``#0`` for a row."""
         self._require_brackets(text)
         if not any(mark in text for mark in "@#*"):
@@ -78,10 +75,10 @@ class TableReader:
             if len(numbers) % self.height == 0 and self._has_even_rows(text):
                 return self._whole(numbers.reshape(self.height, -1))
         rows = np.empty((self.height, self.width))
-        for row, words in zip(rows, self._rows_of_words(text)):
+        for at, (row, words) in enumerate(zip(rows, self._rows_of_words(text))):
             if any(word in _UNDEFINED for word in words):
-                return None
-            if {*words} == {IMPOSSIBLE}:
+                self.undefined[at] = True
+            elif {*words} == {IMPOSSIBLE}:
                 row[:], self.has_impossible_rows = 1 / self.width, True
             elif len(words) == 1 and words[0][0] == "#":
                 row[:] = np.arange(self.width) == self._state(words[0])
@@ -132,7 +129,8 @@ class TableReader:
                 return [words[at : at + width] for at in range(0, len(words), width)]
         raise self._wrong_count("its table has another count")
 
-    def _one_for_each_row(self, text: str) -> list[str] | None:
+    def _one_for_each_row(self, text: str) -> list[str]:
+        """Return a word for each row. One that is undefined is read as impossible."""
         self._require_brackets(text)
         words = self._words(text, self.height)
         if len(words) != self.height:
@@ -141,7 +139,8 @@ class TableReader:
                 f"{quoted(self.node)} needs {self.height} entries, but has {found}."
             )
         self.has_impossible_rows = IMPOSSIBLE in words
-        return None if any(word in _UNDEFINED for word in words) else words
+        self.undefined[:] = [word in _UNDEFINED for word in words]
+        return [IMPOSSIBLE if word in _UNDEFINED else word for word in words]
 
     @cached_property
     def _position_of(self) -> dict[str, int]:

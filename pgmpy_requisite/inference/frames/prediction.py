@@ -1,6 +1,6 @@
 """Predictions for the rows of a pandas DataFrame."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,7 @@ from tqdm.auto import tqdm
 
 from ...ball import Node
 from ...errors import ImpossibleEvidenceError, RequisiteError, UnknownStateError
-from ...network import Array
+from ...network import Array, Network
 from ...network.states import BAD, EMPTY, Codes
 from ...solving import RowSolver, Solver
 from ...support.warning import warn
@@ -66,7 +66,8 @@ class Prediction:
                     part[:] = self._likeliest(self._fill(chunk, np.empty((len(chunk), width)), bar))
                 else:
                     self._fill(chunk, part, bar)
-        self._warn_of_lost_states()
+        columns = filter(self.with_empty_cells.__contains__, self.request.columns)
+        warn_of_lost_states(self.network, columns)
         return self._frame_of_states(result) if of_states else self._frame_of_probabilities(result)
 
     def require_states(self, chunk: pd.DataFrame, codes: Mapping[Node, Codes], is_bad: Any) -> None:
@@ -138,17 +139,17 @@ class Prediction:
         frame.index, frame.columns = self.data.index, pd.Index(targets, tupleize_cols=False)
         return frame
 
-    def _warn_of_lost_states(self) -> None:
-        lost = [
-            f"{quoted(node)} ({listed(states)})"
-            for node in self.request.columns
-            if node in self.with_empty_cells
-            and (index := self.network.index(node))
-            and (states := index.named_like_missing())
-        ]
-        if lost:
-            warn(
-                "Empty cells are taken as unobserved, but these columns have a state that "
-                f"pandas.read_csv turns into NaN: {shortened(lost)}. If the data came from a "
-                'file, read it with keep_default_na=False, na_values=[""].',
-            )
+
+def warn_of_lost_states(network: Network, with_empty_cells: Iterable[Node]) -> None:
+    """Warn of the columns whose empty cells may have held a state such as ``"None"``."""
+    lost = [
+        f"{quoted(node)} ({listed(states)})"
+        for node in with_empty_cells
+        if (index := network.index(node)) and (states := index.named_like_missing())
+    ]
+    if lost:
+        warn(
+            "Empty cells are taken as unobserved, but these columns have a state that "
+            f"pandas.read_csv turns into NaN: {shortened(lost)}. If the data came from a "
+            'file, read it with keep_default_na=False, na_values=[""].',
+        )

@@ -1,0 +1,215 @@
+"""Our two kinds of ``TabularCPD``. Importing this module imports pgmpy, and pickles name it."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from pgmpy.factors.discrete import TabularCPD
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Array, Mask, NoisyMax, State, checked_states
+from ..network.noisy_max import named_absent, noisy_max
+from ..network.states import StateIndex
+from ..network.typed_rows import absent_position, read_causes, read_row
+from ..support.warning import warn
+from ..support.wording import listed, quoted
+from .factors import FactorMaker
+from .parts import as_array, fingerprint
+from .signatures import Effects, Row
+
+# What rescaling a row, or holding it as float32, does to a stand-in.
+_ROUNDING = 1e-7
+
+
+class PartialCPD(TabularCPD):  # type: ignore[misc]
+    """A CPD with rows that nobody has given. Such a row is blank while it holds its stand-in."""
+
+    # The axes, and the stand-ins with NaN in the other rows.
+    _marks: tuple[list[Node], Array] | None = None
+
+    def mark(self, blank: Mask | None) -> None:
+        """Take what these rows hold now as their stand-ins."""
+        stand_ins = None if blank is None else np.where(blank, as_array(self.values), np.nan)
+        self._marks = None if stand_ins is None else ([*self.variables], stand_ins)
+
+    def blank_rows(self) -> Mask | None:
+        """Return which rows are blank, with an axis for each parent."""
+        values = as_array(self.values)
+        if self._marks is None:
+            return None
+        nodes, stand_ins = self._marks
+        if len(nodes) == len(self.variables) and {*nodes} == {*self.variables}:
+            stand_ins = stand_ins.transpose([*map(nodes.index, self.variables)])
+        if stand_ins.shape != values.shape:
+            return None
+        blank: Mask = np.asarray((abs(values - stand_ins) <= _ROUNDING).all(axis=0))
+        return blank
+
+    def copy(self) -> "PartialCPD":
+        """Return a copy with the same marks."""
+        copy: PartialCPD = super().copy()
+        copy.__class__, copy._marks = PartialCPD, self._marks
+        return copy
+
+    def marginalize(self, variables: Any, inplace: bool = True) -> Any:
+        """Do as pgmpy does. A row to which a blank one contributes is blank."""
+        return self._with_marks_after("marginalize", inplace, variables)
+
+    def reduce(self, values: Any, inplace: bool = True, show_warnings: bool = True) -> Any:
+        """Do as pgmpy does, and keep the marks."""
+        return self._with_marks_after("reduce", inplace, values, show_warnings=show_warnings)
+
+    def _with_marks_after(self, method: str, inplace: bool, argument: Any, **options: Any) -> Any:
+        cpd = self if inplace else self.copy()
+        blank, nodes = cpd.blank_rows(), [*cpd.variables]
+        ones = np.broadcast_to(0.0 if blank is None else 1.0 * blank, cpd.values.shape)
+        shadow = FactorMaker().joint(nodes, [cpd.state_names[n] for n in nodes], ones.copy())
+        getattr(TabularCPD, method)(cpd, argument, **options)
+        getattr(shadow, method)(argument, **options)
+        cpd.mark(as_array(shadow.values)[0] > 0)
+        return None if inplace else cpd
+
+
+class _Unsaid(str):
+    """The default of an argument, told apart from the same text when it is passed."""
+
+
+_FIRST: Any = _Unsaid("first")
+
+
+class NoisyMaxCPD(PartialCPD):
+    """A CPD that takes one row for each cause, not one for each combination of them.
+
+    Each parent that acts draws a state for the node, and so does the leak, which always acts. The
+    node takes the strongest of the draws. With two states this is noisy-OR.
+
+    It is a ``TabularCPD`` whose table is built only when ``values`` is used. `RequisiteInference`
+    does not use it, so a hundred parents work. Once ``values`` is edited, that table is the CPD.
+
+    Parameters
+    ----------
+    variable : hashable
+        The node.
+    effects : mapping
+        ``effects[parent][state]`` is the node's distribution when only that cause acts, without the
+        leak: a list, or ``{state: chance}``. A parent's states that are not listed do nothing.
+    leak : list or mapping
+        The node's distribution when no parent acts. This or an effect may be None, for blank.
+    state_names : mapping
+        The states of the node and of each parent.
+    absent : {"first", "last"}, default "first"
+        Which of the node's states is the weakest. The others follow it in order of strength.
+
+    Raises
+    ------
+    InvalidModelError
+        If a row is no distribution, or states are not named.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> states = dict.fromkeys(["Fever", "Flu", "Malaria"], ["no", "yes"])
+    >>> effects = {"Flu": {"yes": [0.2, 0.8]}, "Malaria": {"yes": [0.1, 0.9]}}
+    >>> rq.NoisyMaxCPD("Fever", effects, [0.95, 0.05], states).values[1]
+    array([[0.05 , 0.905],
+           [0.81 , 0.981]])
+    """
+
+    def __init__(
+        self,
+        variable: Node,
+        effects: Effects,
+        leak: Row | None,
+        state_names: Mapping[Node, Sequence[State]],
+        absent: Literal["first", "last"] = _FIRST,
+    ) -> None:
+        own, *parents = _indexes(variable, effects, state_names)
+        position = absent_position(absent, own.states)
+        if absent is _FIRST and 0 < (named_absent(own.states) or 0) == len(own.states) - 1:
+            warn(
+                f"The weakest state of {quoted(variable)} is taken to be its first, "
+                f'{quoted(own.states[0])}. Pass absent="last" if it is {quoted(own.states[-1])}.'
+            )
+        rows = {}
+        for parent in parents:
+            rows.update(read_causes(own, parent, effects[parent.node]))
+        sizes = {parent.node: len(parent.states) for parent in parents}
+        table = noisy_max(variable, sizes, rows, read_row(own, leak, " for the leak"), position)
+        self._hold(table, [each.states for each in (own, *parents)])
+
+    @classmethod
+    def _of(cls, table: NoisyMax, states: Sequence[Sequence[State]]) -> "NoisyMaxCPD":
+        cpd = object.__new__(cls)
+        cpd._hold(table, states)
+        return cpd
+
+    def _hold(self, table: NoisyMax, states: Sequence[Sequence[State]]) -> None:
+        self._table, self._built = table, ()
+        self.variable, self.variable_card = table.nodes[0], table.size
+        self.variables, self.cardinality = [*table.nodes], np.array(table.shape)
+        names = dict(zip(table.nodes, map(list, states)))
+        self.store_state_names(self.variables, self.cardinality, names)
+
+    @cached_property
+    def values(self) -> Any:
+        """The whole table. Using it is a `TooLargeError` if it cannot be built."""
+        table = self._table.expanded()
+        values = FactorMaker().joint(table.nodes, [*map(range, table.shape)], table.values).values
+        if table.blank is not None:
+            self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
+        self._built = fingerprint(values)
+        return values
+
+    def _noisy_max(self) -> NoisyMax | None:
+        """Return the causes, unless the table has been edited since it was built."""
+        is_edited = "values" in vars(self) and fingerprint(self.values) != self._built
+        if is_edited or len(self.variables) != len(self._table.nodes):
+            return None
+        nodes = tuple(self.variables)
+        return self._table if nodes == self._table.nodes else self._table.renamed(nodes)
+
+    def copy(self) -> PartialCPD:
+        """Return a copy, without building the table.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> rq.NoisyMaxCPD("Fever", {}, [0.9, 0.1], {"Fever": ["no", "yes"]}).copy().values
+        array([0.9, 0.1])
+        """
+        if (table := self._noisy_max()) is None:
+            return super().copy()
+        return self._of(table, [self.state_names[node] for node in table.nodes])
+
+    def is_valid_cpd(self) -> bool:
+        """Return whether each row sums to 1, without building the table.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> rq.NoisyMaxCPD("Fever", {}, [0.9, 0.1], {"Fever": ["no", "yes"]}).is_valid_cpd()
+        True
+        """
+        return self._noisy_max() is not None or bool(super().is_valid_cpd())
+
+    def __eq__(self, other: Any, atol: float = 1e-8) -> bool:
+        return self is other or bool(super().__eq__(other, atol))
+
+    __hash__ = TabularCPD.__hash__
+
+    def __repr__(self) -> str:
+        return str(super().__repr__()).replace("TabularCPD", "NoisyMaxCPD", 1)
+
+
+def _indexes(variable: Node, effects: Any, state_names: Any) -> list[StateIndex]:
+    if not isinstance(effects, Mapping) or not isinstance(state_names, Mapping):
+        raise InvalidModelError(
+            "`effects` is {parent: {state: row}}, and `state_names` is {node: [states]}."
+        )
+    if variable in effects:
+        raise InvalidModelError(f"{quoted(variable)} cannot be its own cause.")
+    if unnamed := [node for node in (variable, *effects) if node not in state_names]:
+        raise InvalidModelError(f"`state_names` lacks the states of {listed(unnamed)}.")
+    return [StateIndex(n, checked_states(n, state_names[n])) for n in (variable, *effects)]

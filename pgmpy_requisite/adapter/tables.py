@@ -1,0 +1,69 @@
+"""One CPD as a table of ours, and back. Our own kinds of CPD are known by their methods."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InvalidModelError
+from ..network import ROW_TOLERANCE, Array, NoisyMax, State, Table, bad_row
+from ..support.wording import listed, quoted
+from .factors import tabular_cpd
+from .kinds import is_a
+from .parts import as_array
+
+
+def table_of(cpd: Any) -> tuple[Table, list[Any]]:
+    """Return a CPD's table and the states along each axis, or say how it is malformed."""
+    if not is_a(cpd, "pgmpy.TabularCPD"):
+        raise InvalidModelError(
+            f"The CPD of {quoted(cpd.variable)} is a {type(cpd).__name__}, not a TabularCPD."
+        )
+    node, nodes = cpd.variable, tuple(cpd.variables)
+    if nodes[0] != node:
+        raise InvalidModelError(f"The CPD of {quoted(node)} is a table for {quoted(nodes[0])}.")
+    names = [*map(cpd.state_names.get, nodes)]
+    if None in names:
+        unnamed = listed(each for each in nodes if each not in cpd.state_names)
+        raise InvalidModelError(f"The CPD of {quoted(node)} has no state names for {unnamed}.")
+    causes = cpd._noisy_max() if hasattr(cpd, "_noisy_max") else None
+    values: Any = causes or as_array(cpd.values)
+    if values.shape != (*map(len, names),) or values.size == 0:
+        raise InvalidModelError(
+            f"The CPD of {quoted(node)} has values of shape {values.shape}, but it names "
+            f"{tuple(map(len, names))} states for {listed(nodes)}."
+        )
+    table = causes or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
+    if table.row_error > ROW_TOLERANCE:
+        raise bad_row(nodes, names, values)
+    return (_noisy_or(table, cpd.prob_values) if hasattr(cpd, "prob_values") else table), names
+
+
+def _noisy_or(table: Table, chances: Array) -> Table:
+    """Return the causes of pgmpy's ``NoisyORCPD``, unless its table has been edited."""
+    if table.shape != (2,) * (len(chances) + 1):
+        return table
+    chances = np.append(chances, 0.0)
+    causes = [(parent, 0) for parent in table.nodes[1:]]
+    found = NoisyMax(table.nodes, table.shape, causes, np.column_stack([chances, 1 - chances]), 1)
+    return found if abs(found.expanded().values - table.values).max() < 1e-14 else table
+
+
+def values_held_by(cpd: Any) -> Any:
+    """Return a CPD's array, or None if it has not built one."""
+    return vars(cpd).get("values") if hasattr(cpd, "_noisy_max") else cpd.values
+
+
+def cpd_of(table: Table, states: Sequence[Sequence[State]]) -> Any:
+    """Return a table as a ``TabularCPD`` that keeps its causes and its blank rows."""
+    if isinstance(table, NoisyMax):
+        from .cpds import NoisyMaxCPD
+
+        return NoisyMaxCPD._of(table, states)
+    cpd = tabular_cpd(table.nodes, states, table.values)
+    if table.has_blanks:
+        from .cpds import PartialCPD
+
+        cpd.__class__ = PartialCPD
+        cpd.mark(table.blank)
+    return cpd

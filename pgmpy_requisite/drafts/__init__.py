@@ -1,0 +1,5 @@
+"""A model that is being built: edits that keep what still holds, and blanks that stay blank."""
+
+from .draft import Draft
+
+__all__ = ["Draft"]

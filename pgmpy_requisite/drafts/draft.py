@@ -1,0 +1,556 @@
+"""The public class for a model that is being built."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from .. import adapter
+from ..adapter.signatures import (
+    BayesianNetwork,
+    DataFrame,
+    Effects,
+    Evidence,
+    Graph,
+    LazyFrame,
+    Nodes,
+    Row,
+    TabularCPD,
+)
+from ..ball import Node
+from ..decisions import Diagram
+from ..decisions.models import blank_rows_in
+from ..errors import InvalidModelError, RequisiteError
+from ..formats.loading import model_in_file
+from ..network import NoisyMax, State, Table
+from ..network.owner import Owner
+from ..network.table import can_be_built
+from ..support.display import Displayed
+from ..support.text_files import FilePath
+from ..support.warning import warn
+from ..support.wording import counted, listed, quoted, shortened
+from . import edits, entries, mending
+from .editable import EditableNetwork
+from .edits import Edit
+from .origins import DEFAULT_STATES, network_for, records_of
+
+
+class Draft(Displayed, Owner):
+    """A discrete Bayesian network that is being built. Any of its rows may be blank.
+
+    Every function that takes a model takes a draft, and an engine follows its edits. An edit keeps
+    all the numbers that still hold, and warns if it loses any. A refused edit changes nothing.
+
+    Parameters
+    ----------
+    model : str, pgmpy network, networkx.DiGraph, list of arcs or Draft, optional
+        A sketch such as ``"Season{winter, summer} -> Flu -> Fever; Age -> Flu"``, or a model to
+        copy. Tables whose arcs were changed under them are mended as the edits would.
+    states : mapping, optional
+        ``{node: [names]}`` where the model names none. The default is ``no`` and ``yes``.
+
+    Raises
+    ------
+    InvalidModelError
+        With the place of a fault in a sketch, or the nodes of a cycle.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> draft = rq.Draft("Season{winter, summer} -> Flu")
+    >>> draft.set("Flu", [0.8, 0.2], given={"Season": "winter"})
+    >>> draft
+    <Draft: 2 nodes, 1 arc; 1 of 3 rows given>
+    >>> rq.RequisiteInference(draft).query("Flu", {"Season": "winter"}).values
+    array([0.8, 0.2])
+    """
+
+    _network: EditableNetwork
+
+    def __init__(
+        self,
+        model: str | Graph | Draft | Sequence[tuple[Node, Node]] | None = None,
+        states: Mapping[Node, Sequence[State]] | None = None,
+    ) -> None:
+        source = network_for(model)
+        records, lost = records_of(source, states)
+        self._network = EditableNetwork()
+        self._network.name = source.name
+        self._network.apply(records)
+        if words := _in_words(lost):
+            warn(f"These no longer fit the model's arcs or states, and are left out: {words}.")
+
+    @classmethod
+    def read(cls, path: FilePath, normalize: bool = False) -> Draft:
+        """Open a model file or a workbook. Unfinished tables keep the rows that are given.
+
+        Parameters
+        ----------
+        path, normalize
+            As in `read_model`.
+
+        Returns
+        -------
+        Draft
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     rq.write_model(rq.Draft("Flu -> Fever"), pathlib.Path(folder, "flu.bif"))
+        ...     rq.Draft.read(pathlib.Path(folder, "flu.bif"))
+        <Draft: 2 nodes, 1 arc; 0 of 3 rows given>
+        """
+        model, _ = model_in_file(path, normalize, keeps_rows=True)
+        if isinstance(model, Diagram):
+            raise InvalidModelError(
+                f"{path} is an influence diagram, and a draft has no decisions. Use read_model."
+            )
+        return cls(model)
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """The nodes, in the order in which they were added."""
+        return tuple(self._network.parents)
+
+    @property
+    def edges(self) -> tuple[tuple[Node, Node], ...]:
+        """The arcs, each as a parent and its child."""
+        return tuple((each, node) for node, its in self._network.parents.items() for each in its)
+
+    @property
+    def states(self) -> dict[Node, list[State]]:
+        """The states of each node."""
+        return {node: [*record.states] for node, record in self._network.records.items()}
+
+    @property
+    def descriptions(self) -> dict[Node, str]:
+        """The description of each node that has one."""
+        return {n: it.description for n, it in self._network.records.items() if it.description}
+
+    def __contains__(self, node: object) -> bool:
+        return node in self._network
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self.nodes)
+
+    def __len__(self) -> int:
+        return len(self._network.parents)
+
+    def add_node(
+        self, name: Node, states: Iterable[State] = DEFAULT_STATES, description: str | None = None
+    ) -> None:
+        """Add a node, with a blank table.
+
+        Parameters
+        ----------
+        name : hashable
+        states : sequence, default ("no", "yes")
+            Different, hashable names.
+        description : str, optional
+            What the node means. A workbook puts it to the expert.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft()
+        >>> draft.add_node("Age", ["child", "adult"], "The patient's age")
+        >>> draft.states
+        {'Age': ['child', 'adult']}
+        """
+        self._apply(edits.add_node(self._network, name, states, description))
+
+    def remove_node(self, name: Node) -> None:
+        """Remove a node. Its children lose their arcs from it as in `remove_arc`.
+
+        Parameters
+        ----------
+        name : hashable
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Age -> Flu -> Fever")
+        >>> draft.remove_node("Age")
+        >>> draft.edges
+        (('Flu', 'Fever'),)
+        """
+        self._apply(edits.remove_node(self._network, name))
+
+    def rename(self, old: Node, new: Node) -> None:
+        """Give a node another name.
+
+        Parameters
+        ----------
+        old, new : hashable
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> draft.rename("Flu", "Influenza")
+        >>> draft.nodes
+        ('Influenza', 'Fever')
+        """
+        self._apply(edits.rename(self._network, old, new))
+
+    def describe(self, node: Node, description: str | None) -> None:
+        """Say what a node means. A workbook makes a question of it.
+
+        Parameters
+        ----------
+        node : hashable
+        description : str or None
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> draft.describe("Fever", "Is the temperature above 38 degrees?")
+        >>> list(draft.descriptions)
+        ['Fever']
+        """
+        record, text = edits.record_of(self._network, node), edits.checked_description(description)
+        self._apply(Edit({node: record._replace(description=text)}))
+
+    def add_arc(self, a: Node, b: Node) -> None:
+        """Make `a` a parent of `b`, whose rows are copied for each state of `a`.
+
+        If `b` is noisy-MAX, the new cause is blank instead.
+
+        Parameters
+        ----------
+        a, b : hashable
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Cold; Flu")
+        >>> draft.set("Flu", [0.9, 0.1])
+        >>> draft.add_arc("Cold", "Flu")
+        >>> draft.table("Flu")
+        Flu    no  yes
+        Cold
+        no   0.9  0.1
+        yes  0.9  0.1
+        """
+        self._apply(edits.add_arc(self._network, a, b))
+
+    def remove_arc(self, a: Node, b: Node, keep: State | None = None) -> None:
+        """Take `a` from the parents of `b`. Rows that agreed stay, and the others go blank.
+
+        Parameters
+        ----------
+        a, b : hashable
+        keep : hashable, optional
+            A state of `a`. The rows for it stay, whatever the others hold.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Season{winter, summer} -> Flu")
+        >>> draft.set("Flu", [0.8, 0.2], given={"Season": "winter"})
+        >>> draft.remove_arc("Season", "Flu", keep="winter")
+        >>> draft.table("Flu").values
+        array([[0.8, 0.2]])
+        """
+        self._apply(edits.remove_arc(self._network, a, b, keep))
+
+    def set_states(self, node: Node, states: Iterable[State] | Mapping[State, State]) -> None:
+        """Give a node other states. They are matched with the old ones by name.
+
+        The children's rows for a new state are blank. So are all the node's own, since they no
+        longer cover its states, and those that gave a chance to a state that has gone.
+
+        Parameters
+        ----------
+        node : hashable
+        states : sequence or mapping
+            All the states in their order, or ``{old: new}`` to rename some and keep every number.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> draft.set_states("Fever", ["none", "mild", "high"])
+        >>> draft.set_states("Flu", {"no": "absent", "yes": "present"})
+        >>> draft.states
+        {'Flu': ['absent', 'present'], 'Fever': ['none', 'mild', 'high']}
+        """
+        self._apply(edits.set_states(self._network, node, states))
+
+    def set(self, node: Node, row: Row | None, given: Evidence | None = None) -> None:
+        """Give a node's probabilities for some states of its parents.
+
+        Parameters
+        ----------
+        node : hashable
+        row : sequence, mapping or None
+            A number for each state, or ``{state: number}``. It must sum to within 0.001 of 1.
+            None makes the rows blank.
+        given : mapping, optional
+            ``{parent: state}``, or a list of states. A parent that is not named may be in any. For
+            a noisy-MAX node it names one cause, or none for the leak.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Season{winter, summer} -> Flu")
+        >>> draft.set("Flu", {"yes": 0.2, "no": 0.8}, given={"Season": "winter"})
+        >>> draft.table("Flu")
+        Flu      no  yes
+        Season
+        winter  0.8  0.2
+        summer  NaN  NaN
+        """
+        self._put({node: entries.with_row(self._network, node, row, given)})
+
+    def table(self, node: Node) -> DataFrame:
+        """Return a copy of a node's table, which a notebook shows shaded.
+
+        Parameters
+        ----------
+        node : hashable
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each combination of the parents' states and a column for each of the node's,
+            with NaN where it is blank. A noisy-MAX node has a row for each cause and for the leak.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> rq.Draft(rq.example_model("asia")).table("lung")
+        lung    yes    no
+        smoke
+        yes    0.10  0.90
+        no     0.01  0.99
+        """
+        from .frames import frame_of
+
+        return frame_of(self._network, entries.whole_table(self._network, node))
+
+    def set_table(self, node: Node, frame: DataFrame | ArrayLike | None) -> None:
+        """Set many rows at once.
+
+        Parameters
+        ----------
+        node : hashable
+        frame : DataFrame, array or None
+            As `table` gives it, matched by its labels in any order; the parents may be columns.
+            A row of NaN becomes blank, and one that is left out stays as it is. An array has all
+            the rows in order. None makes the node a plain table that is all blank.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> frame = draft.table("Fever")
+        >>> frame.loc["yes"] = [0.1, 0.9]
+        >>> draft.set_table("Fever", frame)
+        >>> draft
+        <Draft: 2 nodes, 1 arc; 1 of 3 rows given>
+        """
+        from .frames import names_causes, rows_in
+
+        record = edits.record_of(self._network, node)
+        if frame is None:
+            self._apply(Edit({node: record._replace(table=None)}))
+            return
+        table = entries.whole_table(self._network, node)
+        is_flat = not hasattr(frame, "columns") and len(frame) == table.height  # type: ignore[arg-type]
+        if isinstance(table, NoisyMax) and not names_causes(frame) and not is_flat:
+            table = table.expanded()
+        self._put({node: table.with_rows(rows_in(self._network, table, frame))})
+
+    def add_cpds(self, *cpds: TabularCPD) -> None:
+        """Give nodes copies of pgmpy's CPDs, in place of their tables.
+
+        Parameters
+        ----------
+        *cpds : TabularCPD
+            Each has its node's parents and states, in any order.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("smoke{yes, no} -> lung{yes, no}")
+        >>> draft.add_cpds(rq.example_model("asia").get_cpds("lung"))
+        >>> draft
+        <Draft: 2 nodes, 1 arc; 2 of 3 rows given>
+        """
+        tables = [entries.from_cpd(self._network, cpd) for cpd in cpds]
+        self._put({table.nodes[0]: table for table in tables})
+
+    def set_noisy_max(
+        self,
+        node: Node,
+        effects: Effects | None = None,
+        leak: Row | None = None,
+        *,
+        absent: Literal["first", "last"] | None = None,
+    ) -> None:
+        """Give a node one row for each cause, in place of its table. See `NoisyMaxCPD`.
+
+        Parameters
+        ----------
+        node : hashable
+        effects, leak : optional
+            As in `NoisyMaxCPD`. What is left out is blank. A parent that is left out is taken to
+            act in all states but one: that with a name such as "no" or "absent", or failing that
+            the one at the same end as the node's weakest.
+        absent : {"first", "last"}, optional
+            The node's weakest state. It is the first, unless only the last has such a name.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu, Malaria -> Fever")
+        >>> draft.set_noisy_max("Fever", {"Flu": {"yes": [0.2, 0.8]}}, leak=[0.95, 0.05])
+        >>> draft.table("Fever")
+        Fever            no   yes
+        cause   state
+        Flu     yes    0.20  0.80
+        Malaria yes     NaN   NaN
+        (leak)         0.95  0.05
+        """
+        table = entries.as_noisy_max(self._network, node, effects, leak, absent)
+        record = self._network.records[node]
+        lost = mending.given_rows(record.table) * (table.has_blanks or type(record.table) is Table)
+        self._apply(Edit({node: record._replace(table=table)}, {node: lost}))
+
+    def fit(
+        self, data: DataFrame | LazyFrame, nodes: Nodes | None = None, prior: float = 1
+    ) -> None:
+        """Fill blank rows from cases. Rows that are given, or that no case has, stay as they are.
+
+        A table counts the cases in which its node and all its parents are filled. That is unbiased
+        if whether a cell is empty does not depend on the node's own state. Noisy-MAX nodes are not
+        fitted.
+
+        Parameters
+        ----------
+        data : pandas or Dask DataFrame
+            A column for each node, read as `RequisiteInference.predict` reads it.
+        nodes : node or collection of nodes, optional
+            The tables to fill. By default, all those for which there are columns.
+        prior : float, default 1
+            What is added to the count of each state.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> import pandas as pd
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> draft.fit(pd.DataFrame({"Flu": ["yes", "yes", "no"], "Fever": ["yes", "yes", None]}))
+        >>> draft.table("Fever")
+        Fever    no   yes
+        Flu
+        no      NaN   NaN
+        yes    0.25  0.75
+        """
+        from .fitting import checked_prior, columns_in, fitted
+
+        network, count = self._network, checked_prior(prior)
+        columns, tables, left = columns_in(network, data), [], {}
+        for node in network.parents if nodes is None else network.nodes_named(nodes):
+            table = network.records[node].table
+            if lacking := [n for n in (node, *network.parents[node]) if n not in columns]:
+                if nodes is not None:
+                    raise RequisiteError(
+                        f"To fit {quoted(node)}, the data needs {listed(lacking)}."
+                    )
+                if node in columns and (table is None or table.has_blanks):
+                    left[node] = f"the data lacks {listed(lacking, 3)}"
+            elif isinstance(table, NoisyMax) and table.has_blanks:
+                left[node] = "it is noisy-MAX"
+            elif table is None or table.has_blanks:
+                tables.append(entries.whole_table(network, node))
+        self._put({table.nodes[0]: table for table in fitted(network, tables, data, count)})
+        if left:
+            warn(f"Not fitted: {shortened([f'{quoted(n)} ({why})' for n, why in left.items()])}.")
+
+    def undo(self) -> None:
+        """Take the last edit back, with any numbers that it lost. It can be repeated.
+
+        Raises
+        ------
+        RequisiteError
+            If no edit is left.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> draft.remove_node("Flu")
+        >>> draft.undo()
+        >>> draft.edges
+        (('Flu', 'Fever'),)
+        """
+        if not self._network.undo():
+            raise RequisiteError("There is no edit to undo.")
+
+    def to_model(self) -> BayesianNetwork:
+        """Return a copy as a pgmpy network, with a warning if rows are blank.
+
+        A blank row holds a uniform stand-in, which pgmpy answers from and this package does not.
+
+        Returns
+        -------
+        DiscreteBayesianNetwork
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu")
+        >>> draft.set("Flu", [0.9, 0.1])
+        >>> draft.to_model().check_model()
+        True
+        """
+        network = self._network
+        tables = {
+            node: entries.whole_table(network, node)
+            for node, parents in network.parents.items()
+            if network.has_cpd(node)
+            or can_be_built([*map(len, network.states_of([node, *parents]))])
+        }
+        whole = network.part(network.parents, tables)
+        absent = [f"all of {quoted(node)}" for node in network.parents if node not in tables]
+        if blank := shortened([*filter(None, [blank_rows_in(whole)]), *absent]):
+            warn(f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}.")
+        return adapter.discrete_network(whole)
+
+    def __copy__(self) -> Draft:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _network=copy(self._network))
+        return other
+
+    def __repr__(self) -> str:
+        counts = [self._network.row_counts(node) for node in self._network.parents]
+        given, rows = (sum(each[at] for each in counts) for at in (0, 1))
+        return (
+            f"<Draft: {counted(len(self), 'node')}, {counted(len(self.edges), 'arc')}; "
+            f"{given:,} of {counted(rows, 'row')} given>"
+        )
+
+    def _put(self, tables: Mapping[Node, Table]) -> None:
+        records = self._network.records
+        self._apply(
+            Edit({n: records[n]._replace(table=mending.or_none(t)) for n, t in tables.items()})
+        )
+
+    def _apply(self, edit: Edit) -> None:
+        self._network.edit(edit.changes)
+        if words := _in_words(edit.lost):
+            warn(f"This edit loses {words}. undo() brings them back.{edit.advice}")
+
+
+def _in_words(lost: Mapping[Node, int]) -> str:
+    return shortened(
+        [f"{counted(n, 'row')} of {quoted(node)}" for node, n in lost.items() if n > 0]
+    )

@@ -1,0 +1,195 @@
+"""A network whose nodes can be replaced, a few at a time, and put back."""
+
+from collections.abc import Mapping, Sequence
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Array, Network, Sources, State, Table
+from ..network.graph_order import cycle_in_words
+from ..network.table import can_be_built
+from .levels import CycleError, make_room
+from .mending import given_rows
+
+
+class Record(NamedTuple):
+    """All about one node.
+
+    Attributes
+    ----------
+    table
+        It has `parents` in their order, and is None while all its rows are blank.
+    place
+        The nodes are listed in the order of this number.
+    """
+
+    states: list[State]
+    parents: tuple[Node, ...] = ()
+    table: Table | None = None
+    description: str = ""
+    is_latent: bool = False
+    place: int = 0
+
+
+class _Rows(NamedTuple):
+    """What some rows of a table held. A whole copy for each row that is set would not fit."""
+
+    positions: Any
+    numbers: Array
+
+
+# For each node its new record, or None to remove it.
+Changes = Mapping[Node, Record | None]
+
+
+class EditableNetwork(Network):
+    """The network of a draft. Its mappings stay the same objects, so views of them follow it."""
+
+    advice_on_cpds = (
+        "Fill in their rows with set(); bounds() tells what an answer can be till then."
+    )
+
+    def __init__(self) -> None:
+        self.records: dict[Node, Record] = {}
+        self._parents: dict[Node, tuple[Node, ...]] = {}
+        self._children: dict[Node, dict[Node, None]] = {}
+        self._own_states: dict[Node, Sequence[State]] = {}
+        self._own_tables: dict[Node, Table] = {}
+        super().__init__(self._parents, self._children, self._own_states, self._own_tables)
+        self.is_function = self._is_function
+        self.descriptions = self._descriptions = dict[Node, str]()
+        self.latents = self._latents = set[Node]()
+        self._levels: dict[Node, int] = {}
+        self._places = 0
+        self._history: list[dict[Node, Record | _Rows | None]] = []
+        self._edition = object()
+
+    def _is_function(self, node: Node) -> bool:
+        return node in self._own_tables and self._own_tables[node].is_function
+
+    def sources_of_structure(self) -> Sources:
+        """Return what shows any edit."""
+        return Sources([(self, "_edition")])
+
+    def row_counts(self, node: Node) -> tuple[int, int]:
+        """Return how many of a node's rows are given, and how many it has."""
+        states, parents, table = self.records[node][:3]
+        rows = table.height if table else prod(len(self.records[it].states) for it in parents)
+        return (given_rows(table), rows) if len(states) > 1 else (0, 0)
+
+    def new_place(self) -> int:
+        """Return the place after all that there have been."""
+        self._places += 1
+        return self._places
+
+    def edit(self, changes: Changes) -> None:
+        """Make changes that one `undo` takes back. If they would make a cycle, nothing changes."""
+        before = {node: self.records.get(node) for node in changes}
+        self.apply(changes)
+        self._history.append({n: _difference(old, changes[n]) for n, old in before.items()})
+
+    def undo(self) -> bool:
+        """Take the last edit back, and return whether there was one."""
+        if not self._history:
+            return False
+        self.apply({node: self._restored(node, old) for node, old in self._history.pop().items()})
+        return True
+
+    def _restored(self, node: Node, old: Record | _Rows | None) -> Record | None:
+        if not isinstance(old, _Rows):
+            return old
+        table = self.table(node)
+        rows = table.rows()
+        rows[old.positions] = old.numbers
+        return self.records[node]._replace(table=table.with_rows(rows))
+
+    def apply(self, changes: Changes) -> None:
+        """Make changes for good."""
+        before = {node: self.records.get(node) for node in changes}
+        try:
+            self._rewire(changes)
+        except CycleError as error:
+            self._rewire(before)
+            (trail,) = error.args
+            cycle = cycle_in_words([*trail, trail[0]])
+            raise InvalidModelError(f"The arcs would form a cycle: {cycle}.") from None
+        last = next(reversed(self.records.values())).place if self.records else 0
+        for node, record in changes.items():
+            self._store(node, record, changes)
+        places = [it.place for node, it in changes.items() if it and not before[node]]
+        if [last, *places] != sorted([last, *places]):
+            self._sort()
+        self._edition = object()
+
+    def _rewire(self, changes: Changes) -> None:
+        parents, children = self._parents, self._children
+        for node, record in changes.items():
+            if record and node not in parents:
+                parents[node], children[node], self._levels[node] = (), {}, record.place
+        added = {}
+        for node, record in changes.items():
+            old, new = parents.get(node, ()), record.parents if record else ()
+            if old != new:
+                for parent in {*old} - {*new}:
+                    del children[parent][node]
+                parents[node] = tuple(parent for parent in old if parent in new)
+                added[node] = new
+        for node, new in added.items():
+            for parent in new:
+                if node not in children[parent]:
+                    make_room(self._levels, parents, children, (parent, node))
+                    parents[node], children[parent][node] = (*parents[node], parent), None
+            parents[node] = new
+        for node, record in changes.items():
+            if record is None and node in parents:
+                del parents[node], children[node], self._levels[node]
+
+    def _store(self, node: Node, record: Record | None, changes: Changes) -> None:
+        table = record and record.table
+        if record and len(record.states) == 1 and not table:  # there is nothing to give
+            nodes = (node, *record.parents)
+            shape = [len((changes.get(n) or self.records[n]).states) for n in nodes]
+            table = Table(nodes, np.ones(shape)) if can_be_built(shape) else None
+        parts: list[tuple[dict[Node, Any], Any]] = [
+            (self.records, record),
+            (self._own_states, record and record.states),
+            (self._own_tables, table),
+            (self._descriptions, record and record.description),
+        ]
+        for mapping, value in parts:
+            if value:
+                mapping[node] = value
+            else:
+                mapping.pop(node, None)
+        (self._latents.add if record and record.is_latent else self._latents.discard)(node)
+
+    def _sort(self) -> None:
+        for node in sorted(self.records, key=lambda node: self.records[node].place):
+            self.records[node], self._parents[node] = (
+                self.records.pop(node),
+                self._parents.pop(node),
+            )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return EditableNetwork, (), (self.name, self.records, self._places, self._history)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.name, records, self._places, history = state
+        self._history = [*history]
+        self.apply(records)
+
+
+def _difference(old: Record | None, new: Record | None) -> Record | _Rows | None:
+    """Return what must be kept to get a record back."""
+    if not (old and new and type(old.table) is type(new.table) is Table):
+        return old
+    before, after = old.table, new.table
+    is_alike = old._replace(table=None) == new._replace(table=None) and before.shape == after.shape
+    if not is_alike or before.is_function or after.is_function:
+        return old
+    rows, others = before.rows(), after.rows()
+    changed = np.flatnonzero(((rows != others) & ~(np.isnan(rows) & np.isnan(others))).any(axis=1))
+    return _Rows(changed, rows[changed])

@@ -1,0 +1,130 @@
+"""What each edit of a draft's graph would change, and which numbers it would lose."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import State, checked_states
+from ..network.states import is_missing
+from ..support.wording import quoted
+from . import mending
+from .editable import EditableNetwork, Record
+from .mending import Mended
+
+
+@dataclass
+class Edit:
+    """New records, how many given rows each node loses, and any advice on keeping them."""
+
+    changes: dict[Node, Record | None] = field(default_factory=dict)
+    lost: dict[Node, int] = field(default_factory=dict)
+    advice: str = ""
+
+    def mend(self, node: Node, record: Record, mended: Mended) -> "Edit":
+        """Give a node this record with a mended table."""
+        self.changes[node], self.lost[node] = record._replace(table=mended.table), mended.lost
+        return self
+
+
+def record_of(network: EditableNetwork, node: Node) -> Record:
+    """Return a node's record, or say that there is no such node."""
+    if node not in network:
+        raise network.unknown(node)
+    return network.records[node]
+
+
+def _require_new(network: EditableNetwork, name: Any) -> None:
+    try:
+        hash(name)
+    except TypeError:
+        raise InvalidModelError(f"The name of a node must be hashable; {name!r} is not.") from None
+    if is_missing(name):
+        raise InvalidModelError(f"{quoted(name)} cannot be the name of a node.")
+    if name in network:
+        raise InvalidModelError(f"The draft already has a node {quoted(name)}.")
+
+
+def checked_description(description: object) -> str:
+    """Return the argument `description` as text."""
+    if description is not None and not isinstance(description, str):
+        raise InvalidModelError(f"A description is text, not {description!r:.60}.")
+    return description or ""
+
+
+def add_node(network: EditableNetwork, name: Node, states: Any, description: object) -> Edit:
+    """Add a node without arcs."""
+    _require_new(network, name)
+    states, text = checked_states(name, states), checked_description(description)
+    return Edit({name: Record(states, description=text, place=network.new_place())})
+
+
+def remove_node(network: EditableNetwork, node: Node) -> Edit:
+    """Remove a node with its arcs."""
+    edit = Edit({node: None}, {node: mending.given_rows(record_of(network, node).table)})
+    for child in network.children[node]:
+        _unlink(edit, network.records[child], node, child, None)
+    return edit
+
+
+def rename(network: EditableNetwork, old: Node, new: Node) -> Edit:
+    """Give a node another name."""
+    record_of(network, old)
+    if new in network and new == old:
+        return Edit()
+    _require_new(network, new)
+    edit = Edit({old: None})
+    for node in (old, *network.children[old]):
+        record = network.records[node]
+        name, *parents = (new if each == old else each for each in (node, *record.parents))
+        table = record.table and record.table.renamed((name, *parents))
+        edit.changes[name] = record._replace(parents=(*parents,), table=table)
+    return edit
+
+
+def add_arc(network: EditableNetwork, parent: Node, child: Node) -> Edit:
+    """Add an arc, unless it is there."""
+    states, record = record_of(network, parent).states, record_of(network, child)
+    if parent in record.parents:
+        return Edit()
+    mended = mending.with_parent(record.table, parent, states)
+    return Edit().mend(child, record._replace(parents=(*record.parents, parent)), mended)
+
+
+def remove_arc(network: EditableNetwork, parent: Node, child: Node, keep: Any) -> Edit:
+    """Remove an arc."""
+    record_of(network, parent)
+    record = record_of(network, child)
+    if parent not in record.parents:
+        raise InvalidModelError(f"There is no arc from {quoted(parent)} to {quoted(child)}.")
+    index: Any = network.index(parent)
+    position = None if keep is None else index.position(keep)
+    advice = " With keep=state, the rows for that state stay." * (keep is None)
+    return _unlink(Edit(advice=advice), record, parent, child, position)
+
+
+def _unlink(edit: Edit, record: Record, parent: Node, child: Node, keep: int | None) -> Edit:
+    parents = tuple(each for each in record.parents if each != parent)
+    mended = mending.without_parent(record.table, parent, keep)
+    return edit.mend(child, record._replace(parents=parents), mended)
+
+
+def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
+    """Give a node a list of states, or rename some by ``{old: new}``."""
+    record = record_of(network, node)
+    if isinstance(states, Mapping):
+        index: Any = network.index(node)
+        name_at = {index.position(old): new for old, new in states.items()}
+        renamed = [name_at.get(at, state) for at, state in enumerate(record.states)]
+        return Edit({node: record._replace(states=checked_states(node, renamed))})
+    names = checked_states(node, states)
+    position_of: Callable[[State], int | None] = {s: at for at, s in enumerate(record.states)}.get
+    origins = [*map(position_of, names)]
+    may_be_renamed = None in origins and len(names) == len(record.states)
+    edit = Edit(advice=" To rename states, pass {old: new}." * may_be_renamed)
+    edit.mend(node, record._replace(states=names), mending.with_own_states(record.table, origins))
+    for child in network.children[node]:
+        its = network.records[child]
+        edit.mend(child, its, mending.with_parent_states(its.table, node, origins))
+    return edit

@@ -1,0 +1,125 @@
+"""The table that a node of a draft has once some numbers have been entered."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import adapter
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Allowed, NoisyMax, Table
+from ..network.blanks import allowed_by
+from ..network.evidence import read_findings
+from ..network.noisy_max import named_absent, noisy_max
+from ..network.states import is_missing
+from ..network.table import blank_table
+from ..network.typed_rows import absent_position, read_causes, read_row
+from ..support.wording import assignments, listed, quoted
+from . import mending
+from .editable import EditableNetwork
+from .edits import record_of
+
+
+def whole_table(network: EditableNetwork, node: Node) -> Table:
+    """Return a node's table, even if all its rows are blank."""
+    nodes = (node, *record_of(network, node).parents)
+    if network.has_cpd(node):
+        return network.table(node)
+    return blank_table(nodes, [*map(len, network.states_of(nodes))])
+
+
+def with_row(network: EditableNetwork, node: Node, row: Any, given: Any) -> Table:
+    """Return the table with this row wherever the parents agree with `given`."""
+    table, allowed = whole_table(network, node), _allowed(network, node, given)
+    own: Any = network.index(node)
+    numbers = read_row(own, row, f" where {assignments(given)}" if allowed else "")
+    if not isinstance(table, NoisyMax):
+        rows = table.rows()
+        rows[table.agreeing(allowed)] = numbers
+        return table.with_rows(rows)
+    if len(allowed) > 1:
+        raise InvalidModelError(
+            f"{quoted(node)} is noisy-MAX, so `given` names one cause, or none for the leak."
+        )
+    causes = {(parent, at): numbers for parent, its in allowed.items() for at in its}
+    return table.with_causes(table.sizes(), table.by_cause() | causes, None if causes else numbers)
+
+
+def _allowed(network: EditableNetwork, node: Node, given: Any) -> Allowed:
+    if given is None:
+        return {}
+    if not hasattr(given, "items"):
+        raise InvalidModelError(f"`given` is {{parent: state}}, not {given!r:.60}.")
+    _require_parents(network, node, network.nodes_named([parent for parent, _ in given.items()]))
+    if empty := [parent for parent, state in given.items() if is_missing(state)]:
+        raise InvalidModelError(f"`given` has no state for {listed(empty)}. Leave it out for any.")
+    return allowed_by(read_findings(network, given))
+
+
+def _require_parents(network: EditableNetwork, node: Node, names: Any) -> None:
+    parents = network.parents[node]
+    if strangers := [name for name in names if name not in parents]:
+        raise InvalidModelError(
+            f"{listed(strangers)} is not a parent of {quoted(node)}; its parents are "
+            f"{listed(parents)}."
+        )
+
+
+def as_noisy_max(
+    network: EditableNetwork, node: Node, effects: Any, leak: Any, absent: object
+) -> NoisyMax:
+    """Return a noisy-MAX table. The causes of a parent that `effects` lacks are blank."""
+    states, parents = record_of(network, node)[:2]
+    if effects is not None and not isinstance(effects, Mapping):
+        raise InvalidModelError(f"`effects` is {{parent: {{state: row}}}}, not {effects!r:.60}.")
+    _require_parents(network, node, network.nodes_named([*(effects or ())]))
+    if absent is None:
+        absent = "last" if 0 < (named_absent(states) or 0) == len(states) - 1 else "first"
+    position, rows, sizes = absent_position(absent, states), {}, {}
+    own: Any = network.index(node)
+    for parent in parents:
+        index: Any = network.index(parent)
+        sizes[parent] = len(index.states)
+        if (its := (effects or {}).get(parent)) is None:
+            rows.update(mending.blank_causes(parent, index.states, len(states), position > 0))
+        else:
+            rows.update(read_causes(own, index, its))
+    return noisy_max(node, sizes, rows, read_row(own, leak, " for the leak"), position)
+
+
+def from_cpd(network: EditableNetwork, cpd: Any) -> Table:
+    """Return a copy of a CPD's table, with its parents and states in the draft's order."""
+    if not adapter.is_a(cpd, "pgmpy.TabularCPD"):
+        raise InvalidModelError(f"add_cpds takes TabularCPDs, not a {type(cpd).__name__}.")
+    node, parents = cpd.variable, record_of(network, cpd.variable).parents
+    found, names = adapter.table_of(cpd)
+    if {*found.nodes[1:]} != {*parents}:
+        raise InvalidModelError(
+            f"The CPD of {quoted(node)} has the parents {listed(found.nodes[1:])}, but the draft "
+            f"gives it {listed(parents)}. Change the arcs first."
+        )
+    table: Any = found.copy()
+    for each, own, states in zip(found.nodes, names, network.states_of(found.nodes)):
+        if {*own} == {*states}:
+            origins = [*map([*own].index, states)]
+        elif [*own] == [*range(len(states))]:  # pgmpy's numbers for states that were not named
+            continue
+        else:
+            raise InvalidModelError(
+                f"The CPD of {quoted(node)} gives {quoted(each)} the states {listed(own)}, but the "
+                f"draft gives it {listed(states)}. Change them first, with set_states."
+            )
+        table = _reordered(table, each, origins)
+    arranged: Table = table.arranged(parents)
+    return arranged
+
+
+def _reordered(table: Table, node: Node, origins: list[int]) -> Table:
+    if node != table.nodes[0]:
+        return table.taken(node, origins)
+    if isinstance(table, NoisyMax) and origins not in (sorted(origins), sorted(origins)[::-1]):
+        table = table.expanded()
+    if isinstance(table, NoisyMax):
+        return mending.with_own_states(table, origins).table or table
+    return Table(table.nodes, np.take(table.values, origins, axis=0), table.blank)

@@ -1,0 +1,115 @@
+"""A node's table as a DataFrame, and back. Importing this module imports pandas."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..network import Array, Network, NoisyMax, Table
+from ..network.blanks import given_states
+from ..network.states import StateIndex, is_missing
+from ..network.typed_rows import read_row
+from ..support.display import Displayed
+from ..support.labels import index_of
+from ..support.wording import assignments, listed, quoted
+
+CAUSE_LEVELS, LEAK = ("cause", "state"), ("(leak)", "")
+
+
+class TableFrame(Displayed, pd.DataFrame):
+    """An ordinary DataFrame that a notebook shows shaded. Its parts are plain."""
+
+
+def frame_of(network: Network, table: Table) -> pd.DataFrame:
+    """Return a row for each combination of parents, or for each cause, with NaN where blank."""
+    node, *parents = table.nodes
+    if isinstance(table, NoisyMax):
+        pairs = [(p, (network.states(p) or ())[at]) for p, at in table.causes]
+        index: Any = pd.MultiIndex.from_arrays([*map(index_of, zip(*pairs, LEAK), CAUSE_LEVELS)])
+    else:
+        levels: Any = [*map(index_of, network.states_of(parents), parents)] or [pd.Index([""])]
+        # The levels stay in the order of the states, so pandas finds the rows sorted.
+        codes = np.indices(table.shape[1:] or [1]).reshape(len(levels), -1).tolist()
+        index = pd.MultiIndex(levels, codes, names=parents) if len(levels) > 1 else levels[0]
+    return TableFrame(table.rows(), index, index_of(network.states(node) or (), node))
+
+
+def names_causes(frame: Any) -> bool:
+    """Return whether a frame has a row for each cause, as `frame_of` gives it."""
+    return isinstance(frame, pd.DataFrame) and (*frame.index.names,) == CAUSE_LEVELS
+
+
+def rows_in(network: Network, table: Table, frame: Any) -> Array:
+    """Return a table's rows with those that a frame has put in. An array must have them all."""
+    node, rows = table.nodes[0], table.rows()
+    own: Any = network.index(node)
+    if isinstance(frame, pd.DataFrame):
+        positions, frame = _labelled(network, table, frame)
+        typed: Any = [pd.Series(row, frame.columns, object) for row in frame.to_numpy(object)]
+    else:
+        typed = np.array(frame, object, ndmin=2)
+        if typed.shape != rows.shape:
+            raise InvalidModelError(
+                f"The table of {quoted(node)} has {len(rows):,} rows of {table.size} numbers, but "
+                f"this has the shape {typed.shape}. Pass a DataFrame, as table() gives it."
+            )
+        positions = [*range(len(rows))]
+    if len({*positions}) < len(positions):
+        twice = next(at for at in positions if positions.count(at) > 1)
+        raise InvalidModelError(
+            f"The row of {quoted(node)}{_where(network, table, twice)} repeats."
+        )
+    for at, row in zip(positions, typed):
+        rows[at] = read_row(own, row, _where(network, table, at))
+    return rows
+
+
+def _where(network: Network, table: Table, row: int) -> str:
+    given = given_states(network, table.given(row))
+    return f" where {assignments(given)}" if given else ""
+
+
+def _labelled(network: Network, table: Table, frame: Any) -> tuple[Sequence[int], pd.DataFrame]:
+    """Return the row that each of a frame's is for, and the frame's columns of numbers."""
+    node, *parents = table.nodes
+    if isinstance(table, NoisyMax):
+        return [_row_of_cause(network, table, label) for label in frame.index], frame
+    names = [*frame.index.names]
+    if names == [None] and len(parents) == 1 and not isinstance(frame.index, pd.RangeIndex):
+        names = parents if parents[0] not in frame.columns else names
+    own: Any = network.index(node)
+    columns = [parent for parent in parents if parent not in names and parent in frame.columns]
+    if lacking := [parent for parent in parents if parent not in names and parent not in columns]:
+        raise InvalidModelError(
+            f"The frame for {quoted(node)} needs a level of its index, or a column, for each "
+            f"parent. It has none for {listed(lacking)}."
+        )
+    if strangers := [name for name in names if name is not None and name not in parents]:
+        raise InvalidModelError(f"{listed(strangers)} is not a parent of {quoted(own.node)}.")
+    positions = np.zeros(len(frame), int)
+    for parent, size in zip(parents, table.shape[1:]):
+        labels = (
+            frame[parent]
+            if parent in columns
+            else frame.index.get_level_values(names.index(parent))
+        )
+        index: Any = network.index(parent)
+        positions = positions * size + [*map(index.position, labels)]
+    return positions.astype(int).tolist(), frame.drop(columns=columns)
+
+
+def _row_of_cause(network: Network, table: NoisyMax, label: tuple[Node, Any]) -> int:
+    parent, state = label
+    if parent == LEAK[0] and (state == LEAK[1] or is_missing(state)):
+        return len(table.causes)
+    index: StateIndex | None = network.index(parent) if parent in table.nodes[1:] else None
+    cause = parent, index.position(state) if index else -1
+    if cause not in table.causes:
+        raise InvalidModelError(
+            f"{quoted(parent)}={quoted(state)} is no cause of {quoted(table.nodes[0])}. Add it "
+            "with set()."
+        )
+    return table.causes.index(cause)

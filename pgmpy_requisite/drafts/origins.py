@@ -1,0 +1,81 @@
+"""The first records of a draft, from a sketch, a graph, or a model whose tables may not fit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import adapter
+from ..ball import Node
+from ..decisions.edges import network_of
+from ..errors import InvalidModelError, RequisiteError
+from ..network import Network, State, Table, checked_states
+from ..network.graph_order import children_from, parents_first
+from ..support.wording import listed, quoted
+from . import mending
+from .editable import Record
+from .mending import Mended
+from .sketch import read_sketch
+
+DEFAULT_STATES = ("no", "yes")
+
+
+def network_for(source: Any) -> Network:
+    """Return a view of whatever a draft can start from."""
+    if source is None or isinstance(source, str):
+        parents, states = read_sketch(source or "")
+        return Network(parents, children_from(parents), states)  # type: ignore[arg-type]
+    if isinstance(source, list | tuple | Network):
+        return network_of(source)
+    if adapter.kind_of(source) in (adapter.Kind.GAUSSIAN, adapter.Kind.FUNCTIONAL):
+        raise InvalidModelError(
+            f"A draft is discrete, and a {type(source).__name__} is not. To start from its arcs, "
+            "pass list(model.edges)."
+        )
+    return adapter.described_view_of(source)
+
+
+def records_of(network: Network, states: Any) -> tuple[dict[Node, Record], dict[Node, int]]:
+    """Return each node's record, and how many given rows each has lost in mending."""
+    if states is not None and not hasattr(states, "items"):
+        raise RequisiteError("`states` maps each node to the list of its states.")
+    declared = {node: checked_states(node, its) for node, its in (states or {}).items()}
+    network.nodes_named([*declared])
+    parents_first(network.parents)
+    known = {node: _states(network, node, declared.get(node)) for node in network.parents}
+    latents, records, lost = {*network.latents}, {}, {}
+    for place, (node, parents) in enumerate(network.parents.items(), -len(known)):
+        table = None
+        if isinstance(network, adapter.TabularView) and network.has_cpd(node):
+            table, lost[node] = _mended(*adapter.table_of(network.cpd(node)), [*parents], known)
+        elif network.has_cpd(node):
+            table = mending.or_none(network.table(node).arranged([*parents]))
+        description = network.descriptions.get(node, "")
+        records[node] = Record(known[node], (*parents,), table, description, node in latents, place)
+    return records, lost
+
+
+def _states(network: Network, node: Node, declared: list[State] | None) -> list[State]:
+    own = network.own_states(node)
+    if own and declared and {*own} != {*declared}:
+        raise InvalidModelError(
+            f"`states` gives {quoted(node)} the states {listed(declared)}, but it has "
+            f"{listed(own)}. Change them afterwards, with set_states."
+        )
+    return checked_states(node, own or declared or network.states(node) or DEFAULT_STATES)
+
+
+def _mended(
+    table: Table, names: Sequence[Any], parents: Sequence[Node], states: Mapping[Node, list[State]]
+) -> Mended:
+    """Return a CPD's table as it would be if a draft had had the edits that its model has had."""
+    steps = [Mended(mending.or_none(table.copy()))]
+    for parent, own in zip(table.nodes[1:], names[1:]):
+        if parent not in parents:
+            steps.append(mending.without_parent(steps[-1].table, parent, None))
+        elif [*own] != states[parent]:
+            origins = [own.index(state) if state in own else None for state in states[parent]]
+            steps.append(mending.with_parent_states(steps[-1].table, parent, origins))
+    for parent in parents:
+        if parent not in table.nodes[1:]:
+            steps.append(mending.with_parent(steps[-1].table, parent, states[parent]))
+    last = steps[-1].table
+    return Mended(last and last.arranged(parents), sum(step.lost for step in steps))

@@ -1,0 +1,112 @@
+"""A graph typed as text: ``Season{winter, summer} -> Flu -> Fever, Cough; Age -> Flu``."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..errors import InvalidModelError
+from ..support.wording import listed, quoted, visible
+
+_QUOTED = r""""[^"\n]*"|'[^'\n]*'(?!\w)|\u201c[^\u201d\n]*\u201d"""
+_TOKEN = re.compile(
+    rf"""(?P<space>[^\S\n]+|\#[^\n]*)|(?P<end>[;\n])|(?P<comma>,)|(?P<states>\{{)
+    |(?P<right>--?>|\u2192)|(?P<left><--?|\u2190)|(?P<quoted>{_QUOTED})
+    |(?P<bare>(?:[^-;,\n{{}}<>=|:()\[\]"\#\u201c\u2190\u2192]|-(?![->]))+)""",
+    re.VERBOSE,
+)
+_STATE = re.compile(rf"""\s*(?:({_QUOTED})|([^,{{}};"\n]*?))\s*([,}}])""")
+_FILE_NAME = re.compile(
+    r"[^\n{};>]*\.(bif|bifxml|xml|xmlbif|net|xdsl|dnet?|dsc|uai|csv|xlsx|gz)", re.I
+)
+_SHOWN = 30  # characters on each side of a fault
+
+
+class Sketch(NamedTuple):
+    """Each node's parents, and the states that the text gives."""
+
+    parents: dict[str, dict[str, None]]
+    states: dict[str, list[str]]
+
+
+class _Token(NamedTuple):
+    kind: str
+    start: int
+    name: str = ""
+    states: list[str] | None = None
+
+
+def read_sketch(text: str) -> Sketch:
+    """Return what a text describes, or raise `InvalidModelError` with the place of a fault."""
+    if _FILE_NAME.fullmatch(text.strip()):
+        raise InvalidModelError(f"{quoted(text)} looks like a file. Open it with Draft.read.")
+    sketch = Sketch({}, {})
+    before: list[str] = []
+    group: list[str] = []
+    last, arrow = _Token("end", 0), ""
+    for token in _tokens(text):
+        if token.kind == "end" and last.kind in ("right", "left", "comma") and token.name == "\n":
+            continue
+        if token.kind == "name" and last.kind not in ("name", "states"):
+            sketch.parents.setdefault(token.name, {})
+            group.append(token.name)
+        elif token.kind == "states" and last.kind == "name":
+            if sketch.states.setdefault(last.name, token.states or []) != token.states:
+                earlier = listed(sketch.states[last.name])
+                raise _fault(text, token.start, f"{quoted(last.name)} has the states {earlier}")
+        elif token.kind == "name" or (token.kind == last.kind == "states"):
+            raise _fault(text, token.start, "expected '->', ',' or ';'")
+        elif last.kind not in ("name", "states") and not token.kind == last.kind == "end":
+            raise _fault(text, token.start, "expected the name of a node")
+        elif token.kind != "comma":
+            tails, heads = (before, group) if arrow == "right" else (group, before)
+            for head in heads:
+                sketch.parents[head].update(dict.fromkeys(tails))
+            before, group, arrow = [] if token.kind == "end" else group, [], token.kind
+        last = token
+    return sketch
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    position = 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            raise _fault(text, position, "an arc is '->', and a name with this sign needs quotes")
+        kind, position = match.lastgroup or "", match.end()
+        if kind == "states":
+            states, position = _states(text, position)
+            yield _Token(kind, match.start(), states=states)
+        elif kind == "bare" and (match[0].rstrip().endswith("-") or match[0][0] in "-'"):
+            raise _fault(text, match.start(), "a name that starts or ends so needs quotes")
+        elif kind in ("bare", "quoted"):
+            yield _Token(
+                "name", match.start(), match[0].strip() if kind == "bare" else match[0][1:-1]
+            )
+        elif kind != "space":
+            yield _Token(kind, match.start(), match[0])
+    yield _Token("end", len(text))
+
+
+def _states(text: str, position: int) -> tuple[list[str], int]:
+    """Return the states that follow an opening brace, and where the closing one ends."""
+    states: dict[str, None] = {}
+    while match := _STATE.match(text, position):
+        state = match[1][1:-1] if match[1] else match[2]
+        if not state or state in states:
+            problem = f"the state {quoted(state)} is given twice" if state else "expected a state"
+            raise _fault(text, match.start(1 if match[1] else 2), problem)
+        states[state], position = None, match.end()
+        if match[3] == "}":
+            return [*states], position
+    raise _fault(text, position, "expected a state, and then ',' or '}'")
+
+
+def _fault(text: str, position: int, problem: str) -> InvalidModelError:
+    start = text.rfind("\n", 0, position) + 1
+    before = visible(text[max(start, position - _SHOWN) : position])
+    after = visible(text[position : position + _SHOWN].partition("\n")[0])
+    line = text.count("\n", 0, position) + 1
+    return InvalidModelError(
+        f"Line {line}, column {position - start + 1} of the sketch: {problem}.\n"
+        f"  {before}{after}\n  {' ' * len(before)}^"
+    )

@@ -1,0 +1,188 @@
+"""What an expert has put into a workbook, taken over by its next round.
+
+Each table's sheet is written anew, with the cells and notes of the old one. An old sheet that holds
+anything else stays in the workbook under another name, so that nothing is lost.
+"""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from openpyxl import load_workbook
+
+from ...ball import Node
+from ...decisions.models import network_in
+from ...network import ROUNDING_THAT_SHOWS
+from ...support.sheets import UnsavedFormula, is_blank, open_sheets
+from ...support.warning import warn
+from ...support.wording import counted, listed, plain_text, quoted, shortened
+from .book import HELPER_HEADINGS, Answer, Book, Form
+from .cell_text import sheet_names
+from .filled_book import contents_of
+from .filled_sheet import Filled, read_form
+from .index_sheet import HEADINGS, INDEX_SHEET
+from .manifest import MARK, marked_table
+
+
+def has_drawings(data: bytes) -> bool:
+    """Return whether a workbook has parts that openpyxl does not write back whole."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = ("xl/drawings/drawing", "xl/pivot", "xl/threadedComments", "xl/embeddings")
+        return any(name.startswith(parts) for name in archive.namelist())
+
+
+def take_over(data: bytes, book: Book) -> Any:
+    """Give `book` the expert's answers, and return the workbook with just the sheets that stay."""
+    with open_sheets(io.BytesIO(data)) as sheets:
+        old, places = contents_of(sheets)
+        found = [
+            (form, name, read_form(old, form, name, sheets.whole_rows(name)), at == 0)
+            for number, form in enumerate(old.forms, 1)
+            for at, name in enumerate(places.get(number, ()))
+        ]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        workbook = load_workbook(io.BytesIO(data), rich_text=True)
+    earlier: list[Any] = []
+    overruled = {}
+    for form, name, filled, is_first in found:
+        taken = _Transfer(old, form, filled, book) if is_first else None
+        if taken and taken.overruled:
+            overruled[form.node] = taken.overruled
+        if _holds_more(workbook[name], filled, taken.lines if taken else set()):
+            earlier.append(workbook[name])
+        else:
+            del workbook[name]
+    for sheet in workbook.worksheets:
+        if sheet["A1"].value == MARK or (sheet.title == INDEX_SHEET and _is_untouched(sheet)):
+            workbook.remove(sheet)
+        elif sheet.title == INDEX_SHEET:
+            earlier.append(sheet)
+    _set_aside(workbook, earlier)
+    if overruled:
+        parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in overruled.items()]
+        warn(f"The workbook keeps its own numbers where the model's differ: {shortened(parts)}.")
+    return workbook
+
+
+def _cases(book: Book, form: Form) -> list[Hashable]:
+    """Return what each row is for, whatever the order of parents and states."""
+    network = network_in(book.model)
+    parents = [*network.parents[form.node]]
+    pairs = [
+        [(n, each) for each in its or ()] for n, its in zip(parents, network.states_of(parents))
+    ]
+    if form.causes is None:
+        return [*map(frozenset, product(*pairs))]
+    return [*(pairs[parent][state] for parent, state in form.causes), None]
+
+
+def _columns(book: Book, node: Node) -> Sequence[Hashable]:
+    return [None] if book.is_value(node) else network_in(book.model).states(node) or ()
+
+
+class _Transfer:
+    """Gives a book the answers on one old sheet.
+
+    Attributes
+    ----------
+    lines
+        The numbers of the lines that were taken over.
+    overruled
+        How many of their rows the book's model has other numbers for.
+    """
+
+    def __init__(self, old: Book, form: Form, filled: Filled, book: Book) -> None:
+        self.lines: set[int] = set()
+        self.overruled = 0
+        node, before, now = form.node, _columns(old, form.node), _columns(book, form.node)
+        answers = {at: _answer(filled, at) for at in filled.lines}
+        answers = {at: each for at, each in answers.items() if each != Answer()}
+        new = _form_for(old, form, book) if answers and {*before} == {*now} else None
+        if new is None:
+            return
+        row_of = {case: at for at, case in enumerate(_cases(book, new))}
+        cases, order, known = _cases(old, form), [*map(before.index, now)], book.known_rows(new)
+        for at, (cells, note) in answers.items():
+            if (row := row_of.get(cases[at])) is not None:
+                ordered = [cells[column] for column in order] if cells else ()
+                book.answers.setdefault(node, {})[row] = Answer(ordered, note)
+                self.lines.add(filled.lines[at].number)
+                difference = abs(known[row] - filled.rows[at, order])
+                self.overruled += bool(np.any(difference > ROUNDING_THAT_SHOWS))
+
+
+def _form_for(old: Book, form: Form, book: Book) -> Form | None:
+    """Return the node's form. One that is no longer needed but still fits has optional rows."""
+    for each in book.forms:
+        if each.node == form.node:
+            return each
+    before, now = network_in(old.model), network_in(book.model)
+    family = [form.node, *before.parents[form.node]]
+    if form.node not in now or [*now.parents[form.node]] != family[1:]:
+        return None
+    if before.states_of(family) != now.states_of(family):
+        return None
+    book.forms.append(replace(form, patterns=set()))
+    return book.forms[-1]
+
+
+def _helpers(filled: Filled) -> dict[str, int]:
+    """Return the column of each helper, the last if a heading repeats."""
+    columns = {plain_text(cell): at for at, cell in enumerate(filled.headings.cells)}
+    return {name: columns[name.lower()] for name in HELPER_HEADINGS if name.lower() in columns}
+
+
+def _answer(filled: Filled, row: int) -> Answer:
+    line, notes = filled.lines[row].cells, _helpers(filled).get("Notes")
+    note = line[notes] if notes is not None and notes < len(line) else None
+    cells = [line[at] for at in filled.entries]
+    cells = [None if isinstance(it, UnsavedFormula) or is_blank(it) else it for it in cells]
+    return Answer(cells if cells.count(None) < len(cells) else (), None if is_blank(note) else note)
+
+
+def _is_ours(cell: Any) -> bool:
+    return str(cell.style).startswith("rq ")
+
+
+def _written(sheet: Any) -> list[Any]:
+    return [it for row in sheet.iter_rows() for it in row if not is_blank(it.value) or it.comment]
+
+
+def _is_untouched(index: Any) -> bool:
+    return all(
+        _is_ours(it) and it.column <= len(HEADINGS) and not it.comment for it in _written(index)
+    )
+
+
+def _holds_more(sheet: Any, filled: Filled, taken: set[int]) -> bool:
+    """Return whether an old sheet holds anything of the expert's that is not on these lines."""
+    helpers = _helpers(filled)
+    typed = {*filled.entries, *([helpers.pop("Notes")] if "Notes" in helpers else ())}
+    ours, lines = {*filled.given, *helpers.values()}, {it.number for it in filled.lines.values()}
+
+    def is_kept(cell: Any) -> bool:
+        if cell.row <= filled.headings.number:
+            return _is_ours(cell)
+        if cell.column - 1 in typed:
+            return cell.row in taken and cell.data_type != "f"
+        return cell.column - 1 in ours and (cell.row in lines or _is_ours(cell))
+
+    return not all(is_kept(cell) and not cell.comment for cell in _written(sheet))
+
+
+def _set_aside(workbook: Any, sheets: Sequence[Any]) -> None:
+    """Rename old sheets, and take away the marks by which they would be read."""
+    names = sheet_names([f"{it.title[:21]} (earlier)" for it in sheets], workbook.sheetnames)
+    for sheet, name in zip(sheets, names):
+        sheet.title = name
+        for cell in _written(sheet):
+            if marked_table(cell.value):
+                cell.value = "From an earlier round. This sheet is not read."
+    if names:
+        warn(f"Some earlier cells have no place in the new sheets, and stay in {listed(names)}.")

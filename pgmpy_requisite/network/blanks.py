@@ -1,0 +1,75 @@
+"""The one rule for when a query needs a row that nobody has given.
+
+A row is needed if its table is requisite and its parents' states agree with the findings.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from ..ball import Node
+from ..errors import MissingCPDError
+from ..support.wording import assignments, counted, listed, quoted, shortened
+from .evidence import Findings
+from .network import Network
+from .noisy_max import NoisyMax
+from .table import Allowed, State, Table
+
+ROWS_NAMED, TABLES_NAMED = 4, 10
+
+
+def allowed_by(findings: Findings) -> dict[Node, tuple[int, ...]]:
+    """Return the positions of the states that the findings leave to each node."""
+    allowed: dict[Node, tuple[int, ...]] = {
+        node: (at,) for node, at in findings.observed.items() if at is not None
+    }
+    for node, weights in findings.weights.items():
+        if weights:
+            allowed[node] = tuple(np.flatnonzero(np.all(weights, axis=0)).tolist())
+    return allowed
+
+
+def given_states(network: Network, given: Mapping[Node, int]) -> dict[Node, State]:
+    """Return states for positions."""
+    return {n: its[at] for (n, at), its in zip(given.items(), network.states_of(given))}
+
+
+def blank_rows_in_words(network: Network, table: Table, rows: Sequence[int]) -> str:
+    """Return ``'Flu' where 'Age'='child'; 'Age'='adult'``."""
+    alone = "its leak" if isinstance(table, NoisyMax) else "its only row"
+    cases = [given_states(network, table.given(row)) for row in rows[:ROWS_NAMED]]
+    parts = [f"where {assignments(case)}" if case else alone for case in cases]
+    more = [f"{counted(len(rows) - ROWS_NAMED, 'more row')}"] * (len(rows) > ROWS_NAMED)
+    return f"{quoted(table.nodes[0])} ({'; '.join(parts + more)})"
+
+
+def needed_blanks(network: Network, tables: Sequence[Table], allowed: Allowed) -> dict[Node, str]:
+    """Return, in words, the blank rows that are needed of each of these requisite tables."""
+    rows = [(table, table.blank_rows(allowed)) for table in tables if table.has_blanks]
+    return {it.nodes[0]: blank_rows_in_words(network, it, its) for it, its in rows if its}
+
+
+def blanks_error(blanks: Mapping[Node, str], absent: Sequence[Node] = ()) -> MissingCPDError:
+    """Return the error for needed rows that are blank, and needed tables that are absent."""
+    also = f" It also needs the whole of {listed(absent)}." if absent else ""
+    return MissingCPDError(
+        f"The answer needs rows that are still blank: {shortened([*blanks.values()], TABLES_NAMED)}"
+        f".{also} Fill them in; bounds() tells what an answer can be until then.",
+        [*blanks, *absent],
+    )
+
+
+def given_tables(network: Network, nodes: Collection[Node], findings: Findings) -> list[Table]:
+    """Return the tables of requisite nodes, or raise `MissingCPDError` if a needed row is blank."""
+    try:
+        tables, fault = network.tables(nodes), None
+    except MissingCPDError as error:
+        tables, fault = [network.table(node) for node in nodes if network.is_sound(node)], error
+    if any(table.has_blanks for table in tables) and (
+        blanks := needed_blanks(network, tables, allowed_by(findings))
+    ):
+        in_order = {node: blanks[node] for node in network.in_order(blanks)}
+        raise blanks_error(in_order, fault.nodes if fault else ())
+    if fault:
+        raise fault
+    return tables

@@ -1,0 +1,82 @@
+"""Rows of probabilities as callers type them, and the causes of a noisy-MAX node."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InvalidModelError
+from ..support.wording import listed, quoted
+from .noisy_max import Cause
+from .states import StateIndex, is_missing
+from .table import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array
+
+
+def read_row(index: StateIndex, row: Any, where: str = "") -> Array:
+    """Return a distribution over a node's states, or NaN for each if the row is left blank.
+
+    `row` is a list, or ``{state: chance}``. States may be left out if the others leave nothing.
+    """
+    subject, size = f"The row of {quoted(index.node)}{where}", len(index.states)
+    if is_missing(row):
+        return np.full(size, np.nan)
+    if hasattr(row, "items"):
+        row = _by_position(index, row, subject)
+    try:
+        if isinstance(row, str | bytes | set | frozenset):
+            raise TypeError
+        numbers = np.array([np.nan if is_missing(each) else each for each in row], np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InvalidModelError(
+            f"{subject} must be a list of numbers, or {{state: number}}; got {row!r:.60}."
+        ) from None
+    if numbers.shape != (size,):
+        raise InvalidModelError(f"{subject} needs one number for each of {listed(index.states)}.")
+    return _distribution(numbers, subject)
+
+
+def _by_position(index: StateIndex, row: Any, subject: str) -> list[Any]:
+    pairs = [*row.items()]
+    by_position = {index.position(state): number for state, number in pairs}
+    if len(by_position) < len(pairs):
+        raise InvalidModelError(f"{subject} gives a state twice.")
+    return [*map(by_position.get, range(len(index.states)))]
+
+
+def _distribution(numbers: Array, subject: str) -> Array:
+    is_empty = np.isnan(numbers)
+    if is_empty.all():
+        return numbers
+    numbers[is_empty] = 0.0
+    if numbers.min() < -ROUNDING_THAT_SHOWS:  # taking the others from 1 leaves some rounding
+        raise InvalidModelError(f"{subject} holds {numbers.min():.6g}, which is below 0.")
+    total = sum(np.maximum(numbers, 0.0, out=numbers).tolist())
+    if abs(total - 1) > ROUNDING_IN_FILES + ROUNDING_IN_FLOATS:
+        hint = " Give the other states too." * bool(is_empty.any() and total < 1)
+        raise InvalidModelError(f"{subject} sums to {total:.6g}; it must sum to 1.{hint}")
+    return numbers if abs(total - 1) <= ROUNDING_IN_FLOATS else numbers / total
+
+
+def read_causes(own: StateIndex, parent: StateIndex, effects: Any) -> dict[Cause, Array]:
+    """Return the row of each state that ``{state: row}`` lists for a parent."""
+    if not isinstance(effects, Mapping):
+        raise InvalidModelError(
+            f"The effects of {quoted(parent.node)} on {quoted(own.node)} are {{state: row}}, with "
+            f"each state in which it acts; got {effects!r:.60}."
+        )
+    rows = {
+        (parent.node, parent.position(state)): read_row(
+            own, row, f" for the cause {quoted(parent.node)}={quoted(state)}"
+        )
+        for state, row in effects.items()
+    }
+    if len(rows) < len(effects):
+        raise InvalidModelError(f"The effects of {quoted(parent.node)} give a state twice.")
+    return rows
+
+
+def absent_position(absent: object, states: Sequence[Any]) -> int:
+    """Return the position that the argument `absent` names."""
+    if not isinstance(absent, str) or absent not in ("first", "last"):
+        raise InvalidModelError(f'`absent` is "first" or "last", not {absent!r}.')
+    return 0 if absent == "first" else len(states) - 1
