@@ -26,6 +26,7 @@ PARTS = (
     "ball",
     "decisions",
     "elicitation",
+    "building",
     "files",
     "pictures",
 )

@@ -178,7 +178,6 @@ def test_a_draft_with_no_numbers_goes_wherever_a_graph_does():
     assert list(rq.prune(draft, "C", ["B"]).model.edges) == [("B", "C")]
     assert ">D<" in rq.draw(draft).svg
     assert rq.InfluenceDiagram(draft, ["B"], ["D"]).requisite().now.probability_nodes == {
-        "A",
         "C",
         "D",
     }
@@ -195,3 +194,11 @@ def test_the_commands_know_of_blanks(tmp_path):
     assert [bounds["low"]["yes"], bounds["high"]["yes"]] == pytest.approx([0.05, 0.8])
     assert "0.050000  0.800000" in run("bounds", path, "-q", "Flu")[0]
     assert "Season=summer  0.7500" in run("audit", path, "-q", "Flu", "--rows")[0]
+
+
+@pytest.mark.parametrize("end", FORMATS)
+def test_remarks_of_version_3_still_open(end):
+    draft = rq.Draft.read(Path(__file__).parent / "formats" / "fixtures" / f"partial-v3{end}")
+    np.testing.assert_equal(draft.table("Flu").to_numpy(), [[0.8, 0.2], [np.nan, np.nan]])
+    np.testing.assert_equal(draft.table("Fever")["yes"].tolist(), [0.75, np.nan, 0.125])
+    assert draft.table("Cold").isna().all(axis=None)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import adapter
@@ -363,7 +364,9 @@ class Draft(Displayed, Owner):
             self._apply(Edit({node: record._replace(table=None)}))
             return
         table = entries.whole_table(self._network, node)
-        is_flat = not hasattr(frame, "columns") and len(frame) == table.height  # type: ignore[arg-type]
+        is_flat = (
+            not hasattr(frame, "columns") and len(np.array(frame, object, ndmin=2)) == table.height
+        )
         if isinstance(table, NoisyMax) and not names_causes(frame) and not is_flat:
             table = table.expanded()
         self._put({node: table.with_rows(rows_in(self._network, table, frame))})

@@ -89,13 +89,11 @@ def _labelled(network: Network, table: Table, frame: Any) -> tuple[Sequence[int]
         )
     if strangers := [name for name in names if name is not None and name not in parents]:
         raise InvalidModelError(f"{listed(strangers)} is not a parent of {quoted(own.node)}.")
+    # By position, since pandas would take a level's number for a name that is a number.
+    levels = pd.DataFrame([*frame.index] if names[1:] else {0: frame.index}, dtype=object)
     positions = np.zeros(len(frame), int)
     for parent, size in zip(parents, table.shape[1:]):
-        labels = (
-            frame[parent]
-            if parent in columns
-            else frame.index.get_level_values(names.index(parent))
-        )
+        labels = frame[parent] if parent in columns else levels.iloc[:, names.index(parent)]
         index: Any = network.index(parent)
         positions = positions * size + [*map(index.position, labels)]
     return positions.astype(int).tolist(), frame.drop(columns=columns)

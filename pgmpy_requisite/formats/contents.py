@@ -134,8 +134,11 @@ def _ids_for(names: Sequence[str], pattern: str) -> dict[str, str]:
     return ids
 
 
-def contents_of(model: Model) -> Contents:
-    """Return a model's contents, once its arcs, states and tables have been checked."""
+def contents_of(model: Model, has_noisy_max: bool = False) -> Contents:
+    """Return a model's contents, once its arcs, states and tables have been checked.
+
+    `has_noisy_max` tells whether the format holds such a node by its causes.
+    """
     network = network_in(model)
     parents_first(network.parents)
     roles: dict[Any, Role] = dict.fromkeys(network.parents, "chance")
@@ -174,7 +177,7 @@ def contents_of(model: Model) -> Contents:
             network.descriptions.get(node, ""),
             noisy,
         )
-    _warn_of_changes(model, [node for node in too_large if tables[node]])
+    _warn_of_changes(model, [node for node in too_large if tables[node] and not has_noisy_max])
     more = {"blank": blanks, "noisy_max": causes, "too_large": [*map(str, too_large)]}
     remarked = {**remarks_on(model), **{key: its for key, its in more.items() if its}}
     return Contents(network.name, variables, remarked, {name: name for name in variables})

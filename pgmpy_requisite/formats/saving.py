@@ -80,7 +80,7 @@ def save(model: Model, path: FilePath) -> None:
     if extension == ".csv":
         lines = arc_lines(model)
     elif extension in _WRITERS:
-        lines = _WRITERS[extension](contents_of(model))
+        lines = _WRITERS[extension](contents_of(model, has_noisy_max=extension == ".xdsl"))
     else:
         raise FileFormatError(
             f"{name}: The extension names the format: .bif, .xmlbif, .net, .xdsl or .dne, or .csv "

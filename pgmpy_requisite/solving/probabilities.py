@@ -1,11 +1,13 @@
 """The factors of a query: its requisite CPDs and likelihoods, given the evidence."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import count
 from typing import Any
 
 from ..ball import Ball, Node
 from ..network import Network, NoisyMax, Table
 from ..network.evidence import Findings
+from ..network.graph_order import ancestors_first
 from .products import Factor, sliced
 
 _STRONGEST = object()
@@ -35,11 +37,12 @@ class Probabilities:
         self.known = {node: at for node, at in findings.observed.items() if at is not None}
         self.tables: dict[Node, Sequence[Table]] = {it.nodes[0]: [it] for it in tables}
         self._links: dict[Node, list[Factor]] = {}
+        self._ranks: dict[Node, int] = {}
         if noisy := [it for it in tables if isinstance(it, NoisyMax) and not is_expanded(it)]:
-            parents = network.in_order({parent for it in noisy for parent in it.nodes[1:]})
-            rank = {parent: at for at, parent in enumerate(parents)}
+            nodes = network.in_order({node for it in tables for node in it.nodes})
+            self._ranks.update(zip(ancestors_first(network.parents, nodes), count()))
             for table in noisy:
-                self._add_chain(table, rank.__getitem__)
+                self._add_chain(table)
         self._cpds = {
             node: [*map(self.factor_of, its), *self._links.get(node, ())]
             for node, its in self.tables.items()
@@ -49,11 +52,13 @@ class Probabilities:
             for node, likelihoods in findings.weights.items()
         }
 
-    def _add_chain(self, table: NoisyMax, rank: Callable[[Node], int]) -> None:
+    def _add_chain(self, table: NoisyMax) -> None:
         node, (leak, *effects) = table.nodes[0], table.effects
         if not effects:
             return
-        effects.sort(key=lambda effect: rank(effect.nodes[1]))
+        effects.sort(key=lambda effect: self._ranks[effect.nodes[1]])
+        self._ranks.update((it.nodes[0], self._ranks[it.nodes[1]]) for it in effects)
+        self._ranks[leak.nodes[0]] = self._ranks[effects[0].nodes[0]]
         self.tables[node] = [leak, *effects]
         if self.known.get(node) == table.absent:  # then so is each draw, and no chain ties them
             self.known.update((each.nodes[0], table.absent) for each in self.tables[node])
@@ -78,7 +83,11 @@ class Probabilities:
         for node, weights in self._weights.items():
             if node in ball.top and node not in ball.checked:
                 factors += weights
-        return factors
+        return sorted(factors, key=self._rank) if self._links else factors
+
+    def _rank(self, factor: Factor) -> int:
+        """Return a factor's place along the chains. The core tries eliminating in that order."""
+        return max((self._ranks.get(node, 0) for node in factor.nodes), default=0)
 
     def besides(self, tables: Collection[Table], ball: Ball) -> list[Factor]:
         """Return all the factors but those of some of `tables`."""

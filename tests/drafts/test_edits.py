@@ -106,7 +106,7 @@ def test_edits_that_lose_nothing_change_no_posterior(generators):
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             draft.add_arc(a, b)
-            draft.add_node("new", ["abc"] + ["d"])
+            draft.add_node("new", ["a", "b", "c"])
             draft.add_arc("new", b)
             draft.rename(a, "other")
             draft.set_states(b, draft.states[b][::-1])

@@ -57,11 +57,11 @@ def test_a_cpd_is_matched_by_its_state_names():
 def test_a_table_is_shaded_and_its_names_stay_text():
     draft = rq.Draft('"<b>A" -> B{<i>, no}')
     draft.set("B", [0.25, 0.75], given={"<b>A": "no"})
-    page = draft.table("B")._repr_mimebundle_()["text/html"]
+    page = draft.table("B")._repr_html_()
     assert "background" in page
     assert "&lt;b&gt;A" in page
     assert "<i>" not in page
-    assert "<b>A" not in draft._repr_mimebundle_()["text/html"]
+    assert "<b>A" not in draft._repr_html_()
 
 
 CASES = pd.DataFrame(

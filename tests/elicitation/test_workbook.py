@@ -86,7 +86,7 @@ def test_a_sheet_has_what_an_expert_needs(path):
     assert links == ["'Age'!A1", "'Flu'!A1", "'Fever'!A1"]
     sheet = book["Flu"]
     assert [cell.value for cell in sheet[6]] == [
-        *("Season", "Age", "yes", "no", "Sum", "Check", "Needed", "Notes")
+        *("Season", "Age", "yes", "no", "Sum", "Check", "Needed", "Order", "Notes")
     ]
     assert [cell.value for cell in sheet["G"][6:]] == ["needed"] * 3 + ["optional"] * 3
     assert sheet.freeze_panes == "C7"
@@ -141,7 +141,7 @@ def test_libreoffice_works_out_the_sums_and_saves_a_book_that_reads(path):
     saved = saved_by_libreoffice(path)
     assert_reads_right(saved)
     book = openpyxl.load_workbook(saved, data_only=True)
-    assert book["Start here"]["A7"].value == "Progress: 6 of 6 rows done"
+    assert book["Start here"]["A9"].value == "Progress: 6 of 6 rows done"
     assert [cell.value for cell in book["Flu"][7][4:6]] == [1, "ok"]
 
 
@@ -180,7 +180,7 @@ def test_every_problem_is_reported_at_once_by_sheet_and_cell(path):
         (lambda book: book["Flu"].append(["winter", "child", 1, 0]), "other numbers in row 7"),
         (lambda book: book.remove(book["Structure"]), "has lost the hidden sheet"),
         (lambda book: book["Structure"].cell(2, 1, "|{}|"), "structure has been changed"),
-        (lambda book: book["Structure"].cell(1, 2, 2), "format version 2.*Upgrade"),
+        (lambda book: book["Structure"].cell(1, 2, 3), "format version 3.*Upgrade"),
     ],
 )
 def test_a_broken_workbook_is_refused_with_its_cause(edit, message, path):

@@ -76,7 +76,9 @@ def test_sensitivity_and_decisions_agree_with_the_expanded_table(generators):
         models = twins(rng)
         evidence = {"n5": Joint(models[1]).draw(rng)["n5"]}
         frames = [rq.sensitivity(model, "n1", "s0", evidence) for model in models]
-        assert_close(*(np.sort(frame["derivative"]) for frame in frames), 1e-9)
+        ours, plain = ({repr(row[:3]): row[-1] for row in it.itertuples(False)} for it in frames)
+        # An expanded table can be a function, and so be left out, though its causes are not.
+        assert_close([ours[entry] for entry in plain], list(plain.values()), 1e-9)
         joint = Joint(models[1])
         worth = rng.normal(size=(len(joint.states["n4"]), 2))
         diagram = rq.InfluenceDiagram([*models[0].edges, ("n4", "U"), ("D", "U")], ["D"], ["U"])
@@ -115,6 +117,18 @@ def test_a_hundred_parents_need_no_table(end, tmp_path):
     assert len(rq.prune(model, 0, {"sign": "yes"}, absorb_hidden=True).model) == 101
     with pytest.raises(rq.TooLargeError, match="'sign', with 100 parents"):
         model.get_cpds("sign").values.sum()
+
+
+def test_chains_that_share_their_causes_are_followed_side_by_side():
+    rng, states = np.random.default_rng(0), dict.fromkeys([*range(300), *"abcdefgh"], ("no", "yes"))
+    signs = [
+        rq.NoisyMaxCPD(sign, {k: {"yes": [0.5, 0.5]} for k in causes}, [0.9, 0.1], states)
+        for sign in "abcdefgh"
+        for causes in [rng.permutation(300)[:150].tolist()]
+    ]
+    model = network(*signs, *(binary(k, [], 0.02, states=states) for k in range(300)))
+    cost = rq.RequisiteInference(model).cost(0, dict.fromkeys("abcdefgh", "yes"))
+    assert cost.operations < 2**8 * 8 * 150 * 30
 
 
 def test_once_the_table_is_edited_it_is_the_cpd():

@@ -44,7 +44,7 @@ def test_the_compiled_ball_makes_the_marks_of_the_python_one(generators, whole):
         )
         assert set(cpds) == set(ball.top)
         assert set(columns) == {*ball.checked, *(node for node in bouncing if node in ball.top)}
-        assert (cpds, columns) == gather(view, targets, findings, whole)[1:]
+        assert (cpds, columns) == gather(view, targets, findings, whole)[1:3]
 
 
 def test_every_way_into_the_core_gives_the_same_bits(generators):

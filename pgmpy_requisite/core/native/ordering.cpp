@@ -16,17 +16,43 @@ constexpr double kMostEffort = 5e7;
 constexpr double kPatienceForRestarts = 3;
 // A search gives up where it cannot get below this many entries.
 constexpr double kEntriesBeyondReach = 1e14;
+// Following the tables is tried only where the best order has this many entries for each.
+constexpr double kEntriesWorthFollowing = 500;
 
 // On grids and on networks unrolled over time, this beats any greedy order.
-Order advancing_front(const Product& product, Goal goal, double to_beat, Arena& arena) {
+Span<Variable> farthest_first(const Product& product, Arena& arena) {
+    List<Variable> variables(arena, product.sizes.size);
+    for (auto variable = Variable(product.sizes.size); variable-- > 0;) variables.push(variable);
+    return variables;
+}
+
+// Each variable goes after its last table, which suits chains that are listed side by side.
+Span<Variable> following_the_tables(const Product& product, Arena& arena) {
+    const Span<Index> last = arena.filled<Index>(product.sizes.size, 0);
+    for (Index slot = 0; slot < product.tables.size; ++slot) {
+        for (const Axis& axis : product.tables[slot].axes) last[axis.variable] = slot;
+    }
+    const Span<Variable> variables = farthest_first(product, arena);
+    std::sort(variables.begin(), variables.end(), [&](Variable a, Variable b) {
+        return std::pair(last[a], b) < std::pair(last[b], a);
+    });
+    return variables;
+}
+
+// Eliminates in the given order, but for the kept variables that must wait or stay.
+Order advancing_front(const Product& product, Goal goal, Span<Variable> given, double to_beat,
+                      Arena& arena) {
     Arena scratch;
     EliminationGraph graph(product, scratch);
-    List<Variable> variables(arena, product.sizes.size);
-    const Variable last = turn_of_kept(goal) == Turn::kNever ? product.kept : 0;
+    List<Variable> variables(arena, given.size);
     double entries = 0;
-    for (auto variable = Variable(product.sizes.size); variable-- > last && entries < to_beat;) {
-        entries += graph.eliminate(variable, graph.neighbours(variable));
-        variables.push(variable);
+    for (const Turn turn : {Turn::kFirst, Turn::kLater}) {
+        for (const Variable variable : given) {
+            if (turn != (variable < product.kept ? turn_of_kept(goal) : Turn::kFirst)) continue;
+            if (entries >= to_beat) return {variables, entries};
+            entries += graph.eliminate(variable, graph.neighbours(variable));
+            variables.push(variable);
+        }
     }
     return {variables, entries};
 }
@@ -59,8 +85,13 @@ bool is_worth_a_search(const Product& product, const Order& order, double uses) 
 Order searched_order(const Product& product, Goal goal, Order best, double uses, Arena& arena,
                      Host& host) {
     const auto to_beat = [&] { return std::min(best.entries, kEntriesBeyondReach); };
-    const Order front = advancing_front(product, goal, to_beat(), arena);
-    if (front.entries < to_beat()) best = front;
+    const auto try_front = [&](Span<Variable> given) {
+        const Order front = advancing_front(product, goal, given, to_beat(), arena);
+        if (front.entries < to_beat()) best = front;
+    };
+    try_front(farthest_first(product, arena));
+    if (best.entries > kEntriesWorthFollowing * double(product.tables.size))
+        try_front(following_the_tables(product, arena));
 
     Arena scratch;
     MinFill start(product, goal, scratch);

@@ -17,7 +17,7 @@ Order greedy_order(const Product& product, Goal goal, Arena& arena);
 // Returns whether a search is likely to save more than it costs, if the order has this many uses.
 bool is_worth_a_search(const Product& product, const Order& order, double uses);
 
-// Tries one advancing front, weighted min-fill and seeded restarts against the best order so far.
+// Tries two advancing fronts, weighted min-fill and seeded restarts against the best order so far.
 Order searched_order(const Product& product, Goal goal, Order best, double uses, Arena& arena,
                      Host& host);
 

@@ -41,6 +41,12 @@ def farthest(graph: Graph, sizes: Sizes, variable: int) -> float:
     return 0
 
 
+def following(scopes: Sequence[Scope]) -> Score:
+    """Let each variable go after its last table, which suits chains listed side by side."""
+    last = {variable: at for at, scope in enumerate(scopes) for variable in scope}
+    return lambda graph, sizes, variable: last[variable]
+
+
 def greedy_order(
     scopes: Sequence[Scope], sizes: Sizes, turns: Mapping[int, int], score: Score
 ) -> Order:

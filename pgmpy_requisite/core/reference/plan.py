@@ -12,6 +12,7 @@ from .ordering import (
     Order,
     Score,
     farthest,
+    following,
     greedy_order,
     least_fill,
     smallest_result,
@@ -72,7 +73,8 @@ class Plan:
                 return
             order = self._order(smallest_result)
         if self._is_costly(order.entries):
-            order = min(order, self._order(farthest), self._order(least_fill))
+            scores = farthest, following([table.scope for table in self._tables]), least_fill
+            order = min(order, *map(self._order, scores))
         if order.entries >= HOPELESS_ENTRIES:
             self.operations = min(order.entries, 10**299)
             self.peak_bytes = BYTES_PER_ENTRY * self.operations

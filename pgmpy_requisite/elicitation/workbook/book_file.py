@@ -28,7 +28,8 @@ def write_workbook(
     """Write a new workbook, or with `update`, the next round of the one that is there."""
     from openpyxl import Workbook
 
-    from .earlier_round import has_drawings, take_over
+    from .earlier_round import take_over
+    from .reopening import has_drawings
 
     if not os.fspath(path).lower().endswith(".xlsx"):
         raise RequisiteError(f"{os.fspath(path)}: The name of a workbook must end in .xlsx.")

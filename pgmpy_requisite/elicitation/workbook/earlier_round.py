@@ -5,15 +5,12 @@ anything else stays in the workbook under another name, so that nothing is lost.
 """
 
 import io
-import warnings
-import zipfile
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
-from openpyxl import load_workbook
 
 from ...ball import Node
 from ...decisions.models import network_in
@@ -27,13 +24,7 @@ from .filled_book import contents_of
 from .filled_sheet import Filled, read_form
 from .index_sheet import HEADINGS, INDEX_SHEET
 from .manifest import MARK, marked_table
-
-
-def has_drawings(data: bytes) -> bool:
-    """Return whether a workbook has parts that openpyxl does not write back whole."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = ("xl/drawings/drawing", "xl/pivot", "xl/threadedComments", "xl/embeddings")
-        return any(name.startswith(parts) for name in archive.namelist())
+from .reopening import opened
 
 
 def take_over(data: bytes, book: Book) -> Any:
@@ -45,9 +36,7 @@ def take_over(data: bytes, book: Book) -> Any:
             for number, form in enumerate(old.forms, 1)
             for at, name in enumerate(places.get(number, ()))
         ]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        workbook = load_workbook(io.BytesIO(data), rich_text=True)
+    workbook = opened(data)
     earlier: list[Any] = []
     overruled = {}
     for form, name, filled, is_first in found:

@@ -56,7 +56,7 @@ def add_styles(workbook: Any) -> None:
         "entry first": {"fill": _fill("FFD699"), "border": _BOX},
         "question": {
             "font": _font(bold=True, color="1F3A5F"),
-            "alignment": Alignment(vertical="bottom", wrap_text=True),
+            "alignment": Alignment("left", "bottom", wrap_text=True, indent=1),
         },
         "entry optional": {"font": grey, "fill": _fill("EEEEEE"), "border": _BOX},
         "figure": {"border": _BOX, "alignment": _CENTRED},

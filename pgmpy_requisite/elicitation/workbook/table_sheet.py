@@ -20,6 +20,7 @@ FIRST_ROW = HEADINGS_ROW + 1
 POINTS_IN_A_LINE = 16
 # Frozen columns wider than this would leave no room to scroll in.
 WIDEST_FROZEN = 70
+WIDEST_CONDITION = 34
 ROWS_STRESSED = 10
 # Finding the line with "any" that covers a row takes a formula over all the rows.
 MOST_ROWS_CHECKED_FOR_ANY = 300
@@ -202,7 +203,9 @@ class TableSheet:
         widths[-1] = fit_column(sheet, self.column_of["Notes"], [], least=36)
         for at, width in enumerate(widths[: len(self.form.given)]):
             condition = width_of(sheet.cell(HEADINGS_ROW - 1, at + 1).value or "")
-            widths[at] = fit_column(sheet, at + 1, [], least=max(width, min(24, condition // 2)))
+            widths[at] = fit_column(
+                sheet, at + 1, [], least=max(width, min(WIDEST_CONDITION, condition + 3))
+            )
         lines = max(ceil(width_of(text) / (w - 3)) for text, w in zip(self.headings, widths))
         sheet.row_dimensions[HEADINGS_ROW].height = POINTS_IN_A_LINE * lines + 6
         rooms = [*widths[: len(self.form.given)], sum(widths[len(self.form.given) :])]
