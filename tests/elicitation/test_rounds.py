@@ -91,9 +91,9 @@ def test_cells_with_no_place_in_the_new_round_stay_on_their_old_sheet(tmp_path):
 
 def test_a_released_workbook_can_have_a_second_round(tmp_path):
     (path := tmp_path / "flu.xlsx").write_bytes((FIXTURES / "network-v1.xlsx").read_bytes())
-    rq.audit(books.SKETCH, books.QUERY, books.STATES).to_excel(path, update=True)
+    with pytest.warns(UserWarning, match=r"stay in 'Flu \(earlier\)'\.$"):  # it has a formula
+        rq.audit(books.SKETCH, books.QUERY, books.STATES).to_excel(path, update=True)
     books.assert_reads_right(path)
-    assert not [name for name in openpyxl.load_workbook(path).sheetnames if "earlier" in name]
 
 
 def test_a_round_that_libreoffice_saved_is_taken_over_whole(tmp_path):
