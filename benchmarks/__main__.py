@@ -27,6 +27,7 @@ PARTS = (
     "decisions",
     "elicitation",
     "building",
+    "questions",
     "files",
     "pictures",
 )

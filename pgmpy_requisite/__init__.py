@@ -66,6 +66,7 @@ __all__ = [
     "read_workbook",
     "requisite",
     "sensitivity",
+    "unroll",
     "write_model",
 ]
 
@@ -100,6 +101,7 @@ _MODULE_OF = {
     "read_workbook": "elicitation",
     "requisite": "sets",
     "sensitivity": "elicitation",
+    "unroll": "adapter.dynamic",
     "write_model": "formats.saving",
 }
 
@@ -130,6 +132,7 @@ def unload_ipython_extension(shell: Any) -> None:
 if TYPE_CHECKING:
     from .acceleration import Acceleration, accelerate
     from .adapter.cpds import NoisyMaxCPD
+    from .adapter.dynamic import unroll
     from .core import backend
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
     from .drafts import Draft

@@ -42,7 +42,7 @@ def _engine(key: _Same) -> RequisiteInference:
 
 def engine_for(model: Any) -> RequisiteInference:
     """Return an engine. It follows edits, so it can serve all of pgmpy's engines on the model."""
-    require(adapter.keeps_numpy_arrays())
+    require(adapter.keeps_numpy_arrays() and not adapter.is_dynamic(model))
     return _engine(_Same(model))
 
 

@@ -12,6 +12,7 @@ from .building import (
     submodel,
 )
 from .bundled import bundled_example, example_from_pgmpy
+from .dynamic import Unrolled, is_dynamic, slices_reached_by
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
@@ -27,6 +28,7 @@ __all__ = [
     "Kind",
     "LinearGaussian",
     "TabularView",
+    "Unrolled",
     "bundled_example",
     "cpd_of",
     "cpds_of",
@@ -41,10 +43,12 @@ __all__ = [
     "gaussian_cpd",
     "inference_base",
     "is_a",
+    "is_dynamic",
     "keeps_numpy_arrays",
     "kind_of",
     "likelihoods_of",
     "progress_is_wanted",
+    "slices_reached_by",
     "submodel",
     "table_of",
     "tabular_cpd",

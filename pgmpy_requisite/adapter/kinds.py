@@ -32,7 +32,7 @@ _UNDIRECTED = (
 _HIDDEN_CAUSES = "Pass a DAG with a latent parent in place of each arc that has two heads."
 _ADVICE = {
     "pgmpy.DynamicBayesianNetwork": (
-        "Unroll it into an ordinary Bayesian network over the time slices that you need."
+        "Unroll it over the slices that you need, with unroll(dbn, slices)."
     ),
     "pgmpy.PDAG": "Some of its arcs have no direction; choose them with to_dag().",
     "pgmpy.ADMG": _HIDDEN_CAUSES,

@@ -15,14 +15,16 @@ if TYPE_CHECKING:
     # Each of pgmpy's directed models is one of these.
     Graph: TypeAlias = networkx.DiGraph
     BayesianNetwork: TypeAlias = models.DiscreteBayesianNetwork
+    DynamicNetwork: TypeAlias = models.DynamicBayesianNetwork
     DiscreteFactor: TypeAlias = discrete.DiscreteFactor
     TabularCPD: TypeAlias = discrete.TabularCPD
     UndirectedGraph: TypeAlias = networkx.Graph
     DataFrame: TypeAlias = pandas.DataFrame
+    Series: TypeAlias = pandas.Series[float]
     LazyFrame: TypeAlias = dask.dataframe.DataFrame
 else:  # importing them takes seconds
     Graph = BayesianNetwork = DiscreteFactor = TabularCPD = UndirectedGraph = Any
-    DataFrame = LazyFrame = Any
+    DataFrame = DynamicNetwork = LazyFrame = Series = Any
 
 
 class Evidence(Protocol):

@@ -11,7 +11,7 @@ from .parts import by_node, misfit, same_parents
 from .tables import table_of
 
 
-class _Lazy(dict[Node, Any]):
+class Lazy(dict[Node, Any]):
     """A dict that asks a function for what it lacks. Looking up the rest needs no Python call."""
 
     def __init__(self, find: Callable[[Node], Any]) -> None:
@@ -30,12 +30,12 @@ class TabularView(Network):
     def __init__(
         self, model: Any, parents: Arcs, children: Arcs, states: Mapping[Node, Sequence[State]]
     ) -> None:
-        self._read_tables = _Lazy(self._read)
+        self._read_tables = Lazy(self._read)
         super().__init__(parents, children, states, self._read_tables)
         self.model = model
         self._cpds = by_node(model.cpds)
         self._misfits: list[Node] | None = None
-        self._functions = _Lazy(self._read_as_function)
+        self._functions = Lazy(self._read_as_function)
         self.is_function = self._functions.__getitem__
 
     def has_cpd(self, node: Node) -> bool:
@@ -96,7 +96,7 @@ class TabularView(Network):
         if names != (layouts := self._layouts_for(table.nodes)):
             for parent, own, states in zip(table.nodes, names, layouts):
                 if own != states:
-                    table = table.taken(parent, _positions(node, parent, own, states))
+                    table = table.taken(parent, positions_in(node, parent, own, states))
         self._read_tables[node], self._functions[node] = table, table.is_function
         return table
 
@@ -122,7 +122,7 @@ class TabularView(Network):
         return self.states_of(nodes)
 
 
-def _positions(
+def positions_in(
     child: Node, parent: Node, in_child: Sequence[State], states: Sequence[State]
 ) -> list[int]:
     """Return where the child's CPD lists each of the parent's states."""

@@ -24,6 +24,8 @@ class Ball:
     bouncing
         Unobserved nodes that also bounce a ball from a parent, as an observed child of theirs
         would. That is how a likelihood on a node acts.
+    intervened
+        Observed nodes that were set from outside. They stop a ball from a parent too.
     top, bottom
         The nodes that have sent the ball to their parents, and to their children.
     checked
@@ -38,6 +40,7 @@ class Ball:
     observed: Container[Node]
     is_deterministic: Callable[[Node], bool]
     bouncing: Container[Node] = ()
+    intervened: Container[Node] = field(default=(), kw_only=True)
     top: dict[Node, int] = field(default_factory=dict)
     bottom: dict[Node, int] = field(default_factory=dict)
     checked: dict[Node, int] = field(default_factory=dict)
@@ -65,7 +68,7 @@ class Ball:
                     falling += children[node]
             for node in from_parent:  # step 3d
                 if node in observed:
-                    if node not in top:
+                    if node not in top and node not in self.intervened:
                         top[node] = clock
                         rising += parents[node]
                         checked.setdefault(node, clock)
@@ -78,3 +81,7 @@ class Ball:
                         rising += parents[node]
         self.clock = clock
         return self
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        for name, value in {"intervened": (), **state[1]}.items():  # which release 0.1.0 lacks
+            setattr(self, name, value)

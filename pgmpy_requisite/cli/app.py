@@ -14,6 +14,7 @@ from ..errors import RequisiteError
 from ..support.wording import visible
 from .audits import audit, bounds
 from .decisions import decide
+from .diagnosis import diagnose
 from .drawings import draw
 from .predictions import predict
 from .query_commands import prune, query, sets
@@ -70,7 +71,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[sets, query, prune, predict, audit, bounds, decide, draw, run_script],
+    commands=[sets, query, prune, predict, diagnose, audit, bounds, decide, draw, run_script],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="pgmpy-requisite")

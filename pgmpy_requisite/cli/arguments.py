@@ -14,7 +14,7 @@ from ..errors import RequisiteError
 from ..formats.examples import BNLEARN_NETWORKS, bundled, example_model
 from ..formats.loading import load
 from ..network import Network
-from ..network.evidence import Findings, read_findings
+from ..network.evidence import Findings, intervene, read_findings
 from ..network.states import EMPTY
 from ..support.wording import listed, plain_text, quoted, suggestion
 from .output import working
@@ -41,6 +41,13 @@ def evidence_option(needs_states: bool) -> Callable[[Command], Command]:
     metavar = "NODE=STATE" if needs_states else "NODE[=STATE]"
     help = "An observed node. Repeat it for more."
     return click.option("-e", "--evidence", "observed", multiple=True, metavar=metavar, help=help)
+
+
+def do_option(needs_states: bool) -> Callable[[Command], Command]:
+    """Return the ``--do`` option."""
+    metavar = "NODE=STATE" if needs_states else "NODE[=STATE]"
+    help = "An intervention: a node that is set from outside. Repeat it for more."
+    return click.option("--do", "intervened", multiple=True, metavar=metavar, help=help)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
@@ -82,8 +89,10 @@ def nodes_named(network: Network, texts: Iterable[str]) -> list[Node]:
     return list(dict.fromkeys(node_named(network, text) for text in texts))
 
 
-def evidence_in(network: Network, observed: Sequence[str]) -> tuple[dict[Node, str], list[Node]]:
-    """Return the nodes of ``-e`` that have a state, and those that have none."""
+def evidence_in(
+    network: Network, observed: Sequence[str], option: str = "-e", needs_states: bool = False
+) -> tuple[dict[Node, str], list[Node]]:
+    """Return the nodes of ``-e`` or ``--do`` that have a state, and those that have none."""
     given: dict[Node, str | None] = {}
     for text in observed:
         name, equals, state = (text, "", "") if text in network else text.partition("=")
@@ -92,27 +101,39 @@ def evidence_in(network: Network, observed: Sequence[str]) -> tuple[dict[Node, s
         index = network.index(node)
         if equals and (index.code(state) == EMPTY if index else not state.strip()):
             raise RequisiteError(
-                f"-e {text} gives no state. To leave a node unobserved, leave it out."
+                f"{option} {text} gives no state. To leave a node unobserved, leave it out."
             )
         if given.setdefault(node, value) != value:
-            raise RequisiteError(f"-e gives {quoted(node)} twice, and differently.")
+            raise RequisiteError(f"{option} gives {quoted(node)} twice, and differently.")
     states = {node: state for node, state in given.items() if state is not None}
-    return states, [node for node in given if node not in states]
-
-
-def findings_in(model: Model, observed: Sequence[str], needs_states: bool = False) -> Findings:
-    """Return the evidence of ``-e``, checked."""
-    network = network_in(model)
-    states, bare = evidence_in(network, observed)
+    bare = [node for node in given if node not in states]
     if bare and needs_states:
         hint = network.states(bare[0])
         raise RequisiteError(
-            f"This needs the observed state: write -e {bare[0]}=STATE"
+            f"This needs the {'observed ' * (option == '-e')}state: write {option} {bare[0]}=STATE"
             + (f", with one of {listed(hint)}." if hint else ".")
         )
+    return states, bare
+
+
+def findings_in(
+    model: Model,
+    observed: Sequence[str],
+    intervened: Sequence[str] = (),
+    needs_states: bool = False,
+) -> Findings:
+    """Return the evidence of ``-e`` and the interventions of ``--do``, checked."""
+    network = network_in(model)
+    states, bare = evidence_in(network, observed, "-e", needs_states)
     findings = read_findings(network, states)
     findings.observed.update(dict.fromkeys(bare))
-    return model.checked(findings) if isinstance(model, Diagram) else findings
+    if isinstance(model, Diagram):
+        if intervened:
+            raise RequisiteError("--do is for networks. In a diagram, make the node a decision.")
+        return model.checked(findings)
+    for do in evidence_in(network, intervened, "--do", needs_states):
+        intervene(network, do, findings)
+    return findings
 
 
 def require_no_query(queried: Sequence[str]) -> None:

@@ -26,6 +26,7 @@ from .output import plain, print_json, print_table, print_text, working
 @click.command(short_help="Find the CPDs that must be elicited; write a workbook.")
 @arguments.query_option("A queried node. Repeat it for more.")
 @arguments.evidence_option(needs_states=False)
+@arguments.do_option(needs_states=False)
 @click.option("--optional", multiple=True, metavar="NODE", help="A finding that may be entered.")
 @click.option("--queries", metavar="FILE.toml", help="Many queries, in place of the above.")
 @click.option("--states", multiple=True, metavar="NODE=A,B", help="States that MODEL lacks.")
@@ -87,6 +88,7 @@ def _audited(
     model: Model,
     queried: Sequence[str],
     observed: Sequence[str],
+    intervened: Sequence[str],
     optional: Sequence[str],
     queries: str | None,
     **_: Any,
@@ -94,15 +96,18 @@ def _audited(
     if isinstance(model, Diagram):
         if queried or optional or queries:
             raise RequisiteError("An influence diagram is audited for its decisions: give only -e.")
-        needs = needs_of_diagram(model, arguments.findings_in(model, observed))
+        needs = needs_of_diagram(model, arguments.findings_in(model, observed, intervened))
         return Audit(model, needs, model.deterministic)
-    if bool(queries) == bool(queried) or (queries and (observed or optional)):
-        raise click.UsageError("Give either -q, with any -e and --optional, or --queries.")
+    if bool(queries) == bool(queried) or (queries and (observed or intervened or optional)):
+        raise click.UsageError("Give either -q, with any -e, --do and --optional, or --queries.")
     if queries:
         return audit_of(model, read_queries(queries))
     states, bare = arguments.evidence_in(model, observed)
     targets, optional_nodes = (arguments.nodes_named(model, each) for each in (queried, optional))
-    return audit_of(model, Query(targets, states, optional_nodes, observed=bare))
+    do, unset = arguments.evidence_in(model, intervened, "--do")
+    if do and unset:
+        raise click.UsageError("Give a state with every --do, or with none.")
+    return audit_of(model, Query(targets, states, optional_nodes, observed=bare, do=do or unset))
 
 
 def _print_report(report: Audit) -> None:
@@ -149,10 +154,16 @@ def _print_rows(report: Audit, as_json: bool) -> None:
 @click.command(short_help="Print what a posterior can still be while rows are blank.")
 @arguments.query_option("A queried node. Repeat it for more.", required=True)
 @arguments.evidence_option(needs_states=True)
+@arguments.do_option(needs_states=True)
 @arguments.json_option
 @arguments.model_argument
 def bounds(
-    source: str, normalize: bool, queried: Sequence[str], observed: Sequence[str], as_json: bool
+    source: str,
+    normalize: bool,
+    queried: Sequence[str],
+    observed: Sequence[str],
+    intervened: Sequence[str],
+    as_json: bool,
 ) -> None:
     """Print the least and the greatest that each posterior can be, however the blanks are filled.
 
@@ -161,7 +172,7 @@ def bounds(
       pgmpy-requisite bounds flu.xlsx -q Flu -e Fever=high
     """
     network = arguments.open_network(source, normalize)
-    findings = arguments.findings_in(network, observed, needs_states=True)
+    findings = arguments.findings_in(network, observed, intervened, needs_states=True)
     targets = arguments.nodes_named(network, queried)
     require_unobserved(targets, findings)
     with working("Working out the bounds"):

@@ -13,10 +13,16 @@ from .query_commands import sets_for
 @click.command(short_help="Draw what a query or a decision problem needs.")
 @arguments.query_option("A queried node. Repeat it for more.")
 @arguments.evidence_option(needs_states=False)
+@arguments.do_option(needs_states=False)
 @click.option("-o", "--output", required=True, metavar="OUT", help="A .svg, .png or .pdf file.")
 @arguments.model_argument
 def draw(
-    source: str, normalize: bool, queried: Sequence[str], observed: Sequence[str], output: str
+    source: str,
+    normalize: bool,
+    queried: Sequence[str],
+    observed: Sequence[str],
+    intervened: Sequence[str],
+    output: str,
 ) -> None:
     """Draw the ball's marks for a query, or without -q and -e the model itself.
 
@@ -30,12 +36,12 @@ def draw(
     from ..drawing import draw as picture_of  # the other commands need not wait for it
 
     model = arguments.open_model(source, normalize)
-    findings = arguments.findings_in(model, observed)
+    findings = arguments.findings_in(model, observed, intervened)
     result: object = model
     if isinstance(model, Diagram):
         arguments.require_no_query(queried)
         result = model.report(findings)
-    elif queried or observed:
+    elif queried or observed or intervened:
         result = sets_for(model, queried, findings)
     with working("Drawing"):
         picture_of(result).save(output)

@@ -13,8 +13,11 @@ import click
 import numpy as np
 
 from ..errors import ImpossibleEvidenceError, RequisiteError
-from ..formats.cases import Cases, header_score
+from ..formats.cases import Cases, Chunk, header_score
+from ..network import Array, Mask
+from ..network.states import EMPTY
 from ..solving import RowSolver, Solver
+from ..solving.imputation import imputer_for
 from ..support.cell_formats import would_be_formula
 from ..support.records import open_records
 from ..support.safe_writing import replacing
@@ -35,6 +38,8 @@ _ADVICE = "Pass --errors nan to leave such rows empty."
     default="raise",
     help="Stop at a bad or impossible row (the default), or leave its answers empty.",
 )
+@click.option("--impute", is_flag=True, help="Write CASES with its empty cells filled instead.")
+@click.option("--log-likelihood", is_flag=True, help="Write CASES with ln P(each row) instead.")
 @click.option("--verbatim", is_flag=True, help="Write cells that look like formulas as they are.")
 @arguments.model_argument
 @click.argument("path", metavar="CASES")
@@ -45,6 +50,8 @@ def predict(
     queried: Sequence[str],
     output: str | None,
     errors: str,
+    impute: bool,
+    log_likelihood: bool,
     verbatim: bool,
 ) -> None:
     """Write a CSV with the posteriors for each row of CASES, which is read as a stream.
@@ -57,9 +64,12 @@ def predict(
     Examples:
       pgmpy-requisite predict alarm patients.csv -q HYPOVOLEMIA -q LVFAILURE
       pgmpy-requisite predict model.net cases.xlsx -q Fault -o answers.csv
+      pgmpy-requisite predict alarm patients.csv --impute --log-likelihood
     """
+    if queried and (impute or log_likelihood):
+        raise click.UsageError("--impute and --log-likelihood use every column; leave out -q.")
     network = arguments.open_network(source, normalize)
-    targets = arguments.nodes_named(network, queried)
+    targets = None if impute or log_likelihood else arguments.nodes_named(network, queried)
     if output:
         arguments.require_other_file(output, source, path)
         if output.lower().endswith((".xlsx", ".xls", ".gz", ".parquet")):
@@ -73,14 +83,15 @@ def predict(
         stream = stack.enter_context(replacing(output)) if output else sys.stdout.buffer
         bar = stack.enter_context(progress_bar(total=records.lines, unit=" rows"))
         writer = _Writer(stream, verbatim)
-        left_empty = _answer(cases, RowSolver(Solver(network), cases.targets), writer, bar, errors)
+        answers = _Answers(cases, Solver(network), bar, errors == "raise")
+        answers.write(writer, impute, log_likelihood)
     if writer.escaped:
         warnings.warn(
             f"An apostrophe was put before {counted(writer.escaped, 'cell')} that a spreadsheet "
             "would take as a formula. To write such cells as they are, pass --verbatim.",
             stacklevel=1,
         )
-    if left_empty:
+    if left_empty := answers.left_empty:
         warnings.warn(f"{counted(left_empty, 'bad or impossible row')} left empty.", stacklevel=1)
 
 
@@ -104,21 +115,58 @@ class _Writer:
         self._stream.write(text.getvalue().encode())
 
 
-def _answer(cases: Cases, solver: RowSolver, writer: _Writer, bar: Any, errors: str) -> int:
-    """Write the header and each chunk of answers, and return how many rows are left empty."""
-    write, left_empty = writer.write, 0
-    header = [writer.as_text([*cases.passed_headings, *solver.column_names()])]
-    for chunk in cases.chunks(solver.bounds[-1], stop_at_bad=errors == "raise", advice=_ADVICE):
-        answers = np.full((len(chunk.lines), solver.bounds[-1]), np.nan)
-        solver.solve(chunk.codes, answers, np.flatnonzero(~chunk.is_bad), bar.update)
-        rows = answers.tolist()
-        for at in np.flatnonzero(np.isnan(answers[:, 0])).tolist():
-            if errors == "raise":
-                cause = solver.why_impossible(chunk.codes, at)
-                raise ImpossibleEvidenceError(f"{cases.place(chunk.lines[at])}: {cause} {_ADVICE}")
-            rows[at] = [""] * len(rows[at])
-            left_empty += 1
-        write([*header, *(writer.as_text(passed) + row for passed, row in zip(chunk.passed, rows))])
-        header = []
-    write(header)
-    return left_empty
+class _Answers:
+    """Answers each chunk of cases, and counts the rows that are left empty."""
+
+    def __init__(self, cases: Cases, solver: Solver, bar: Any, raises: bool) -> None:
+        self._cases, self._solver, self._bar, self._raises = cases, solver, bar, raises
+        self.left_empty = 0
+
+    def write(self, writer: _Writer, impute: bool, log_likelihood: bool) -> None:
+        cases, rows = self._cases, RowSolver(self._solver, self._cases.targets)
+        names = ["log_likelihood"] if log_likelihood else rows.column_names()
+        header = [writer.as_text([*cases.passed_headings, *names])]
+        width = sum(len(its or ()) for its in self._solver.network.states_of([*cases.positions]))
+        for chunk in cases.chunks(rows.width + width * impute, self._raises, _ADVICE):
+            passed, is_void, done = chunk.passed, chunk.is_bad.copy(), self._bar.n
+            if impute:
+                passed = self._imputed(chunk, is_void)
+            figures: list[list[Any]] = [[]] * len(passed)
+            if names:
+                answers = self._solved(rows, chunk, chunk.is_bad)
+                if log_likelihood:
+                    answers[np.isnan(answers[:, 0]) & ~chunk.is_bad] = -np.inf
+                figures, is_empty = answers.tolist(), np.isnan(answers[:, 0])
+                for at in np.flatnonzero(is_empty).tolist():
+                    figures[at] = [""] * len(names)
+                is_void |= is_empty
+            self.left_empty += int(is_void.sum())
+            self._bar.update(done + len(passed) - self._bar.n)
+            writer.write([*header, *(writer.as_text(a) + b for a, b in zip(passed, figures))])
+            header = []
+        writer.write(header)
+
+    def _solved(self, rows: RowSolver, chunk: Chunk, skipped: Mask) -> Array:
+        answers = np.full((len(skipped), rows.width), np.nan)
+        rows.solve(chunk.codes, answers, np.flatnonzero(~skipped), self._bar.update)
+        if self._raises and rows.targets and (is_void := np.isnan(answers[:, 0]) & ~skipped).any():
+            at = int(is_void.argmax())
+            cause, place = rows.why_impossible(chunk.codes, at), self._cases.place(chunk.lines[at])
+            raise ImpossibleEvidenceError(f"{place}: {cause} {_ADVICE}")
+        return answers
+
+    def _imputed(self, chunk: Chunk, is_void: Mask) -> list[list[Any]]:
+        """Return the cells with the empty ones filled, and note the rows that are impossible."""
+        cells = [*map(list, chunk.passed)]
+        rows, skipped = imputer_for(self._solver, chunk.codes, chunk.is_bad)
+        if rows.targets:
+            best = rows.likeliest(self._solved(rows, chunk, skipped))
+            is_void |= (best[:, 0] == EMPTY) & ~skipped
+            for node, own in zip(rows.targets, best.T):
+                states, column = (
+                    self._solver.network.states(node) or (),
+                    self._cases.positions[node],
+                )
+                for at in np.flatnonzero((chunk.codes[node] == EMPTY) & (own != EMPTY)).tolist():
+                    cells[at][column] = states[own[at]]
+        return cells

@@ -37,6 +37,7 @@ def sets_for(network: Network, queried: Sequence[str], findings: Findings) -> Re
 @click.command(short_help="List the CPDs and observations that a query needs.")
 @arguments.query_option("A queried node. Repeat it for more.")
 @arguments.evidence_option(needs_states=False)
+@arguments.do_option(needs_states=False)
 @click.option("--why", multiple=True, metavar="NODE", help="Say why a node is needed, or not.")
 @arguments.json_option
 @arguments.model_argument
@@ -45,6 +46,7 @@ def sets(
     normalize: bool,
     queried: Sequence[str],
     observed: Sequence[str],
+    intervened: Sequence[str],
     why: Sequence[str],
     as_json: bool,
 ) -> None:
@@ -58,7 +60,7 @@ def sets(
       pgmpy-requisite sets sketch.csv -q Fault -e Alarm --json
     """
     model = arguments.open_model(source, normalize)
-    findings = arguments.findings_in(model, observed)
+    findings = arguments.findings_in(model, observed, intervened)
     if isinstance(model, Diagram):
         arguments.require_no_query(queried)
         if why:
@@ -82,10 +84,16 @@ def sets(
 @click.command(short_help="Print exact posteriors.")
 @arguments.query_option("A queried node. Repeat it for more. The default is every unobserved node.")
 @arguments.evidence_option(needs_states=True)
+@arguments.do_option(needs_states=True)
 @arguments.json_option
 @arguments.model_argument
 def query(
-    source: str, normalize: bool, queried: Sequence[str], observed: Sequence[str], as_json: bool
+    source: str,
+    normalize: bool,
+    queried: Sequence[str],
+    observed: Sequence[str],
+    intervened: Sequence[str],
+    as_json: bool,
 ) -> None:
     """Print the exact posterior of each queried node.
 
@@ -97,12 +105,12 @@ def query(
       pgmpy-requisite query child -q Disease -e 'CO2Report=>=7.5' --json
     """
     network = arguments.open_network(source, normalize)
-    findings = arguments.findings_in(network, observed, needs_states=True)
+    findings = arguments.findings_in(network, observed, intervened, needs_states=True)
     targets = arguments.nodes_named(network, queried) or [
         node for node in network.parents if node not in findings.observed
     ]
     if both := [node for node in targets if node in findings.observed]:
-        raise RequisiteError(f"{listed(both)} cannot be both queried (-q) and observed (-e).")
+        raise RequisiteError(f"{listed(both)} cannot be both queried (-q) and given (-e, --do).")
     if not targets:
         raise RequisiteError("Every node is observed, so none is left to query.")
     with working("Working out the posteriors"):
@@ -129,6 +137,7 @@ def _figure(chance: float) -> str:
 @click.command(short_help="Write the part of a model that a query needs.")
 @arguments.query_option("A queried node. Repeat it for more.")
 @arguments.evidence_option(needs_states=False)
+@arguments.do_option(needs_states=False)
 @click.option(
     "-o", "--output", required=True, metavar="OUT", help=".bif, .xmlbif, .net, .xdsl or .dne."
 )
@@ -147,6 +156,7 @@ def prune(
     normalize: bool,
     queried: Sequence[str],
     observed: Sequence[str],
+    intervened: Sequence[str],
     output: str,
     absorb_evidence: bool,
     absorb_hidden: bool,
@@ -163,7 +173,7 @@ def prune(
       pgmpy-requisite prune asia -q dysp -e either=no --absorb-evidence -o small.xdsl
     """
     model = arguments.open_model(source, normalize)
-    findings = arguments.findings_in(model, observed, needs_states=absorb_evidence)
+    findings = arguments.findings_in(model, observed, intervened, needs_states=absorb_evidence)
     pruned: Network | Diagram
     if isinstance(model, Diagram):
         arguments.require_no_query(queried)

@@ -20,7 +20,7 @@ class Product:
 
 @final
 class Plan:
-    def __init__(self, product: Product, goal: int) -> None: ...
+    def __init__(self, product: Product, goal: int, draws: int = 0, seed: int = 0) -> None: ...
     @property
     def operations(self) -> int: ...
     @property
@@ -57,6 +57,7 @@ class Mirror:
         targets: Sequence[Hashable],
         observed: dict[Hashable, int | None],
         weights: dict[Hashable, list[NDArray[np.float64]]],
+        intervened: list[Hashable],
         whole: bool,
         /,
     ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...

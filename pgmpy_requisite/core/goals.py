@@ -26,6 +26,8 @@ class Goal(IntEnum):
         The logarithm of the largest entry of the whole product.
     TOTAL_OF_LARGEST
         The same with only the other variables maximised out, and the kept ones then summed.
+    SAMPLES
+        One table with a row for each kept variable: its state in each of some independent draws.
     """
 
     JOINT = 0
@@ -36,3 +38,4 @@ class Goal(IntEnum):
     TOTAL = 5
     LARGEST = 6
     TOTAL_OF_LARGEST = 7
+    SAMPLES = 8

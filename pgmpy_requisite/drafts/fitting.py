@@ -11,8 +11,8 @@ import pandas as pd
 from ..ball import Node
 from ..errors import RequisiteError, UnknownStateError
 from ..inference.frames import is_lazy
+from ..inference.frames.cases import warn_of_lost_states
 from ..inference.frames.columns import codes_of
-from ..inference.frames.prediction import warn_of_lost_states
 from ..inference.frames.request import column_positions, warn_of_strangers
 from ..network import Array, Network, Table
 from ..network.states import BAD, EMPTY, Codes

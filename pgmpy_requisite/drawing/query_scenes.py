@@ -54,7 +54,9 @@ def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Sc
     def look_of(node: Node) -> Look:
         note = "soft evidence" if node in ball.bouncing else ""
         if node in observed_states:
-            note = f"= {observed_states[node]}"
+            note = f"{'set to' if node in ball.intervened else '='} {observed_states[node]}"
+        elif node in ball.intervened:
+            note = "set"
         return Look(
             chance_shape(ball.is_deterministic(node)),
             stress_of(node),
@@ -66,7 +68,7 @@ def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Sc
         )
 
     def is_needed(parent: Node, child: Node) -> bool:
-        return child in top or (is_replay and parent in bottom)
+        return child in top or (is_replay and parent in bottom and child not in ball.intervened)
 
     ignored = sorted(sets.ignored_evidence.difference(rounds), key=repr)
     # By the first visit, so that the nearest nodes hang together if the rest must be left out.

@@ -23,6 +23,7 @@ def bounds(
     *,
     virtual_evidence: VirtualEvidence | None = None,
     memory_limit: int | None = None,
+    do: Evidence | None = None,
 ) -> pd.DataFrame:
     """Return the least and the greatest that a posterior can be, however the blanks are filled.
 
@@ -32,7 +33,7 @@ def bounds(
         A requisite CPD that is absent counts as blank, if its states are known.
     variable : hashable
         The queried node.
-    evidence, virtual_evidence, memory_limit
+    evidence, virtual_evidence, memory_limit, do
         As for `RequisiteInference`.
 
     Returns
@@ -62,11 +63,12 @@ def bounds(
     import pandas as pd
 
     require_values(evidence, "bounds")
+    require_values(do, "bounds", "do")
     network = adapter.discrete_view_of(model)
     if variable not in network:
         raise network.unknown(variable)
     likelihoods = adapter.likelihoods_of(virtual_evidence)
-    findings = read_findings(network, evidence, likelihoods, [variable])
+    findings = read_findings(network, evidence, likelihoods, [variable], do)
     require_unobserved([variable], findings)
     found = bounds_on(Solver(network, checked_limit(memory_limit)), variable, findings)
     states = index_of(network.states(variable) or (), variable)

@@ -13,7 +13,7 @@ from ..network import Array, NoisyMax, State, Table
 from ..network.blanks import given_states
 from ..network.evidence import Findings
 from ..network.table import blank_table
-from ..solving.stand_ins import joints_with_stand_ins
+from ..solving.joints import joints_with_stand_ins
 from ..support.warning import warn
 from ..support.wording import quoted
 from .needs import Needs

@@ -34,6 +34,8 @@ def sensitivity(
     evidence: Evidence | None = None,
     virtual_evidence: VirtualEvidence | None = None,
     memory_limit: int | None = None,
+    *,
+    do: Evidence | None = None,
 ) -> pd.DataFrame:
     """Return the derivative of P(variable=state | evidence) for each number that it may need.
 
@@ -46,7 +48,7 @@ def sensitivity(
         Only the requisite CPDs need be present.
     variable, state : hashable
         The answer.
-    evidence, virtual_evidence, memory_limit
+    evidence, virtual_evidence, memory_limit, do
         As for `RequisiteInference`.
 
     Returns
@@ -73,11 +75,12 @@ def sensitivity(
     from .sensitivity_frame import SensitivityFrame
 
     require_values(evidence, "sensitivity")
+    require_values(do, "sensitivity", "do")
     network = adapter.discrete_view_of(model)
     if variable not in network:
         raise network.unknown(variable)
     findings = read_findings(
-        network, evidence, adapter.likelihoods_of(virtual_evidence), [variable]
+        network, evidence, adapter.likelihoods_of(virtual_evidence), [variable], do
     )
     require_unobserved([variable], findings)
     states, index_of_states = network.states(variable), network.index(variable)

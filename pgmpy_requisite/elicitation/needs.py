@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..ball import Ball, Node
+from ..ball import Node
 from ..decisions import Diagram
 from ..errors import RequisiteError
 from ..network import Mask, Network, Table
 from ..network.blanks import allowed_by
-from ..network.evidence import Findings, read_findings, require_unobserved
-from ..network.relevance import deterministic_test, requisite_findings
+from ..network.evidence import Findings, intervene, read_findings, require_unobserved
+from ..network.relevance import ball_for, deterministic_test, requisite_findings
 from ..support.wording import listed, quoted, shortened
 from .needed_rows import Pattern
 from .queries import Query
@@ -88,10 +88,9 @@ def needs_of_queries(network: Network, queries: Sequence[Query], deterministic: 
             raise
         # An optional finding passes the ball as if unobserved and bounces it as if observed,
         # which gives the union over all the subsets that may be entered.
-        bouncing = {*findings.weights, *optional}
-        ball = Ball(
-            network.parents, network.children, findings.observed, needs.is_deterministic, bouncing
-        ).roll(targets)
+        ball = ball_for(network, findings, needs.is_deterministic)
+        ball.bouncing = bouncing = {*findings.weights, *optional}
+        ball.roll(targets)
         for node in ball.top:
             needs.tables[node].append(name)
         reached = requisite_findings(ball, findings)
@@ -113,6 +112,7 @@ def _checked(network: Network, query: Query) -> tuple[list[Node], Findings, list
     ]:
         raise RequisiteError(f"{listed(twice)} is in both `evidence` and `observed`.")
     findings.observed.update(dict.fromkeys(observed))
+    intervene(network, query.do, findings)
     if twice := [node for node in optional if node in findings.observed]:
         raise RequisiteError(f"{listed(twice)} cannot be both always observed and optional.")
     require_unobserved(targets, findings)
@@ -142,7 +142,10 @@ def in_words(needs: Needs, name: str) -> str:
     for node in (*findings.observed, *findings.weights):
         states = needs.network.states(node) or ()
         values = " or ".join(str(states[at]) for at in allowed.get(node, ()))
-        given.append(f"{node} = {values}" if values else str(node))
+        if node in findings.intervened:
+            given.append(f"{node} set to {values}" if values else f"{node} set")
+        else:
+            given.append(f"{node} = {values}" if values else str(node))
     text = shortened([*map(str, targets)], 8)
     if given:
         text += f", given {shortened(given, 8)}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..adapter.signatures import (
@@ -19,7 +19,7 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds `do`
 
 
 @dataclass(frozen=True, eq=True)
@@ -39,6 +39,8 @@ class Query:
         What the audit calls the query. The default is ``"Query 1"`` and so on.
     observed : node or collection of nodes, optional
         Further nodes that are always observed, in any state, for when `evidence` is a mapping.
+    do : mapping or collection of nodes, optional
+        The nodes that are set from outside, with their states if those are always the same.
 
     Examples
     --------
@@ -53,6 +55,7 @@ class Query:
     optional: Nodes = ()
     name: str | None = None
     observed: Nodes = ()
+    do: Observed | None = field(default=None, kw_only=True)
 
 
 def read_queries(path: FilePath) -> list[Query]:
@@ -91,10 +94,10 @@ def read_queries(path: FilePath) -> list[Query]:
             hint = " Use straight quotes." if not set("\u201c\u201d\u2018").isdisjoint(text) else ""
             raise FileFormatError(f"This is not valid TOML: {error}.{hint}") from None
         top = _known_keys(document, ["version", "query", "queries"], "The file")
-        if str(top.get("version", FORMAT_VERSION)).removesuffix(".0") != str(FORMAT_VERSION):
+        if str(top.get("version", FORMAT_VERSION)).removesuffix(".0") not in ("1", "2"):
             raise FileFormatError(
-                f"The file has version {quoted(top['version'])}, but this release reads version "
-                f"{FORMAT_VERSION}. Upgrade pgmpy-requisite."
+                f"The file has version {quoted(top['version'])}, but this release reads up to "
+                f"version {FORMAT_VERSION}. Upgrade pgmpy-requisite."
             )
         tables = [table for key in ("query", "queries") for table in _as_list(top.get(key, []))]
         if not tables or not all(isinstance(table, dict) for table in tables):
@@ -122,11 +125,11 @@ def _known_keys(table: dict[str, Any], keys: list[str], subject: str) -> dict[st
 
 
 def _query(table: dict[str, Any], subject: str) -> Query:
-    arguments = _known_keys(table, [field.name for field in fields(Query)], subject)
+    arguments = _known_keys(table, [each.name for each in fields(Query)], subject)
     if "variables" not in arguments:
         raise FileFormatError(f"{subject} has no `variables`.")
     for key, value in arguments.items():
-        is_mapping = key == "evidence" and isinstance(value, dict)
+        is_mapping = key in ("evidence", "do") and isinstance(value, dict)
         parts = [*map(_as_list, value.values())] if is_mapping else [_as_list(value)]
         if any(isinstance(name, dict | list) for names in parts for name in names):
             raise FileFormatError(

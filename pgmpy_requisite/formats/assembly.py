@@ -26,6 +26,7 @@ from ..network import (
     row_named,
 )
 from ..network.graph_order import children_from, parents_first
+from ..network.intervals import Range, with_ranges
 from ..network.noisy_max import Cause, noisy_max
 from ..network.table import stand_in
 from ..support.wording import listed, quoted
@@ -65,6 +66,7 @@ class ModelBuilder:
         self.parents: dict[Node, tuple[Node, ...]] = {}
         self.rows: dict[Node, Array] = {}
         self.descriptions: dict[Node, str] = {}
+        self.ranges: dict[Node, Sequence[Range]] = {}
         self.advice_on_sums = " To rescale such rows, pass normalize=True (or --normalize)."
         self._entries = self._state_count = 0
 
@@ -180,7 +182,10 @@ class ModelBuilder:
             for node, name in name_of.items()
         }
         parents_first(parents)
-        states = {name_of[node]: remarks.states(node, its) for node, its in self.states.items()}
+        states = {
+            name_of[node]: with_ranges(remarks.states(node, its), self.ranges.get(node, ()))
+            for node, its in self.states.items()
+        }
         tables, utilities = {}, {}
         for node, name in name_of.items():
             names = [states[parent] for parent in parents[name]]

@@ -132,28 +132,34 @@ class Cases:
     Attributes
     ----------
     targets
-        As given, or else the nodes that are not columns.
+        As given, or if those are empty, the nodes that are not columns. If they are None, there are
+        none, and every column is passed through.
     passed_headings
         The headings of the columns that are not evidence, a target's own among them.
+    positions
+        The position of each node's column.
     """
 
-    def __init__(self, network: Network, records: Records, targets: Sequence[Node]) -> None:
+    def __init__(self, network: Network, records: Records, targets: Sequence[Node] | None) -> None:
         self._records = records
         _, header = next(records.rows, (0, []))
         while header and is_blank(header[-1]):
             header.pop()
         self._header = ["" if cell is None else str(cell) for cell in header]
-        positions = self._positions(network)
-        self.targets = list(targets) or [node for node in network.parents if node not in positions]
-        if not self.targets:
-            raise RequisiteError("Every node is a column; name the ones to predict with -q.")
+        self.positions = positions = self._positions(network)
+        others = [node for node in network.parents if node not in positions]
+        self.targets = [] if targets is None else list(targets) or others
+        if not self.targets and targets is not None:
+            raise RequisiteError(
+                "Every node is a column; name the ones to predict with -q, or pass --impute."
+            )
         queried = set(self.targets)
         self._columns = {
             at: _Column(node, network.index(node))
             for node, at in positions.items()
             if node not in queried
         }
-        self._passed = [at for at in range(len(header)) if at not in self._columns]
+        self._passed = [at for at in range(len(header)) if at not in self._columns or not queried]
         self.passed_headings = [self._header[at] for at in self._passed]
         if not self._columns:
             warn(

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from operator import mul
 from typing import NamedTuple
 
 from ..errors import FileFormatError
+from ..network.intervals import ranges_between
 from ..support.wording import quoted
 from .assembly import MOST_NODES, ModelBuilder, Role, too_large
 from .contents import NO_CONTROLS, Contents, Variable, one_line
@@ -97,8 +99,8 @@ def _read_node(block: _Block, builder: ModelBuilder) -> None:
     if len(names) != 1:
         raise FileFormatError(f"Expected one name after '{block.keyword}'.")
     states = _names(block.value("states"))
+    numbers = block.value("state_values").translate(_NO_BRACKETS).split()
     if not any(states):  # the labels of numbered, interval and Boolean nodes may be blank
-        numbers = block.value("state_values").translate(_NO_BRACKETS).split()
         by_subtype = {
             "number": numbers,
             "interval": [f"{low} - {high}" for low, high in pairwise(numbers)],
@@ -106,6 +108,9 @@ def _read_node(block: _Block, builder: ModelBuilder) -> None:
         }
         states = by_subtype.get(block.value("subtype")) or [*map(str, range(len(states)))]
     builder.add_node(names[0], states, _ROLES[block.keyword])
+    if block.value("subtype") == "interval" and len(numbers) == len(states) + 1:
+        with suppress(ValueError):  # without numbers, the states are no more than their names
+            builder.ranges[names[0]] = ranges_between([*map(float, numbers)])
     builder.describe(names[0], "".join(_names(block.value("label"))[:1]))
 
 

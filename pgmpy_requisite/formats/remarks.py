@@ -2,8 +2,8 @@
 
 That is: names which are not text, latents, and a diagram's order of decisions, product and
 deterministic nodes; from version 2, the names behind ids; and from version 3, blank rows, noisy-MAX
-nodes and tables too large to write. Nodes are known by their text, so the rest of a file may be
-edited by hand.
+nodes, the ranges of states, and tables too large to write. Nodes are known by their text, so the
+rest of a file may be edited by hand.
 """
 
 import json
@@ -15,12 +15,13 @@ from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in
 from ..errors import FileFormatError
+from ..network.intervals import stored_ranges, with_stored_ranges
 from ..support.json_names import from_json, to_json
 from ..support.wording import quoted
 from .table_remarks import Blanks, Causes
 
 VERSIONS = (1, 2, 3)
-_SINCE = {"ids": 2, "state_ids": 2, "blank": 3, "noisy_max": 3, "too_large": 3}
+_SINCE = {"ids": 2, "state_ids": 2, "blank": 3, "noisy_max": 3, "too_large": 3, "ranges": 3}
 _MARK = "pgmpy-requisite remarks"
 _COMMENT = re.compile(rf"^(?://|%|<!--) {_MARK} (\d{{1,9}}): (.*?)(?: -->)?$", re.MULTILINE)
 _SIGNS_OF_DAMAGE = (
@@ -45,6 +46,11 @@ def remarks_on(model: Model) -> dict[str, Any]:
         "names": not_text([*network.parents]),
         "states": {node: names for node, names in states.items() if names},
         "latents": [*map(str, network.in_order(network.latents))],
+        "ranges": {
+            str(node): its
+            for node in network.parents
+            if (its := stored_ranges(network.states(node) or ()))
+        },
     }
     content = {key: value for key, value in content.items() if value}
     if isinstance(model, Diagram):
@@ -79,6 +85,9 @@ class Remarks:
             self._state_ids = {n: _texts_in(its) for n, its in content.pop("state_ids", {}).items()}
             self._blanks = {n: Blanks.read(it) for n, it in content.pop("blank", {}).items()}
             self._causes = {n: Causes.read(it) for n, it in content.pop("noisy_max", {}).items()}
+            self._ranges = dict(content.pop("ranges", {}))
+            for ranges in self._ranges.values():
+                with_stored_ranges((), ranges)
             self._too_large = {*map(str, content.pop("too_large", ()))}
             self._lists = {key: [*dict.fromkeys(map(str, its))] for key, its in content.items()}
         except _SIGNS_OF_DAMAGE:
@@ -100,7 +109,7 @@ class Remarks:
             raise FileFormatError(
                 f"The comment of {_MARK} gives two states of {quoted(node)} one name."
             )
-        return texts
+        return with_stored_ranges(texts, self._ranges.get(self._text(node), {}))
 
     def blanks(self, node: Node) -> Blanks | None:
         """Return which rows of a node's table are blank, if any are."""

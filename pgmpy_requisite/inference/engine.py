@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy, deepcopy
 from functools import partial
 from math import inf
@@ -20,6 +20,7 @@ from ..adapter.signatures import (
     Evidence,
     LazyFrame,
     Nodes,
+    Series,
     UndirectedGraph,
     VirtualEvidence,
 )
@@ -30,6 +31,7 @@ from ..network.evidence import Findings, read_findings, require_unobserved, requ
 from ..network.owner import Owner
 from ..solving import Cost, Solver
 from . import frames
+from .questions import Question, impact_frame, next_findings_frame, sample_frame
 from .triangulation import later_neighbours
 
 if TYPE_CHECKING:
@@ -52,8 +54,9 @@ class RequisiteInference(Inference):
 
     Parameters
     ----------
-    model : DiscreteBayesianNetwork or Draft
-        A ``BayesianNetwork`` under pgmpy 0.1.26. It is neither copied nor changed.
+    model : DiscreteBayesianNetwork, Draft or DynamicBayesianNetwork
+        A ``BayesianNetwork`` under pgmpy 0.1.26. It is neither copied nor changed. The nodes of a
+        dynamic network are ``(name, slice)``, up to the last slice that a question names.
     memory_limit : int, optional
         The bytes that a query may use; by default, half of what is free. A query that needs more
         raises `TooLargeError` before it starts.
@@ -81,7 +84,8 @@ class RequisiteInference(Inference):
         *,
         threads: int | None = None,
     ) -> None:
-        network = adapter.discrete_view_of(model)
+        is_dynamic = adapter.is_dynamic(model)
+        network = adapter.Unrolled(model, 1) if is_dynamic else adapter.discrete_view_of(model)
         limit, self._threads = solving.checked_limit(memory_limit), solving.checked_threads(threads)
         self._solver = Solver(network, limit, bool(check_evidence), self._threads)
         self._model, self._factors = model, adapter.factor_maker()
@@ -152,6 +156,8 @@ class RequisiteInference(Inference):
         elimination_order: Order = ...,
         joint: Literal[True] = ...,
         show_progress: bool = ...,
+        *,
+        do: Evidence | None = ...,
     ) -> DiscreteFactor: ...
 
     @overload
@@ -163,6 +169,8 @@ class RequisiteInference(Inference):
         elimination_order: Order = ...,
         joint: bool = ...,
         show_progress: bool = ...,
+        *,
+        do: Evidence | None = ...,
     ) -> dict[Node, DiscreteFactor]: ...
 
     def query(
@@ -173,6 +181,8 @@ class RequisiteInference(Inference):
         elimination_order: Order = "greedy",
         joint: bool = True,
         show_progress: bool = True,
+        *,
+        do: Evidence | None = None,
     ) -> DiscreteFactor | dict[Node, DiscreteFactor]:
         """Return the posterior of `variables`.
 
@@ -188,6 +198,9 @@ class RequisiteInference(Inference):
             Accepted as ``VariableElimination`` accepts them, and without effect.
         joint : bool, default True
             If false, return each node's own posterior. The joint is then never built.
+        do : mapping, optional
+            ``{node: state}`` for interventions: nodes that are set from outside. Unlike a finding,
+            that says nothing of a node's causes, and its CPD is not needed.
 
         Returns
         -------
@@ -213,24 +226,23 @@ class RequisiteInference(Inference):
         >>> engine.query("lung", virtual_evidence={"xray": [0.9, 0.1]}).values.round(3)
         array([0.258, 0.742])
         """
-        if joint and virtual_evidence is None:
+        if joint and virtual_evidence is None and do is None:
             factor = self._solver.straight_query(variables, evidence, self._factors)
             if factor is not None:
                 return factor
-        network = self._current()
-        targets = network.targets_named(variables)
-        findings = self._findings(evidence, virtual_evidence, targets)
-        require_unobserved(targets, findings)
+        question = self._read(variables, evidence, virtual_evidence, do).with_named_targets()
         if not joint:
-            return self._marginals(targets, findings)
-        values = solving.posterior(self._solver, targets, findings)
-        return self._factors.joint(targets, network.states_of(targets), values)
+            return self._marginals(*question)
+        states = question.solver.network.states_of(question.targets)
+        return self._factors.joint(question.targets, states, solving.posterior(*question))
 
     def marginals(
         self,
         variables: Nodes | None = None,
         evidence: Evidence | None = None,
         virtual_evidence: VirtualEvidence | None = None,
+        *,
+        do: Evidence | None = None,
     ) -> dict[Node, DiscreteFactor]:
         """Return the posterior of each of many nodes, from one pass up and one down.
 
@@ -241,7 +253,7 @@ class RequisiteInference(Inference):
         variables : node or collection of nodes, optional
             If there are none, every unobserved node. A named node that is observed gets a point
             mass.
-        evidence, virtual_evidence
+        evidence, virtual_evidence, do
             As in `query`.
 
         Returns
@@ -258,8 +270,7 @@ class RequisiteInference(Inference):
         >>> len(posteriors), posteriors["bronc"].values
         (7, array([0.6, 0.4]))
         """
-        targets, findings = self._named_or_unobserved(variables, evidence, virtual_evidence)
-        return self._marginals(targets, findings)
+        return self._marginals(*self._read(variables, evidence, virtual_evidence, do).or_all())
 
     def map_query(
         self,
@@ -268,6 +279,8 @@ class RequisiteInference(Inference):
         virtual_evidence: VirtualEvidence | None = None,
         elimination_order: Order = "MinFill",
         show_progress: bool = True,
+        *,
+        do: Evidence | None = None,
     ) -> dict[Node, State]:
         """Return the most probable combination of states of `variables`, the others summed out.
 
@@ -278,7 +291,7 @@ class RequisiteInference(Inference):
         ----------
         variables : node or collection of nodes, optional
             If there are none, every unobserved node: the most probable explanation.
-        evidence, virtual_evidence, elimination_order, show_progress
+        evidence, virtual_evidence, elimination_order, show_progress, do
             As in `query`.
 
         Returns
@@ -293,10 +306,10 @@ class RequisiteInference(Inference):
         >>> engine.map_query(["lung", "bronc"], {"xray": "yes", "dysp": "yes"})
         {'lung': 'yes', 'bronc': 'yes'}
         """
-        targets, findings = self._named_or_unobserved(variables, evidence, virtual_evidence)
+        solver, targets, findings = self._read(variables, evidence, virtual_evidence, do).or_all()
         require_unobserved(targets, findings)
-        positions = solving.most_probable_states(self._solver, targets, findings)
-        states = self._solver.network.states_of(targets)
+        positions = solving.most_probable_states(solver, targets, findings)
+        states = solver.network.states_of(targets)
         return {node: names[at] for node, names, at in zip(targets, states, positions)}
 
     def max_marginal(
@@ -305,6 +318,8 @@ class RequisiteInference(Inference):
         evidence: Evidence | None = None,
         elimination_order: Order = "MinFill",
         show_progress: bool = True,
+        *,
+        do: Evidence | None = None,
     ) -> float:
         """Return the largest entry of the max-marginal of `variables`, as pgmpy defines it.
 
@@ -316,7 +331,7 @@ class RequisiteInference(Inference):
         ----------
         variables : node or collection of nodes, optional
             If there are none, every unobserved node.
-        evidence, elimination_order, show_progress
+        evidence, elimination_order, show_progress, do
             As in `query`.
 
         Returns
@@ -329,18 +344,22 @@ class RequisiteInference(Inference):
         >>> round(rq.RequisiteInference(rq.example_model("asia")).max_marginal(), 4)
         0.2904
         """
-        targets, findings = self._named_or_unobserved(variables, evidence, None)
+        solver, targets, findings = self._read(variables, evidence, None, do).or_all()
         require_unobserved(targets, findings)
-        return solving.max_marginal(self._solver, targets, findings)
+        return solving.max_marginal(solver, targets, findings)
 
     def log_evidence(
-        self, evidence: Evidence | None, virtual_evidence: VirtualEvidence | None = None
+        self,
+        evidence: Evidence | None,
+        virtual_evidence: VirtualEvidence | None = None,
+        *,
+        do: Evidence | None = None,
     ) -> float:
         """Return the natural logarithm of the probability of the evidence.
 
         Parameters
         ----------
-        evidence, virtual_evidence
+        evidence, virtual_evidence, do
             As in `query`. Virtual evidence counts with its weights as they are given.
 
         Returns
@@ -357,9 +376,9 @@ class RequisiteInference(Inference):
         >>> engine.log_evidence({"tub": "yes", "either": "no"})
         -inf
         """
-        self._current()
         try:
-            return solving.log_evidence(self._solver, self._findings(evidence, virtual_evidence))
+            solver, _, findings = self._read(None, evidence, virtual_evidence, do)
+            return solving.log_evidence(solver, findings)
         except ImpossibleEvidenceError:
             return -inf
 
@@ -368,12 +387,14 @@ class RequisiteInference(Inference):
         variables: Nodes,
         evidence: Evidence | None = None,
         virtual_evidence: VirtualEvidence | None = None,
+        *,
+        do: Evidence | None = None,
     ) -> Cost:
         """Return what `query` would take. The query is planned, but not worked out.
 
         Parameters
         ----------
-        variables, evidence, virtual_evidence
+        variables, evidence, virtual_evidence, do
             As in `query`. The values matter, because zeros make a costly query cheaper.
 
         Returns
@@ -388,10 +409,127 @@ class RequisiteInference(Inference):
         >>> cost.cpds, cost.peak_bytes > 10**17
         (37, True)
         """
-        targets = self._current().targets_named(variables)
-        findings = self._findings(evidence, virtual_evidence, targets)
-        require_unobserved(targets, findings)
-        return solving.cost(self._solver, targets, findings)
+        return solving.cost(
+            *self._read(variables, evidence, virtual_evidence, do).with_named_targets()
+        )
+
+    def sample(
+        self,
+        n: int,
+        variables: Nodes | None = None,
+        evidence: Evidence | None = None,
+        virtual_evidence: VirtualEvidence | None = None,
+        seed: int | np.random.Generator | None = None,
+        *,
+        do: Evidence | None = None,
+    ) -> DataFrame:
+        """Return exact, independent draws from the posterior, however unlikely the evidence is.
+
+        Parameters
+        ----------
+        n : int
+            The number of draws.
+        variables : node or collection of nodes, optional
+            If there are none, every unobserved node. A named node that is observed is constant.
+        evidence, virtual_evidence, do
+            As in `query`.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same draws, whatever the number of threads.
+
+        Returns
+        -------
+        DataFrame
+            A row for each draw, and a categorical column for each node.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+        >>> draws = engine.sample(10_000, ["lung", "smoke"], {"xray": "yes"}, seed=0)
+        >>> float((draws["lung"] == "yes").mean().round(1))
+        0.5
+        """
+        return sample_frame(self._read(variables, evidence, virtual_evidence, do).or_all(), n, seed)
+
+    def next_findings(
+        self,
+        variables: Nodes,
+        evidence: Evidence | None = None,
+        candidates: Nodes | None = None,
+        costs: Mapping[Any, float] | None = None,
+        *,
+        virtual_evidence: VirtualEvidence | None = None,
+        do: Evidence | None = None,
+    ) -> DataFrame:
+        """Rank what to observe next, by how much it is expected to tell about `variables`.
+
+        Parameters
+        ----------
+        variables, evidence, virtual_evidence, do
+            As in `query`.
+        candidates : node or collection of nodes, optional
+            By default, the nodes that `costs` names, or else all the other unobserved ones.
+        costs : mapping, optional
+            ``{node: cost of observing it}``, for every candidate.
+
+        Returns
+        -------
+        DataFrame
+            By node, the best first. ``information`` is its mutual information with `variables` in
+            bits. With `costs` there are also ``cost`` and ``per_cost``, which then gives the order.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+        >>> engine.next_findings("lung", {"smoke": "yes"}, ["dysp", "xray", "asia"]).round(3)
+              information
+        node
+        xray        0.306
+        dysp        0.025
+        asia        0.000
+        """
+        candidates = _held(candidates)
+        question = self._read(variables, evidence, virtual_evidence, do, candidates, costs)
+        return next_findings_frame(question.with_named_targets(), candidates, costs)
+
+    def evidence_impact(
+        self,
+        variable: Node,
+        evidence: Evidence | None,
+        *,
+        virtual_evidence: VirtualEvidence | None = None,
+        do: Evidence | None = None,
+    ) -> DataFrame:
+        """Tell how much each finding has moved an answer, by leaving it out.
+
+        Parameters
+        ----------
+        variable : hashable
+            The queried node.
+        evidence, virtual_evidence, do
+            As in `query`.
+
+        Returns
+        -------
+        DataFrame
+            By observed node, the largest impact first. ``<variable>_<state>`` is the posterior
+            without that finding, and ``impact`` its total variation distance from the posterior
+            with all of them, which is in ``attrs["posterior"]``.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> engine = rq.RequisiteInference(rq.example_model("asia"))
+        >>> engine.evidence_impact("lung", {"smoke": "yes", "xray": "yes"}).round(3)
+               lung_yes  lung_no  impact
+        node
+        xray      0.100    0.900   0.546
+        smoke     0.489    0.511   0.157
+        """
+        return impact_frame(
+            self._read([variable], evidence, virtual_evidence, do).with_named_targets()
+        )
 
     def predict_probability(
         self,
@@ -476,7 +614,7 @@ class RequisiteInference(Inference):
         """Return a copy of a table in which each empty cell has its most probable state.
 
         Each is found given the filled cells of its row. Those, the types and the columns that are
-        not nodes stay as they are.
+        not nodes stay as they are. In a column of numbers, an interval is written as its middle.
 
         Parameters
         ----------
@@ -498,12 +636,34 @@ class RequisiteInference(Inference):
         0   yes   yes
         1    no    no
         """
-        _require_frame(data)
-        self._current()
-        engine = deepcopy(self) if frames.is_lazy(data) else self
-        fill = partial(_impute_partition, engine, frames.raises_errors(errors))
-        frame: Frame = frames.map_partitions(data, fill) if frames.is_lazy(data) else fill(data)
+        request = frames.request_for_cells(self._network_for(data), data, errors)
+        frame: Frame = self._for_each_row(frames.imputed, request, data)
         return frame
+
+    def log_likelihood(self, data: DataFrame | LazyFrame, errors: str = "raise") -> Series:
+        """Return the natural logarithm of the probability of each row's filled cells.
+
+        Parameters
+        ----------
+        data, errors
+            As in `predict_probability`, but an impossible row is no error: it gets ``-inf``.
+
+        Returns
+        -------
+        Series
+            It has the index of `data`, and is lazy if `data` is.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pgmpy_requisite as rq
+        >>> cases = pd.DataFrame({"smoke": ["yes", None], "lung": ["yes", "no"]})
+        >>> rq.RequisiteInference(rq.example_model("asia")).log_likelihood(cases).round(3).tolist()
+        [-2.996, -0.057]
+        """
+        request = frames.request_for_cells(self._network_for(data), data, errors)
+        series: Series = self._for_each_row(frames.log_likelihoods, request, data)
+        return series
 
     def induced_graph(self, elimination_order: Iterable[Node]) -> UndirectedGraph:
         """Return the moral graph with the edges that eliminating in this order adds.
@@ -524,7 +684,8 @@ class RequisiteInference(Inference):
         >>> rq.RequisiteInference(model).induced_graph(list(model)).has_edge("Xray", "Dyspnoea")
         True
         """
-        return nx.Graph(dict(later_neighbours(self._current(), elimination_order)))
+        order = _held(elimination_order)
+        return nx.Graph(dict(later_neighbours(self._solver_for(order).network, order)))
 
     def induced_width(self, elimination_order: Iterable[Node]) -> int:
         """Return the size of the largest clique of `induced_graph`, less one.
@@ -545,35 +706,41 @@ class RequisiteInference(Inference):
         >>> rq.RequisiteInference(model).induced_width(list(model))
         2
         """
-        neighbours = later_neighbours(self._current(), elimination_order)
+        order = _held(elimination_order)
+        neighbours = later_neighbours(self._solver_for(order).network, order)
         return max((len(later) for _, later in neighbours), default=0)
 
-    def _current(self) -> Network:
-        """Return the network, with any CPD that has been added or replaced."""
-        with self._solver.lock:
-            self._solver.network.sync()
-        return self._solver.network
+    def _solver_for(self, *arguments: Any) -> Solver:
+        """Return a solver for the model as it is now, as far in time as these arguments reach."""
+        solver = self._solver
+        if isinstance(solver.network, adapter.Unrolled):
+            network = adapter.Unrolled(self._model, adapter.slices_reached_by(arguments))
+            return Solver(network, solver.memory_limit, solver.check_evidence, solver.threads)
+        with solver.lock:
+            solver.network.sync()
+        return solver
 
-    def _findings(self, evidence: Any, virtual_evidence: Any, targets: Any = ()) -> Findings:
+    def _read(
+        self, variables: Any, evidence: Any, virtual_evidence: Any, do: Any, *others: Any
+    ) -> Question:
         require_values(evidence, "Inference")
-        likelihoods = adapter.likelihoods_of(virtual_evidence)
-        return read_findings(self._solver.network, evidence, likelihoods, targets)
+        require_values(do, "Inference", "do")
+        variables, likelihoods = _held(variables), adapter.likelihoods_of(virtual_evidence)
+        weighed = [node for node, _ in likelihoods]
+        solver = self._solver_for(variables, evidence, weighed, do, *others)
+        named = solver.network.nodes_named(variables)
+        return Question(
+            solver, named, read_findings(solver.network, evidence, likelihoods, named, do)
+        )
 
-    def _named_or_unobserved(
-        self, variables: Any, evidence: Any, virtual_evidence: Any
-    ) -> tuple[list[Node], Findings]:
-        network = self._current()
-        named = network.nodes_named(variables)
-        findings = self._findings(evidence, virtual_evidence, named)
-        targets = named or [node for node in network.parents if node not in findings.observed]
-        return targets, findings
-
-    def _marginals(self, targets: list[Node], findings: Findings) -> dict[Node, Any]:
-        network, observed = self._solver.network, findings.observed
+    def _marginals(
+        self, solver: Solver, targets: list[Node], findings: Findings
+    ) -> dict[Node, Any]:
+        network, observed = solver.network, findings.observed
         if observed.keys().isdisjoint(targets):
-            vectors = solving.marginals(self._solver, targets, findings)
+            vectors = solving.marginals(solver, targets, findings)
             return self._factors.each(targets, network.states_of(targets), vectors)
-        factors = self._marginals([node for node in targets if node not in observed], findings)
+        factors = self._marginals(solver, [n for n in targets if n not in observed], findings)
         known = [node for node in targets if node in observed]
         network.require_cpds([node for node in known if network.states(node) is None])
         states = network.states_of(known)
@@ -581,32 +748,40 @@ class RequisiteInference(Inference):
         factors.update(self._factors.each(known, states, masses))
         return {node: factors[node] for node in targets}
 
+    def _network_for(self, data: Any, variables: Any = None) -> Network:
+        if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
+            raise RequisiteError(
+                f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}."
+            )
+        return self._solver_for(data.columns, variables).network
+
     def _predict(
         self, data: Any, variables: Any, answer: frames.Answer, errors: str, show_progress: bool
     ) -> Any:
-        _require_frame(data)
-        request = frames.checked_request(self._current(), data, variables, answer, errors)
+        network = self._network_for(data, variables := _held(variables))
+        request = frames.checked_request(network, data, variables, answer, errors)
+        return self._for_each_row(frames.predicted, request, data, show_progress)
+
+    def _for_each_row(
+        self,
+        work: Callable[..., Any],
+        request: frames.Request,
+        data: Any,
+        show_progress: bool = True,
+    ) -> Any:
         if frames.is_lazy(data):
             # The answer is for the model as it is now, whenever it is computed.
-            predictor = partial(_predict_partition, deepcopy(self), request)
-            return frames.map_partitions(data, predictor)
-        show_progress = show_progress and adapter.progress_is_wanted()
-        return frames.Prediction(self._solver, request, data).run(show_progress)
+            part = partial(deepcopy(self)._for_each_row, work, request, show_progress=False)
+            return frames.map_partitions(data, part)
+        solver = self._solver_for(request.columns, request.targets)
+        return work(solver, request, data, show_progress and adapter.progress_is_wanted())
 
 
 def network_of(engine: RequisiteInference) -> Network:
     """Return the engine's view of its model as it is now."""
-    return engine._current()
+    return engine._solver_for().network
 
 
-def _require_frame(data: object) -> None:
-    if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
-        raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}.")
-
-
-def _impute_partition(engine: RequisiteInference, raise_errors: bool, data: Any) -> Any:
-    return frames.imputed(engine._solver, raise_errors, data)
-
-
-def _predict_partition(engine: RequisiteInference, request: frames.Request, data: Any) -> Any:
-    return frames.Prediction(engine._solver, request, data).run(show_progress=False)
+def _held(names: Any) -> Any:
+    """Return an argument in a form that can be read twice."""
+    return [*names] if isinstance(names, Iterator) else names

@@ -37,11 +37,14 @@ class Findings:
         They multiply, and are kept apart because their product could underflow.
     log_scale
         The logarithm of what was divided out of the likelihoods.
+    intervened
+        Those of the observed nodes that were set from outside.
     """
 
     observed: dict[Node, int | None] = field(default_factory=dict)
     weights: dict[Node, list[Array]] = field(default_factory=dict)
     log_scale: float = 0.0
+    intervened: frozenset[Node] = frozenset()
 
 
 def read_findings(
@@ -49,10 +52,11 @@ def read_findings(
     evidence: Any,
     likelihoods: Iterable[Likelihood] = (),
     targets: Collection[Node] = (),
+    do: Any = None,
 ) -> Findings:
-    """Check `evidence` and `likelihoods` against the network.
+    """Check `evidence`, `likelihoods` and the interventions of `do` against the network.
 
-    `evidence` is a mapping from nodes to values, or just the observed nodes. A "one of" finding
+    `evidence` and `do` map nodes to values, or are just the nodes. A "one of" finding
     that leaves one state is an observation, unless it is on one of the `targets`. A missing value
     is no finding.
     """
@@ -61,6 +65,8 @@ def read_findings(
         _read_values(network, evidence, targets, findings)
     else:
         findings.observed = dict.fromkeys(network.nodes_named(evidence))
+    if do is not None:
+        intervene(network, do, findings)
     for node, weights in likelihoods:
         if node not in network:
             raise network.unknown(node)
@@ -69,13 +75,38 @@ def read_findings(
     return findings
 
 
-def require_values(evidence: Any, purpose: str) -> None:
-    """Raise an error if `evidence` names nodes without giving their values."""
+def intervene(network: Network, do: Any, findings: Findings) -> None:
+    """Add interventions. Any finding on the same node must agree."""
+    if not hasattr(do, "items"):
+        positions: dict[Node, int | None] = dict.fromkeys(network.nodes_named(do))
+    else:
+        read = Findings()
+        _read_values(network, do, (), read)
+        if vague := [node for node, _ in do.items() if node not in read.observed]:
+            raise RequisiteError(f"`do` must set {listed(vague)} to exactly one state.")
+        positions = read.observed
+    for node, position in positions.items():
+        seen, weights = findings.observed.get(node), findings.weights.pop(node, [])
+        if position is not None and not (
+            seen in (None, position) and all(each[position] for each in weights)
+        ):
+            state = (network.states(node) or ())[position]
+            raise RequisiteError(
+                f"{quoted(node)} is set to {quoted(state)} by `do`, but the evidence has it in "
+                "another state. Leave out one of the two."
+            )
+        findings.observed[node] = seen if position is None else position
+    findings.intervened |= {*positions}
+
+
+def require_values(evidence: Any, purpose: str, argument: str = "evidence") -> None:
+    """Raise an error if `evidence`, or `do`, names nodes without giving their values."""
     if hasattr(evidence, "items") or evidence is None:
         return
     if isinstance(evidence, str) or not isinstance(evidence, Collection) or len(evidence):
         raise RequisiteError(
-            f"{purpose} needs the observed values: pass `evidence` as {{node: state}}, "
+            f"{purpose} needs the {'observed ' * (argument == 'evidence')}values: pass "
+            f"`{argument}` as {{node: state}}, "
             f"not as {type(evidence).__name__}."
         )
 
@@ -84,8 +115,9 @@ def require_unobserved(targets: Iterable[Node], findings: Findings) -> None:
     """Raise an error if a queried node is observed."""
     if not findings.observed.keys().isdisjoint(targets):
         both = [node for node in targets if node in findings.observed]
+        argument = "do" if findings.intervened.issuperset(both) else "evidence"
         raise RequisiteError(
-            f"Can't have the same variables in both `variables` and `evidence`: {listed(both)}."
+            f"Can't have the same variables in both `variables` and `{argument}`: {listed(both)}."
         )
 
 

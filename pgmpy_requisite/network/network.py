@@ -74,7 +74,7 @@ class Network:
         if states is None:
             return None
         index = self._indexes.get(node)
-        if index is None or index.states != states:
+        if index is None or not index.is_for(states):
             index = self._indexes[node] = StateIndex(node, states)
         return index
 

@@ -24,6 +24,20 @@ def deterministic_test(network: Network, deterministic: Any) -> Callable[[Node],
     return frozenset(nodes).__contains__
 
 
+def ball_for(
+    network: Network, findings: Findings, is_deterministic: Callable[[Node], bool]
+) -> Ball:
+    """Return a ball that has yet to be rolled."""
+    graph = network.parents, network.children
+    return Ball(
+        *graph,
+        findings.observed,
+        is_deterministic,
+        findings.weights,
+        intervened=findings.intervened,
+    )
+
+
 def roll_ball(
     network: Network,
     targets: Collection[Node],
@@ -36,9 +50,7 @@ def roll_ball(
     from_child = [*targets, *findings.weights] if whole else targets
     from_parent = findings.observed if whole else ()
     while True:
-        ball = Ball(
-            network.parents, network.children, findings.observed, is_deterministic, findings.weights
-        ).roll(from_child, from_parent)
+        ball = ball_for(network, findings, is_deterministic).roll(from_child, from_parent)
         # The ball has relied only on the CPDs that it marked on top. An edit to one of them may
         # have changed which nodes are deterministic, and so where the ball goes.
         if not network.refresh(ball.top, ball.checked):

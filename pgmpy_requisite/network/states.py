@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..ball import Node
 from ..errors import UnknownStateError
 from ..support.wording import listed, plain_text, quoted
+from .intervals import SEVERAL, Intervals, RangedName
 from .table import State
 
 # A code is the position of a state, or one of these two.
@@ -68,18 +69,45 @@ class StateIndex:
 
     A value means the state that it equals. Failing that, it means the one state with the same
     text, whatever its case and outer spaces; or else the one that is the same number, however it is
-    written. A missing value has no text, so it is never taken for a state such as ``"None"``.
+    written; or else the interval that holds that number. A missing value has no text, so it is
+    never taken for a state such as ``"None"``.
     """
 
     def __init__(self, node: Node, states: Sequence[State]) -> None:
         self.node, self.states = node, states[:]
+
+    def is_for(self, states: Sequence[State]) -> bool:
+        """Return whether these are the same states. Equal names may have other ranges."""
+        is_ranged = bool(states) and isinstance(states[0], RangedName)
+        return states == self.states and (states[0] is self.states[0] or not is_ranged)
 
     def code(self, value: object) -> int:
         """Return the position of the state that a value means, or else `EMPTY` or `BAD`."""
         found = self._candidates(value)
         if len(found) == 1:
             return found[0]
+        if not found and self.intervals and (number := _measurement(value)) is not None:
+            return int(self.codes_of_measurements(np.array(number)))
         return EMPTY if is_blank(value) else BAD
+
+    def is_name(self, value: object) -> bool:
+        """Return whether a value means a state other than by lying in its interval."""
+        return len(self._candidates(value)) == 1
+
+    @cached_property
+    def intervals(self) -> Intervals | None:
+        """The ranges of the states, if they have any."""
+        return Intervals.of(self.states)
+
+    @property
+    def takes_only_measurements(self) -> bool:
+        """Whether any number is coded by `codes_of_measurements`, since no state is a number."""
+        return self.intervals is not None and not self._by_number
+
+    def codes_of_measurements(self, numbers: NDArray[np.float64]) -> Codes:
+        """Return the position of the interval that holds each number, or else `EMPTY` or `BAD`."""
+        holders = self.intervals.holding(numbers) if self.intervals else BAD
+        return np.where(np.isnan(numbers), EMPTY, np.where(np.less(holders, 0), BAD, holders))
 
     def position(self, value: object, hint: str = "") -> int:
         """Return the position of the state that a value means, or raise `UnknownStateError`."""
@@ -91,6 +119,14 @@ class StateIndex:
         """Return the sentence that says why a value is no state."""
         shown = quoted(value[:60] if isinstance(value, str) else value)
         message = f"{quoted(self.node)} has no state {shown}; its states are {listed(self.states)}."
+        number = _measurement(value)
+        if self.intervals and number is not None and not self._candidates(value):
+            several = self.intervals.holding(number) == SEVERAL
+            return (
+                f"{number:.12g} lies in {'more than one' if several else 'none'} of the intervals "
+                f"of {quoted(self.node)}, which span {self.intervals.in_words()}: "
+                f"{listed(self.states)}."
+            )
         if alike := [self.states[at] for at in self._candidates(value)]:
             message += f" It could mean any of {listed(alike)}: give it exactly."
         return message
@@ -156,6 +192,12 @@ def _texts(value: object) -> set[str]:
     elif isinstance(value, datetime.date):
         texts.add(plain_text(value).removesuffix(" 00:00:00"))
     return texts
+
+
+def _measurement(value: object) -> float | None:
+    """Return a number as it is written, so that a float32 does not slip past an interval's end."""
+    text = plain_text(_unwrapped(value))
+    return float(text) if _NUMBER.fullmatch(text) or text.lstrip("+-") == "inf" else None
 
 
 def _number(value: object) -> Decimal | None:

@@ -125,7 +125,11 @@ class Table:
 
     def renamed(self, nodes: tuple[Node, ...]) -> "Table":
         """Return the same numbers for other nodes."""
-        return Table(nodes, self.values, self.blank)
+        table = object.__new__(Table)  # which spares looking at the numbers again
+        table.nodes, table.values, table.blank = nodes, self.values, self.blank
+        table.shape, table.size, table.has_blanks = self.shape, self.size, self.has_blanks
+        table.row_error, table.is_function = self.row_error, self.is_function
+        return table
 
     def arranged(self, parents: Sequence[Node]) -> "Table":
         """Return the same with its parents in this order."""

@@ -100,6 +100,8 @@ def prune(
     absorb_evidence: bool = False,
     absorb_hidden: bool = False,
     max_entries: int = MAX_ENTRIES,
+    *,
+    do: Observed | None = None,
 ) -> PrunedModel:
     """Return the part of a model that P(variables | evidence) needs.
 
@@ -122,6 +124,9 @@ def prune(
         pgmpy's own engines faster. With no evidence it gives the marginal model of `variables`.
     max_entries : int, default 4096
         A hidden node stays if summing it out would make a table with more entries than this.
+    do : mapping or collection of nodes, optional
+        Interventions. A requisite one becomes a root, and is in the result's ``evidence``: on a
+        root, observing and intervening are the same.
 
     Returns
     -------
@@ -147,15 +152,16 @@ def prune(
     """
     network = adapter.view_of(model)
     targets = network.targets_named(variables)
-    findings = read_findings(network, evidence, adapter.likelihoods_of(virtual_evidence), targets)
+    likelihoods = adapter.likelihoods_of(virtual_evidence)
+    findings = read_findings(network, evidence, likelihoods, targets, do)
     require_unobserved(targets, findings)
     _require_support(model, findings)
     sets = RequisiteSets(network, targets, findings, deterministic)
 
     limit = checked_max_entries(max_entries)
     cut = Cut(network, sets, findings, absorb_evidence, limit if absorb_hidden else None)
-    values = _observed_values(network, evidence, findings)
-    cpds = _cpds(cut, evidence, values, absorb_evidence)
+    values = _observed_values(network, [evidence, do], findings)
+    cpds = _cpds(cut, evidence, do, values, absorb_evidence)
     note_absorbed(sets, absorbed := cut.absorbed)
 
     arcs = [(parent, node) for node, parents in cut.parents.items() for parent in parents]
@@ -175,13 +181,16 @@ def prune(
     )
 
 
-def _cpds(cut: Cut, evidence: Any, values: Mapping[Node, Any], absorb_evidence: bool) -> list[Any]:
+def _cpds(
+    cut: Cut, evidence: Any, do: Any, values: Mapping[Node, Any], absorb_evidence: bool
+) -> list[Any]:
     network = cut.network
     if not any(map(network.has_cpd, network.parents)):
         cut.structure()
         return []
     if absorb_evidence:
         require_values(evidence, "absorb_evidence=True")
+        require_values(do, "absorb_evidence=True", "do")
     if isinstance(network, GaussianView):
         equations = cut.equations(values)
         return [adapter.gaussian_cpd(node, equations[node]) for node in cut.parents]
@@ -203,17 +212,19 @@ def _require_support(model: Any, findings: Findings) -> None:
         )
 
 
-def _observed_values(network: Network, evidence: Any, findings: Findings) -> dict[Node, Any]:
-    """Return the value of each observed node as pgmpy expects it, if values were given."""
-    if not hasattr(evidence, "items"):
-        return {}
-    values = {node: value for node, value in evidence.items() if node in findings.observed}
-    for node, position in findings.observed.items():
-        states = network.states(node)
+def _observed_values(network: Network, arguments: list[Any], findings: Findings) -> dict[Node, Any]:
+    """Return, as pgmpy expects it, each value that `evidence` and `do` give."""
+    values: dict[Node, Any] = {}
+    for node, value in (pair for it in arguments if hasattr(it, "items") for pair in it.items()):
+        if node not in findings.observed:
+            continue
+        states, position = network.states(node), findings.observed[node]
         if states is not None and position is not None:
-            values[node] = states[position]
+            value = states[position]
         elif isinstance(network, GaussianView):
-            values[node] = _number(node, values[node])
+            value = _number(node, value)
+        if values.setdefault(node, value) is not value and values[node] != value:
+            raise RequisiteError(f"`evidence` and `do` give {quoted(node)} different values.")
     return values
 
 

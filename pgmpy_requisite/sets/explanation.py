@@ -96,12 +96,13 @@ def _reason_for_observed(ball: Ball, is_target: bool, node: Node, sender: str) -
             f"The observation and the CPD of {name} are requisite, because the ball comes down "
             f"from its parent {sender} and bounces back"
         )
+    kind = "intervention on" if node in ball.intervened else "observation of"
     if node in ball.checked:
         cause = "starts at it" if is_target else f"comes up from its child {sender}"
-        return (
-            f"The observation of {name} is requisite but its CPD is not: the ball {cause} and stops"
-        )
-    return f"The observation of {name} is ignored, because the ball never reaches it"
+        return f"The {kind} {name} is requisite but its CPD is not: the ball {cause} and stops"
+    if node in ball.intervened:
+        return f"The {kind} {name} is ignored, because the ball never reaches it from a child"
+    return f"The {kind} {name} is ignored, because the ball never reaches it"
 
 
 def narration(ball: Ball, visit: Visit) -> str:

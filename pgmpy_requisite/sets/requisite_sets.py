@@ -40,9 +40,10 @@ class RequisiteSets(Displayed):
     probability_nodes : frozenset
         The paper's N_p: the nodes whose CPD may be needed.
     observations : frozenset
-        The paper's N_e: the nodes whose evidence may be needed, virtual evidence included.
+        The paper's N_e: the nodes whose evidence may be needed, virtual evidence and interventions
+        included.
     ignored_evidence : frozenset
-        The nodes whose evidence cannot change the answer.
+        The nodes whose evidence or intervention cannot change the answer.
 
     Examples
     --------
@@ -189,6 +190,8 @@ def requisite(
     evidence: Observed | None = None,
     virtual_evidence: VirtualEvidence | None = None,
     deterministic: Nodes | None = None,
+    *,
+    do: Observed | None = None,
 ) -> RequisiteSets:
     """Find the CPDs and observations that P(variables | evidence) may need.
 
@@ -208,6 +211,8 @@ def requisite(
     deterministic : collection of nodes, optional
         All the nodes that are functions of their parents; ``()`` gives plain d-separation. By
         default, those whose CPD holds only 0 and 1.
+    do : mapping or collection of nodes, optional
+        Interventions: nodes that are set from outside, so that their CPDs no longer count.
 
     Returns
     -------
@@ -231,7 +236,8 @@ def requisite(
     """
     network = adapter.view_of(model)
     targets = network.targets_named(variables)
-    findings = read_findings(network, evidence, adapter.likelihoods_of(virtual_evidence), targets)
+    likelihoods = adapter.likelihoods_of(virtual_evidence)
+    findings = read_findings(network, evidence, likelihoods, targets, do)
     return RequisiteSets(network, targets, findings, deterministic)
 
 

@@ -22,6 +22,7 @@ from ..network import Array, Network, Table
 from ..network.blanks import allowed_by
 from ..network.evidence import Findings
 from ..network.graph_order import with_ancestors
+from ..network.relevance import ball_for
 from ..network.table import blank_table
 from .memory import BYTES_PER_ENTRY
 from .probabilities import Probabilities
@@ -52,8 +53,7 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
     def is_function(node: Node) -> bool:
         return network.is_function(node) and not network.table(node).blank_rows(allowed)
 
-    ball = Ball(network.parents, network.children, findings.observed, is_function, findings.weights)
-    ball.roll([target])
+    ball = ball_for(network, findings, is_function).roll([target])
     parts = Probabilities(network, _tables(network, ball), findings)
     weighed = [node for node in (*findings.observed, *findings.weights) if node in ball.top]
     above = with_ancestors(network.parents, weighed)

@@ -8,7 +8,7 @@ long as the estimated saving is more than a plan costs.
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -22,12 +22,13 @@ from ..network.blanks import given_tables
 from ..network.evidence import Findings, impossible
 from ..network.graph_order import with_ancestors
 from ..network.relevance import roll_ball
-from ..network.states import Codes
+from ..network.states import EMPTY, Codes
 from .case_groups import Group, Rows
 from .gathering import Gathered
 from .marginals import marginals
 from .maxima import most_probable_states
 from .memory import room_for
+from .posterior import log_evidence
 from .solver import Solver
 
 # What a query of its own costs besides its arithmetic, in operations on one case of a group. A case
@@ -48,29 +49,43 @@ MOST_BYTES = 128 << 20
 class RowSolver:
     """Answers the same targets for each case of a table.
 
-    With `joint`, the answer is the most probable combination of states: a 1 for each target.
+    With `joint`, the answer is the most probable combination of states: a 1 for each target. A
+    target may have a column too, and its answer then counts only where that is empty. With no
+    targets, the answer is one number: the logarithm of the case's probability.
 
     Attributes
     ----------
     bounds
         Where each target's states start in a row of the answer, and where the last ones end.
+    width
+        The length of such a row.
     """
 
     def __init__(self, solver: Solver, targets: Sequence[Node], joint: bool = False) -> None:
         self.solver, self.targets, self.joint = solver, targets, joint
+        with solver.lock:
+            solver.network.refresh(dict.fromkeys(targets), ())
+            solver.network.tables(targets)  # their states are known if their CPDs are sound
         self.bounds = [0, *accumulate(map(len, solver.network.states_of(targets)))]
-        self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS
+        self.width = self.bounds[-1] or 1
+        self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS if targets else Goal.TOTAL
+        self._is_whole = solver.check_evidence or not targets
 
     def column_names(self) -> list[str]:
         """Return ``<node>_<state>`` for each place in a row of the answer, as pgmpy has it."""
         states = self.solver.network.states_of(self.targets)
         return [f"{node}_{state}" for node, its in zip(self.targets, states) for state in its]
 
+    def likeliest(self, answers: Array) -> Codes:
+        """Return the position of each target's likeliest state in each row, or `EMPTY`."""
+        best = [answers[:, start:end].argmax(axis=1) for start, end in pairwise(self.bounds)]
+        return np.where(np.isnan(answers[:, :1]), EMPTY, np.column_stack(best))
+
     def why_impossible(self, codes: Mapping[Node, Codes], row: int) -> ImpossibleEvidenceError:
         """Return the error for a case that `solve` has found impossible."""
         findings = Group.of({node: cells[[row]] for node, cells in codes.items()}, 1).findings_of(0)
         try:  # alone, the case may show which of its cells are to blame
-            marginals(self.solver, self.targets, findings)
+            marginals(self.solver, self._open(findings), findings)
         except ImpossibleEvidenceError as error:
             return error
         return impossible(self.solver.network, findings, findings.observed)
@@ -88,8 +103,13 @@ class RowSolver:
         while groups:
             group = groups.pop()
             findings = group.findings()
+            targets = self._open(findings)
+            if self.targets and not targets:
+                out[group.rows] = 0
+                advance(len(group.rows))
+                continue
             try:
-                gathered = self.solver.gather(self.targets, findings, self.solver.check_evidence)
+                gathered = self.solver.gather(targets, findings, self._is_whole)
                 self._require_rows(gathered, group)
             except (InvalidModelError, MissingCPDError):
                 # It may be that no single case needs that CPD.
@@ -98,7 +118,8 @@ class RowSolver:
                 groups += group.split(nearest[0])
                 continue
             # A column that the ball misses here is missed in every part of the group too.
-            group = group.with_only(gathered.columns)
+            own = [node for node in self.targets if node in findings.observed]
+            group = group.with_only([*dict.fromkeys((*gathered.columns, *own))])
             if loose := self._under_loose_rows(gathered, findings):
                 groups += group.split(loose[0])
                 continue
@@ -106,8 +127,21 @@ class RowSolver:
             if worth_splitting := self._worth_splitting(gathered, findings, plan, len(group.rows)):
                 groups += group.split(worth_splitting[0])
             else:
-                self._answer(gathered, plan, group, out, advance)
+                self._answer(gathered, plan, targets, group, out, advance)
                 self._ask_again_if_impossible(group, out)
+
+    def _open(self, findings: Findings) -> list[Node]:
+        return [node for node in self.targets if node not in findings.observed]
+
+    def _widened(self, answers: Array, targets: Sequence[Node]) -> Array:
+        """Return answers for some of the targets, with zeros for the others."""
+        if len(targets) == len(self.targets):
+            return answers
+        is_open = np.repeat([*map({*targets}.__contains__, self.targets)], np.diff(self.bounds))
+        wide = np.zeros((len(answers), self.width))
+        wide[:, is_open] = answers
+        wide[np.isnan(answers[:, 0])] = np.nan
+        return wide
 
     def _require_rows(self, gathered: Gathered, group: Group) -> None:
         """Raise `MissingCPDError` if the cells of any case agree with a blank row."""
@@ -123,7 +157,7 @@ class RowSolver:
     def _requisite_with_gaps(self, findings: Findings) -> list[Node]:
         solver = self.solver
         with solver.lock:
-            ball = roll_ball(solver.network, self.targets, findings, None, solver.check_evidence)
+            ball = roll_ball(solver.network, self._open(findings), findings, None, self._is_whole)
         return [node for node in ball.top if node in findings.weights]
 
     def _under_loose_rows(self, gathered: Gathered, findings: Findings) -> list[Node]:
@@ -135,7 +169,8 @@ class RowSolver:
         with self.solver.lock:
             tables = network.tables(gathered.cpds) if findings.weights else []
         if loose := [table.nodes[0] for table in tables if table.is_loose]:
-            certain = with_ancestors(network.parents, [*self.targets, *findings.observed])
+            always = [node for node in self.targets if node not in findings.weights]
+            certain = with_ancestors(network.parents, [*always, *findings.observed])
             for node in filter(findings.weights.__contains__, gathered.columns):
                 if not with_ancestors(network.parents, [node], certain).isdisjoint(loose):
                     return [node]
@@ -144,7 +179,7 @@ class RowSolver:
     def _ask_again_if_impossible(self, group: Group, out: Array) -> None:
         """Ask alone each case that may be impossible only in a part that other cases need."""
         doubtful = np.flatnonzero(np.isnan(out[group.rows, 0]))
-        if len(doubtful) and not self.solver.check_evidence:
+        if len(doubtful) and not self._is_whole:
             distinct, same_as = group.part(doubtful).distinct()
             for at, row in enumerate(distinct.rows):
                 out[row] = self._alone(distinct.part(slice(at, at + 1)))
@@ -170,11 +205,13 @@ class RowSolver:
         self,
         gathered: Gathered,
         plan: CasePlan,
+        targets: Sequence[Node],
         group: Group,
         out: Array,
         advance: Callable[[int], Any],
     ) -> None:
-        distinct, same_as = group, None
+        solver, distinct, same_as = self.solver, group, None
+        check_room = partial(solver.require_room, self.targets)
         if plan.operations > OPERATIONS_WORTH_SORTING:
             distinct, same_as = group.distinct()
             if len(distinct.rows) > FEW_ROWS:  # now a search for a better order may pay
@@ -185,25 +222,29 @@ class RowSolver:
         at_once = max(1, OPERATIONS_AT_ONCE // (plan.operations + 1)) if is_together else 1
         for start in range(0, len(distinct.rows), at_once):
             part = distinct.part(slice(start, start + at_once))
-            answers = self._together(plan, part, room) if is_together else self._alone(part)
+            if is_together:
+                cells = part.cells[: len(gathered.columns)].astype(np.int32)
+                answers = self._widened(plan.run(cells, room, solver.threads, check_room), targets)
+            else:
+                answers = self._alone(part)
             _whole_rows(out)[part.rows] = _whole_rows(answers)
             advance(len(part.rows))
         if same_as is not None:
             _whole_rows(out)[group.rows] = _whole_rows(out)[same_as]
             advance(len(group.rows) - len(distinct.rows))
 
-    def _together(self, plan: CasePlan, group: Group, room: int) -> Array:
-        check_room = partial(self.solver.require_room, self.targets)
-        return plan.run(group.cells.astype(np.int32), room, self.solver.threads, check_room)
-
     def _alone(self, case: Group) -> Array:
         """Answer a single case as a query of its own, which can be pruned by value."""
-        findings, answer = case.findings_of(0), np.zeros(self.bounds[-1])
+        findings, answer = case.findings_of(0), np.zeros((1, self.width))
         try:
-            if not self.joint:
-                return np.concatenate(marginals(self.solver, self.targets, findings))
-            states = most_probable_states(self.solver, self.targets, findings)
-            answer[np.add(self.bounds[:-1], states)] = 1
+            if not self.targets:
+                answer[:] = log_evidence(self.solver, findings)
+            elif self.joint:
+                states = most_probable_states(self.solver, self.targets, findings)
+                answer[0, np.add(self.bounds[:-1], states)] = 1
+            elif targets := self._open(findings):
+                found = np.concatenate(marginals(self.solver, targets, findings))
+                return self._widened(found[np.newaxis], targets)
         except ImpossibleEvidenceError:
             answer[:] = np.nan
         return answer

@@ -77,7 +77,7 @@ class Solver:
         expands: bool = False,
     ) -> Gathered:
         """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings)."""
-        query = targets, findings.observed, findings.weights, whole
+        query = targets, findings.observed, findings.weights, [*findings.intervened], whole
         with self.lock:
             found: Any = self._mirror and self._mirror.gather(*query)
             if found is None and self._was_plain:  # otherwise a new mirror would fare no better
@@ -90,13 +90,20 @@ class Solver:
             return gathered
 
     def plan(
-        self, targets: Sequence[Node], findings: Findings, goal: Goal, whole: bool = False
+        self,
+        targets: Sequence[Node],
+        findings: Findings,
+        goal: Goal,
+        whole: bool = False,
+        draws: int = 0,
+        seed: int = 0,
     ) -> Job:
-        """Plan a query."""
+        """Plan a query. `draws` and `seed` are for samples."""
         # The draws of a noisy-MAX node must be summed out, and these goals would maximise them.
         expands = goal in (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
         gathered = self.gather(targets, findings, whole, expands)
-        return Job(targets, findings, whole, len(gathered.cpds), Plan(gathered.product, goal))
+        plan = Plan(gathered.product, goal, draws, seed)
+        return Job(targets, findings, whole, len(gathered.cpds), plan)
 
     def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:
         """Raise `TooLargeError` if a query on these targets may not use this many bytes."""

@@ -29,6 +29,8 @@ def to_json(name: Any) -> Any:
     kind = type(name)
     if name is None or kind in (str, int, float, bool):
         return name
+    if kind.__name__ == "RangedName":  # whoever stores it keeps its range apart
+        return str(name)
     if isinstance(name, tuple):
         return [*map(to_json, name)]
     if kind is frozenset:

@@ -34,7 +34,7 @@ def test_encoding_line_ends_and_the_case_of_keys_make_no_difference(encoding, tm
         ("[[query]]\nvariables = 'A'\nVariables = 'B'", "'variables' twice"),
         ("[[query]]\nname = 'A'", "Query 1 has no `variables`"),
         ("[[query]]\nvariables = 'A'\nevidence = { a.b = 1 }", "in quotes if it has a dot"),
-        ("version = 2", "has version 2.*Upgrade"),
+        ("version = 3", "has version 3.*Upgrade"),
         ("query = " + "[" * 5000, "not valid TOML"),
     ],
     ids=range(9),

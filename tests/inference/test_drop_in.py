@@ -21,7 +21,7 @@ def test_each_method_has_pgmpys_arguments_and_defaults(name):
         [(p.name, p.default) for p in inspect.signature(getattr(cls, name)).parameters.values()]
         for cls in (rq.RequisiteInference, VariableElimination)
     )
-    assert ours == theirs
+    assert ours in (theirs, [*theirs, ("do", None)])
 
 
 @needs_algo

@@ -36,11 +36,14 @@ def test_the_compiled_ball_makes_the_marks_of_the_python_one(generators, whole):
         view = adapter.discrete_view_of(random_network(rng, 25))
         role = {node: rng.choice(4, p=[0.55, 0.25, 0.1, 0.1]) for node in view.parents}
         _, observed, bouncing, targets = ([n for n in role if role[n] == k] for k in range(4))
-        findings = Findings(dict.fromkeys(observed), {node: [] for node in bouncing})
-        ball = Ball(view.parents, view.children, observed, view.is_function, bouncing)
+        weights, done = {node: [] for node in bouncing}, observed[::3]
+        findings = Findings(dict.fromkeys(observed), weights, intervened=frozenset(done))
+        ball = Ball(
+            view.parents, view.children, observed, view.is_function, bouncing, intervened=done
+        )
         ball.roll(targets + bouncing * whole, observed * whole)
         _, cpds, columns = mirror_of(view).gather(
-            targets, findings.observed, findings.weights, whole
+            targets, findings.observed, findings.weights, done, whole
         )
         assert set(cpds) == set(ball.top)
         assert set(columns) == {*ball.checked, *(node for node in bouncing if node in ball.top)}

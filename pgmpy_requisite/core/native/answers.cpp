@@ -21,6 +21,7 @@ double entries_of_answers(const Product& product, Goal goal) {
             sum += double(table.entries());
         return sum;
     }
+    if (goal == Goal::kSamples) return double(product.kept) * double(product.draws);
     for (Variable variable = 0; variable < product.kept; ++variable) {
         sum += product.all_states(variable);
         joint *= product.all_states(variable);
@@ -51,6 +52,7 @@ Outcome Answers::write(double* out, int which_case) {
         case Goal::kExpectation: return write_expectation(out);
         case Goal::kGradients: write_gradients(out); break;
         case Goal::kMostProbable: write_most_probable(out); break;
+        case Goal::kSamples: break;  // they are drawn once the sums are known to be safe
         default: *out = log_of_total();
     }
     return Outcome::kFound;

@@ -35,7 +35,8 @@ class Ball {
         kTop = 4,
         kBottom = 8,
         kChecked = 16,
-        kTarget = 32
+        kTarget = 32,
+        kIntervened = 64
     };
 
     Ball(const Graph& graph, Arena& arena)
@@ -72,6 +73,7 @@ class Ball {
             }
             for (const Node node : from_parent) {  // step 3d
                 if (has(node, kObserved)) {
+                    if (has(node, kIntervened)) continue;
                     send_up(node);
                     check(node);
                 } else if (!has(node, kBottom)) {

@@ -8,6 +8,7 @@ bool aim(Ball& ball, const Query& query) {
             return false;
         if (query.whole) ball.from_parent.push(observation.node);
     }
+    for (const Node node : query.intervened) ball.mark(node, Ball::kIntervened);
     for (const Node node : query.targets) {
         if (!ball.mark(node, Ball::kTarget) || ball.has(node, Ball::kObserved)) return false;
         ball.from_child.push(node);

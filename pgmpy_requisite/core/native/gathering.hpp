@@ -24,7 +24,8 @@ struct Query {
     Span<Node> targets;
     Span<Observation> observations;
     Span<Likelihood> likelihoods;
-    bool whole;  // P(targets, findings) is wanted, not P(targets | findings)
+    bool whole;                  // P(targets, findings) is wanted, not P(targets | findings)
+    Span<Node> intervened = {};  // some of the observed nodes
 };
 
 // Marks the targets and the findings, and says where the ball starts. Returns false if a node is

@@ -73,7 +73,9 @@ Span<int> last_uses(const Schedule& schedule, Arena& arena) {
     for (int at = 0; at < schedule.steps.size; ++at) {
         const Step& step = schedule.steps[at];
         const bool is_traced_back =
-            schedule.goal == Goal::kMostProbable && step.reduction == Reduction::kMax;
+            schedule.goal == Goal::kSamples
+                ? !step.summed.empty()
+                : schedule.goal == Goal::kMostProbable && step.reduction == Reduction::kMax;
         last[step.left] = last[step.right] = is_traced_back ? kToTheEnd : at;
     }
     for (const int root : schedule.roots) last[root] = kToTheEnd;

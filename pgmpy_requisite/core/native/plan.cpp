@@ -53,7 +53,7 @@ double Plan::peak_bytes() const {
 
 bool Plan::run(double* out, int threads, Host& host) const {
     if (is_impossible()) return false;
-    warn_if_long(operations(), product_, host);
+    warn_if_long(operations() + double(product_.draws * product_.tables.size), product_, host);
     Team team(threads_for(operations(), threads), &host);
     return answer_exactly(*schedule_, order_, out, team, host);
 }

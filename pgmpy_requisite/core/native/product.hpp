@@ -1,6 +1,8 @@
 // What goes into the core: a product of tables over numbered variables, and what is asked of it.
 #pragma once
 
+#include <cstdint>
+
 #include "memory.hpp"
 
 namespace requisite {
@@ -53,6 +55,9 @@ struct Product {
     // The tables hold logarithms, and so will gradients and expectations.
     bool in_logs = false;
     Span<Column> columns;
+    // How many samples are wanted, and what decides them.
+    Index draws = 0;
+    std::uint64_t seed = 0;
     // For each kept variable, if the product has been pruned by value.
     Span<StatesLeft> states_left;
 
@@ -81,6 +86,7 @@ enum class Goal {
     kTotal,
     kLargest,
     kTotalOfLargest,
+    kSamples,
 };
 
 // What becomes of a variable.

@@ -19,6 +19,8 @@ class Team {
     Team(int threads, Host* host) : threads_(threads), host_(host) {}
     ~Team();
 
+    int size() const { return threads_; }
+
     // Calls task(index, member) for each index below `count`; the caller is member 0. A task must
     // not throw, and what it writes must not depend on who runs it.
     template <class Task>

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "sampling.hpp"
 #include "tuning.hpp"
 
 namespace requisite {
@@ -11,7 +12,10 @@ Outcome attempt(const Schedule& schedule, Arithmetic arithmetic, double* out, Te
     StackArena<16384> arena;
     Execution execution(schedule, arithmetic, arena);
     execution.run(team);
-    return Answers(execution, arena).write(out);
+    const Outcome outcome = Answers(execution, arena).write(out);
+    if (outcome == Outcome::kFound && schedule.goal == Goal::kSamples)
+        write_samples(execution, out, team);
+    return outcome;
 }
 
 Product logarithms_of(Product product, Arena& arena) {

@@ -189,8 +189,8 @@ void Pruner::drop_flat_axes(int slot) {
 
 // A posterior needs only the tables that a chain of shared variables joins to a kept one.
 Span<bool> Pruner::tables_that_count() {
-    const bool is_posterior =
-        goal_ == Goal::kJoint || goal_ == Goal::kMarginals || goal_ == Goal::kMostProbable;
+    const bool is_posterior = goal_ == Goal::kJoint || goal_ == Goal::kMarginals ||
+                              goal_ == Goal::kMostProbable || goal_ == Goal::kSamples;
     const Span<bool> counts = arena_.filled(tables_.size, !is_posterior);
     const Span<bool> is_reached = arena_.filled(alive_.size, false);
     List<Variable> frontier(arena_, alive_.size);

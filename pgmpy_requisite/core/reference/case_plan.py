@@ -18,7 +18,7 @@ SMALLEST_SAFE_SHARE = 1e-80
 
 
 class CasePlan:
-    """How `Goal.MARGINALS` or `Goal.MOST_PROBABLE` is reached for each case of a table.
+    """How the goal `MARGINALS`, `MOST_PROBABLE` or `TOTAL` is reached for each case of a table.
 
     `cases` is how many of them may justify a search for a better order.
 
@@ -55,18 +55,25 @@ class CasePlan:
         in blocks that fit in about `room` bytes.
         """
         count = cells.shape[1]
-        answers = np.full((count, self._bounds[-1]), np.nan)
+        answers = np.full((count, self._bounds[-1] if self._goal is not Goal.TOTAL else 1), np.nan)
         given = sum(table.values.nbytes for table in self._tables(cells[:, :1] * 0))
         block = int(np.clip(room // (4 * self.peak_bytes + given + 1), 1, LARGEST_BLOCK))
         for start in range(0, count, block):
-            plan = self._plan_for(cells[:, start : start + block])
-            check_room(plan.peak_bytes)
-            if shares := plan.run(threads, check_room):
-                self._write(shares, answers[start : start + block])
+            part = slice(start, start + block)
+            self._answer(cells[:, part], answers[part], threads, check_room)
         for at in np.flatnonzero(np.isnan(answers).any(axis=1)):
-            if shares := self._plan_for(cells[:, at : at + 1]).run(threads, check_room):
-                self._write(shares, answers[at : at + 1])
+            self._answer(cells[:, at : at + 1], answers[at : at + 1], threads, check_room)
         return answers
+
+    def _answer(
+        self, cells: Cells, answers: Array, threads: int, check_room: Callable[[int], None]
+    ) -> None:
+        plan = self._plan_for(cells)
+        check_room(plan.peak_bytes)
+        if shares := plan.run(threads, check_room):
+            self._write(shares, answers)
+            if self._goal is Goal.TOTAL:
+                answers += self._plan_for(cells, Goal.TOTAL).run(threads, check_room) or 0
 
     def _tables(self, cells: Cells) -> list[Table]:
         """Look up the columns that every case fills, and give each of the others a table."""
@@ -85,18 +92,22 @@ class CasePlan:
             tables.append(Table((self._case, variable), allowed.astype(np.float64)))
         return tables
 
-    def _plan_for(self, cells: Cells) -> Plan:
+    def _plan_for(self, cells: Cells, goal: Goal = Goal.GRADIENTS) -> Plan:
         """Plan the gradients of tables of ones, which are each case's share of each answer."""
         tables = self._tables(cells)
         for scope in self._probes:
             shape = (cells.shape[1], *(self._product.sizes[variable] for variable in scope))
             tables.append(Table((self._case, *scope), np.broadcast_to(1.0, shape)))
         scopes, arrays = zip(*tables)
-        return Plan(Product(arrays, scopes, probed=len(self._probes)), Goal.GRADIENTS)
+        probed = len(self._probes) * (goal is Goal.GRADIENTS)
+        return Plan(Product(arrays, scopes, probed=probed), goal)
 
     def _write(self, shares: list[Array], answers: Array) -> None:
         totals = shares[0].reshape(len(answers), -1).sum(axis=1, keepdims=True)
         safe = np.flatnonzero(totals > SMALLEST_SAFE_SHARE)
+        if self._goal is Goal.TOTAL:
+            answers[safe] = np.log(totals[safe])
+            return
         if self._goal is Goal.MARGINALS:
             answers[safe] = np.hstack(shares)[safe] / totals[safe]
             return

@@ -1,6 +1,7 @@
 """Following a schedule, in ordinary numbers or in logarithms."""
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from .schedule import Schedule
 
 # Above this, einsum's search for a matrix product pays.
 OPERATIONS_WORTH_BLAS = 20_000
+TERMS_AT_ONCE = 100_000
 
 
 def follow(
@@ -48,6 +50,31 @@ def trace_back(schedule: Schedule, slots: dict[int, Table]) -> dict[int, int]:
             scores = left.along(open_) + right.along(open_)
             chosen.update(zip(open_, map(int, np.unravel_index(scores.argmax(), scores.shape))))
     return chosen
+
+
+def draw_back(
+    schedule: Schedule, slots: dict[int, Table], in_logs: bool, draws: int, seed: int
+) -> dict[int, Any]:
+    """Return each variable's states in some draws. Each step picks a term of its sum."""
+    generator, drawn = np.random.default_rng(seed), dict[int, Any]()
+    for step, kept in zip(schedule.steps[::-1], schedule.scopes[::-1]):
+        tables = slots[step.left], slots[step.right]
+        summed = [v for v in dict.fromkeys(tables[0].scope + tables[1].scope) if v not in kept]
+        if not summed:
+            continue
+        shape = [schedule.sizes[variable] for variable in summed]
+        both = np.broadcast_arrays(*(it.along([*kept, *summed]) for it in tables))
+        chosen, at_once = np.empty(draws, int), max(1, TERMS_AT_ONCE // prod(shape))
+        for start in range(0, draws, at_once):
+            part = chosen[start : start + at_once]
+            index = tuple(drawn[variable][start : start + at_once] for variable in kept)
+            left, right = (each[index].reshape(-1, prod(shape)) for each in both)
+            with np.errstate(divide="ignore"):
+                logs = left + right if in_logs else np.log(left) + np.log(right)
+            # With Gumbel noise on the logarithms, each term is the largest with just its chance.
+            part[:] = (logs + generator.gumbel(size=(len(part), prod(shape)))).argmax(axis=1)
+        drawn.update(zip(summed, np.unravel_index(chosen, shape)))
+    return drawn
 
 
 def _product(left: Table, right: Table, scope: Scope, optimize: bool) -> Array:

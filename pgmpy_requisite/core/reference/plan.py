@@ -6,7 +6,7 @@ from math import fsum, inf, prod
 import numpy as np
 
 from ..goals import Goal
-from .contraction import follow, trace_back
+from .contraction import draw_back, follow, trace_back
 from .ordering import (
     HOPELESS_ENTRIES,
     Order,
@@ -33,7 +33,7 @@ LARGEST_GRADIENT = 1e300
 _LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
 _MAXIMISE_KEPT = (Goal.MOST_PROBABLE, Goal.LARGEST)
 _MAXIMISE_OTHERS = (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
-_POSTERIORS = (Goal.JOINT, Goal.MARGINALS, Goal.MOST_PROBABLE)
+_POSTERIORS = (Goal.JOINT, Goal.MARGINALS, Goal.MOST_PROBABLE, Goal.SAMPLES)
 
 
 class _UnderflowError(Exception):
@@ -42,6 +42,8 @@ class _UnderflowError(Exception):
 
 class Plan:
     """How a `Goal` is reached on a product. Making a plan allocates no large table.
+
+    `draws` is the number of samples, and `seed` decides them.
 
     Attributes
     ----------
@@ -53,7 +55,8 @@ class Plan:
         The steps, unless the product is zero everywhere or hopelessly large.
     """
 
-    def __init__(self, product: Product, goal: Goal) -> None:
+    def __init__(self, product: Product, goal: Goal, draws: int = 0, seed: int = 0) -> None:
+        self._draws, self._seed = draws, seed
         self._product, self._goal, self._kept = product, goal, range(product.kept)
         self._tables, self._sizes = list(product.tables), product.sizes
         self._states = {variable: np.arange(product.sizes[variable]) for variable in self._kept}
@@ -84,7 +87,9 @@ class Plan:
             probed = product.kept
             self._tables += [self._ones_on(variable) for variable in self._kept]
         scopes = [table.scope for table in self._tables]
-        self.schedule = Schedule(scopes, self._sizes, order.variables, self._maximised, probed)
+        self.schedule = Schedule(
+            scopes, self._sizes, order.variables, self._maximised, probed, goal is Goal.SAMPLES
+        )
         self.operations = self.schedule.operations
         self.peak_bytes = self._bytes(self.schedule, self._in_logs)
 
@@ -134,6 +139,8 @@ class Plan:
 
     def _entries_of_answers(self) -> int:
         sizes = [self._product.sizes[variable] for variable in self._kept]
+        if self._goal is Goal.SAMPLES:
+            return len(self._sizes) * self._draws
         return prod(sizes) if self._goal in _LEAVE_KEPT else sum(sizes)
 
     def _bytes(self, schedule: Schedule, in_logs: bool) -> int:
@@ -165,6 +172,11 @@ class Plan:
                 return [
                     1.0 * (np.arange(self._product.sizes[v]) == at) for v, at in enumerate(best)
                 ]
+            case Goal.SAMPLES:
+                drawn = draw_back(schedule, slots, in_logs, self._draws, self._seed)
+                zeros = np.zeros(self._draws, int)
+                rows = [self._states[v][drawn.get(v, zeros)] for v in self._kept]
+                return [np.reshape(np.array(rows, float), (len(rows), self._draws))]
             case Goal.EXPECTATION:
                 return [self._expectation(joint.along(self._kept), in_logs)]
             case Goal.GRADIENTS:

@@ -40,12 +40,13 @@ class Schedule:
         order: Sequence[int],
         maximised: Container[int],
         probed: int,
+        is_sampled: bool = False,
     ) -> None:
         self.scopes, self.sizes, self.unit = [*scopes, ()], sizes, len(scopes)
         self.steps: list[Step] = []
         self._holders = Counter(variable for scope in scopes for variable in scope)
         self._turns = {variable: turn for turn, variable in enumerate(order)}
-        self._maximised = maximised
+        self._maximised, self._is_sampled = maximised, is_sampled
         left = self._way_up(order)
         self.roots = [slot for slot in left if not self.scopes[slot]]
         self.joint = self._multiply([slot for slot in left if self.scopes[slot]], False)
@@ -59,7 +60,7 @@ class Schedule:
     def finished_by(self) -> list[list[int]]:
         """Return, for each step, the results of earlier ones that are not needed after it."""
         last = {slot: at for at, step in enumerate(self.steps) for slot in step[:2]}
-        traced = (slot for step in self.steps if step.maximises for slot in step[:2])
+        traced = (slot for it in self.steps if it.maximises or self._is_sampled for slot in it[:2])
         stay = {self.joint, *self.roots, *(slot for slot, _ in self.gradients), *traced}
         finished: list[list[int]] = [[] for _ in self.steps]
         for slot, at in last.items():

@@ -8,6 +8,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 from ...decisions import Diagram, timeline_of
@@ -15,12 +16,13 @@ from ...decisions.models import Model, network_in
 from ...errors import FileFormatError
 from ...network import Network, checked_states
 from ...network.graph_order import children_from, parents_first
+from ...network.intervals import stored_ranges, with_stored_ranges
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
 from .book import Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"
-FORMAT_VERSION = 2  # which adds descriptions, noisy-MAX forms, and "any" for a parent's state
+FORMAT_VERSION = 2  # which adds descriptions, ranges, noisy-MAX forms, and "any" for a state
 CHARACTERS_IN_A_CELL = 8000
 
 
@@ -48,6 +50,7 @@ def manifest_rows(book: Book) -> list[list[Any]]:
         "nodes": [*map(to_json, place)],
         "parents": [*map(places, network.parents.values())],
         "states": [its and [*map(to_json, its)] for its in network.states_of(place)],
+        "ranges": [stored_ranges(its or ()) for its in network.states_of(place)],
         "descriptions": [network.descriptions.get(node, "") for node in place],
         "latents": sorted(places(node for node in network.latents if node in place)),
         "deterministic": None if book.deterministic is None else places(book.deterministic),
@@ -104,8 +107,8 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
     parents = dict(zip(nodes, map(named, document["parents"]), strict=True))
     parents_first(parents)
     states = {
-        node: checked_states(node, from_json(its))
-        for node, its in zip(nodes, document["states"])
+        node: with_stored_ranges(checked_states(node, from_json(its)), ranges)
+        for node, its, ranges in zip(nodes, document["states"], document.get("ranges", repeat({})))
         if its
     }
     network = Network(parents, children_from(parents), states)

@@ -6,6 +6,7 @@ Findings, beliefs, policies and the layout are no part of the model, and are pas
 from itertools import pairwise
 
 from ...errors import FileFormatError
+from ...network.intervals import Range, ranges_between
 from ...support.warning import warn
 from ...support.wording import listed, quoted
 from ..assembly import MOST_STATES, ModelBuilder, Role, too_large
@@ -68,6 +69,9 @@ def _declare(block: Block, builder: ModelBuilder) -> Outcomes:
             f"{quoted(node)} is continuous, which cannot be represented. Discretize it in Netica."
         )
     builder.add_node(node, outcomes.states, role)
+    levels = outcomes.levels
+    points = [Range(level, level, True, True) for level in levels]
+    builder.ranges[node] = ranges_between(levels) if outcomes.is_continuous else points
     builder.describe(node, "".join(block.items("title")))
     return outcomes
 

@@ -1,17 +1,18 @@
-"""Predictions for the rows of a pandas or Dask DataFrame."""
+"""Answers for the rows of a pandas or Dask DataFrame."""
 
 from .imputation import imputed
 from .lazy import is_lazy, map_partitions
-from .prediction import Prediction
-from .request import Answer, Request, checked_request, raises_errors
+from .prediction import log_likelihoods, predicted
+from .request import Answer, Request, checked_request, request_for_cells
 
 __all__ = [
     "Answer",
-    "Prediction",
     "Request",
     "checked_request",
     "imputed",
     "is_lazy",
+    "log_likelihoods",
     "map_partitions",
-    "raises_errors",
+    "predicted",
+    "request_for_cells",
 ]

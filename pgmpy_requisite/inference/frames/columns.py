@@ -23,7 +23,10 @@ def codes_of(column: "pd.Series[Any]", index: StateIndex | None) -> Codes:
     """
     if index is None:
         return _codes_of_array(column.array, lambda value: EMPTY if is_blank(value) else 0)
-    codes = _codes_of_array(column.array, index.code)
+    if str(column.dtype) in ("float64", "int64") and index.takes_only_measurements:
+        codes = index.codes_of_measurements(column.to_numpy(np.float64))
+    else:
+        codes = _codes_of_array(column.array, index.code)
     return codes.astype(np.min_scalar_type(-len(index.states) - 1), copy=False)
 
 

@@ -1,5 +1,6 @@
 """Filling the empty cells of a frame, each with its most probable state."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -7,53 +8,69 @@ import pandas as pd
 
 from ...ball import Node
 from ...errors import RequisiteError
-from ...network.states import BAD, EMPTY, Codes, StateIndex
+from ...network.states import EMPTY, Codes, StateIndex
 from ...solving import Solver
+from ...solving.imputation import imputer_for
+from ...support.labels import objects
 from ...support.wording import quoted
-from .columns import codes_of
-from .prediction import Prediction
-from .request import Request, column_positions
+from .prediction import cases_for
+from .request import Request
 
 
-def imputed(solver: Solver, raise_errors: bool, data: pd.DataFrame) -> pd.DataFrame:
+def imputed(
+    solver: Solver, request: Request, data: pd.DataFrame, show_progress: bool
+) -> pd.DataFrame:
     """Return a copy with each empty cell's likeliest state, given its row's filled cells."""
-    network, result = solver.network, data.copy()
-    positions = column_positions(network, data.columns)
-    codes = {n: codes_of(data.iloc[:, at], network.index(n)) for n, at in positions.items()}
-    is_bad = np.zeros(len(data), bool)
-    for cells in codes.values():
-        is_bad |= cells == BAD
-    for node, at in positions.items():
-        rows = np.flatnonzero((codes[node] == EMPTY) & ~is_bad)
-        if len(rows) or (raise_errors and is_bad.any()):
-            others = {other: cells for other, cells in codes.items() if other != node}
-            network.require_cpds([node])
-            prediction = Prediction(
-                solver, Request([node], [*others], "states", raise_errors), data
+    network, cases = solver.network, cases_for(solver.network, request, data)
+    before: dict[Node, list[Codes]] = defaultdict(list)
+    after: dict[Node, list[Codes]] = defaultdict(list)
+    width = sum(len(states or ()) for states in network.states_of(request.columns))
+    for chunk in cases.chunks(width, show_progress):
+        rows, skipped = imputer_for(solver, chunk.codes, chunk.is_bad)
+        best = {}
+        if rows.targets:
+            answers = cases.answer(rows, chunk, np.empty((len(skipped), rows.width)), skipped)
+            best = dict(zip(rows.targets, rows.likeliest(answers).T))
+        for node, codes in chunk.codes.items():
+            before[node].append(codes)
+            after[node].append(
+                np.where(codes == EMPTY, best.get(node, EMPTY), codes).astype(codes.dtype)
             )
-            prediction.require_states(data, codes, is_bad)
-            states = prediction.likeliest_of(data, others, rows)
-            index: Any = network.index(node)
-            column = _filled(
-                data.iloc[:, at], index, codes[node], rows[states >= 0], states[states >= 0]
-            )
-            result.isetitem(at, column.array)
+    result = data.copy()
+    for node in before:
+        old, new, at = (
+            np.concatenate(before[node]),
+            np.concatenate(after[node]),
+            cases.positions[node],
+        )
+        if (index := network.index(node)) and len(gaps := np.flatnonzero(old != new)):
+            result.isetitem(at, _filled(data.iloc[:, at], index, old, gaps, new[gaps]))
     return result
 
 
 def _filled(
-    column: "pd.Series[Any]", index: StateIndex, codes: Codes, rows: Any, states: Any
+    column: "pd.Series[Any]", index: StateIndex, codes: Codes, gaps: Any, states: Codes
 ) -> Any:
-    """Put states into a column, each written as the column already writes it, if it does."""
-    cells = column.copy()
-    for state in np.unique(states).tolist():
-        like = np.flatnonzero(codes == state)[:1]
-        value = column.iloc[like[0]] if len(like) else _as_cell(column, index, state)
-        if isinstance(cells.dtype, pd.CategoricalDtype) and value not in cells.cat.categories:
-            cells = cells.cat.add_categories([value])
-        where = rows[states == state]
-        cells.array[where] = pd.Series([value], dtype=cells.dtype).array.take([0] * len(where))
-    return cells
+    """Return a column's cells with states put in, each written as the column already writes it."""
+    cells, sources = column.array, np.arange(len(column))
+    source_of, new = np.empty(len(index.states), int), list[Any]()
+    # Another row's measurement is no stand-in for this one's.
+    is_measured = index.intervals is not None
+    for state in np.flatnonzero(np.bincount(states)).tolist():
+        like = int((codes == state).argmax())
+        if codes[like] != state or (is_measured and not index.is_name(cells[like])):
+            like = len(column) + len(new)
+            new.append(_as_cell(column, index, state))
+        source_of[state] = like
+    sources[gaps] = source_of[states]
+    if new:
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            column = column.cat.add_categories(
+                [it for it in new if it not in column.cat.categories]
+            )
+        more = pd.Series(objects(new), dtype=object).astype(column.dtype)
+        cells = pd.concat([column, more], ignore_index=True).array
+    return pd.Series(cells.take(sources), column.index, column.dtype, copy=False)
 
 
 def _as_cell(column: "pd.Series[Any]", index: StateIndex, state: int) -> Any:
@@ -61,9 +78,10 @@ def _as_cell(column: "pd.Series[Any]", index: StateIndex, state: int) -> Any:
     name: Node = index.states[state]
     if isinstance(column.dtype, pd.CategoricalDtype):
         return next((each for each in column.cat.categories if index.code(each) == state), name)
-    for value in (name, str(name)):
+    numbers = index.intervals.numbers_in(state) if index.intervals else ()
+    for value in (name, str(name), *numbers):
         try:
-            cell = pd.Series([value], dtype=object).astype(column.dtype).iloc[0]
+            cell = pd.Series(objects([value]), dtype=object).astype(column.dtype).iloc[0]
         except (TypeError, ValueError):
             continue
         if index.code(cell) == state:

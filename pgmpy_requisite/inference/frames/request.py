@@ -51,6 +51,13 @@ def warn_of_strangers(network: Network, data: Any, columns: Any) -> None:
         warn(f"The index is not evidence. To observe {listed(in_index)}, call reset_index().")
 
 
+def request_for_cells(network: Network, data: Any, errors: str) -> Request:
+    """Return a request without targets, in which every column that is a node is evidence."""
+    raise_errors, columns = raises_errors(errors), column_positions(network, data.columns)
+    warn_of_strangers(network, data, columns)
+    return Request([], [*columns], "states", raise_errors)
+
+
 def checked_request(
     network: Network, data: Any, variables: Any, answer: Answer, errors: str
 ) -> Request:

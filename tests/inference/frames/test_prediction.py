@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
-from pgmpy_requisite.inference.frames import prediction
+from pgmpy_requisite.inference.frames import cases as frame_cases
 from pgmpy_requisite.solving import rows
 from tests.networks import binary, chain, copies, network, random_network
 from tests.oracle import Joint, assert_close
@@ -144,7 +144,7 @@ def test_no_rows_give_no_rows_with_the_same_columns_and_types():
 
 
 def test_chunks_keep_the_order_and_any_index(monkeypatch):
-    monkeypatch.setattr(prediction, "MOST_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr(frame_cases, "MOST_ROWS_AT_ONCE", 2)
     index = pd.MultiIndex.from_tuples([("b", 1), ("a", 1), ("b", 1), ("c", 0), ("a", 2)])
     data = pd.DataFrame({"B": [1, 0, None, 0, 1]}, index=index)
     result = rq.RequisiteInference(chain()).predict(data)
@@ -198,7 +198,7 @@ def test_a_bad_request_is_refused(data, options, words):
 def test_a_bar_shows_on_long_work_only_and_can_be_turned_off(capsys, monkeypatch):
     engine, data = rq.RequisiteInference(chain()), pd.DataFrame({"B": [0, 1, None]})
     engine.predict(data)
-    monkeypatch.setattr(prediction, "SECONDS_BEFORE_A_BAR", 0)
+    monkeypatch.setattr(frame_cases, "SECONDS_BEFORE_A_BAR", 0)
     engine.predict(data, show_progress=False)
     assert capsys.readouterr() == ("", "")
     engine.predict(data)

@@ -25,7 +25,8 @@ NB_MODULE(_native, module) {
              "columns"_a = nb::tuple(), "optional"_a = 0);
 
     nb::class_<HeldPlan>(module, "Plan")
-        .def(nb::init<nb::handle, int>(), "product"_a, "goal"_a)
+        .def(nb::init<nb::handle, int, Index, std::uint64_t>(), "product"_a, "goal"_a,
+             "draws"_a = 0, "seed"_a = 0)
         .def_prop_ro("operations", &HeldPlan::operations)
         .def_prop_ro("peak_bytes", &HeldPlan::peak_bytes)
         .def("run", &HeldPlan::run, "threads"_a, "check_room"_a);

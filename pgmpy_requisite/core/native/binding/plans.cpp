@@ -7,6 +7,7 @@ namespace requisite {
 namespace {
 
 constexpr Variable kMostVariables = 1 << 27;
+constexpr Index kMostDraws = Index(1) << 35;
 
 Span<Variable> variables_in(nb::handle sequence, Arena& arena) {
     const Items items(sequence);
@@ -19,7 +20,7 @@ Span<Variable> variables_in(nb::handle sequence, Arena& arena) {
 }
 
 Goal goal_for(const Product& product, int number) {
-    require(number >= 0 && number <= int(Goal::kTotalOfLargest), "There is no such goal.");
+    require(number >= 0 && number <= int(Goal::kSamples), "There is no such goal.");
     const auto goal = Goal(number);
     require(goal == Goal::kGradients || product.probed == 0, "Only gradients are probed for.");
     require(goal != Goal::kExpectation || product.kept > 0, "An expectation needs layers.");
@@ -74,13 +75,17 @@ HeldProduct::HeldProduct(nb::handle given, nb::handle their_scopes, int kept, in
     product.in_logs = in_logs;
 }
 
-HeldPlan::HeldPlan(nb::handle product, int goal)
+HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed)
     : owner_(nb::borrow(product)),
       held_(nb::cast<const HeldProduct&>(product)),
-      goal_(goal_for(held_.product, goal)) {
+      goal_(goal_for(held_.product, goal)),
+      product_(held_.product) {
+    require(draws >= 0 && draws < kMostDraws, "There cannot be so many draws.");
+    product_.draws = draws;
+    product_.seed = seed;
     require(held_.product.columns.empty(), "A product with columns needs a CasePlan.");
     PythonHost host;
-    plan_.emplace(held_.product, goal_, arena_, host);
+    plan_.emplace(product_, goal_, arena_, host);
 }
 
 nb::object HeldPlan::operations() const { return whole_number(plan_->operations()); }
@@ -92,9 +97,9 @@ nb::object HeldPlan::run(int threads, nb::handle check_room) const {
     StackArena<1024> arena;
     const bool is_joint = reduction_of_kept(goal_) == Reduction::kNone;
     const nb::object joint = is_joint ? new_joint(held_.product, arena) : nb::object();
-    double* answers =
-        is_joint ? data_of(joint)
-                 : arena.take<double>(Index(entries_of_answers(held_.product, goal_))).items;
+    double* answers = is_joint
+                          ? data_of(joint)
+                          : arena.take<double>(Index(entries_of_answers(product_, goal_))).items;
     bool is_possible;
     {
         PythonHost host(check_room);
@@ -121,6 +126,9 @@ nb::list HeldPlan::cut_up(const double* answers) const {
             add(shape);
     } else if (goal_ == Goal::kMarginals || goal_ == Goal::kMostProbable) {
         for (npy_intp size : product.sizes.first(product.kept)) add({&size, 1});
+    } else if (goal_ == Goal::kSamples) {
+        npy_intp shape[] = {product.kept, product_.draws};
+        add({shape, 2});
     } else {
         add({});
     }
@@ -131,11 +139,11 @@ HeldCasePlan::HeldCasePlan(nb::handle product, int goal, double cases)
     : owner_(nb::borrow(product)),
       product_(nb::cast<const HeldProduct&>(product).product),
       goal_(goal_for(product_, goal)) {
-    require(goal_ == Goal::kMarginals || goal_ == Goal::kMostProbable,
-            "Cases get marginals or their most probable states.");
+    require(goal_ == Goal::kMarginals || goal_ == Goal::kMostProbable || goal_ == Goal::kTotal,
+            "Cases get marginals, their most probable states or a total.");
     require(!product_.in_logs, "Cases are not worked out from logarithms.");
     for (const Column& column : product_.columns)
-        require(column.variable >= product_.kept, "A column is kept.");
+        require(column.may_be_empty || column.variable >= product_.kept, "A full column is kept.");
     PythonHost host;
     plan_.emplace(product_, goal_, cases, arena_, host);
 }

@@ -21,7 +21,7 @@ struct HeldProduct {
 
 class HeldPlan {
   public:
-    HeldPlan(nb::handle product, int goal);
+    HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed);
 
     nb::object operations() const;
     nb::object peak_bytes() const;
@@ -33,6 +33,7 @@ class HeldPlan {
     nb::object owner_;
     const HeldProduct& held_;
     Goal goal_;
+    Product product_;
     Arena arena_;
     std::optional<Plan> plan_;
 };

@@ -21,11 +21,11 @@ bool for_each_entry(nb::handle dict, const Visit& visit) {
     return true;
 }
 
-bool read_targets(const Mirror& mirror, const Items& names, Query& query, Arena& arena) {
-    query.targets = arena.take<Node>(names.size());
+bool read_nodes(const Mirror& mirror, const Items& names, Span<Node>& nodes, Arena& arena) {
+    nodes = arena.take<Node>(names.size());
     for (Index at = 0; at < names.size(); ++at) {
-        query.targets[at] = mirror.node_named(names[at]);
-        if (query.targets[at] == Mirror::kNoNode) return false;
+        nodes[at] = mirror.node_named(names[at]);
+        if (nodes[at] == Mirror::kNoNode) return false;
     }
     return true;
 }
@@ -139,10 +139,11 @@ const double* posterior_of(const Mirror& mirror, const Mirror::Requisite& requis
 }  // namespace
 
 nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed, nb::dict weights,
-                          bool whole) {
+                          nb::list intervened, bool whole) {
     auto held = std::make_unique<HeldProduct>();
     Query query{{}, {}, {}, whole};
-    if (!mirror.is_current() || !read_targets(mirror, Items(targets), query, held->arena) ||
+    if (!mirror.is_current() || !read_nodes(mirror, Items(targets), query.targets, held->arena) ||
+        !read_nodes(mirror, Items(intervened), query.intervened, held->arena) ||
         !read_observed(mirror, observed, query, held->arena) ||
         !read_weights(mirror, weights, query, *held)) {
         return nb::none();
@@ -165,7 +166,7 @@ nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evide
                                                          : nb::object(nb::make_tuple(variables)));
     Query query{{}, {}, {}, false};
     if (names.size() == 0 || names.size() > kMostAxes || !mirror.is_current() ||
-        !read_targets(mirror, names, query, arena) ||
+        !read_nodes(mirror, names, query.targets, arena) ||
         !read_evidence(mirror, evidence, query, arena)) {
         return nb::none();
     }

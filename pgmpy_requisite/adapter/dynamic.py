@@ -1,0 +1,178 @@
+"""pgmpy's ``DynamicBayesianNetwork``, unrolled into nodes ``(name, slice)``."""
+
+from collections.abc import Collection, Iterable, Sequence
+from numbers import Integral
+from operator import index
+from typing import Any
+
+from ..ball import Arcs, Node
+from ..errors import (
+    InvalidModelError,
+    MissingCPDError,
+    RequisiteError,
+    TooLargeError,
+    UnknownNodeError,
+)
+from ..network import Network, Sources, State, Table
+from ..network.graph_order import children_from
+from ..support.wording import listed, quoted, suggestion
+from .building import discrete_network
+from .kinds import is_a
+from .parts import DeclaredStates, arcs_of
+from .signatures import BayesianNetwork, DynamicNetwork
+from .tabular import Lazy, TabularView, positions_in
+
+MOST_NODES = 2_000_000
+
+
+def is_dynamic(model: object) -> bool:
+    """Return whether a model is a ``DynamicBayesianNetwork``."""
+    return is_a(model, "pgmpy.DynamicBayesianNetwork")
+
+
+def _as_pair(name: Any) -> tuple[Node, int] | None:
+    name = name.to_tuple() if hasattr(name, "to_tuple") else name
+    is_pair = type(name) is tuple and len(name) == 2
+    return name if is_pair and (type(name[1]) is int or isinstance(name[1], Integral)) else None
+
+
+def slices_reached_by(arguments: Iterable[Any]) -> int:
+    """Return how many slices some arguments need. Each is a node, many, or a mapping from them."""
+    last = 0
+    for argument in arguments:
+        names: Any = [argument]
+        if hasattr(argument, "items"):
+            names = (name for name, _ in argument.items())
+        elif isinstance(argument, Collection) and not _as_pair(argument):
+            names = argument
+        last = max(last, max((pair[1] for pair in map(_as_pair, names) if pair), default=0))
+    return int(last) + 1
+
+
+class Unrolled(Network):
+    """So many slices of a dynamic network as it is now. A CPD is checked when it is first needed.
+
+    Slice 1 of the model serves for all later ones. A node without a parent in the slice before
+    needs its CPD in only one of the model's two.
+    """
+
+    def __init__(self, model: Any, slices: int) -> None:
+        arcs = {it.to_tuple(): [p.to_tuple() for p in its] for it, its in arcs_of(model)[0].items()}
+        self._names = dict.fromkeys(name for name, _ in arcs)
+        if slices * len(self._names) > MOST_NODES:
+            raise TooLargeError(
+                f"{slices:,} slices would have {slices * len(self._names):,} nodes, but the limit "
+                f"is {MOST_NODES:,}."
+            )
+        arcs = {(name, at): arcs.get((name, at), []) for at in (0, 1) for name in self._names}
+        self._two = TabularView(model, arcs, children_from(arcs), DeclaredStates(model))
+        self._sources = {node: self._source_of(node) for node in arcs}
+        self._shared = Lazy(self._laid_out)
+        parents: Arcs = {
+            (name, at): tuple((p, its + at - own) for p, its in arcs[name, own])
+            for at in range(slices)
+            for own in [min(at, 1)]
+            for name in self._names
+        }
+        super().__init__(parents, children_from(parents), None, Lazy(self._table_of))
+        self.is_function = self._is_function
+        self.name = str(model.name or "")
+
+    def _source_of(self, node: Any) -> Any:
+        """Return the model's node whose CPD serves for one of its nodes."""
+        (name, at), two = node, self._two
+        others: Any = two.parents[name, 1 - at]
+        shifted = {(parent, 1 - its) for parent, its in others}
+        is_alike = shifted == {*two.parents[node]} and all(its == at for _, its in shifted)
+        return (
+            (name, 1 - at)
+            if is_alike and not two.has_cpd(node) and two.has_cpd((name, 1 - at))
+            else node
+        )
+
+    def _source(self, node: Any) -> Any:
+        return self._sources[node[0], 1 if node[1] else 0]
+
+    def states(self, node: Any) -> Sequence[State] | None:
+        """Return the states that a node has in its own slice of the model, or else in the other."""
+        name, at = self._source(node)
+        return self._two.states((name, at)) or self._two.states((name, 1 - at))
+
+    def has_cpd(self, node: Node) -> bool:
+        """Return whether the model has a CPD that serves for the node."""
+        return self._two.has_cpd(self._source(node))
+
+    def _is_function(self, node: Node) -> bool:
+        return self._two.is_function(self._source(node))
+
+    def _laid_out(self, node: Any) -> Table:
+        """Return the table for a node of the first three slices, in its parents' states."""
+        source, two = self._source(node), self._two
+        parents: Any = self.parents[node]
+        table = two.table(source).arranged([(p, at - node[1] + source[1]) for p, at in parents])
+        for old, new in zip(table.nodes[1:], parents):
+            before, now = two.states(old) or (), self.states(new) or ()
+            if before != now:
+                table = table.taken(old, positions_in(source, new, before, now))
+        return table
+
+    def _table_of(self, node: Any) -> Table:
+        table: Table = self._shared[node[0], min(node[1], 2)]
+        return table.renamed((node, *self.parents[node]))
+
+    def sources_of_structure(self) -> Sources | None:
+        """Return None: one query does not repay a mirror."""
+        return None
+
+    def require_cpds(self, nodes: Collection[Node]) -> None:
+        """Raise `MissingCPDError`, with the model's own nodes, if any of these has no CPD."""
+        if missing := {self._source(node) for node in nodes if not self.has_cpd(node)}:
+            in_order = self._two.in_order(missing)
+            raise MissingCPDError(
+                f"The query needs CPDs that the model lacks: {listed(in_order, most=None)}. A node "
+                "with a parent in the slice before needs one for slice 0 and one for slice 1.",
+                in_order,
+            )
+
+    def unknown(self, name: object) -> UnknownNodeError:
+        """Return the error for a name that is not a node."""
+        pair = _as_pair(name)
+        if pair is None:
+            cause = ". A node of a dynamic network is a pair (name, slice)."
+        elif pair[1] < 0:
+            cause = ": slices are counted from 0, and cannot be negative."
+        else:
+            cause = suggestion(pair[0], self._names)
+        return UnknownNodeError(f"The model has no node {quoted(pair or name)}{cause}")
+
+
+def unroll(dbn: DynamicNetwork, slices: int) -> BayesianNetwork:
+    """Return some slices of a dynamic network as a plain one, which every other function takes.
+
+    Parameters
+    ----------
+    dbn : DynamicBayesianNetwork
+        ``initialize_initial_state`` need not have been called. CPDs that it lacks stay absent.
+    slices : int
+        How many slices, from slice 0 on.
+
+    Returns
+    -------
+    DiscreteBayesianNetwork
+        Its nodes are ``(name, slice)``. It shares no array with `dbn`.
+
+    Examples
+    --------
+    >>> import pgmpy_requisite as rq
+    >>> from pgmpy.models import DynamicBayesianNetwork
+    >>> dbn = DynamicBayesianNetwork([(("Rain", 0), ("Rain", 1))])
+    >>> list(rq.unroll(dbn, 3).edges)
+    [(('Rain', 0), ('Rain', 1)), (('Rain', 1), ('Rain', 2))]
+    """
+    if not is_dynamic(dbn):
+        raise InvalidModelError(
+            f"unroll takes a DynamicBayesianNetwork, not a {type(dbn).__name__}."
+        )
+    if isinstance(slices, bool) or not isinstance(slices, Integral) or index(slices) < 1:
+        raise RequisiteError(f"`slices` is a whole number of 1 or more, not {slices!r}.")
+    return discrete_network(Unrolled(dbn, index(slices)))
