@@ -24,7 +24,7 @@ START = np.array([0.5, 0.3, 0.2])
 STEP = np.array([[0.8, 0.15, 0.05], [0.1, 0.7, 0.2], [0.25, 0.15, 0.6]])
 EMISSION = np.array([[0.9, 0.1], [0.4, 0.6], [0.15, 0.85]])
 SLICES, DRAWS, ROWS, SHARE_EMPTY = 200, 2000, 20_000, 0.2
-UNLIKELY = {"HISTORY": "TRUE", "CVP": "HIGH", "EXPCO2": "HIGH"}
+UNLIKELY = {"BP": "LOW", "CVP": "HIGH", "EXPCO2": "HIGH"}  # one case in 400
 
 
 def once(call: Callable[[], Any]) -> tuple[float, Any]:

@@ -1,11 +1,12 @@
 """pgmpy's ``DynamicBayesianNetwork``, unrolled into nodes ``(name, slice)``."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from numbers import Integral
 from operator import index
 from typing import Any
 
-from ..ball import Arcs, Node
+from ..ball import Node
 from ..errors import (
     InvalidModelError,
     MissingCPDError,
@@ -31,7 +32,7 @@ def is_dynamic(model: object) -> bool:
 
 
 def _as_pair(name: Any) -> tuple[Node, int] | None:
-    name = name.to_tuple() if hasattr(name, "to_tuple") else name
+    name = name if type(name) is tuple or not hasattr(name, "to_tuple") else name.to_tuple()
     is_pair = type(name) is tuple and len(name) == 2
     return name if is_pair and (type(name[1]) is int or isinstance(name[1], Integral)) else None
 
@@ -42,11 +43,35 @@ def slices_reached_by(arguments: Iterable[Any]) -> int:
     for argument in arguments:
         names: Any = [argument]
         if hasattr(argument, "items"):
-            names = (name for name, _ in argument.items())
+            names = [name for name, _ in argument.items()]
         elif isinstance(argument, Collection) and not _as_pair(argument):
             names = argument
-        last = max(last, max((pair[1] for pair in map(_as_pair, names) if pair), default=0))
+        last = max([last, *(pair[1] for pair in map(_as_pair, names) if pair)])
     return int(last) + 1
+
+
+class _Repeating(Mapping[Node, Collection[Node]]):
+    """Each node's parents, or its children: `arcs` has them by name and lag, for two slices."""
+
+    def __init__(self, arcs: Mapping[Any, Any], names: Collection[Node], slices: int) -> None:
+        self._arcs, self._names, self._slices = arcs, names, slices
+
+    def __contains__(self, node: object) -> bool:
+        pair = _as_pair(node)
+        return pair is not None and pair[0] in self._names and 0 <= pair[1] < self._slices
+
+    def __getitem__(self, node: Any) -> list[Node]:
+        if node not in self:
+            raise KeyError(node)
+        name, at = node[0], node[1]
+        others = self._arcs[name, 1 if at else 0]
+        return [(other, at + lag) for other, lag in others if at + lag < self._slices]
+
+    def __iter__(self) -> Iterator[Node]:
+        return ((name, at) for at in range(self._slices) for name in self._names)
+
+    def __len__(self) -> int:
+        return self._slices * len(self._names)
 
 
 class Unrolled(Network):
@@ -67,14 +92,21 @@ class Unrolled(Network):
         arcs = {(name, at): arcs.get((name, at), []) for at in (0, 1) for name in self._names}
         self._two = TabularView(model, arcs, children_from(arcs), DeclaredStates(model))
         self._sources = {node: self._source_of(node) for node in arcs}
-        self._shared = Lazy(self._laid_out)
-        parents: Arcs = {
-            (name, at): tuple((p, its + at - own) for p, its in arcs[name, own])
-            for at in range(slices)
-            for own in [min(at, 1)]
-            for name in self._names
+        # For each name: what holds in slice 0, and in the later ones.
+        self._own_states = {n: [self._states_of((n, at)) for at in (0, 1)] for n in self._names}
+        self._functions = cache(lambda name, at: self._two.is_function(self._sources[name, at]))
+        self._shared = cache(self._laid_out)
+        children: Any = self._two.children
+        # A node's children are in its own slice, or in the next as they are for one of slice 0.
+        onward: Any = {
+            (name, at): [(c, its - at) for c, its in children[name, at] if its == at]
+            + [(c, 1) for c, its in children[name, 0] if its]
+            for name, at in arcs
         }
-        super().__init__(parents, children_from(parents), None, Lazy(self._table_of))
+        back = {(name, at): [(p, lag - at) for p, lag in its] for (name, at), its in arcs.items()}
+        up, down = (_Repeating(each, self._names, slices) for each in (back, onward))
+        super().__init__(up, down, tables=Lazy(self._table_of))
+        self.in_slices = ([*self._names], slices) if self._names else None
         self.is_function = self._is_function
         self.name = str(model.name or "")
 
@@ -93,17 +125,20 @@ class Unrolled(Network):
     def _source(self, node: Any) -> Any:
         return self._sources[node[0], 1 if node[1] else 0]
 
-    def states(self, node: Any) -> Sequence[State] | None:
-        """Return the states that a node has in its own slice of the model, or else in the other."""
+    def _states_of(self, node: Any) -> Sequence[State] | None:
         name, at = self._source(node)
         return self._two.states((name, at)) or self._two.states((name, 1 - at))
+
+    def states(self, node: Any) -> Sequence[State] | None:
+        """Return the states that a node has in its own slice of the model, or else in the other."""
+        return self._own_states[node[0]][1 if node[1] else 0]
 
     def has_cpd(self, node: Node) -> bool:
         """Return whether the model has a CPD that serves for the node."""
         return self._two.has_cpd(self._source(node))
 
-    def _is_function(self, node: Node) -> bool:
-        return self._two.is_function(self._source(node))
+    def _is_function(self, node: Any) -> bool:
+        return self._functions(node[0], 1 if node[1] else 0)
 
     def _laid_out(self, node: Any) -> Table:
         """Return the table for a node of the first three slices, in its parents' states."""
@@ -117,7 +152,7 @@ class Unrolled(Network):
         return table
 
     def _table_of(self, node: Any) -> Table:
-        table: Table = self._shared[node[0], min(node[1], 2)]
+        table = self._shared(node if node[1] < 2 else (node[0], 2))
         return table.renamed((node, *self.parents[node]))
 
     def sources_of_structure(self) -> Sources | None:

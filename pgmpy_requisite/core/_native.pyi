@@ -72,6 +72,25 @@ class Mirror:
     ) -> Any | None: ...
 
 @final
+class Slices:
+    def __init__(
+        self,
+        names: Sequence[Hashable],
+        count: int,
+        first: Sequence[tuple[Sequence[int], NDArray[np.float64] | None, bool]],
+        /,
+    ) -> None: ...
+    def gather(
+        self,
+        targets: Sequence[Hashable],
+        observed: dict[Hashable, int | None],
+        weights: dict[Hashable, list[NDArray[np.float64]]],
+        intervened: list[Hashable],
+        whole: bool,
+        /,
+    ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...
+
+@final
 class FactorMaker:
     def __init__(self, factor: type, config: object, construct: Callable[..., Any], /) -> None: ...
     def joint(

@@ -30,6 +30,7 @@ from ..network import Network, State
 from ..network.evidence import Findings, read_findings, require_unobserved, require_values
 from ..network.owner import Owner
 from ..solving import Cost, Solver
+from ..support.collector import collector_paused
 from . import frames
 from .questions import Question, impact_frame, next_findings_frame, sample_frame
 from .triangulation import later_neighbours
@@ -739,7 +740,8 @@ class RequisiteInference(Inference):
         network, observed = solver.network, findings.observed
         if observed.keys().isdisjoint(targets):
             vectors = solving.marginals(solver, targets, findings)
-            return self._factors.each(targets, network.states_of(targets), vectors)
+            with collector_paused():
+                return self._factors.each(targets, network.states_of(targets), vectors)
         factors = self._marginals(solver, [n for n in targets if n not in observed], findings)
         known = [node for node in targets if node in observed]
         network.require_cpds([node for node in known if network.states(node) is None])

@@ -41,10 +41,14 @@ class Network:
         What pgmpy calls the model, and the nodes that it holds to be hidden.
     descriptions
         The title or label of each node that has one.
+    in_slices
+        For an unrolled network, its names and its number of slices. Its nodes are pairs of those,
+        and from the third slice on their arcs and tables repeat.
     """
 
     advice_on_cpds = "Add them to the model (add_cpds) or to its file."
     name: str = ""
+    in_slices: tuple[Sequence[Node], int] | None = None
     latents: Collection[Node] = ()
     descriptions: Mapping[Node, str] = MappingProxyType({})
 

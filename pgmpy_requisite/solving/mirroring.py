@@ -16,16 +16,35 @@ from ..network import Network, Sources, State, Table
 from .gathering import is_plain
 
 if TYPE_CHECKING:
-    from ..core._native import Mirror
+    from ..core._native import Mirror, Slices
 
 
-def mirror_of(network: Network) -> "Mirror | None":
+def mirror_of(network: Network) -> "Mirror | Slices | None":
     """Return a new mirror, or None without the compiled core or a way to notice new arcs."""
+    if native is not None and network.in_slices:
+        return _slices_of(network, *network.in_slices)
     if native is None or (sources := network.sources_of_structure()) is None:
         return None
     readers = partial(_read_states, network), partial(_read_table, network)
     mirror: Mirror = native.Mirror(network.parents, network.children, sources, *readers)
     return mirror
+
+
+def _slices_of(network: Network, names: Sequence[Node], count: int) -> "Slices":
+    """Describe the first three slices, which is all that the core needs to unroll the rest."""
+    nodes = [(name, at) for at in range(min(count, 3)) for name in names]
+    number: dict[Node, int] = {node: at for at, node in enumerate(nodes)}
+    first = [
+        (
+            [number[node] - number[parent] for parent in network.parents[node]],
+            table.values if table and is_plain(table) else None,
+            network.is_function(node),
+        )
+        for node in nodes
+        for table in [network.table(node) if network.is_sound(node) else None]
+    ]
+    slices: Slices = native.Slices(names, count, first)  # type: ignore[union-attr]
+    return slices
 
 
 def _read_states(network: Network, node: Node) -> tuple[Sources, Sequence[State]] | None:

@@ -30,9 +30,12 @@ def sliced(nodes: Sequence[Node], values: Array, known: Mapping[Node, Any]) -> F
     """Return a table without the axes of the nodes that are known or have only one state."""
     if 1 not in values.shape and known.keys().isdisjoint(nodes):
         return Factor(tuple(nodes), values)
-    index = [0 if size == 1 else known.get(n, _ALL) for n, size in zip(nodes, values.shape)]
-    kept = tuple(node for node, at in zip(nodes, index) if at is _ALL)
-    return Factor(kept, values[(*index, ...)])
+    index, kept = [], []
+    for node, size in zip(nodes, values.shape):
+        index.append(at := 0 if size == 1 else known.get(node, _ALL))
+        if at is _ALL:
+            kept.append(node)
+    return Factor(tuple(kept), values[(*index, ...)])
 
 
 def product_of(

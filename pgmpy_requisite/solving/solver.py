@@ -19,7 +19,7 @@ from .mirroring import mirror_of
 from .threads import usable_cores
 
 if TYPE_CHECKING:
-    from ..core._native import Mirror
+    from ..core._native import Mirror, Slices
 
 
 class Job(NamedTuple):
@@ -47,7 +47,7 @@ class Solver:
         self.check_evidence = check_evidence
         self.threads = threads or usable_cores()
         self._locks: dict[int, RLock] = {}
-        self._mirror: Mirror | None = None
+        self._mirror: Mirror | Slices | None = None
         self._was_plain = True
 
     @property
@@ -64,10 +64,11 @@ class Solver:
 
         That is for plain arguments, on CPDs that have been read before and not edited since.
         """
-        if self._mirror is None or self.check_evidence:
+        mirror: Any = self._mirror
+        if mirror is None or self.check_evidence or self.network.in_slices:
             return None
         room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
-        return self._mirror.query(variables, evidence, factors, room, self.threads)
+        return mirror.query(variables, evidence, factors, room, self.threads)
 
     def gather(
         self,

@@ -11,6 +11,7 @@
 #include "factors.hpp"
 #include "plans.hpp"
 #include "queries.hpp"
+#include "slices.hpp"
 
 using namespace requisite;
 using namespace nb::literals;
@@ -45,6 +46,10 @@ NB_MODULE(_native, module) {
         .def("gather", &gather_product)
         .def("query", &straight_query, nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
              nb::arg());
+
+    nb::class_<Slices>(module, "Slices")
+        .def(nb::init<nb::handle, int, nb::handle>())
+        .def("gather", &Slices::gather);
 
     nb::class_<FactorMaker>(module, "FactorMaker")
         .def(nb::init<nb::type_object, nb::object, nb::object>())

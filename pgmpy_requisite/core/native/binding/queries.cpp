@@ -2,7 +2,7 @@
 
 #include "../answers.hpp"
 #include "factors.hpp"
-#include "plans.hpp"
+#include "named_queries.hpp"
 #include "python_host.hpp"
 
 namespace requisite {
@@ -10,25 +10,6 @@ namespace {
 
 constexpr Index kMostAxes = 32;  // of an array, in NumPy 1
 constexpr int kNoState = -1;
-
-// Calls visit(key, value) until it returns false. Python code may change the dict meanwhile.
-template <class Visit>
-bool for_each_entry(nb::handle dict, const Visit& visit) {
-    PyObject *key, *value;
-    for (Py_ssize_t at = 0; PyDict_Next(dict.ptr(), &at, &key, &value);) {
-        if (!visit(nb::borrow(key), nb::borrow(value))) return false;
-    }
-    return true;
-}
-
-bool read_nodes(const Mirror& mirror, const Items& names, Span<Node>& nodes, Arena& arena) {
-    nodes = arena.take<Node>(names.size());
-    for (Index at = 0; at < names.size(); ++at) {
-        nodes[at] = mirror.node_named(names[at]);
-        if (nodes[at] == Mirror::kNoNode) return false;
-    }
-    return true;
-}
 
 // The first part of the rule for findings: a text or a number that is equal to a state is that
 // state.
@@ -65,37 +46,6 @@ bool read_evidence(Mirror& mirror, nb::handle evidence, Query& query, Arena& are
     });
     query.observations = observations;
     return is_plain;
-}
-
-bool read_observed(Mirror& mirror, nb::handle observed, Query& query, Arena& arena) {
-    List<Observation> observations(arena, PyDict_GET_SIZE(observed.ptr()));
-    const bool is_known = for_each_entry(observed, [&](nb::handle name, nb::handle position) {
-        const Node node = mirror.node_named(name);
-        if (node == Mirror::kNoNode) return false;
-        observations.push({node, position.is_none() ? kInCells : nb::cast<int>(position)});
-        return mirror.states_of(node, Mirror::kAsNeeded).is_valid() ||
-               !mirror.has_read_states_of(node);
-    });
-    query.observations = observations;
-    return is_known;
-}
-
-bool read_weights(const Mirror& mirror, nb::handle weights, Query& query, HeldProduct& held) {
-    List<Likelihood> likelihoods(held.arena, 0);
-    const bool is_known = for_each_entry(weights, [&](nb::handle name, nb::handle its) {
-        Node node = mirror.node_named(name);
-        const Items vectors(its);
-        if (vectors.size() == 0) likelihoods.push({node, {}});
-        for (const nb::handle vector : vectors) {
-            const nb::object array = readable(vector, NPY_DOUBLE);
-            pin(array, held.pins);
-            likelihoods.push({node, {data_of(array), held.arena.take<Axis>(1)}});
-            read_axes(array, {&node, 1}, likelihoods.back().weights.axes.items);
-        }
-        return node != Mirror::kNoNode;
-    });
-    query.likelihoods = likelihoods;
-    return is_known;
 }
 
 // Pins the model's arrays only if the work turns out to be long.
@@ -142,21 +92,21 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
                           nb::list intervened, bool whole) {
     auto held = std::make_unique<HeldProduct>();
     Query query{{}, {}, {}, whole};
-    if (!mirror.is_current() || !read_nodes(mirror, Items(targets), query.targets, held->arena) ||
-        !read_nodes(mirror, Items(intervened), query.intervened, held->arena) ||
-        !read_observed(mirror, observed, query, held->arena) ||
-        !read_weights(mirror, weights, query, *held)) {
+    if (!mirror.is_current() ||
+        !read_query(mirror, targets, observed, weights, intervened, query, *held)) {
         return nb::none();
+    }
+    for (const Observation& each : query.observations) {
+        if (!mirror.states_of(each.node, Mirror::kAsNeeded).is_valid() &&
+            mirror.has_read_states_of(each.node)) {
+            return nb::none();
+        }
     }
     const std::optional<Mirror::Requisite> requisite =
         mirror.gather(query, Mirror::kAsNeeded, held->arena);
     if (!requisite) return nb::none();
     mirror.pin_tables(requisite->nodes, held->pins);
-    held->product = requisite->gathered.product;
-    nb::list nodes, columns;
-    for (const Node node : requisite->nodes) nodes.append(mirror.name_of(node));
-    for (const Node node : requisite->gathered.columns) columns.append(mirror.name_of(node));
-    return nb::make_tuple(nb::cast(held.release(), nb::rv_policy::take_ownership), nodes, columns);
+    return with_names(mirror, std::move(held), requisite->gathered, requisite->nodes);
 }
 
 nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
