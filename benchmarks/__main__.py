@@ -16,6 +16,7 @@ from . import report
 PARTS = (
     "queries",
     "hard",
+    "competition",
     "marginals",
     "rows",
     "core",

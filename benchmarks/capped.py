@@ -25,14 +25,17 @@ class Outcome(NamedTuple):
 
 
 def run_capped(
-    prepare: Callable[[], Callable[[Any], Any]], items: Sequence[Any], seconds: float = SECONDS_CAP
+    prepare: Callable[[], Callable[[Any], Any]],
+    items: Sequence[Any],
+    seconds: float = SECONDS_CAP,
+    memory: int = BYTES_CAP,
 ) -> list[Outcome]:
     """Call ``prepare()`` on each item in turn. A child that is stopped is replaced."""
     outcomes: list[Outcome] = []
     while len(outcomes) < len(items):
         receiver, sender = multiprocessing.Pipe(duplex=False)
         child = multiprocessing.get_context("fork").Process(
-            target=_work, args=(prepare, items[len(outcomes) :], sender)
+            target=_work, args=(prepare, items[len(outcomes) :], sender, memory)
         )
         child.start()
         sender.close()
@@ -51,9 +54,12 @@ def run_capped(
 
 
 def _work(
-    prepare: Callable[[], Callable[[Any], Any]], items: Sequence[Any], sender: Connection
+    prepare: Callable[[], Callable[[Any], Any]],
+    items: Sequence[Any],
+    sender: Connection,
+    memory: int,
 ) -> None:
-    cap = psutil.Process().memory_info().vms + BYTES_CAP
+    cap = psutil.Process().memory_info().vms + memory
     resource.setrlimit(resource.RLIMIT_AS, (cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
     call = prepare()
     for item in items:

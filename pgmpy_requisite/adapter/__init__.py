@@ -8,7 +8,6 @@ from .building import (
     discrete_network,
     gaussian_cpd,
     inference_base,
-    progress_is_wanted,
     submodel,
 )
 from .bundled import bundled_example, example_from_pgmpy
@@ -47,7 +46,6 @@ __all__ = [
     "keeps_numpy_arrays",
     "kind_of",
     "likelihoods_of",
-    "progress_is_wanted",
     "slices_reached_by",
     "submodel",
     "table_of",

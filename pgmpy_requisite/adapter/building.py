@@ -31,13 +31,6 @@ def inference_base() -> type:
     return base
 
 
-def progress_is_wanted() -> bool:
-    """Return whether pgmpy's own switch for progress bars is on."""
-    from pgmpy import config
-
-    return bool(config.SHOW_PROGRESS)
-
-
 def gaussian_cpd(node: Node, equation: LinearGaussian) -> Any:
     """Return a ``LinearGaussianCPD``."""
     from pgmpy.factors.continuous import LinearGaussianCPD

@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import sys
 import warnings
 from typing import Any
@@ -11,6 +12,7 @@ import click
 
 from .. import __version__
 from ..errors import RequisiteError
+from ..support.progress import progress_shown
 from ..support.wording import visible
 from .audits import audit, bounds
 from .decisions import decide
@@ -21,6 +23,7 @@ from .query_commands import prune, query, sets
 from .scripts import run_script
 
 CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE has ended
+_ADVICE = "Observe more, or use a larger machine."
 
 
 class _Mistake(click.ClickException):
@@ -47,7 +50,7 @@ class _Commands(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), progress_shown(sys.stderr.isatty()):
                 warnings.showwarning = _show_warning
                 try:
                     return super().invoke(ctx)
@@ -59,8 +62,8 @@ class _Commands(click.Group):
             ctx.exit(CLOSED_PIPE)
         except RequisiteError as error:
             if getattr(error, "needed_bytes", None):  # its advice names arguments of functions
-                cause = str(error).rpartition("). ")[0]
-                raise _Mistake(f"{cause}). Observe more, or use a larger machine.") from None
+                cause = re.sub(r"(?<=\. )[^.]*\b(?:raise|pass) [^.]*\.", _ADVICE, str(error))
+                raise _Mistake(cause) from None
             raise _Mistake(error) from None
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""

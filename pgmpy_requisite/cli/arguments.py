@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from typing import Any, TypeVar
 
 import click
@@ -13,6 +14,7 @@ from ..decisions.models import Model, network_in
 from ..errors import RequisiteError
 from ..formats.examples import BNLEARN_NETWORKS, bundled, example_model
 from ..formats.loading import load
+from ..formats.uai_evidence import read_uai_evidence
 from ..network import Network
 from ..network.evidence import Findings, intervene, read_findings
 from ..network.states import EMPTY
@@ -36,11 +38,28 @@ def query_option(help: str, required: bool = False) -> Callable[[Command], Comma
     )
 
 
+class _EvidenceFile(str):
+    """The path of a file of findings, among the texts of ``-e``."""
+
+
 def evidence_option(needs_states: bool) -> Callable[[Command], Command]:
-    """Return the ``-e`` option."""
+    """Return the options ``-e`` and ``--evidence-file``, which both go into `observed`."""
     metavar = "NODE=STATE" if needs_states else "NODE[=STATE]"
     help = "An observed node. Repeat it for more."
-    return click.option("-e", "--evidence", "observed", multiple=True, metavar=metavar, help=help)
+    option = click.option("-e", "--evidence", "observed", multiple=True, metavar=metavar, help=help)
+    file_option = click.option(
+        "--evidence-file", metavar="FILE", help="Findings in UAI's .evid format."
+    )
+
+    def with_both(command: Any) -> Any:
+        @wraps(command)
+        def merging(*, observed: Sequence[str], evidence_file: str | None, **options: Any) -> Any:
+            more = [] if evidence_file is None else [_EvidenceFile(evidence_file)]
+            return command(observed=[*observed, *more], **options)
+
+        return option(file_option(merging))
+
+    return with_both
 
 
 def do_option(needs_states: bool) -> Callable[[Command], Command]:
@@ -93,8 +112,9 @@ def evidence_in(
     network: Network, observed: Sequence[str], option: str = "-e", needs_states: bool = False
 ) -> tuple[dict[Node, str], list[Node]]:
     """Return the nodes of ``-e`` or ``--do`` that have a state, and those that have none."""
-    given: dict[Node, str | None] = {}
-    for text in observed:
+    files = [text for text in observed if isinstance(text, _EvidenceFile)]
+    given: dict[Node, Any] = read_uai_evidence(files[0], network) if files else {}
+    for text in observed[: len(observed) - len(files)]:
         name, equals, state = (text, "", "") if text in network else text.partition("=")
         node = node_named(network, name if name in network else name.strip())
         value = state if equals else None

@@ -20,7 +20,22 @@ class Product:
 
 @final
 class Plan:
-    def __init__(self, product: Product, goal: int, draws: int = 0, seed: int = 0) -> None: ...
+    def __init__(
+        self,
+        product: Product,
+        goal: int,
+        draws: int = 0,
+        seed: int = 0,
+        pairs: Sequence[tuple[int, int]] | None = None,
+    ) -> None: ...
+    def parts(
+        self,
+    ) -> (
+        tuple[
+            list[NDArray[np.float64]], list[tuple[int, ...]], list[tuple[int, list[int]]], list[int]
+        ]
+        | None
+    ): ...
     @property
     def operations(self) -> int: ...
     @property
@@ -67,6 +82,7 @@ class Mirror:
         evidence: object,
         factors: object,
         room: float,
+        work: float,
         threads: int,
         /,
     ) -> Any | None: ...
@@ -108,6 +124,18 @@ class FactorMaker:
         /,
     ) -> dict[Hashable, Any]: ...
 
+def annealed(
+    product: Product,
+    open_: int,
+    pairs: Sequence[tuple[int, int]],
+    sweeps: int,
+    first: float,
+    last: float,
+    chains: int,
+    seed: int,
+    threads: int,
+    /,
+) -> list[tuple[int, int]]: ...
 def survey(values: NDArray[np.float64], /) -> tuple[float, bool]: ...
 def absorbed(
     tables: Sequence[NDArray[np.float64]],

@@ -31,11 +31,14 @@ from ..network.evidence import Findings, read_findings, require_unobserved, requ
 from ..network.owner import Owner
 from ..solving import Cost, Solver
 from ..support.collector import collector_paused
+from ..support.progress import progress_shown
 from . import frames
 from .questions import Question, impact_frame, next_findings_frame, sample_frame
 from .triangulation import later_neighbours
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     Inference = object
 else:
     Inference = adapter.inference_base()
@@ -59,8 +62,8 @@ class RequisiteInference(Inference):
         A ``BayesianNetwork`` under pgmpy 0.1.26. It is neither copied nor changed. The nodes of a
         dynamic network are ``(name, slice)``, up to the last slice that a question names.
     memory_limit : int, optional
-        The bytes that a query may use; by default, half of what is free. A query that needs more
-        raises `TooLargeError` before it starts.
+        The bytes that a query may use; by default, half of what is free. A posterior or a
+        probability that needs more is worked out in slices. Any other raises `TooLargeError`.
     check_evidence : bool, default False
         Also test the evidence that a query ignores, and raise `ImpossibleEvidenceError` if it
         cannot occur. That needs the CPDs of all the observed nodes and their ancestors.
@@ -68,6 +71,11 @@ class RequisiteInference(Inference):
         The most threads that large queries and tables of cases use. By default it is
         ``OMP_NUM_THREADS``, or else the cores that this process may use. The answers are the same
         for any number.
+    work_limit : float, default 1e11
+        The operations that a query may take in slices; one that needs more is refused before it
+        starts. A lower limit than the default also holds for queries that fit in memory.
+    client : distributed.Client, optional
+        A Dask cluster to run the slices on. It is left out of a pickle or a copy.
 
     Examples
     --------
@@ -84,11 +92,14 @@ class RequisiteInference(Inference):
         check_evidence: bool = False,
         *,
         threads: int | None = None,
+        work_limit: float = solving.WORK_LIMIT,
+        client: Client | None = None,
     ) -> None:
         is_dynamic = adapter.is_dynamic(model)
         network = adapter.Unrolled(model, 1) if is_dynamic else adapter.discrete_view_of(model)
         limit, self._threads = solving.checked_limit(memory_limit), solving.checked_threads(threads)
         self._solver = Solver(network, limit, bool(check_evidence), self._threads)
+        self.work_limit, self.client = work_limit, client
         self._model, self._factors = model, adapter.factor_maker()
         self.variables = network.parents.keys() if isinstance(model, Owner) else model.nodes()
 
@@ -100,7 +111,13 @@ class RequisiteInference(Inference):
     @model.setter
     def model(self, model: BayesianNetwork) -> BayesianNetwork:
         RequisiteInference.__init__(
-            self, model, self.memory_limit, self.check_evidence, threads=self.threads
+            self,
+            model,
+            self.memory_limit,
+            self.check_evidence,
+            threads=self.threads,
+            work_limit=self.work_limit,
+            client=self.client,
         )
 
     @property
@@ -111,6 +128,29 @@ class RequisiteInference(Inference):
     @memory_limit.setter
     def memory_limit(self, limit: int | None) -> None:
         self._solver.memory_limit = solving.checked_limit(limit)
+
+    @property
+    def work_limit(self) -> float:
+        """The operations that a query may take in slices."""
+        return self._solver.work_limit
+
+    @work_limit.setter
+    def work_limit(self, limit: float) -> None:
+        self._solver.work_limit = self._work_limit = solving.checked_work_limit(limit)
+
+    @property
+    def client(self) -> Client | None:
+        """The Dask client that runs slices, or None for this process."""
+        client: Client | None = self._solver.client
+        return client
+
+    @client.setter
+    def client(self, client: Client | None) -> None:
+        if client is not None and not all(hasattr(client, it) for it in ("submit", "cancel")):
+            raise RequisiteError(
+                f"`client` is a distributed.Client, not a {type(client).__name__}."
+            )
+        self._solver.client = client
 
     @property
     def check_evidence(self) -> bool:
@@ -135,7 +175,7 @@ class RequisiteInference(Inference):
         """Return an engine with these settings for a model, as ``CausalInference.query`` asks."""
         engine = self if model is self.model else copy(self)
         if engine is not self:
-            engine.model = model
+            engine.model, engine.client = model, self.client
         return engine
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -146,7 +186,7 @@ class RequisiteInference(Inference):
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         RequisiteInference.__init__(self, *state[0])
         vars(self).update(state[1])
-        self.threads = self._threads
+        self.threads, self.work_limit = self._threads, self._work_limit
 
     @overload
     def query(
@@ -195,8 +235,10 @@ class RequisiteInference(Inference):
             ``{node: state}``. A list or set of states means "one of these".
         virtual_evidence : list of TabularCPD or DiscreteFactor, or mapping, optional
             Likelihoods on single nodes, as pgmpy takes them or as ``{node: weights}``.
-        elimination_order, show_progress
-            Accepted as ``VariableElimination`` accepts them, and without effect.
+        elimination_order
+            Accepted as ``VariableElimination`` accepts it, and without effect.
+        show_progress : bool, default True
+            Show a progress bar once slices have taken two seconds.
         joint : bool, default True
             If false, return each node's own posterior. The joint is then never built.
         do : mapping, optional
@@ -216,7 +258,7 @@ class RequisiteInference(Inference):
         ImpossibleEvidenceError
             If the requisite evidence has probability 0.
         TooLargeError
-            If the query would not fit in memory.
+            If the query would not fit in memory, and its slices would take too long.
 
         Examples
         --------
@@ -232,10 +274,12 @@ class RequisiteInference(Inference):
             if factor is not None:
                 return factor
         question = self._read(variables, evidence, virtual_evidence, do).with_named_targets()
-        if not joint:
-            return self._marginals(*question)
+        with progress_shown(show_progress):
+            if not joint:
+                return self._marginals(*question)
+            values = solving.posterior(*question)
         states = question.solver.network.states_of(question.targets)
-        return self._factors.joint(question.targets, states, solving.posterior(*question))
+        return self._factors.joint(question.targets, states, values)
 
     def marginals(
         self,
@@ -286,7 +330,8 @@ class RequisiteInference(Inference):
         """Return the most probable combination of states of `variables`, the others summed out.
 
         No joint table is built. Of combinations that tie, any one may be returned, but it is the
-        same one on every run.
+        same one on every run. A most probable explanation that elimination cannot reach is searched
+        for, with the extra ``search``.
 
         Parameters
         ----------
@@ -715,8 +760,7 @@ class RequisiteInference(Inference):
         """Return a solver for the model as it is now, as far in time as these arguments reach."""
         solver = self._solver
         if isinstance(solver.network, adapter.Unrolled):
-            network = adapter.Unrolled(self._model, adapter.slices_reached_by(arguments))
-            return Solver(network, solver.memory_limit, solver.check_evidence, solver.threads)
+            return solver.on(adapter.Unrolled(self._model, adapter.slices_reached_by(arguments)))
         with solver.lock:
             solver.network.sync()
         return solver
@@ -776,7 +820,8 @@ class RequisiteInference(Inference):
             part = partial(deepcopy(self)._for_each_row, work, request, show_progress=False)
             return frames.map_partitions(data, part)
         solver = self._solver_for(request.columns, request.targets)
-        return work(solver, request, data, show_progress and adapter.progress_is_wanted())
+        with progress_shown(show_progress):
+            return work(solver, request, data)
 
 
 def network_of(engine: RequisiteInference) -> Network:

@@ -1,5 +1,6 @@
 """Each kind of question on a `Network`, free of pgmpy and pandas: the ball, a plan, the core."""
 
+from .limits import WORK_LIMIT, checked_work_limit
 from .marginals import marginals
 from .maxima import max_marginal, most_probable_states
 from .memory import BYTES_PER_ENTRY, checked_limit, require_room, room_for
@@ -10,11 +11,13 @@ from .threads import checked_threads, usable_cores
 
 __all__ = [
     "BYTES_PER_ENTRY",
+    "WORK_LIMIT",
     "Cost",
     "RowSolver",
     "Solver",
     "checked_limit",
     "checked_threads",
+    "checked_work_limit",
     "cost",
     "log_evidence",
     "marginals",

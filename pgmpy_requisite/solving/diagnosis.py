@@ -18,7 +18,7 @@ from ..network.relevance import requisite_findings, roll_ball
 from ..support.wording import listed, quoted
 from .joints import job_for_joints
 from .marginals import marginals
-from .memory import BYTES_PER_ENTRY, room_for
+from .memory import BYTES_PER_ENTRY
 from .posterior import posterior
 from .solver import Solver
 
@@ -120,11 +120,11 @@ def _joints(
         ball = roll_ball(network, [*targets, *nodes], findings)
         tables = given_tables(network, ball.top, findings)
         job = job_for_joints(network, [(*targets, n) for n in nodes], findings, ball, tables)
-    operations, needed = job.plan.operations, job.plan.peak_bytes
-    if needed <= room_for(needed, solver.memory_limit) and (
+    operations = job.plan.operations
+    if solver.fits(job) and (
         operations < OPERATIONS_WORTH_COMPARING
         or operations
-        < len(cases) * solver.plan(nodes, given(cases[0]), Goal.MARGINALS).plan.operations
+        < len(cases) * solver.first_plan(nodes, given(cases[0]), Goal.MARGINALS).plan.operations
     ):
         return np.hstack([joint.reshape(chances.size, -1) for joint in solver.run(job)])
     joints = np.zeros((chances.size, sum(map(len, network.states_of(nodes)))))

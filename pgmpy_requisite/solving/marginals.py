@@ -12,7 +12,6 @@ from ..errors import TooLargeError
 from ..network import Array
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first, with_ancestors
-from .memory import room_for
 from .posterior import check_evidence
 from .solver import Job, Solver
 
@@ -24,9 +23,7 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
     """Return the posterior of each target."""
     check_evidence(solver, findings)
     found: dict[Node, Array] = {}
-    whole = _job(solver, targets, findings)
-    _require_room_for_one(solver, whole)
-    waiting = _groups(solver, [whole])
+    waiting = _groups(solver, [_job(solver, targets, findings)])
     while waiting:
         job = waiting.pop()
         try:
@@ -38,20 +35,12 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
     return [*map(found.__getitem__, targets)]
 
 
+def _goal(targets: Sequence[Node]) -> Goal:
+    return Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
+
+
 def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
-    goal = Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
-    return solver.plan(targets, findings, goal)
-
-
-def _require_room_for_one(solver: Solver, job: Job) -> None:
-    """If a job must be split, try its deepest target first: that often shows it to be hopeless."""
-    needed = job.plan.peak_bytes
-    if len(job.targets) > 1 and needed > room_for(needed, solver.memory_limit):
-        parents, depth = solver.network.parents, dict[Node, int]()
-        for node in ancestors_first(parents, [*with_ancestors(parents, job.targets)]):
-            depth[node] = max((depth[parent] + 1 for parent in parents[node]), default=0)
-        alone = _job(solver, [max(job.targets, key=depth.__getitem__)], job.findings)
-        solver.require_room(alone.targets, alone.plan.peak_bytes)
+    return solver.first_plan(targets, findings, _goal(targets))
 
 
 def _halves(solver: Solver, job: Job) -> list[Job]:
@@ -60,24 +49,41 @@ def _halves(solver: Solver, job: Job) -> list[Job]:
     return [_job(solver, part, job.findings) for part in parts]
 
 
+def _deepest(solver: Solver, job: Job) -> Job:
+    """Return the job for the target with the longest line of ancestors, as a rule the costliest."""
+    parents, depth = solver.network.parents, dict[Node, int]()
+    for node in ancestors_first(parents, [*with_ancestors(parents, job.targets)]):
+        depth[node] = max((depth[parent] + 1 for parent in parents[node]), default=0)
+    return _job(solver, [max(job.targets, key=depth.__getitem__)], job.findings)
+
+
 def _groups(solver: Solver, jobs: list[Job]) -> list[Job]:
-    """Split jobs until each fits. The costlier half goes first, so that a refusal comes soon."""
+    """Split jobs while that is needed or pays. The costlier goes first, so a refusal comes soon."""
     ready = []
     while jobs:
         jobs[-2:] = sorted(jobs[-2:], key=lambda job: job.plan.operations)
         job = jobs.pop()
-        can_split = len(job.targets) > 1
-        try:
-            solver.require_room(job.targets, job.plan.peak_bytes)
-        except TooLargeError:
-            if not can_split:
-                raise
-            jobs += _halves(solver, job)
-            continue
-        if can_split and job.plan.operations > OPERATIONS_WORTH_SPLITTING:
-            halves = _halves(solver, job)
-            if sum(half.plan.operations for half in halves) < job.plan.operations:
-                jobs += halves
-                continue
-        ready.append(job)
+        job = solver.improved(job, _goal(job.targets))
+        if halves := _halves_if_better(solver, job):
+            jobs += halves
+        else:
+            ready.append(job)
     return ready
+
+
+def _halves_if_better(solver: Solver, job: Job) -> list[Job]:
+    operations = job.plan.operations
+    try:
+        solver.require_limits(job)
+    except TooLargeError:
+        if len(job.targets) < 2:
+            raise
+        solver.require_limits(solver.improved(_deepest(solver, job), Goal.JOINT))
+        return _halves(solver, job)
+    if len(job.targets) < 2 or (operations <= OPERATIONS_WORTH_SPLITTING and job.slices == 1):
+        return []
+    halves = _halves(solver, job)
+    is_cheaper = sum(half.plan.operations for half in halves) < operations or (
+        job.slices > 1 and len(job.targets) * _deepest(solver, job).plan.operations < operations
+    )
+    return halves if is_cheaper else []

@@ -29,17 +29,20 @@ class Cost(Displayed):
         held against ``memory_limit``.
     cpds : int
         The number of requisite CPDs.
+    slices : int
+        How many pieces the query is worked out in, to stay within ``memory_limit``.
 
     Examples
     --------
     >>> import pgmpy_requisite as rq
     >>> rq.RequisiteInference(rq.example_model("asia")).cost("lung")
-    Cost(operations=4, peak_bytes=..., cpds=2)
+    Cost(operations=4, peak_bytes=..., cpds=2, slices=1)
     """
 
     operations: int
     peak_bytes: int
     cpds: int
+    slices: int = 1
 
 
 def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Array:
@@ -58,7 +61,7 @@ def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Ar
 def cost(solver: Solver, targets: Sequence[Node], findings: Findings) -> Cost:
     """Return what `posterior` would take."""
     job = solver.plan(targets, findings, Goal.JOINT)
-    return Cost(job.plan.operations, job.plan.peak_bytes, job.cpds)
+    return Cost(job.plan.operations, job.plan.peak_bytes, job.cpds, job.slices)
 
 
 def log_evidence(solver: Solver, findings: Findings) -> float:

@@ -50,7 +50,7 @@ def samples(
     require_room(held, solver.memory_limit, work, advice)
     drawn = {n: np.broadcast_to(np.int32(at or 0), count) for n, at in observed.items()}
     if sources:
-        job = solver.plan(sources, findings, Goal.SAMPLES, draws=count, seed=seed)
+        job = solver.first_plan(sources, findings, Goal.SAMPLES, draws=count, seed=seed)
         require_room(held + job.plan.peak_bytes, solver.memory_limit, work, advice)
         drawn.update(zip(sources, solver.run(job)[0].astype(np.int32)))
     for node in ancestors_first(network.parents, network.in_order(below)):

@@ -12,9 +12,10 @@ from ..errors import ImpossibleEvidenceError
 from ..network import Array, Network
 from ..network.evidence import Findings, impossible
 from ..network.relevance import roll_ball
-from ..support.wording import listed
 from .gathering import Gathered, gather
-from .memory import BYTES_THAT_ALWAYS_FIT, require_room, room_for
+from .large import OPERATIONS_WORTH_A_TREE, Limits, TreePlan, improved
+from .limits import WORK_LIMIT, require_room_for, too_much_work
+from .memory import BYTES_THAT_ALWAYS_FIT, room_for
 from .mirroring import mirror_of
 from .threads import usable_cores
 
@@ -29,7 +30,12 @@ class Job(NamedTuple):
     findings: Findings
     whole: bool
     cpds: int
-    plan: Plan
+    plan: Plan | TreePlan
+
+    @property
+    def slices(self) -> int:
+        """The number of slices."""
+        return self.plan.slices if isinstance(self.plan, TreePlan) else 1
 
 
 class Solver:
@@ -41,7 +47,10 @@ class Solver:
         memory_limit: int | None = None,
         check_evidence: bool = False,
         threads: int | None = None,
+        work_limit: float = WORK_LIMIT,
+        client: Any = None,
     ) -> None:
+        self.work_limit, self.client = work_limit, client
         self.network = network
         self.memory_limit = memory_limit
         self.check_evidence = check_evidence
@@ -68,7 +77,13 @@ class Solver:
         if mirror is None or self.check_evidence or self.network.in_slices:
             return None
         room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
-        return mirror.query(variables, evidence, factors, room, self.threads)
+        work = OPERATIONS_WORTH_A_TREE if self.work_limit >= WORK_LIMIT else 0
+        return mirror.query(variables, evidence, factors, room, work, self.threads)
+
+    def on(self, network: Network) -> "Solver":
+        """Return a solver with these settings for another network."""
+        settings = self.memory_limit, self.check_evidence, self.threads, self.work_limit
+        return Solver(network, *settings, self.client)
 
     def gather(
         self,
@@ -90,7 +105,7 @@ class Solver:
             self._was_plain = gathered.is_plain
             return gathered
 
-    def plan(
+    def first_plan(
         self,
         targets: Sequence[Node],
         findings: Findings,
@@ -99,25 +114,65 @@ class Solver:
         draws: int = 0,
         seed: int = 0,
     ) -> Job:
-        """Plan a query. `draws` and `seed` are for samples."""
+        """Plan a query in little time. `draws` and `seed` are for samples."""
         # The draws of a noisy-MAX node must be summed out, and these goals would maximise them.
         expands = goal in (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
         gathered = self.gather(targets, findings, whole, expands)
         plan = Plan(gathered.product, goal, draws, seed)
         return Job(targets, findings, whole, len(gathered.cpds), plan)
 
+    def plan(
+        self, targets: Sequence[Node], findings: Findings, goal: Goal, whole: bool = False
+    ) -> Job:
+        """Plan a joint, marginals or a total, with a longer search and slices if it needs them."""
+        return self.improved(self.first_plan(targets, findings, goal, whole), goal)
+
+    def fits(self, job: Job) -> bool:
+        """Return whether a job is within the limit on memory."""
+        return job.plan.peak_bytes <= room_for(job.plan.peak_bytes, self.memory_limit)
+
+    def is_small(self, job: Job) -> bool:
+        """Return whether a job's first plan is good enough."""
+        return job.plan.operations <= OPERATIONS_WORTH_A_TREE and self.fits(job)
+
+    def improved(self, job: Job, goal: Goal) -> Job:
+        """Return a job with a better plan than its first, if that is worth looking for."""
+        if self.is_small(job) or isinstance(job.plan, TreePlan):
+            return job
+        room = room_for(job.plan.peak_bytes, self.memory_limit)
+        if self.memory_limit is None and job.plan.peak_bytes > room:
+            room = 1 << room.bit_length() >> 1  # what is free varies, and the slices should not
+        limits = Limits(room, self.work_limit, self.threads, self.client)
+        return job._replace(plan=improved(job.plan, goal, limits))
+
     def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:
         """Raise `TooLargeError` if a query on these targets may not use this many bytes."""
-        if needed > room_for(needed, self.memory_limit):
-            work = f"The query on {listed(targets, most=5)}" if targets else "The evidence"
-            fewer = "Ask about fewer nodes at once, " + "pass joint=False, " * is_joint
-            advice = f"{fewer}observe more," if len(targets) > 1 else "Observe more,"
-            require_room(needed, self.memory_limit, work, f"{advice} or raise memory_limit.")
+        require_room_for(targets, self.memory_limit, needed, is_joint)
+
+    def require_limits(self, job: Job, is_joint: bool = False) -> None:
+        """Raise `TooLargeError` if a job takes too much memory, or too much work."""
+        plan, limit = job.plan, self.work_limit
+        # The default does not hold a job back that fits in one piece.
+        is_long = plan.operations > limit and (job.slices > 1 or limit < WORK_LIMIT)
+        if not is_long and self.fits(job):
+            return
+        needed = plan.whole_bytes if isinstance(plan, TreePlan) else plan.peak_bytes
+        work = f"It would take {plan.operations:.2g} operations or more. "
+        if plan.operations > limit:
+            work = (
+                f"In slices it would take {plan.operations:.2g} operations"
+                f"{'' if self.fits(job) else ' or more'}, and work_limit is {limit:.2g}. "
+            )
+        require_room_for(
+            job.targets, self.memory_limit, max(needed, plan.peak_bytes), is_joint, work
+        )
+        if is_long:
+            raise too_much_work(job.targets, plan.operations, limit)
 
     def run(self, job: Job, is_joint: bool = False) -> list[Array]:
         """Return the tables of a job's goal, or raise the error that says why not."""
-        check_room = partial(self.require_room, job.targets, is_joint=is_joint)
-        check_room(job.plan.peak_bytes)
+        self.require_limits(job, is_joint)
+        check_room = partial(require_room_for, job.targets, self.memory_limit, is_joint=is_joint)
         tables = job.plan.run(self.threads, check_room)
         if tables is None:
             raise self.impossible(job.targets, job.findings, job.whole)

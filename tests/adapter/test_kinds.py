@@ -13,7 +13,6 @@ MarkovNetwork = getattr(models, "DiscreteMarkovNetwork", models.MarkovNetwork)
     [
         (MarkovNetwork([("A", "B")]), "needs directed arcs"),
         (models.JunctionTree(), "needs directed arcs"),
-        (models.DynamicBayesianNetwork([(("A", 0), ("A", 1))]), "Unroll it"),
         (PDAG([("A", "B")], [("B", "C")]), "to_dag"),
         (nx.MultiDiGraph([("A", "B")]), "parallel arcs"),
         ("alarm", "example_model"),
@@ -28,6 +27,12 @@ MarkovNetwork = getattr(models, "DiscreteMarkovNetwork", models.MarkovNetwork)
 def test_an_unsupported_model_gets_advice(call, model, advice):
     with pytest.raises(rq.InvalidModelError, match=advice):
         call(model, "A")
+
+
+@pytest.mark.parametrize("call", [rq.requisite, rq.prune, rq.bounds])
+def test_a_dynamic_network_is_pointed_to_unroll(call):
+    with pytest.raises(rq.InvalidModelError, match=r"unroll\(dbn, slices\)"):
+        call(models.DynamicBayesianNetwork([(("A", 0), ("A", 1))]), ("A", 1))
 
 
 @pytest.mark.parametrize(

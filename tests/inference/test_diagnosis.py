@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,10 @@ from tests.oracle import Joint, assert_close
 ENGINE = rq.RequisiteInference(shared_example("asia"))
 
 
+def as_if_costly(*_):
+    return SimpleNamespace(plan=SimpleNamespace(operations=np.inf, peak_bytes=0))
+
+
 def entropy(joint, nodes, *findings):
     chances = joint.posterior(list(dict.fromkeys(nodes)), *findings)
     return -(chances[chances > 0] * np.log2(chances[chances > 0])).sum()
@@ -20,7 +25,7 @@ def entropy(joint, nodes, *findings):
 @pytest.mark.parametrize("in_one_pass", [True, False])
 def test_information_is_as_defined(generators, in_one_pass, monkeypatch):
     if not in_one_pass:
-        monkeypatch.setattr(diagnosis, "room_for", lambda *_: -1)
+        monkeypatch.setattr(diagnosis, "job_for_joints", as_if_costly)
     for rng in generators[:25]:
         joint = Joint(model := random_network(rng))
         targets, *findings = random_query(rng, joint)

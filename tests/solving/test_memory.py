@@ -46,7 +46,7 @@ def test_a_memory_limit_is_a_positive_number(limit):
 
 
 @pytest.mark.parametrize("targets", [[(8, 8)], [(8, k) for k in range(9)]])
-def test_cost_foretells_the_memory_and_is_the_line_of_refusal(targets):
+def test_cost_foretells_the_memory_that_a_refusal_names(targets):
     engine = rq.RequisiteInference(grid(9, states=4))
     cost = engine.cost(targets)
     assert cost.cpds == 81
@@ -54,13 +54,11 @@ def test_cost_foretells_the_memory_and_is_the_line_of_refusal(targets):
     assert cost.peak_bytes / 2 < peak_of(lambda: engine.query(targets)) < cost.peak_bytes * 2
     engine.memory_limit = cost.peak_bytes
     engine.query(targets)
-    engine.memory_limit -= 1
+    assert engine.cost(targets) == cost
+    engine.memory_limit = 1000
     with pytest.raises(rq.TooLargeError) as caught:
         engine.query(targets)
-    assert (caught.value.needed_bytes, caught.value.limit_bytes) == (
-        cost.peak_bytes,
-        cost.peak_bytes - 1,
-    )
+    assert (caught.value.needed_bytes, caught.value.limit_bytes) == (cost.peak_bytes, 1000)
 
 
 @pytest.mark.parametrize(
@@ -76,8 +74,9 @@ def test_cost_foretells_the_memory_and_is_the_line_of_refusal(targets):
         lambda engine: engine.predict(pd.DataFrame({(9, 9): [0, 1]}), [(0, 0)]),
     ],
 )
-def test_every_method_refuses_before_it_allocates(call):
-    engine = rq.RequisiteInference(grid(10, states=4), memory_limit=1_000_000)
+def test_every_method_refuses_before_it_allocates(call, monkeypatch):
+    monkeypatch.setattr("pgmpy_requisite.solving.large.search.find_spec", lambda _: None)
+    engine = rq.RequisiteInference(grid(10, states=4), memory_limit=1_000_000, work_limit=1e6)
 
     def refused():
         with pytest.raises(rq.TooLargeError):

@@ -48,7 +48,13 @@ Outcome Answers::write(double* out, int which_case) {
     }
     switch (schedule_.goal) {
         case Goal::kJoint:
-        case Goal::kMarginals: return write_distributions(out);
+        case Goal::kMarginals: {
+            const Outcome outcome = write_distributions(out);
+            if (product_.is_weighed && outcome == Outcome::kFound)
+                out[Index(entries_of_answers(product_, schedule_.goal))] =
+                    log_of_total() + log_of_joint_;
+            return outcome;
+        }
         case Goal::kExpectation: return write_expectation(out);
         case Goal::kGradients: write_gradients(out); break;
         case Goal::kMostProbable: write_most_probable(out); break;
@@ -114,14 +120,19 @@ Outcome Answers::write_distributions(double* out) {
     for (const Result& result : schedule_.results) {
         const Span<double> table = copy(result, out);
         out = table.end();
+        double largest = 0;
         if (in_logs_) {
-            const double largest = *std::max_element(table.begin(), table.end());
+            largest = *std::max_element(table.begin(), table.end());
             if (largest == zero_) return Outcome::kImpossible;
             for (double& entry : table) entry = std::exp(entry - largest);
         }
         const double total = std::accumulate(table.begin(), table.end(), 0.0);
         if (const Outcome outcome = outcome_for(total); outcome != Outcome::kFound) return outcome;
         for (double& entry : table) entry /= total;
+        if (product_.is_weighed && schedule_.goal == Goal::kJoint) {
+            log_of_joint_ = std::log(total) + largest +
+                            execution_.scale_of(result.slot) * (in_logs_ ? 1 : kLogOfTwo);
+        }
     }
     return Outcome::kFound;
 }

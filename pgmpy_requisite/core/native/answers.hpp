@@ -41,6 +41,7 @@ class Answers {
     const bool in_logs_;
     const double zero_;
     int case_ = 0;
+    double log_of_joint_ = 0;  // of its sum, which no root holds
     // For each variable: its stride in the slot being copied, or its state in the trace.
     Span<Index> scratch_;
 };

@@ -6,9 +6,15 @@
 
 namespace requisite {
 
+// The operands of a step. The tables are numbered first, and then the result of each step.
+struct Pair {
+    int left, right;
+};
+
 struct Order {
     Span<Variable> variables;  // not all of them, if `entries` is hopeless
     double entries;            // of all the buckets
+    Span<Pair> pairs = {};     // steps to take before any bucket
 };
 
 // Eliminates, each time, the variable that leaves the smallest table.

@@ -45,6 +45,17 @@ Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host)
     schedule_.emplace(product_, goal, order_, arena);
 }
 
+Plan::Plan(const Product& product, Goal goal, Span<Pair> pairs, Arena& arena)
+    : product_(product), goal_(goal) {
+    if (Arena scratch; !pruned_by_value(product_, goal, scratch)) return;  // as many slices are
+    List<Variable> variables(arena, product.sizes.size);
+    const Variable first = reduction_of_kept(goal) == Reduction::kNone ? product.kept : 0;
+    for (Variable variable = first; variable < product.sizes.size; ++variable)
+        variables.push(variable);
+    order_ = {variables, 0, pairs};
+    schedule_.emplace(product_, goal, order_, arena);
+}
+
 double Plan::peak_bytes() const {
     if (!schedule_) return 0;
     return sizeof(double) *

@@ -11,7 +11,12 @@ class Plan {
   public:
     // The product's tables and the arena must outlast the plan.
     Plan(const Product& product, Goal goal, Arena& arena, Host& host);
+    // Follows a contraction tree, on the product as it is.
+    Plan(const Product& product, Goal goal, Span<Pair> pairs, Arena& arena);
     Plan(const Plan&) = delete;
+
+    const Product& pruned() const { return product_; }
+    const Order& order() const { return order_; }
 
     double operations() const { return schedule_ ? schedule_->operations : 0; }
     double peak_bytes() const;

@@ -54,6 +54,8 @@ struct Product {
     int probed = 0;
     // The tables hold logarithms, and so will gradients and expectations.
     bool in_logs = false;
+    // The logarithm of the total is wanted too, after the answers.
+    bool is_weighed = false;
     Span<Column> columns;
     // How many samples are wanted, and what decides them.
     Index draws = 0;

@@ -2,27 +2,12 @@
 
 #include <cmath>
 
+#include "random.hpp"
+
 namespace requisite {
 namespace {
 
 constexpr Index kDrawsInATask = 16;
-
-// SplitMix64 (Steele, Lea and Flood, 2014).
-class Random {
-  public:
-    Random(std::uint64_t seed, Index draw) : state_(mixed(seed ^ mixed(std::uint64_t(draw)))) {}
-
-    double uniform() { return double(mixed(state_ += 0x9E3779B97F4A7C15) >> 11) * 0x1p-53; }
-
-  private:
-    static std::uint64_t mixed(std::uint64_t bits) {
-        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
-        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
-        return bits ^ bits >> 31;
-    }
-
-    std::uint64_t state_;
-};
 
 // Calls visit(left, right) for each term of a sum, the last loop fastest.
 template <class Visit>
@@ -74,7 +59,7 @@ void write_samples(const Execution& execution, double* out, Team& team) {
         int* states = of_members.items + member * product.sizes.size;
         const Index end = std::min(product.draws, (task + 1) * kDrawsInATask);
         for (Index draw = task * kDrawsInATask; draw < end; ++draw) {
-            Random random(product.seed, draw);
+            Random random(product.seed, std::uint64_t(draw));
             for (Index at = schedule.steps.size; at-- > 0;) {
                 if (!schedule.steps[at].summed.empty())
                     draw_back(execution, schedule.steps[at], random.uniform(), states);

@@ -23,8 +23,10 @@ class WayUp {
         for (int turn = 0; turn < order_.size; ++turn) turns_[order_[turn]] = turn;
         for (int slot = 0; slot < schedule.unit(); ++slot) {
             for (const Axis& axis : axes_of(slot)) ++holders_[axis.variable];
-            put_in_bucket(slot);
         }
+        if (!order.pairs.empty()) follow(order.pairs);
+        else
+            for (int slot = 0; slot < schedule.unit(); ++slot) put_in_bucket(slot);
     }
 
     void run() {
@@ -54,6 +56,21 @@ class WayUp {
         auto turn = int(order_.size);
         for (const Axis& axis : axes_of(slot)) turn = std::min(turn, turns_[axis.variable]);
         waiting_.push({slot, std::exchange(first_in_bucket_[turn], int(waiting_.size))});
+    }
+
+    // Takes given steps, and puts what they leave into buckets.
+    void follow(Span<Pair> pairs) {
+        const bool maximises = reduction_of_kept(schedule_.goal) == Reduction::kMax;
+        List<int> slots(arena_, schedule_.unit() + pairs.size);
+        for (int slot = 0; slot < schedule_.unit(); ++slot) slots.push(slot);
+        for (const Pair& pair : pairs) {
+            const int left = std::exchange(slots[pair.left], kNone);
+            const int right = std::exchange(slots[pair.right], kNone);
+            slots.push(multiply(left, right, maximises ? Reduction::kMax : Reduction::kSum));
+        }
+        for (const int slot : slots) {
+            if (slot != kNone) put_in_bucket(slot);
+        }
     }
 
     void take_bucket(Index turn) {

@@ -1,6 +1,6 @@
 """A goal on a product, planned: pruned by value if that pays, ordered, and laid out as steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import fsum, inf, prod
 
 import numpy as np
@@ -17,7 +17,7 @@ from .ordering import (
     least_fill,
     smallest_result,
 )
-from .product import Array, Product, Table
+from .product import Array, Product, Scope, Table
 from .schedule import Schedule
 from .value_pruning import Pruner
 
@@ -45,6 +45,10 @@ class Plan:
 
     `draws` is the number of samples, and `seed` decides them.
 
+    `pairs` is a contraction tree to follow: the operands of each step, where the tables are
+    numbered first and then the steps' results. It serves for a total, for `MOST_PROBABLE` if every
+    variable is kept, and for a joint or marginals, after which comes the logarithm of the total.
+
     Attributes
     ----------
     operations
@@ -55,7 +59,14 @@ class Plan:
         The steps, unless the product is zero everywhere or hopelessly large.
     """
 
-    def __init__(self, product: Product, goal: Goal, draws: int = 0, seed: int = 0) -> None:
+    def __init__(
+        self,
+        product: Product,
+        goal: Goal,
+        draws: int = 0,
+        seed: int = 0,
+        pairs: Sequence[tuple[int, int]] | None = None,
+    ) -> None:
         self._draws, self._seed = draws, seed
         self._product, self._goal, self._kept = product, goal, range(product.kept)
         self._tables, self._sizes = list(product.tables), product.sizes
@@ -68,16 +79,11 @@ class Plan:
         self._in_logs = product.in_logs or bool(self._maximised)
         self.schedule: Schedule | None = None
         self.operations = self.peak_bytes = 0
-        order = self._order(smallest_result)
-        # A gradient is wanted at zeros too, and an expectation in situations of any weight.
-        can_prune = goal not in (Goal.GRADIENTS, Goal.EXPECTATION) and not product.in_logs
-        if can_prune and self._is_costly(order.entries + self._entries_of_answers()):
-            if not self._prune():
-                return
-            order = self._order(smallest_result)
-        if self._is_costly(order.entries):
-            scores = farthest, following([table.scope for table in self._tables]), least_fill
-            order = min(order, *map(self._order, scores))
+        self._is_weighed = pairs is not None and goal in (Goal.JOINT, Goal.MARGINALS)
+        order = self._searched() if pairs is None else Order(0, [*self._turns()])
+        self._parts = order and ([*self._tables], order.variables)
+        if order is None:
+            return
         if order.entries >= HOPELESS_ENTRIES:
             self.operations = min(order.entries, 10**299)
             self.peak_bytes = BYTES_PER_ENTRY * self.operations
@@ -88,7 +94,13 @@ class Plan:
             self._tables += [self._ones_on(variable) for variable in self._kept]
         scopes = [table.scope for table in self._tables]
         self.schedule = Schedule(
-            scopes, self._sizes, order.variables, self._maximised, probed, goal is Goal.SAMPLES
+            scopes,
+            self._sizes,
+            order.variables,
+            self._maximised,
+            probed,
+            goal is Goal.SAMPLES,
+            pairs or (),
         )
         self.operations = self.schedule.operations
         self.peak_bytes = self._bytes(self.schedule, self._in_logs)
@@ -112,14 +124,45 @@ class Plan:
             check_room(self._bytes(self.schedule, in_logs=True))
             return self._answers(self.schedule, in_logs=True)
 
+    def parts(
+        self,
+    ) -> tuple[list[Array], list[Scope], list[tuple[int, list[int]]], list[int]] | None:
+        """Return the pruned product and its order, or None if it is zero everywhere.
+
+        That is its tables; their scopes; for each kept variable, how many states it had and the
+        positions of those that are left; and the variables to eliminate, or the first of them.
+        """
+        if self._parts is None:
+            return None
+        tables, order = self._parts
+        states = [(self._product.sizes[v], self._states[v].tolist()) for v in self._kept]
+        return [np.array(it.values) for it in tables], [it.scope for it in tables], states, order
+
+    def _searched(self) -> Order | None:
+        order, goal = self._order(smallest_result), self._goal
+        # A gradient is wanted at zeros too, and an expectation in situations of any weight.
+        can_prune = goal not in (Goal.GRADIENTS, Goal.EXPECTATION) and not self._product.in_logs
+        if can_prune and self._is_costly(order.entries + self._entries_of_answers()):
+            if not self._prune():
+                return None
+            order = self._order(smallest_result)
+        if self._is_costly(order.entries):
+            scores = farthest, following([table.scope for table in self._tables]), least_fill
+            order = min(order, *map(self._order, scores))
+        return order
+
     def _order(self, score: Score) -> Order:
+        return greedy_order(
+            [table.scope for table in self._tables], self._sizes, self._turns(), score
+        )
+
+    def _turns(self) -> dict[int, int]:
         """Kept variables stay, or wait for the others if only one of the two kinds is maximised."""
         goal, kept = self._goal, self._product.kept
         waits = (goal in _MAXIMISE_KEPT) != (goal in _MAXIMISE_OTHERS)
-        turns = {
+        return {
             v: int(waits and v < kept) for v in self._sizes if v >= kept or goal not in _LEAVE_KEPT
         }
-        return greedy_order([table.scope for table in self._tables], self._sizes, turns, score)
 
     def _is_costly(self, operations: int) -> bool:
         return operations > OPERATIONS_WORTH_EFFORT * len(self._tables)
@@ -160,12 +203,17 @@ class Plan:
         if not in_logs:
             _require_safe(np.array([*totals, joint.values.sum()]))
 
+        logs = totals if in_logs else np.log(totals).tolist()
+        own = np.logaddexp.reduce(joint.values, None) if in_logs else np.log(joint.values.sum())
+        ends = (*schedule.roots, schedule.joint)
+        log_total = [np.array(fsum([*logs, own, *(shifts[slot] for slot in ends)]))]
+        weight = log_total * self._is_weighed
         match self._goal:
             case Goal.JOINT:
-                return [self._spread(_normalised(joint, in_logs), self._kept)]
+                return [self._spread(_normalised(joint, in_logs), self._kept), *weight]
             case Goal.MARGINALS:
                 found = (_normalised(slots[slot], in_logs) for slot, _ in schedule.gradients)
-                return [self._spread(table, [variable]) for variable, table in enumerate(found)]
+                return [self._spread(table, [v]) for v, table in enumerate(found)] + weight
             case Goal.MOST_PROBABLE:
                 chosen = trace_back(schedule, slots)
                 best = (self._states[variable][chosen.get(variable, 0)] for variable in self._kept)
@@ -181,8 +229,7 @@ class Plan:
                 return [self._expectation(joint.along(self._kept), in_logs)]
             case Goal.GRADIENTS:
                 return self._gradients(schedule, slots, shifts, in_logs)
-        logs = totals if in_logs else np.log(totals).tolist()
-        return [np.array(fsum([*logs, *(shifts[root] for root in schedule.roots)]))]
+        return log_total
 
     def _spread(self, table: Table, variables: range | list[int]) -> Array:
         """Return a table with a place, if only a 0, for every state of these variables."""

@@ -41,13 +41,14 @@ class Schedule:
         maximised: Container[int],
         probed: int,
         is_sampled: bool = False,
+        pairs: Sequence[tuple[int, int]] = (),
     ) -> None:
         self.scopes, self.sizes, self.unit = [*scopes, ()], sizes, len(scopes)
         self.steps: list[Step] = []
         self._holders = Counter(variable for scope in scopes for variable in scope)
         self._turns = {variable: turn for turn, variable in enumerate(order)}
         self._maximised, self._is_sampled = maximised, is_sampled
-        left = self._way_up(order)
+        left = self._way_up(order, self._follow(pairs))
         self.roots = [slot for slot in left if not self.scopes[slot]]
         self.joint = self._multiply([slot for slot in left if self.scopes[slot]], False)
         self.gradients = self._way_down(range(self.unit - probed, self.unit))
@@ -85,7 +86,14 @@ class Schedule:
         self.scopes.append(tuple(variable for variable in union if variable in keeps))
         return len(self.scopes) - 1
 
-    def _way_up(self, order: Sequence[int]) -> list[int]:
+    def _follow(self, pairs: Sequence[tuple[int, int]]) -> list[int]:
+        """Take given steps, and return the slots that they leave."""
+        slots = dict(enumerate(range(self.unit)))
+        for number, pair in enumerate(pairs, self.unit):
+            slots[number] = self._multiply([*map(slots.pop, pair)], bool(self._maximised))
+        return [*slots.values()]
+
+    def _way_up(self, order: Sequence[int], given: Sequence[int]) -> list[int]:
         """Eliminate bucket by bucket, and return the slots that are left."""
         buckets: dict[int, list[int]] = defaultdict(list)
 
@@ -93,7 +101,7 @@ class Schedule:
             turns = (self._turns.get(variable, len(order)) for variable in self.scopes[slot])
             buckets[min(turns, default=len(order))].append(slot)
 
-        for slot in range(self.unit):
+        for slot in given:
             put(slot)
         for turn, variable in enumerate(order):
             if slots := buckets[turn]:

@@ -5,20 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm.auto import tqdm
 
 from ...ball import Node
 from ...errors import ImpossibleEvidenceError, UnknownStateError
 from ...network import Array, Mask, Network
 from ...network.states import BAD, EMPTY, Codes
 from ...solving import RowSolver
+from ...support.progress import progress_bar
 from ...support.warning import warn
 from ...support.wording import listed, quoted, shortened
 from .columns import codes_of
 
 CELLS_AT_ONCE = 8_000_000
 MOST_ROWS_AT_ONCE = 100_000
-SECONDS_BEFORE_A_BAR = 2.0
 _ADVICE = 'Pass errors="nan" to leave such rows empty.'
 
 
@@ -39,13 +38,11 @@ class FrameCases:
     ) -> None:
         self.network, self.data, self.positions, self.raises = network, data, positions, raises
 
-    def chunks(self, width: int, show_progress: bool) -> Iterator[Chunk]:
+    def chunks(self, width: int) -> Iterator[Chunk]:
         """Yield few enough rows at a time for answers of this width, and then give any warning."""
         count, with_empty_cells = len(self.data), set()
         at_once = max(1, min(MOST_ROWS_AT_ONCE, CELLS_AT_ONCE // (len(self.positions) + width)))
-        with tqdm(
-            total=count, unit="row", delay=SECONDS_BEFORE_A_BAR, disable=not show_progress
-        ) as bar:
+        with progress_bar(total=count, unit="row") as bar:
             for start in range(0, count, at_once):
                 rows = slice(start, start + at_once)
                 part = self.data.iloc[rows] if count > at_once else self.data

@@ -17,15 +17,13 @@ from .prediction import cases_for
 from .request import Request
 
 
-def imputed(
-    solver: Solver, request: Request, data: pd.DataFrame, show_progress: bool
-) -> pd.DataFrame:
+def imputed(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
     """Return a copy with each empty cell's likeliest state, given its row's filled cells."""
     network, cases = solver.network, cases_for(solver.network, request, data)
     before: dict[Node, list[Codes]] = defaultdict(list)
     after: dict[Node, list[Codes]] = defaultdict(list)
     width = sum(len(states or ()) for states in network.states_of(request.columns))
-    for chunk in cases.chunks(width, show_progress):
+    for chunk in cases.chunks(width):
         rows, skipped = imputer_for(solver, chunk.codes, chunk.is_bad)
         best = {}
         if rows.targets:

@@ -26,20 +26,18 @@ def cases_for(network: Network, request: Request, data: pd.DataFrame) -> FrameCa
     return FrameCases(network, data, positions, request.raise_errors)
 
 
-def predicted(
-    solver: Solver, request: Request, data: pd.DataFrame, show_progress: bool
-) -> pd.DataFrame:
+def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
     """Return the predictions, with the index of the data."""
     network, targets = solver.network, request.targets
     rows = RowSolver(solver, targets, request.answer == "joint states")
     cases = cases_for(network, request, data)
     if request.answer == "probabilities":
         values = np.empty((len(data), rows.width))
-        for chunk in cases.chunks(rows.width, show_progress):
+        for chunk in cases.chunks(rows.width):
             cases.answer(rows, chunk, values[chunk.rows], chunk.is_bad)
         return pd.DataFrame(values, index=data.index, columns=rows.column_names(), copy=False)
     positions = np.empty((len(data), len(targets)), np.int32)
-    for chunk in cases.chunks(rows.width, show_progress):
+    for chunk in cases.chunks(rows.width):
         out = np.empty((len(chunk.is_bad), rows.width))
         positions[chunk.rows] = rows.likeliest(cases.answer(rows, chunk, out, chunk.is_bad))
     frame = _frame_of_states(network, request, positions)
@@ -47,13 +45,11 @@ def predicted(
     return frame
 
 
-def log_likelihoods(
-    solver: Solver, request: Request, data: pd.DataFrame, show_progress: bool
-) -> "pd.Series[float]":
+def log_likelihoods(solver: Solver, request: Request, data: pd.DataFrame) -> "pd.Series[float]":
     """Return ln P(filled cells) for each row: ``-inf`` if impossible, NaN if a cell is bad."""
     cases, rows = cases_for(solver.network, request, data), RowSolver(solver, ())
     values = np.empty((len(data), 1))
-    for chunk in cases.chunks(1, show_progress):
+    for chunk in cases.chunks(1):
         out = cases.answer(rows, chunk, values[chunk.rows], chunk.is_bad)
         out[np.isnan(out[:, 0]) & ~chunk.is_bad] = -np.inf
     return pd.Series(values[:, 0], data.index, name="log_likelihood", copy=False)

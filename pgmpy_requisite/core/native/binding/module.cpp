@@ -12,6 +12,7 @@
 #include "plans.hpp"
 #include "queries.hpp"
 #include "slices.hpp"
+#include "trees.hpp"
 
 using namespace requisite;
 using namespace nb::literals;
@@ -26,8 +27,9 @@ NB_MODULE(_native, module) {
              "columns"_a = nb::tuple(), "optional"_a = 0);
 
     nb::class_<HeldPlan>(module, "Plan")
-        .def(nb::init<nb::handle, int, Index, std::uint64_t>(), "product"_a, "goal"_a,
-             "draws"_a = 0, "seed"_a = 0)
+        .def(nb::init<nb::handle, int, Index, std::uint64_t, nb::handle>(), "product"_a, "goal"_a,
+             "draws"_a = 0, "seed"_a = 0, "pairs"_a = nb::none())
+        .def("parts", &HeldPlan::parts)
         .def_prop_ro("operations", &HeldPlan::operations)
         .def_prop_ro("peak_bytes", &HeldPlan::peak_bytes)
         .def("run", &HeldPlan::run, "threads"_a, "check_room"_a);
@@ -45,7 +47,7 @@ NB_MODULE(_native, module) {
         .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>())
         .def("gather", &gather_product)
         .def("query", &straight_query, nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
-             nb::arg());
+             nb::arg(), nb::arg());
 
     nb::class_<Slices>(module, "Slices")
         .def(nb::init<nb::handle, int, nb::handle>())
@@ -56,6 +58,7 @@ NB_MODULE(_native, module) {
         .def("joint", &FactorMaker::joint)
         .def("each", &FactorMaker::each);
 
+    module.def("annealed", &annealed_tree);
     module.def("survey", &surveyed);
     module.def("absorbed", &absorbed);
     module.def("coded_texts", &coded_texts);

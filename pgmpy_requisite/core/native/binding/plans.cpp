@@ -2,6 +2,7 @@
 
 #include "../answers.hpp"
 #include "python_host.hpp"
+#include "trees.hpp"
 
 namespace requisite {
 namespace {
@@ -75,7 +76,7 @@ HeldProduct::HeldProduct(nb::handle given, nb::handle their_scopes, int kept, in
     product.in_logs = in_logs;
 }
 
-HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed)
+HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed, nb::handle pairs)
     : owner_(nb::borrow(product)),
       held_(nb::cast<const HeldProduct&>(product)),
       goal_(goal_for(held_.product, goal)),
@@ -85,7 +86,20 @@ HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed
     product_.seed = seed;
     require(held_.product.columns.empty(), "A product with columns needs a CasePlan.");
     PythonHost host;
-    plan_.emplace(product_, goal_, arena_, host);
+    if (pairs.is_none()) {
+        plan_.emplace(product_, goal_, arena_, host);
+        return;
+    }
+    product_.is_weighed = goal_ == Goal::kJoint || goal_ == Goal::kMarginals;
+    const bool is_explanation =
+        goal_ == Goal::kMostProbable && product_.kept == product_.sizes.size;
+    require((product_.is_weighed || is_explanation || goal_ == Goal::kTotal) && !product_.in_logs,
+            "A tree cannot be followed for this goal.");
+    plan_.emplace(product_, goal_, pairs_in(pairs, product_.tables.size, arena_), arena_);
+}
+
+nb::object HeldPlan::parts() const {
+    return plan_->is_impossible() ? nb::none() : parts_of(*plan_);
 }
 
 nb::object HeldPlan::operations() const { return whole_number(plan_->operations()); }
@@ -97,18 +111,22 @@ nb::object HeldPlan::run(int threads, nb::handle check_room) const {
     StackArena<1024> arena;
     const bool is_joint = reduction_of_kept(goal_) == Reduction::kNone;
     const nb::object joint = is_joint ? new_joint(held_.product, arena) : nb::object();
-    double* answers = is_joint
-                          ? data_of(joint)
-                          : arena.take<double>(Index(entries_of_answers(product_, goal_))).items;
+    const auto count = Index(entries_of_answers(product_, goal_));
+    const bool is_in_place = is_joint && !product_.is_weighed;
+    double* answers = is_in_place ? data_of(joint) : arena.take<double>(count + 1).items;
     bool is_possible;
     {
         PythonHost host(check_room);
         is_possible = plan_->run(answers, std::max(threads, 1), host);
     }
     if (!is_possible) return nb::none();
-    if (!is_joint) return cut_up(answers);
-    nb::list tables;
-    tables.append(joint);
+    nb::list tables = is_joint ? nb::list() : cut_up(answers);
+    if (is_joint) tables.append(joint);
+    if (is_joint && !is_in_place) std::copy_n(answers, count, data_of(joint));
+    if (product_.is_weighed) {
+        tables.append(new_array({}));
+        *data_of(nb::object(tables[tables.size() - 1])) = answers[count];
+    }
     return tables;
 }
 

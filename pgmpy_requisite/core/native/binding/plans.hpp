@@ -21,11 +21,12 @@ struct HeldProduct {
 
 class HeldPlan {
   public:
-    HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed);
+    HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed, nb::handle pairs);
 
     nb::object operations() const;
     nb::object peak_bytes() const;
     nb::object run(int threads, nb::handle check_room) const;
+    nb::object parts() const;
 
   private:
     nb::list cut_up(const double* answers) const;

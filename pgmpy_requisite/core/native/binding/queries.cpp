@@ -71,12 +71,12 @@ class StraightHost final : public PythonHost {
 
 // Writes the posterior into the arena, or returns nothing.
 const double* posterior_of(const Mirror& mirror, const Mirror::Requisite& requisite, double room,
-                           int threads, nb::list& pins, Arena& arena) {
+                           double work, int threads, nb::list& pins, Arena& arena) {
     const Product& product = requisite.gathered.product;
     try {
         StraightHost host(mirror, requisite.nodes, room, pins);
         const Plan plan(product, Goal::kJoint, arena, host);
-        if (plan.is_impossible()) return nullptr;
+        if (plan.is_impossible() || plan.operations() > work) return nullptr;
         const double entries = entries_of_answers(product, Goal::kJoint);
         host.require_room(plan.peak_bytes());
         double* posterior = arena.take<double>(Index(entries)).items;
@@ -110,7 +110,7 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
 }
 
 nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
-                          nb::handle factors, double room, int threads) {
+                          nb::handle factors, double room, double work, int threads) {
     StackArena<32768> arena;
     const Items names(PyList_CheckExact(variables.ptr()) ? nb::borrow(variables)
                                                          : nb::object(nb::make_tuple(variables)));
@@ -124,7 +124,7 @@ nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evide
     const std::optional<Mirror::Requisite> requisite =
         mirror.gather(query, Mirror::kKnownOnly, arena);
     const double* posterior =
-        requisite ? posterior_of(mirror, *requisite, room, threads, pins, arena) : nullptr;
+        requisite ? posterior_of(mirror, *requisite, room, work, threads, pins, arena) : nullptr;
     if (!posterior) return nb::none();
 
     const nb::object values = new_joint(requisite->gathered.product, arena);

@@ -13,6 +13,6 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
 // The common query from end to end: a node or a list of nodes, given a dict of states. It returns
 // factors.joint(nodes, states, posterior), if that can be found in `room` bytes.
 nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
-                          nb::handle factors, double room, int threads);
+                          nb::handle factors, double room, double work, int threads);
 
 }  // namespace requisite

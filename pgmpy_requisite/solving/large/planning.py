@@ -1,0 +1,153 @@
+"""The search for a cheaper tree, with effort in proportion to the work, and then for slices."""
+
+from collections.abc import Callable
+from math import inf, prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core import Goal, Plan, Product, native
+from ...network import Array
+from ..memory import BYTES_PER_ENTRY
+from .parts import Parts
+from .simplifying import simplified
+from .slices import Slicing, summed
+from .trees import Pairs, best_to_fix, operations_of, tree_of
+
+OPERATIONS_WORTH_A_TREE = 300_000_000
+OPERATIONS_WORTH_SIMPLIFYING = 2_000_000_000
+# A move of the search takes as long as about 200 operations, and may take a third of the time.
+OPERATIONS_FOR_A_MOVE = 600
+CHAINS, FEWEST_SWEEPS, MOVES_AFTER_FIXING = 4, 20, 4e6
+# How hard a worse tree is refused: in a search from afar, in one nearby, and at the end of both.
+FROM_AFAR, NEARBY, AT_THE_END = 2.0, 4.0, 20.0
+# Each round has these moves, and is tried only within this factor of the limit on work.
+ROUNDS = ((1e6, inf), (4e6, 2.0**18), (1.6e7, 2.0**10), (6.4e7, 2.0**4), (2.56e8, 1.0))
+# Slicing goes on this far past the limit on work, to tell the caller what it would take.
+FARTHEST_SLICED = 2.0**10
+# A larger product, or a wider one, is refused as it is.
+MOST_TABLES, MOST_OPERATIONS = 10_000, 2**100
+# Setting a slice up costs as much as this, and this for each table.
+OPERATIONS_FOR_A_SLICE, OPERATIONS_FOR_A_TABLE = 100_000, 3000
+
+
+class Limits(NamedTuple):
+    """The bytes and the operations that a query may take, and where it runs."""
+
+    room: int
+    work: float
+    threads: int
+    client: Any = None
+
+
+class TreePlan:
+    """A contraction tree that is followed once for each slice. It is used as a `Plan` is.
+
+    `whole_bytes` is the memory that it would take without slices.
+    """
+
+    def __init__(self, slicing: Slicing, client: Any, whole_bytes: int = 0) -> None:
+        self._slicing, self._client, self.slices = slicing, client, slicing.size
+        parts = slicing.parts
+        # Ones stand in for the tables, since the first slice may be found impossible.
+        ones = parts._replace(tables=[np.broadcast_to(1.0, it.shape) for it in parts.tables])
+        plan = slicing._replace(parts=ones).plan(0)
+        setting_up = OPERATIONS_FOR_A_SLICE + OPERATIONS_FOR_A_TABLE * len(parts.tables)
+        self.operations = plan.operations * self.slices + setting_up * (self.slices - 1)
+        self.peak_bytes = plan.peak_bytes + BYTES_PER_ENTRY * _entries_held(parts, slicing.goal)
+        self.whole_bytes = whole_bytes or self.peak_bytes
+
+    def run(self, threads: int, check_room: Callable[[int], None]) -> list[Array] | None:
+        """Return the tables of the goal, or None if the product is zero everywhere."""
+        parts, goal = self._slicing.parts, self._slicing.goal
+        log_total, tables = summed(self._slicing, threads, check_room, self._client)
+        if log_total == -inf:
+            return None
+        if goal is Goal.TOTAL:
+            return [np.array(log_total)]
+        if goal is Goal.JOINT:
+            return [parts.widened(tables[0], range(parts.kept))]
+        return [parts.widened(table, [variable]) for variable, table in enumerate(tables)]
+
+
+def _entries_held(parts: Parts, goal: Goal) -> int:
+    """Return the entries of the tables' copies, and of the answers as they are added up."""
+    answers = (prod if goal is Goal.JOINT else sum)(size for size, _ in parts.states)
+    return sum(table.size for table in parts.tables) + 5 * answers
+
+
+def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
+    """Return the cheapest plan that is found within the room, or else one that is past a limit."""
+    parts = Parts.of(plan)
+    if parts is None or len(parts.tables) > MOST_TABLES:
+        return plan
+    is_mixed = goal is Goal.MOST_PROBABLE and max(parts.sizes(), default=0) >= parts.kept
+    if is_mixed or BYTES_PER_ENTRY * _entries_held(parts, goal) > limits.room:
+        return plan
+    open_ = parts.kept if goal is Goal.JOINT else 0
+    pairs = tree_of(parts, open_)
+    if (operations := operations_of(parts, pairs, open_)) > MOST_OPERATIONS:
+        return plan
+    if operations > OPERATIONS_WORTH_SIMPLIFYING and (simpler := simplified(parts)):
+        again = Plan(simpler.product({}), goal)
+        if (pruned := Parts.of(again)) is None:
+            return again
+        states = [
+            (n, [old[at] for at in new]) for (n, old), (_, new) in zip(parts.states, pruned.states)
+        ]
+        parts = pruned._replace(states=states)
+        pairs = tree_of(parts, open_)
+    pairs = _searched(parts, pairs, goal, open_, limits)
+    best = _sliced(Slicing(parts, goal, pairs, {}), open_, limits)
+    is_better = best.peak_bytes <= limits.room and best.operations < plan.operations
+    return best if is_better or plan.peak_bytes > limits.room else plan
+
+
+def _sliced(slicing: Slicing, open_: int, limits: Limits) -> TreePlan:
+    """Fix one variable after another until a slice fits, and each time suit the tree to that."""
+    parts, goal, pairs, fixed = slicing
+    best = TreePlan(slicing, limits.client)
+    while best.peak_bytes > limits.room and best.operations <= limits.work * FARTHEST_SLICED:
+        variable = best_to_fix(parts, pairs, open_, fixed)
+        if variable is None or goal is Goal.MOST_PROBABLE:
+            break
+        fixed = {**fixed, variable: parts.sizes()[variable]}
+        if OPERATIONS_WORTH_A_TREE < best.operations <= limits.work:
+            moves = min(MOVES_AFTER_FIXING, best.operations / OPERATIONS_FOR_A_MOVE / 10)
+            product = parts.product(dict.fromkeys(fixed, 0))
+            pairs = _annealed(
+                product, open_, pairs, _sweeps(moves, pairs), NEARBY, len(fixed), limits
+            )
+        best = TreePlan(Slicing(parts, goal, pairs, fixed), limits.client, best.whole_bytes)
+    return best
+
+
+def _searched(parts: Parts, pairs: Pairs, goal: Goal, open_: int, limits: Limits) -> Pairs:
+    """Anneal in ever longer rounds, for as long as the work at stake pays for the next."""
+    product, passes = parts.product({}), 3 if goal is Goal.MARGINALS else 1
+    for seed, (moves, reach) in enumerate(ROUNDS):
+        operations = passes * operations_of(parts, pairs, open_)
+        affordable = operations / OPERATIONS_FOR_A_MOVE
+        if operations > limits.work * reach or (seed and affordable < moves):
+            break
+        sweeps = _sweeps(min(moves, affordable), pairs)
+        pairs = _annealed(
+            product, open_, pairs, sweeps, FROM_AFAR if seed else NEARBY, seed, limits
+        )
+    return pairs
+
+
+def _sweeps(moves: float, pairs: Pairs) -> int:
+    return max(FEWEST_SWEEPS, int(moves / CHAINS / (len(pairs) + 1)))
+
+
+def _annealed(
+    product: Product, open_: int, pairs: Pairs, sweeps: int, first: float, seed: int, limits: Limits
+) -> Pairs:
+    """Return a tree that is no worse. The reference back end has no such search."""
+    if native is None:
+        return pairs
+    found: Pairs = native.annealed(
+        product, open_, pairs, sweeps, first, AT_THE_END, CHAINS, seed, limits.threads
+    )
+    return found
