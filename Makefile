@@ -53,7 +53,7 @@ lint: $(VENV)/has-all $(VENV)/has-lint
 	$(VENV)/bin/clang-format --dry-run --Werror $(CORE)
 
 # pgmpy's elimination orders follow the hash seed; ours do not. ONLY="queries ball" picks parts.
-bench: $(VENV)/has-all $(VENV)/has-benchmark $(VENV)/core
+bench: $(VENV)/has-all $(VENV)/has-benchmark $(VENV)/has-test $(VENV)/core
 	PYTHONHASHSEED=0 $(VENV)/bin/python -m benchmarks $(ONLY)
 
 # Runs the notebooks and saves their outputs in place.

@@ -31,6 +31,7 @@ PARTS = (
     "questions",
     "files",
     "pictures",
+    "widget",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -24,6 +24,7 @@ from .errors import (
     UnknownStateError,
 )
 from .support.display import Displayed as _Displayed
+from .support.display import show_pgmpys_factors as _show_pgmpys_factors
 
 __version__ = "0.1.0"
 
@@ -113,6 +114,7 @@ def _page_for(result: object) -> str:
 
 
 _Displayed._page_maker = _page_for
+_show_pgmpys_factors()
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -54,7 +54,8 @@ def query(
     engine: Any = _checked_engine(
         inference, variables, evidence, virtual_evidence, elimination_order
     )
-    return engine.query([*variables], evidence, virtual_evidence, joint=joint)
+    found = engine.query([*variables], evidence, virtual_evidence, None, joint, show_progress)
+    return found if joint else dict(found)
 
 
 def map_query(

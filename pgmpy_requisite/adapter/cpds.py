@@ -13,6 +13,7 @@ from ..network import Array, Mask, NoisyMax, State, checked_states
 from ..network.noisy_max import named_absent, noisy_max
 from ..network.states import StateIndex
 from ..network.typed_rows import absent_position, read_causes, read_row
+from ..support.display import Displayed
 from ..support.warning import warn
 from ..support.wording import listed, quoted
 from .factors import FactorMaker
@@ -23,7 +24,7 @@ from .signatures import Effects, Row
 _ROUNDING = 1e-7
 
 
-class PartialCPD(TabularCPD):  # type: ignore[misc]
+class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
     """A CPD with rows that nobody has given. Such a row is blank while it holds its stand-in."""
 
     # The axes, and the stand-ins with NaN in the other rows.

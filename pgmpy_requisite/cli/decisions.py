@@ -105,6 +105,8 @@ def _records(policy: Policy) -> Iterator[dict[str, Any]]:
 def _print_policy(policy: Policy) -> None:
     rows, headings = list(islice(policy.cells(), MOST_ROWS_SHOWN)), policy.headings()
     print_table(headings, rows, figures=[len(headings) - 1], indent="  ")
-    if len(policy.choices) > len(rows):
-        more = counted(len(policy.choices) - len(rows), "more row")
+    if remark := policy.remark():
+        print_text(remark.strip(), indent="  ")
+    if policy.possible > len(rows):
+        more = counted(policy.possible - len(rows), "more row")
         print_text(f"... and {more}; --json has them all.", indent="  ")

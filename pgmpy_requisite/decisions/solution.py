@@ -46,10 +46,20 @@ class Policy:
         return (*self.observations, "choice", "margin")
 
     def cells(self) -> Iterator[tuple[Any, ...]]:
-        """Yield each row as a person would read it."""
+        """Yield each situation that can occur, as a person would read it."""
         for states, possible, choice, margin in self.rows():
-            figure = "" if margin is None else f"{margin:.6g}"
-            yield (*states, choice if possible else "(cannot occur)", figure)
+            if possible:
+                yield (*states, choice, "" if margin is None else f"{margin:.6g}")
+
+    @property
+    def possible(self) -> int:
+        """The number of situations that can occur."""
+        return int(np.count_nonzero(self.choices != self.IMPOSSIBLE))
+
+    def remark(self) -> str:
+        """Return what to add to a title, if `cells` leaves any situation out."""
+        count = len(self.choices) - self.possible
+        return f" (leaving out {counted(count, 'situation')} that cannot occur)" * bool(count)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the table that `Solution.policies` describes."""

@@ -65,14 +65,14 @@ class EditableNetwork(Network):
         self._levels: dict[Node, int] = {}
         self._places = 0
         self._history: list[dict[Node, Record | _Rows | None]] = []
-        self._edition = object()
+        self.edition = object()
 
     def _is_function(self, node: Node) -> bool:
         return node in self._own_tables and self._own_tables[node].is_function
 
     def sources_of_structure(self) -> Sources:
         """Return what shows any edit."""
-        return Sources([(self, "_edition")])
+        return Sources([(self, "edition")])
 
     def row_counts(self, node: Node) -> tuple[int, int]:
         """Return how many of a node's rows are given, and how many it has."""
@@ -122,7 +122,7 @@ class EditableNetwork(Network):
         places = [it.place for node, it in changes.items() if it and not before[node]]
         if [last, *places] != sorted([last, *places]):
             self._sort()
-        self._edition = object()
+        self.edition = object()
 
     def _rewire(self, changes: Changes) -> None:
         parents, children = self._parents, self._children

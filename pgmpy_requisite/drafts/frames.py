@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import adapter
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Array, Network, NoisyMax, Table
@@ -35,6 +36,12 @@ def frame_of(network: Network, table: Table) -> pd.DataFrame:
         codes = np.indices(table.shape[1:] or [1]).reshape(len(levels), -1).tolist()
         index = pd.MultiIndex(levels, codes, names=parents) if len(levels) > 1 else levels[0]
     return TableFrame(table.rows(), index, index_of(network.states(node) or (), node))
+
+
+def frame_of_cpd(cpd: Any) -> pd.DataFrame:
+    """Return the same for one of pgmpy's CPDs."""
+    table, states = adapter.table_of(cpd)
+    return frame_of(Network({}, {}, dict(zip(table.nodes, states))), table)
 
 
 def names_causes(frame: Any) -> bool:

@@ -80,7 +80,7 @@ class Canvas:
         self.description = description
         self._shapes: list[dict[str, Any]] = []
         self._arrows: list[tuple[int, int, dict[str, Any]]] = []
-        self._hovers: dict[int, tuple[str, int | None]] = {}
+        self._hovers: dict[int, str] = {}
 
     def shape(self, x: float, y: float, size: Sequence[float], **attributes: Any) -> int:
         """Add a shape of a given width and height, and return its number."""
@@ -104,9 +104,9 @@ class Canvas:
         """Add an arrow between two shapes."""
         self._arrows.append((tail, head, attributes))
 
-    def hover(self, shape: int, sentence: str, key: int | None = None) -> None:
-        """Give a shape a sentence to show under the pointer, and a key for a script."""
-        self._hovers[shape] = sentence, key
+    def hover(self, shape: int, sentence: str) -> None:
+        """Give a shape a sentence to show under the pointer."""
+        self._hovers[shape] = sentence
 
     def render(self, kind: str) -> bytes:
         """Return the file's bytes for ``svg``, ``png`` or ``pdf``."""
@@ -126,9 +126,9 @@ class Canvas:
         """Put the sentences in place of Graphviz's own titles, and drop ids that could clash."""
 
         def opening(match: re.Match[str]) -> str:
-            sentence, key = self._hovers.get(int(match[1] or -1), ("", None))
+            sentence = self._hovers.get(int(match[1] or -1))
             title = f"<title>{escape(visible(sentence))}</title>" if sentence else ""
-            return f"<g>{title}" if key is None else f'<g data-node="{key}">{title}'
+            return f"<g>{title}"
 
         svg = re.sub(r"<!--.*?-->\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         svg = re.sub(

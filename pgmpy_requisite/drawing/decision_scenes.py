@@ -1,13 +1,18 @@
 """Scenes for influence diagrams: a diagram, and what is needed now or at one decision."""
 
+import numpy as np
+
 from ..ball import Node, Timeline
-from ..decisions import DecisionReport, DecisionSets, Diagram
+from ..decisions import DecisionReport, DecisionSets, Diagram, Solution
 from ..decisions.report import step_of
+from ..decisions.solution import Policy, policies_of
 from ..network.graph_order import children_from
 from ..network.relevance import deterministic_test
 from ..support.wording import listed, quoted
 from .query_scenes import chance_shape, states_sentence
 from .scene import Look, Scene, Shape, Stress, scene_of
+
+MOST_SITUATIONS_DRAWN = 6
 
 
 def _shape(timeline: Timeline, node: Node, is_deterministic: bool) -> Shape:
@@ -34,6 +39,35 @@ def diagram_scene(diagram: Diagram) -> Scene:
         )
 
     return scene_of(network.parents, children_from(network.parents), look_of, lambda *_: True)
+
+
+def solution_scene(solution: Solution) -> Scene:
+    """Return the diagram with each decision's best choices, and what does not matter faded."""
+    report, policies = solution.report, policies_of(solution)
+    scene = step_scene(report.now)
+    for node, look in scene.looks.items():
+        look = look._replace(top=False, bottom=False)
+        if node in policies and report[node].is_relevant:
+            look = look._replace(stress="queried", note="\n".join(_choices(policies[node])))
+        scene.looks[node] = look
+    scene.words["queried"] = "best choice"
+    return scene
+
+
+def _choices(policy: Policy) -> list[str]:
+    """Return a line for each of a few situations, or else for each option that is ever chosen."""
+    options, counts = np.unique(policy.choices[policy.choices >= 0], return_counts=True)
+    if len(options) == 1:
+        return [f"choose {policy.options[options[0]]}"]
+    if policy.possible > MOST_SITUATIONS_DRAWN:
+        return [
+            f"{policy.options[at]} in {count:,} of {policy.possible:,} situations"
+            for at, count in zip(options[:MOST_SITUATIONS_DRAWN], counts)
+        ]
+    return [
+        f"{choice} if {', '.join(f'{n} = {s}' for n, s in zip(policy.observations, states))}"
+        for *states, choice, _ in policy.cells()
+    ]
 
 
 def step_scene(sets: DecisionSets) -> Scene:

@@ -1,8 +1,7 @@
 """A scene laid out by Graphviz's dot and drawn in the paper's notation, with a legend."""
 
 import textwrap
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
 from math import sqrt
 from typing import Any, NamedTuple
 
@@ -45,11 +44,9 @@ _STRESSES = {
     "queried": ("#0b5cad", 3.2, "solid"),
     "ignored": ("#b34700", 2.4, "dashed"),
     "missing": ("#b3001b", 2.6, "dotted"),
-    "visited": ("#7a1fa2", 5.5, "solid"),
 }
 _LEGEND: dict[str, tuple[str, Look, Callable[[Look], bool]]] = {
     "queried": ("queried", Look(stress="queried"), lambda look: look.stress == "queried"),
-    "visited": ("the ball is here", Look(stress="visited"), lambda look: look.stress == "visited"),
     "shaded": ("observed", Look(is_shaded=True), lambda look: look.is_shaded),
     "ignored": (
         "evidence ignored",
@@ -66,7 +63,16 @@ _LEGEND: dict[str, tuple[str, Look, Callable[[Look], bool]]] = {
     "decision": ("decision", Look("decision"), lambda look: look.shape == "decision"),
     "value": ("value", Look("value"), lambda look: look.shape == "value"),
     "top": ("top mark: CPD needed", Look(top=True), lambda look: look.top),
-    "bottom": ("bottom mark: relevant", Look(bottom=True), lambda look: look.bottom),
+    "bottom": (
+        "bottom mark: relevant",
+        Look(bottom=True),
+        lambda look: look.bottom and look.stress != "faded",
+    ),
+    "passed": (
+        "relevant, but only if observed",
+        Look(stress="faded", bottom=True),
+        lambda look: look.bottom and look.stress == "faded",
+    ),
 }
 
 
@@ -82,11 +88,10 @@ _Arcs = tuple[tuple[int, int], ...]
 _Layout = tuple[list[_Place], list[str]]  # a place for each node, and a curve for each arc
 
 
-def graph_canvas(scene: Scene, description: str, keys: Mapping[Node, int] | None = None) -> Canvas:
-    """Return the drawing of a scene. A script can tell its nodes by their `keys`."""
+def graph_canvas(scene: Scene, description: str) -> Canvas:
+    """Return the drawing of a scene."""
     number = {node: at for at, node in enumerate(scene.looks)}
     places, curves = _layout(
-        # The bold label is the larger, so that the layout holds while a node's stress changes.
         tuple((_label(node, look, bold=True), look.shape) for node, look in scene.looks.items()),
         tuple((number[arc.parent], number[arc.child]) for arc in scene.arcs),
     )
@@ -100,7 +105,7 @@ def graph_canvas(scene: Scene, description: str, keys: Mapping[Node, int] | None
         label = _label(node, look, bold=look.stress == "queried")
         shapes[node] = _add_node(canvas, look, place, label)
         _add_marks(canvas, look, place, ends[node])
-        canvas.hover(shapes[node], look.hover, keys[node] if keys else None)
+        canvas.hover(shapes[node], look.hover)
     for arc, curve in zip(scene.arcs, curves):
         style = _arc_style(arc.is_faded, scene.looks[arc.child].shape == "decision")
         canvas.arrow(shapes[arc.parent], shapes[arc.child], pos=curve, **style)
@@ -110,7 +115,7 @@ def graph_canvas(scene: Scene, description: str, keys: Mapping[Node, int] | None
 
 def _label(node: Node, look: Look, bold: bool) -> str:
     colour = FAINT_TEXT if look.stress == "faded" else INK
-    note = f"<BR/>{markup(look.note, 10, colour)}" if look.note else ""
+    note = "".join(f"<BR/>{markup(line, 10, colour)}" for line in look.note.split("\n") if line)
     return f"<{markup(str(node), 12, colour, bold)}{note}>"
 
 
@@ -118,7 +123,6 @@ def _width(places: Sequence[_Place]) -> float:
     return max((place.x + place.width / 2 for place in places), default=0)
 
 
-@lru_cache(maxsize=4)
 def _layout(nodes: _Nodes, arcs: _Arcs) -> _Layout:
     layouts = [_dot(nodes, arcs, rankdir="TB", nodesep=0.25, ranksep=0.5)]
     if _width(layouts[0][0]) > WIDEST_DOWNWARD:
@@ -187,7 +191,13 @@ def _entries(scene: Scene) -> Iterator[tuple[str, Look | None]]:
     """Yield the words and a sample for what the scene uses. None is the informational arc."""
     for key, (words, sample, is_used) in _LEGEND.items():
         if any(map(is_used, scene.looks.values())):
-            yield scene.words.get(key, words), sample
+            is_choice = key == "queried" and all(
+                it.shape == "decision" for it in scene.looks.values() if is_used(it)
+            )
+            yield (
+                scene.words.get(key, words),
+                sample._replace(shape="decision") if is_choice else sample,
+            )
     if any(scene.looks[arc.child].shape == "decision" for arc in scene.arcs):
         yield "seen before", None
 

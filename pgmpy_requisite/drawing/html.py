@@ -22,7 +22,11 @@ def line(words: object, bold: bool = False) -> str:
 
 
 def table(
-    title: str, headings: Sequence[object], rows: Iterable[Sequence[object]], count: int
+    title: str,
+    headings: Sequence[object],
+    rows: Iterable[Sequence[object]],
+    count: int,
+    may_be_open: bool = True,
 ) -> str:
     """Return the first of `count` rows under a title. A long table starts folded."""
 
@@ -31,12 +35,17 @@ def table(
 
     body = "".join(row("td", cells) for cells in islice(rows, MOST_ROWS))
     more = line(f"... and {counted(count - MOST_ROWS, 'more row')}.") if count > MOST_ROWS else ""
-    return (
-        f"<details{' open' * (count <= MOST_ROWS_SHOWN_OPEN)}>"
-        f'<summary style="cursor:pointer;margin:6px 0">{text(title)}</summary>'
+    content = (
         '<table style="margin:0;table-layout:auto;border-collapse:collapse">'
-        f"<thead>{row('th', headings)}</thead><tbody>{body}</tbody></table>{more}</details>"
+        f"<thead>{row('th', headings)}</thead><tbody>{body}</tbody></table>{more}"
     )
+    return folded(title, content, may_be_open and count <= MOST_ROWS_SHOWN_OPEN)
+
+
+def folded(title: str, content: str, is_open: bool = False) -> str:
+    """Return HTML that its reader can fold away under a title."""
+    summary = f'<summary style="cursor:pointer;margin:6px 0">{text(title)}</summary>'
+    return f"<details{' open' * is_open}>{summary}{content}</details>"
 
 
 def page(*parts: str) -> str:

@@ -5,24 +5,28 @@ from functools import singledispatch
 from itertools import chain
 from typing import Any
 
+from .. import adapter
+from ..ball import Node
 from ..decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
 from ..decisions.influence_diagram import diagram_in
 from ..decisions.solution import policies_of
 from ..decisions.structure import kind_of
 from ..drafts import Draft
-from ..drafts.frames import TableFrame
+from ..drafts.frames import TableFrame, frame_of_cpd
 from ..elicitation import Audit, record_of
 from ..elicitation.report import Entry, advice_on_causes
 from ..elicitation.sensitivity_frame import SensitivityFrame
+from ..inference.marginals import Marginals
 from ..network.owner import network_owned_by
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets, marks_of
 from ..sets.explanation import Explanation, reason
 from ..solving import Cost
 from ..support.display import MissingExtraError
+from ..support.shown_frame import ShownFrame
 from ..support.wording import counted, in_bytes, shortened
 from . import html
-from .picture import draw
+from .picture import Picture, chart_for, draw
 from .shaded_tables import shaded_table
 from .tornado import COLUMNS, answer_name, entry_name
 
@@ -38,9 +42,28 @@ def page_for(result: Any) -> str:
             work = (
                 f"About {counted(result.operations, 'operation')} on {counted(result.cpds, 'CPD')}"
             )
-            return html.page(html.line(f"{work}, in {in_bytes(result.peak_bytes)} of memory."))
+            pieces = f" and {result.slices:,} slices" * (result.slices > 1)
+            return html.page(
+                html.line(f"{work}, in {in_bytes(result.peak_bytes)} of memory{pieces}.")
+            )
         case TableFrame():
             return shaded_table(result)
+        case _ if adapter.is_a(result, "pgmpy.TabularCPD"):
+            return shaded_table(frame_of_cpd(result))
+        case Marginals():
+            rows = (it for node in result for it in _posterior_rows(node, result[node]))
+            count = sum(it.values.size for it in result.values())
+            table = html.table("The numbers", ("node", "state", "probability"), rows, count, False)
+            return html.page(draw(result)._repr_html_(), table)
+        case ShownFrame():
+            chart, plain = chart_for(result), str(result.copy()._repr_html_())
+            return (
+                html.page(Picture(chart)._repr_html_(), html.folded("The numbers", plain))
+                if chart
+                else plain
+            )
+        case _ if adapter.is_a(result, "pgmpy.DiscreteFactor"):
+            return draw(result)._repr_html_()
         case SensitivityFrame() if tuple(result.columns) != COLUMNS:  # it has been edited
             return str(result.copy()._repr_html_())
         case SensitivityFrame():
@@ -52,6 +75,10 @@ def page_for(result: Any) -> str:
     except MissingExtraError as error:
         picture = html.line(error)
     return html.page(html.line(summary, bold=True), picture, *tables_for(result))
+
+
+def _posterior_rows(node: Node, factor: Any) -> Iterator[tuple[Any, ...]]:
+    return ((node, s, f"{float(p):.6g}") for s, p in zip(factor.state_names[node], factor.values))
 
 
 def _names(nodes: Iterable[object]) -> str:
@@ -161,9 +188,8 @@ def _(sets: DecisionSets) -> Iterator[str]:
 def _(solution: Solution) -> Iterator[str]:
     policies = list(policies_of(solution).items())
     for decision, policy in policies[:MOST_POLICIES]:
-        yield html.table(
-            f"Policy for {decision}", policy.headings(), policy.cells(), len(policy.choices)
-        )
+        title = f"Policy for {decision}{policy.remark()}"
+        yield html.table(title, policy.headings(), policy.cells(), policy.possible)
     if len(policies) > MOST_POLICIES:
         yield html.line(f"... and {counted(len(policies) - MOST_POLICIES, 'more decision')}.")
 

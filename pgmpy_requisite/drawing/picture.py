@@ -5,31 +5,41 @@ from __future__ import annotations
 import os
 import re
 from base64 import b64encode
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import adapter
 from ..adapter.signatures import (
     DataFrame,
+    DiscreteFactor,
     Graph,
 )
 from ..decisions import DecisionReport, DecisionSets, Diagram, InfluenceDiagram, Solution
 from ..decisions.models import inner
+from ..drafts import Draft
 from ..elicitation import Audit
 from ..errors import RequisiteError
 from ..network import Network
-from ..network.owner import Owner
+from ..network.owner import network_owned_by
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets
 from ..support.display import Displayed
 from ..support.safe_writing import replacing
 from ..support.text_files import FilePath
-from . import html
+from ..support.wording import counted
+from . import bar_charts, html
 from .canvas import Canvas
-from .decision_scenes import diagram_scene, step_scene
+from .card_chart import marginals_chart, network_chart
+from .chart import Chart
+from .decision_scenes import diagram_scene, solution_scene, step_scene
 from .graph_canvas import graph_canvas
 from .query_scenes import audit_scene, model_scene, pruned_scene, sets_scene
 from .scene import Scene
-from .tornado import COLUMNS, tornado_canvas
+from .tornado import COLUMNS, tornado_chart
+
+if TYPE_CHECKING:
+    from ..inference.marginals import Marginals
+else:  # importing it imports pgmpy
+    Marginals = dict
 
 Drawable: TypeAlias = (
     RequisiteSets
@@ -41,8 +51,18 @@ Drawable: TypeAlias = (
     | Solution
     | Graph
     | DataFrame
+    | DiscreteFactor
+    | Marginals
+    | Draft
 )
 
+# The columns by which each kind of frame is known.
+_CHARTS = {
+    COLUMNS: tornado_chart,
+    ("low", "high"): bar_charts.bounds_chart,
+    ("information",): bar_charts.ranking_chart,
+    ("impact",): bar_charts.impact_chart,
+}
 KINDS = ("svg", "png", "pdf")
 # A wide picture shrinks to fit a notebook only this far, and then scrolls.
 SMALLEST_SCALE = 0.45
@@ -68,7 +88,7 @@ class Picture:
     '<svg'
     """
 
-    def __init__(self, canvas: Canvas) -> None:
+    def __init__(self, canvas: Canvas | Chart) -> None:
         self._canvas = canvas
         self.svg = canvas.render("svg").decode()
 
@@ -122,18 +142,18 @@ def inline(picture: Picture) -> str:
 
 
 def draw(result: Drawable) -> Picture:
-    """Draw a result or a model in the notation of the paper. It needs the extra ``draw``.
+    """Draw a result or a model. Graphs, and saving as PNG or PDF, need the extra ``draw``.
 
-    Observed nodes are shaded, deterministic ones are double ovals, decisions are rectangles and
-    values rounded ones. The ball's marks are on top and bottom, what is not needed fades, and
-    ignored evidence stands out. Past 80 nodes, only the requisite part and its fringe are drawn.
+    Posteriors are drawn as bars; for `RequisiteInference.marginals` and a `Draft`, on each node of
+    the graph. Other graphs are in the paper's notation, with a legend. Past 80 nodes, only the part
+    that matters most is drawn.
 
     Parameters
     ----------
     result
-        A `RequisiteSets`, `PrunedModel`, `Audit`, `InfluenceDiagram`, `DecisionReport`,
-        `DecisionSets` or `Solution`; a network or a graph; or a frame from `sensitivity`, which
-        gives a tornado chart.
+        A posterior, marginals or a CPD; a frame from `bounds`, `sensitivity`, ``next_findings``,
+        ``evidence_impact`` or `Draft.table`; a `RequisiteSets`, `PrunedModel`, `Audit`,
+        `DecisionReport`, `DecisionSets` or `Solution`; or a model of any kind.
 
     Returns
     -------
@@ -150,12 +170,32 @@ def draw(result: Drawable) -> Picture:
     >>> rq.draw(rq.requisite(rq.example_model("asia"), "lung", ["smoke"]))
     <Picture: RequisiteSets for 'lung': 1 of 8 CPDs, 1 of 1 findings>
     """
-    frame: Any = result
-    if adapter.is_a(frame, "pandas.DataFrame") and {*COLUMNS} <= {*frame.columns}:
-        return Picture(tornado_canvas(frame))
+    if chart := chart_for(result):
+        return Picture(chart)
     scene = _scene(result)
     is_ours = isinstance(result, Displayed)
     return Picture(graph_canvas(scene, repr(result)[1:-1] if is_ours else "A model's graph"))
+
+
+def chart_for(result: Any) -> Chart | None:
+    """Return the chart of a result that is drawn as bars."""
+    if adapter.is_a(result, "pgmpy_requisite.Marginals"):
+        return marginals_chart(result, f"Probabilities of {counted(len(result), 'node')}")
+    if isinstance(result, Draft):
+        return network_chart(network_owned_by(result), repr(result)[1:-1])
+    if adapter.is_a(result, "pgmpy.TabularCPD"):
+        from ..drafts.frames import frame_of_cpd
+
+        return bar_charts.table_chart(frame_of_cpd(result))
+    if adapter.is_a(result, "pgmpy.DiscreteFactor"):
+        return bar_charts.factor_chart(result)
+    if adapter.is_a(result, "pgmpy_requisite.TableFrame"):
+        return bar_charts.table_chart(result)
+    if adapter.is_a(result, "pandas.DataFrame"):
+        return next(
+            (of(result) for its, of in _CHARTS.items() if {*its} <= {*result.columns}), None
+        )
+    return None
 
 
 def _scene(result: Any) -> Scene:
@@ -171,14 +211,13 @@ def _scene(result: Any) -> Scene:
         case DecisionReport():
             return step_scene(result.now)
         case Solution():
-            return step_scene(result.report.now)
+            return solution_scene(result)
         case Diagram():
             return diagram_scene(result)
         case Network():
             return model_scene(result)
-    if isinstance(result, InfluenceDiagram | Owner) or adapter.is_a(result, "networkx.Graph"):
+    if isinstance(result, InfluenceDiagram) or adapter.is_a(result, "networkx.Graph"):
         return _scene(inner(result))
     raise RequisiteError(
-        f"A {type(result).__name__} cannot be drawn. Pass a model, or what requisite, prune, "
-        "audit, solve or sensitivity returns."
+        f"A {type(result).__name__} cannot be drawn. Pass a model, a CPD, or one of our results."
     )

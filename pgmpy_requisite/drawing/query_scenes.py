@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
-from ..ball import Node, Visit
+from ..ball import Node
 from ..elicitation import Audit, record_of
 from ..network import Network
 from ..pruning import PrunedModel
@@ -23,33 +23,27 @@ def states_sentence(network: Network, node: Node) -> str:
     return f"{quoted(node)}: {listed(states, most=12)}." if states else f"{quoted(node)}."
 
 
-def model_scene(network: Network, observed: Sequence[Node] = ()) -> Scene:
+def model_scene(network: Network) -> Scene:
     """Return a network as it is."""
 
     def look_of(node: Node) -> Look:
         shape = chance_shape(network.is_function(node))
-        return Look(shape, is_shaded=node in observed, hover=states_sentence(network, node))
+        return Look(shape, hover=states_sentence(network, node))
 
     return scene_of(network.parents, network.children, look_of, lambda *_: True)
 
 
-def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Scene:
-    """Return the ball's marks: all of them, or those of its first `visits`, the last stressed."""
+def sets_scene(sets: RequisiteSets) -> Scene:
+    """Return the ball's marks."""
     (ball, _, observed_states), findings = marks_of(sets), sets.observations | sets.ignored_evidence
-    is_replay = visits is not None
-    top = ball.top if visits is None else {each.node for each in visits if each.top}
-    bottom = ball.bottom if visits is None else {each.node for each in visits if each.bottom}
-    rounds = {**ball.checked, **ball.top}
-    strong = rounds if visits is None else {each.node for each in visits}
+    top, bottom, rounds = ball.top, ball.bottom, {**ball.checked, **ball.top}
 
     def stress_of(node: Node) -> Stress:
-        if visits and node == visits[-1].node:
-            return "visited"
         if node in sets.variables:
             return "queried"
-        if node in sets.ignored_evidence and not is_replay:
+        if node in sets.ignored_evidence:
             return "ignored"
-        return "plain" if node in strong else "faded"
+        return "plain" if node in rounds else "faded"
 
     def look_of(node: Node) -> Look:
         note = "soft evidence" if node in ball.bouncing else ""
@@ -67,15 +61,12 @@ def sets_scene(sets: RequisiteSets, visits: Sequence[Visit] | None = None) -> Sc
             str(sets.explain(node)),
         )
 
-    def is_needed(parent: Node, child: Node) -> bool:
-        return child in top or (is_replay and parent in bottom and child not in ball.intervened)
-
     ignored = sorted(sets.ignored_evidence.difference(rounds), key=repr)
     # By the first visit, so that the nearest nodes hang together if the rest must be left out.
     requisite = sorted(rounds, key=lambda node: min(rounds[node], ball.bottom.get(node, inf)))
-    scene = scene_of(ball.parents, ball.children, look_of, is_needed, requisite, ignored)
-    scene.words = {"faded": "not visited yet"} if is_replay else {}
-    return scene
+    return scene_of(
+        ball.parents, ball.children, look_of, lambda _, child: child in top, requisite, ignored
+    )
 
 
 def pruned_scene(pruned: PrunedModel) -> Scene:
@@ -113,6 +104,8 @@ def audit_scene(audit: Audit) -> Scene:
             stress, hover = "missing", f"{hover} It is absent, or has a needed row blank."
             note = ", ".join(filter(None, ["queried" * (node in targets), note]))
         if users is not None:
+            if not all(node in it.observed or node in it.weights for it in needs.contexts.values()):
+                note = ", ".join(filter(None, [note, "observed at times" * bool(needs.questions)]))
             hover += f" Its observation is needed by {_names(users) or 'nothing'}."
         shape = "value" if node in values else chance_shape(needs.is_deterministic(node))
         return Look(shape, stress, users is not None, entry.needed, False, note, hover)
@@ -124,7 +117,7 @@ def audit_scene(audit: Audit) -> Scene:
     needed.update((node, None) for node, users in needs.findings.items() if users)
     ignored = [node for node in needs.findings if node not in needed]
     scene = scene_of(network.parents, network.children, look_of, is_needed, [*needed], ignored)
-    scene.words = {"shaded": "observed at times", "top": "table needed"}
+    scene.words = {"top": "table needed"}
     return scene
 
 

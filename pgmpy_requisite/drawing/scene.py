@@ -15,7 +15,7 @@ MOST_FRINGE = 30
 MOST_ARCS = 400
 
 Shape = Literal["chance", "deterministic", "decision", "value"]
-Stress = Literal["plain", "faded", "queried", "ignored", "missing", "visited"]
+Stress = Literal["plain", "faded", "queried", "ignored", "missing"]
 
 
 class Look(NamedTuple):
@@ -78,7 +78,7 @@ def _chosen(
     if len(parents) <= MOST_NODES_OF_A_WHOLE:
         return [*parents], ""
     if requisite is None:
-        nodes = _spreading(parents, children, MOST_NODES_OF_A_WHOLE)
+        nodes = nodes_to_draw(parents, children, MOST_NODES_OF_A_WHOLE)
         return nodes, f"Only {len(nodes)} of the {len(parents):,} nodes are drawn."
     core = dict.fromkeys(requisite[:MOST_NODES_OF_A_PART])
     near = _others(chain.from_iterable((*parents[n], *children[n]) for n in core), {*requisite})
@@ -100,15 +100,23 @@ def _others(nodes: Iterable[Node], taken: Container[Node]) -> list[Node]:
     return [node for node in dict.fromkeys(nodes) if node not in taken]
 
 
-def _spreading(parents: Arcs, children: Arcs, count: int) -> list[Node]:
-    """Return the first nodes of a graph, each with its neighbours, so that they hang together."""
+def nodes_to_draw(
+    parents: Arcs,
+    children: Arcs,
+    count: int,
+    starts: Iterable[Node] | None = None,
+    among: Container[Node] | None = None,
+) -> list[Node]:
+    """Return so many nodes that hang together: the first of `starts`, each with its neighbours."""
+    if len(parents) <= count and among is None:
+        return [*parents]
     nodes: dict[Node, None] = {}
-    for start in parents:
+    for start in parents if starts is None else starts:
         waiting = [start]
         for node in waiting:
             if len(nodes) == count:
                 return [*nodes]
-            if node not in nodes:
+            if node not in nodes and (among is None or node in among):
                 nodes[node] = None
                 waiting += (*parents[node], *children[node])
     return [*nodes]

@@ -60,7 +60,7 @@ def bounds(
     no     0.855  0.955
     yes    0.045  0.145
     """
-    import pandas as pd
+    from ..support.shown_frame import ShownFrame
 
     require_values(evidence, "bounds")
     require_values(do, "bounds", "do")
@@ -72,6 +72,6 @@ def bounds(
     require_unobserved([variable], findings)
     found = bounds_on(Solver(network, checked_limit(memory_limit)), variable, findings)
     states = index_of(network.states(variable) or (), variable)
-    frame = pd.DataFrame({"low": found.low, "high": found.high}, states)
+    frame = ShownFrame({"low": found.low, "high": found.high}, states)
     frame.attrs.update(exact=found.is_exact, variable=variable)
     return frame

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_STATES_FOR_A_PRODUCT = 64
+_ROUNDING = 1e-12
 
 
 def sensitivity(
@@ -90,9 +91,9 @@ def sensitivity(
     probability, found, known = gradients(solver, variable, position, findings)
 
     parts = [
-        _part(network.table(node), table, _covaried(table, gradient, known))
+        _part(network.table(node), table, *(_covaried(table, it, known) for it in both))
         for node in network.in_order(found)
-        for table, gradient in found[node]
+        for table, *both in found[node]
     ]
     derivatives = _flat([part.derivatives for part in parts])
     order = np.argsort(-np.abs(derivatives), kind="stable")
@@ -115,17 +116,42 @@ class _Part(NamedTuple):
     given: Mapping[Node, Sequence[int]]
     values: Array
     derivatives: Array
+    of_evidence: Array
 
 
-def _part(whole: Table, table: Table, derivatives: Array) -> _Part:
+class _Given(dict[Node, State]):
+    """A row's parent states. They go wherever the row does, so they carry what its chart needs."""
+
+    __slots__ = ("of_evidence", "states")
+    of_evidence: Array
+    states: Sequence[State]
+
+
+def answer_at(entry: Any, probability: float, value: float) -> float | None:
+    """Return the answer if one entry of `sensitivity` had this value, if the entry can tell.
+
+    The answer is a ratio of two sums, and each of them is linear in the entry.
+    """
+    if not isinstance(entry.given, _Given):
+        return None
+    step = value - entry.value
+    evidence = 1 + step * entry.given.of_evidence[entry.given.states.index(entry.state)]
+    # Where the evidence becomes impossible, the answer has been the same all the way.
+    change = step * entry.derivative / evidence if evidence > _ROUNDING else 0.0
+    return float(min(1.0, max(0.0, probability + change)))
+
+
+def _part(whole: Table, table: Table, derivatives: Array, of_evidence: Array) -> _Part:
     """Return the rows for a node's table, or for the draw of one of its causes."""
     values = table.values if table.blank is None else np.where(table.blank, np.nan, table.values)
     given: dict[Node, Sequence[int]] = dict(zip(table.nodes[1:], map(range, table.shape[1:])))
     if isinstance(whole, NoisyMax) and table is not whole and given:
         acting = [state for parent, state in whole.causes if parent in given]
         given = dict.fromkeys(given, acting)
-        values, derivatives = values[:, acting], derivatives[:, acting]
-    return _Part(whole.nodes[0], given, values, derivatives)
+        values, derivatives, of_evidence = (
+            it[:, acting] for it in (values, derivatives, of_evidence)
+        )
+    return _Part(whole.nodes[0], given, values, derivatives, of_evidence)
 
 
 def _covaried(table: Table, gradient: Array, known: Mapping[Node, Any]) -> Array:
@@ -170,11 +196,14 @@ def _labels(network: Network, parts: Sequence[_Part]) -> dict[str, Any]:
     """Return the node, the state and the parents' states of each entry, in the order of `_flat`."""
     states = [objects(())]
     given: list[dict[Node, State]] = []
-    for node, positions, values, _ in parts:
+    for node, positions, values, _, of_evidence in parts:
         own, *others = network.states_of([node, *positions])
         states.append(np.tile(objects(own), values.size // len(own)))
         pairs = [[(p, its[at]) for at in positions[p]] for p, its in zip(positions, others)]
-        given += map(dict, product(*pairs))
+        rows, own = [*map(_Given, product(*pairs))], [*own]
+        for row, slopes in zip(rows, of_evidence.reshape(len(own), -1).T):
+            row.of_evidence, row.states = slopes, own
+        given += rows
     entries = np.array([part.values.size for part in parts], int)
     widths = np.array([len(part.values) for part in parts], int)
     return {

@@ -27,12 +27,12 @@ from ..adapter.signatures import (
 from ..ball import Node
 from ..errors import ImpossibleEvidenceError, RequisiteError
 from ..network import Network, State
-from ..network.evidence import Findings, read_findings, require_unobserved, require_values
+from ..network.evidence import read_findings, require_unobserved, require_values
 from ..network.owner import Owner
 from ..solving import Cost, Solver
-from ..support.collector import collector_paused
 from ..support.progress import progress_shown
 from . import frames
+from .marginals import Marginals, marginals_for
 from .questions import Question, impact_frame, next_findings_frame, sample_frame
 from .triangulation import later_neighbours
 
@@ -276,7 +276,7 @@ class RequisiteInference(Inference):
         question = self._read(variables, evidence, virtual_evidence, do).with_named_targets()
         with progress_shown(show_progress):
             if not joint:
-                return self._marginals(*question)
+                return marginals_for(question, self._factors)
             values = solving.posterior(*question)
         states = question.solver.network.states_of(question.targets)
         return self._factors.joint(question.targets, states, values)
@@ -288,7 +288,8 @@ class RequisiteInference(Inference):
         virtual_evidence: VirtualEvidence | None = None,
         *,
         do: Evidence | None = None,
-    ) -> dict[Node, DiscreteFactor]:
+        missing: Literal["raise", "skip"] = "raise",
+    ) -> Marginals:
         """Return the posterior of each of many nodes, from one pass up and one down.
 
         Where one pass would not fit in memory, the nodes are split into groups that do.
@@ -300,11 +301,15 @@ class RequisiteInference(Inference):
             mass.
         evidence, virtual_evidence, do
             As in `query`.
+        missing : {"raise", "skip"}
+            With ``"skip"``, a node that needs an absent CPD or a blank row is left out.
 
         Returns
         -------
         dict
-            A ``DiscreteFactor`` for each node.
+            A ``DiscreteFactor`` for each node. A notebook shows them as bars on the graph. Its
+            ``to_frame()`` has the columns ``node``, ``state`` and ``probability``, and its
+            ``skipped`` tells whose numbers each node that was left out lacks.
 
         Examples
         --------
@@ -315,7 +320,10 @@ class RequisiteInference(Inference):
         >>> len(posteriors), posteriors["bronc"].values
         (7, array([0.6, 0.4]))
         """
-        return self._marginals(*self._read(variables, evidence, virtual_evidence, do).or_all())
+        if missing not in ("raise", "skip"):
+            raise RequisiteError(f'`missing` is "raise" or "skip", not {missing!r}.')
+        question = self._read(variables, evidence, virtual_evidence, do).or_all()
+        return marginals_for(question, self._factors, skips=missing == "skip")
 
     def map_query(
         self,
@@ -777,22 +785,6 @@ class RequisiteInference(Inference):
         return Question(
             solver, named, read_findings(solver.network, evidence, likelihoods, named, do)
         )
-
-    def _marginals(
-        self, solver: Solver, targets: list[Node], findings: Findings
-    ) -> dict[Node, Any]:
-        network, observed = solver.network, findings.observed
-        if observed.keys().isdisjoint(targets):
-            vectors = solving.marginals(solver, targets, findings)
-            with collector_paused():
-                return self._factors.each(targets, network.states_of(targets), vectors)
-        factors = self._marginals(solver, [n for n in targets if n not in observed], findings)
-        known = [node for node in targets if node in observed]
-        network.require_cpds([node for node in known if network.states(node) is None])
-        states = network.states_of(known)
-        masses = [1.0 * (np.arange(len(its)) == observed[node]) for node, its in zip(known, states)]
-        factors.update(self._factors.each(known, states, masses))
-        return {node: factors[node] for node in targets}
 
     def _network_for(self, data: Any, variables: Any = None) -> Network:
         if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):

@@ -13,6 +13,7 @@ from ..solving import Solver
 from ..solving.diagnosis import evidence_impact, next_findings
 from ..solving.sampling import samples
 from ..support.labels import index_of, objects
+from ..support.shown_frame import ShownFrame
 
 
 class Question(NamedTuple):
@@ -65,7 +66,7 @@ def next_findings_frame(question: Question, candidates: Any, costs: Any) -> pd.D
     found = next_findings(*question, nodes, None if costs is None else dict(costs.items()))
     columns = ["information", "cost", "per_cost"][: 1 if costs is None else 3]
     figures = np.array([each[1:] for each in found]).reshape(-1, 3)[:, : len(columns)]
-    frame = pd.DataFrame(figures, index_of((each.node for each in found), "node"), columns)
+    frame = ShownFrame(figures, index_of((each.node for each in found), "node"), columns)
     frame.attrs.update(variables=tuple(question.targets))
     return frame
 
@@ -77,6 +78,6 @@ def impact_frame(question: Question) -> pd.DataFrame:
     states = solver.network.states(target) or ()
     figures = np.array([[*it.without, it.impact] for it in found]).reshape(-1, len(states) + 1)
     columns = [*(f"{target}_{state}" for state in states), "impact"]
-    frame = pd.DataFrame(figures, index_of((each.node for each in found), "node"), columns)
+    frame = ShownFrame(figures, index_of((each.node for each in found), "node"), columns)
     frame.attrs.update(variable=target, posterior=dict(zip(states, posterior.tolist())))
     return frame

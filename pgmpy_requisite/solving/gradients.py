@@ -31,11 +31,12 @@ MOST_ENTRIES_EXPANDED = 100_000
 class Gradients(NamedTuple):
     """A probability, and its gradient for each table of each node that is not a function.
 
-    A gradient has each axis of its table, with a length of 1 for the nodes that are `known`.
+    Beside each is the gradient of the logarithm of the evidence's probability. A gradient has each
+    axis of its table, with a length of 1 for the nodes that are `known`.
     """
 
     probability: float
-    by_node: Mapping[Node, list[tuple[Table, Array]]]
+    by_node: Mapping[Node, list[tuple[Table, Array, Array]]]
     known: Mapping[Node, int]
 
 
@@ -62,9 +63,10 @@ def gradients(solver: Solver, target: Node, position: int, findings: Findings) -
         [target], job.plan.peak_bytes + ROOM_FOR_AN_ENTRY * BYTES_PER_ENTRY * entries
     )
     (with_state, without), *results = solver.run(job)
-    by_node: dict[Node, list[tuple[Table, Array]]] = {}
+    by_node: dict[Node, list[tuple[Table, Array, Array]]] = {}
     with np.errstate(under="ignore"):
         for (node, table), (nodes, _), both in zip(free, factors, results):
             gradient = spread(nodes, both[0] * without - both[1] * with_state, table.nodes)
-            by_node.setdefault(node, []).append((table, gradient))
+            of_evidence = spread(nodes, both[0] + both[1], table.nodes)
+            by_node.setdefault(node, []).append((table, gradient, of_evidence))
     return Gradients(float(with_state), by_node, parts.known)

@@ -1,29 +1,36 @@
-"""The posteriors of many nodes, from as few passes as fit in memory.
+"""The posteriors of many nodes: from one pass, or from one for each line of ancestors.
 
-With little evidence, a target needs little more than its own ancestors. So where one pass over
-all that the targets need is too large, or slow, groups of them may each be cheap.
+With little evidence, a node needs little more than its own ancestors, and those get their answers
+from the same pass. So where one pass over everything is costly, many such passes may all be cheap.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from math import inf
 
 from ..ball import Node
 from ..core import Goal
-from ..errors import TooLargeError
+from ..errors import MissingCPDError, TooLargeError
 from ..network import Array
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first, with_ancestors
 from .posterior import check_evidence
 from .solver import Job, Solver
 
-# Past this, it is worth planning the two halves of the targets to see if they cost less.
-OPERATIONS_WORTH_SPLITTING = 20_000_000
+# Past this, it is worth planning the lines of ancestors to see if they cost less.
+OPERATIONS_WORTH_SPLITTING = 50_000_000
+# A first plan beyond this may be far from the best, so it says little of which way is cheaper.
+OPERATIONS_IN_DOUBT = 5_000_000_000
+# What a pass costs for each of its CPDs, however small they are.
+OPERATIONS_FOR_A_CPD = 2000
+# The first lines are the longest, and may cost this many times the average.
+FIRST_LINES_COST = 8
 
 
 def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> list[Array]:
     """Return the posterior of each target."""
     check_evidence(solver, findings)
     found: dict[Node, Array] = {}
-    waiting = _groups(solver, [_job(solver, targets, findings)])
+    waiting = _passes(solver, _job(solver, targets, findings))
     while waiting:
         job = waiting.pop()
         try:
@@ -31,8 +38,25 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
         except TooLargeError:  # it had to be done again in logarithms, which take more room
             if len(job.targets) < 2:
                 raise
-            waiting += _groups(solver, _halves(solver, job))
+            waiting += _in_halves(solver, job)
     return [*map(found.__getitem__, targets)]
+
+
+def answerable_marginals(
+    solver: Solver, targets: Sequence[Node], findings: Findings
+) -> tuple[dict[Node, Array], dict[Node, tuple[Node, ...]]]:
+    """Return the posteriors that need no absent number, and what each other target lacks."""
+    try:
+        return dict(zip(targets, marginals(solver, targets, findings))), {}
+    except MissingCPDError as error:
+        if len(targets) < 2:
+            return {}, dict.fromkeys(targets, tuple(error.nodes))
+    middle = len(targets) // 2
+    (found, lacking), (more, more_lacking) = (
+        answerable_marginals(solver, half, findings)
+        for half in (targets[:middle], targets[middle:])
+    )
+    return found | more, lacking | more_lacking
 
 
 def _goal(targets: Sequence[Node]) -> Goal:
@@ -43,47 +67,67 @@ def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
     return solver.first_plan(targets, findings, _goal(targets))
 
 
-def _halves(solver: Solver, job: Job) -> list[Job]:
-    middle = len(job.targets) // 2
-    parts = job.targets[:middle], job.targets[middle:]
-    return [_job(solver, part, job.findings) for part in parts]
+def _improved(solver: Solver, job: Job) -> Job:
+    return solver.improved(job, _goal(job.targets))
 
 
-def _deepest(solver: Solver, job: Job) -> Job:
-    """Return the job for the target with the longest line of ancestors, as a rule the costliest."""
-    parents, depth = solver.network.parents, dict[Node, int]()
-    for node in ancestors_first(parents, [*with_ancestors(parents, job.targets)]):
-        depth[node] = max((depth[parent] + 1 for parent in parents[node]), default=0)
-    return _job(solver, [max(job.targets, key=depth.__getitem__)], job.findings)
-
-
-def _groups(solver: Solver, jobs: list[Job]) -> list[Job]:
-    """Split jobs while that is needed or pays. The costlier goes first, so a refusal comes soon."""
-    ready = []
-    while jobs:
-        jobs[-2:] = sorted(jobs[-2:], key=lambda job: job.plan.operations)
-        job = jobs.pop()
-        job = solver.improved(job, _goal(job.targets))
-        if halves := _halves_if_better(solver, job):
-            jobs += halves
-        else:
-            ready.append(job)
-    return ready
-
-
-def _halves_if_better(solver: Solver, job: Job) -> list[Job]:
-    operations = job.plan.operations
+def _is_allowed(solver: Solver, job: Job) -> bool:
     try:
         solver.require_limits(job)
     except TooLargeError:
-        if len(job.targets) < 2:
-            raise
-        solver.require_limits(solver.improved(_deepest(solver, job), Goal.JOINT))
-        return _halves(solver, job)
-    if len(job.targets) < 2 or (operations <= OPERATIONS_WORTH_SPLITTING and job.slices == 1):
-        return []
-    halves = _halves(solver, job)
-    is_cheaper = sum(half.plan.operations for half in halves) < operations or (
-        job.slices > 1 and len(job.targets) * _deepest(solver, job).plan.operations < operations
+        return False
+    return True
+
+
+def _passes(solver: Solver, whole: Job) -> list[Job]:
+    """Return the job itself or one for each line, whichever costs less and is within the limits."""
+    is_cheap = whole.plan.operations <= OPERATIONS_WORTH_SPLITTING and solver.fits(whole)
+    if is_cheap or len(whole.targets) < 2:
+        return [_improved(solver, whole)]
+    lines, jobs, spent = _lines(solver, whole.targets), list[Job](), 0
+    # The whole gets a longer search only once the lines have proved costly, or it does not fit.
+    bound, is_searched = whole.plan.operations if solver.fits(whole) else inf, False
+    for line in lines:
+        jobs.append(job := _job(solver, line, whole.findings))
+        spent += job.plan.operations + OPERATIONS_FOR_A_CPD * job.cpds
+        foreseen = max(spent, spent / len(jobs) * len(lines) / FIRST_LINES_COST)
+        is_costly = job.plan.operations > OPERATIONS_IN_DOUBT or not solver.fits(job)
+        if not is_searched and (is_costly or foreseen > min(bound, solver.work_limit)):
+            whole, is_searched = _improved(solver, whole), True
+            bound = whole.plan.operations if _is_allowed(solver, whole) else inf
+        if foreseen > bound:
+            return [whole]
+        if bound == inf and is_costly:  # so that a refusal comes before the rest is planned
+            jobs[-1:] = _within_limits(solver, job)
+    return [each for job in jobs for each in _within_limits(solver, job)]
+
+
+def _lines(solver: Solver, targets: Sequence[Node]) -> list[list[Node]]:
+    """Return the targets in groups: the last one that is left, and then its ancestors that are."""
+    parents, seen = solver.network.parents, set[Node]()
+    rank = {node: at for at, node in enumerate(reversed(ancestors_first(parents, targets)))}
+    lines = []
+    for node in rank:
+        if node not in seen:
+            seen |= (line := with_ancestors(parents, [node], seen))
+            lines.append(sorted(filter(rank.__contains__, line), key=rank.__getitem__))
+    return lines
+
+
+def _within_limits(solver: Solver, job: Job) -> list[Job]:
+    """Return a job with its best plan, in parts if need be, or refuse it."""
+    if _is_allowed(solver, job := _improved(solver, job)):
+        return [job]
+    deepest = (
+        job
+        if len(job.targets) < 2
+        else _improved(solver, _job(solver, job.targets[:1], job.findings))
     )
-    return halves if is_cheaper else []
+    solver.require_limits(deepest)
+    return [deepest, *_in_halves(solver, job._replace(targets=job.targets[1:]))]
+
+
+def _in_halves(solver: Solver, job: Job) -> Iterator[Job]:
+    middle = len(job.targets) // 2
+    for half in filter(None, (job.targets[:middle], job.targets[middle:])):
+        yield from _within_limits(solver, _job(solver, half, job.findings))

@@ -1,5 +1,6 @@
 """How a result shows itself in a notebook."""
 
+import sys
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, ClassVar
@@ -16,6 +17,30 @@ class Displayed:
 
     def _repr_html_(self) -> str:
         return Displayed._page_maker(self)
+
+
+def show_pgmpys_factors() -> None:
+    """Have a running notebook show pgmpy's factors and CPDs, unless it has a way already.
+
+    A subclass that shows itself would not do: pgmpy multiplies only factors of exactly one class.
+    """
+    if shell := running_shell():
+        formatter = shell.display_formatter.formatters["text/html"]
+        for module, name in (("DiscreteFactor", "DiscreteFactor"), ("CPD", "TabularCPD")):
+            if f"pgmpy.factors.discrete.{module}.{name}" not in formatter:
+                formatter.for_type_by_name(f"pgmpy.factors.discrete.{module}", name, _page_or_none)
+
+
+def _page_or_none(factor: Any) -> str | None:
+    try:
+        return Displayed._page_maker(factor)
+    except (LookupError, TypeError, ValueError):  # a malformed one shows as it did
+        return None
+
+
+def running_shell() -> Any:
+    """Return IPython's shell, if one is running."""
+    return getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
 
 
 class MissingExtraError(RequisiteError, ImportError):

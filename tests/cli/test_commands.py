@@ -72,7 +72,8 @@ def test_a_diagram_is_solved_analysed_and_pruned():
         **{"choice": None, "margin": None, "possible": False},
     }
     assert re.search(
-        r"yes +diffuse +no +30.4878\n +yes +none +\(cannot", run("decide", "oil.xdsl")[0]
+        r"yes +diffuse +no +30.4878\n +no +none +yes +20\n +\(leaving out 4",
+        run("decide", "oil.xdsl")[0],
     )
     assert json_of("sets oil.xdsl -e Oil")["decisions"]["Drill"]["observations"] == ["Oil"]
     run("prune", "oil.xdsl", "-e", "Oil", "-o", "small.xmlbif")

@@ -1,6 +1,6 @@
 """The widget's Python side. test_jupyterlab.py drives the browser's."""
 
-import re
+import json
 import sys
 from itertools import pairwise
 
@@ -10,26 +10,44 @@ from pgmpy.factors.continuous import LinearGaussianCPD
 from pgmpy.models import LinearGaussianBayesianNetwork
 
 import pgmpy_requisite as rq
-from tests.drawing.svg import nodes_in
-from tests.networks import chain, copies, cpd, network, random_network
+from tests.drafts.drafts import flu, seen
+from tests.networks import chain, copies, cpd, network, random_network, shared_example
+from tests.oracle import Joint, assert_close
 
 
-def choose(widget, **changes):
-    widget._choice = {**widget._choice, **changes}
-    return widget._view
+def act(widget, action, *arguments):
+    widget._receive({"action": action, "arguments": arguments, "graph": widget._graph["number"]})
+    return json.loads(json.dumps(widget._view, allow_nan=False))
 
 
-def test_the_view_follows_the_choice():
+def figures(view, node):
+    return [bar[-1] for bar in view["cards"][node][0]]
+
+
+def test_the_view_follows_the_choice_and_the_layout_stays():
     widget = rq.explore(chain([10, 20, 30]))
-    assert (widget.sets, widget._view["summary"]) == (None, "Choose a node to query.")
-    view = choose(widget, targets=[2], findings=[[1, 1], [0, 0]])
+    graph = widget._graph
+    assert widget.sets is None
+    act(widget, "query", 2)
+    act(widget, "observe", 1, 1)
+    view = act(widget, "observe", 0, 0)
     assert (widget.variables, widget.evidence) == ([30], {20: 1, 10: 0})
-    assert (
-        view["summary"]
-        == "Requisite: 1 of 3 CPDs, 1 of 5 parameters (80% saved). Ignored evidence: 10."
-    )
-    assert re.findall(r"0\.\d{4}", view["answers"]) == ["0.4000", "0.6000"]
-    assert "once these have a state: 20" in choose(widget, findings=[[1, None]])["answers"]
+    assert (view["summary"], view["ignored"]) == ("Needs 1 of 3 CPDs, 1 of 5 parameters.", [0])
+    assert figures(view, 2) == ["40.0%", "60.0%"]
+    assert "once these have a state: 20" in act(widget, "observe", 1, None)["error"]
+    assert [node for node, _ in act(widget, "clear")["ranking"]] == [1, 0]
+    assert widget._graph is graph
+
+
+def test_each_bar_is_the_posterior_and_each_outline_the_prior(generators):
+    for rng in generators[:5]:
+        joint = Joint(model := random_network(rng))
+        evidence = dict(list(joint.draw(rng).items())[:2])
+        for node, (bars, _) in zip(model, rq.explore(model, evidence=evidence)._view["cards"]):
+            assert_close([bar[2] for bar in bars], joint.posterior([node], evidence), 6e-4)
+            assert_close(
+                [bar[2 if bar[4] is None else 4] for bar in bars], joint.posterior([node]), 0.011
+            )
 
 
 def test_the_slider_adds_the_marks_one_visit_at_a_time(generators):
@@ -39,33 +57,60 @@ def test_the_slider_adds_the_marks_one_visit_at_a_time(generators):
         widget = rq.explore(model, [target], others[1::2])
 
         def marks(step, widget=widget):
-            svg = re.search("<svg.*</svg>", choose(widget, step=step)["picture"], re.DOTALL)[0]
-            return {(name, mark) for name, drawn in nodes_in(svg).items() for mark in drawn.marks}
+            ball = act(widget, "replay", step)["ball"]
+            return {(node, side) for side in ("top", "bottom") for node in ball[side]}
 
-        steps = [marks(step) for step in range(widget._view["visits"] + 1)]
-        assert (steps[0], steps[-1]) == (set(), marks(-1))
+        steps = [marks(step) for step in range(widget._view["ball"]["visits"] + 1)]
+        assert (steps[0], steps[-1]) == (set(), marks(None))
         for before, after in pairwise(steps):
             assert before <= after
-            assert len({name for name, _ in after - before}) <= 1
+            assert len({node for node, _ in after - before}) <= 1
 
 
 def test_each_visit_is_told_in_the_papers_terms():
-    widget = rq.explore(rq.example_model("asia"), "either", ["tub", "xray"])
-    told = [choose(widget, step=step)["narration"] for step in range(1, widget._view["visits"] + 1)]
+    widget = rq.explore(shared_example("asia"), "either", ["tub", "xray"])
+    told = [
+        act(widget, "replay", at + 1)["ball"]["words"]
+        for at in range(widget._view["ball"]["visits"])
+    ]
     assert told[0].endswith("It is deterministic, so the ball only passes up: mark the top.")
-    assert (
-        "The ball comes to 'tub' from its child 'either'. It is observed, so the ball is blocked."
-        in told
-    )
     assert any(
-        re.match(".*'xray' from its parent 'either'.* bounces back up", each) for each in told
+        "'tub' from its child 'either'. It is observed, so the ball is blocked" in it for it in told
     )
 
 
-def test_a_bare_structure_has_sets_but_no_posteriors():
-    view = rq.explore(nx.DiGraph([("A", "B"), ("B", "C")]), "C", ["B"])._view
-    assert (view["summary"], view["error"]) == ("Requisite: 1 of 3 CPDs.", "")
-    assert "once these have a CPD" in view["answers"]
+def test_typing_into_a_draft_narrows_the_bounds_and_can_be_undone():
+    widget = rq.explore(draft := flu(), "Flu")
+    view = act(widget, "select", 1)
+    assert figures(view, 1) == ["20\u201395%", "5\u201380%"]
+    assert view["selected"]["table"]["rows"][1] == [1, ["summer"], ["", ""], True]
+    for cells in (["90%", ""], ["90", "10"], ["0,9", "1/10"]):
+        assert figures(act(widget, "set_row", 1, 1, cells), 1) == ["87.5%", "12.5%"]
+        act(widget, "undo")
+    for cells, cause in ((["0.5", "0.6"], "sums to 1.1"), (["much", ""], "not a number")):
+        assert cause in act(widget, "set_row", 1, 1, cells)["error"]
+    assert "cycle" in act(widget, "add_arc", 2, 0)["error"]
+    assert seen(draft) == seen(flu())
+    assert "Undo brings them back" in act(widget, "remove_node", 1)["notice"]
+    assert (widget.variables, widget._graph["names"]) == ([], ["Season", "Fever"])
+
+
+def test_only_a_draft_is_edited():
+    widget = rq.explore(model := chain())
+    assert "Only a Draft" in act(widget, "remove_node", 0)["error"]
+    assert len(model) == 3
+
+
+def test_a_structure_and_a_gaussian_network_have_sets_but_no_bars():
+    gaussian = LinearGaussianBayesianNetwork([("A", "B"), ("B", "C")])
+    gaussian.add_cpds(LinearGaussianCPD("A", [0], 1, []))
+    for model in (nx.DiGraph([("A", "B"), ("B", "C"), ("B", "A")]), gaussian):
+        view = rq.explore(model, "C", ["B"])._view
+        assert (view["summary"], view["error"], view["cards"][2]) == (
+            "Needs 1 of 3 CPDs.",
+            "",
+            [[], ""],
+        )
 
 
 @pytest.mark.parametrize(
@@ -75,23 +120,30 @@ def test_a_bare_structure_has_sets_but_no_posteriors():
         (network(cpd("A", [], [0.5, 0.6])), {}, "The CPD of 'A' sums to 1.1"),
     ],
 )
-def test_an_error_shows_in_place_beside_the_picture(model, evidence, message):
+def test_an_error_shows_in_place_of_the_bars(model, evidence, message):
     view = rq.explore(model, "A", evidence)._view
     assert view["error"].startswith(message)
-    assert "<svg" in view["picture"]
+    assert figures(view, 0) == ["", ""]
 
 
-def test_a_gaussian_network_has_sets_but_no_posteriors():
-    model = LinearGaussianBayesianNetwork([("A", "B")])
-    model.add_cpds(LinearGaussianCPD("A", [0], 1, []))
-    assert "only for discrete" in rq.explore(model, "A")._view["answers"]
+def test_a_click_on_a_graph_that_has_since_changed_does_nothing():
+    widget = rq.explore(draft := flu())
+    draft.remove_arc("Season", "Flu", keep="winter")
+    assert "has changed" in act(widget, "remove_node", 0)["error"]
+    assert (len(draft), len(widget._graph["arcs"])) == (3, 1)
 
 
-def test_a_model_that_has_changed_is_noticed():
-    model = chain()
-    widget = rq.explore(model, "A")
-    model.add_node("D")
-    assert "explore it again" in choose(widget, targets=[1])["error"]
+def test_no_boxes_overlap_on_munin_and_its_page_is_small():
+    widget = rq.explore(shared_example("munin"), "R_LNLW_MED_SEV")
+    boxes = widget._graph["boxes"]
+    assert not [
+        (x, y)
+        for at, (x, y, w, h) in enumerate(boxes)
+        for a, b, c, d in boxes[:at]
+        if x < a + c and a < x + w and y < b + d and b < y + h
+    ]
+    page = [widget._graph, widget._view, widget._repr_mimebundle_()[0]]
+    assert len(json.dumps(page, separators=(",", ":"))) < 1_000_000
 
 
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch):

@@ -1,5 +1,4 @@
 import pickle
-import re
 
 import networkx as nx
 import pytest
@@ -8,7 +7,7 @@ import pgmpy_requisite as rq
 from tests.decisions.diagrams import figure_6, wildcatter
 from tests.drawing.svg import having, nodes_in
 from tests.elicitation.books import QUERY, SKETCH, STATES
-from tests.networks import copies, random_network, random_query, shared_example
+from tests.networks import random_network, random_query, shared_example
 from tests.oracle import Joint
 from tests.processes import run
 
@@ -67,7 +66,7 @@ def test_a_step_shades_what_is_known_by_then():
 def test_an_audit_shows_what_is_absent_and_how_many_numbers_it_takes():
     nodes = nodes_in(rq.audit(SKETCH, QUERY, STATES))
     assert having(nodes, "is_dashed") == {"Age", "Flu", "Fever"}
-    assert nodes["Fever"].lines[1] == "4 numbers"
+    assert nodes["Fever"].lines[1].startswith("4 numbers")
     assert having(nodes_in(rq.audit(wildcatter(), evidence=["Oil"])), "is_dashed") == {"Result"}
 
 
@@ -94,17 +93,19 @@ def test_a_dense_graph_and_an_empty_one_can_be_drawn():
     assert "no node" in rq.draw(nx.DiGraph()).svg
 
 
-def test_a_tornado_has_one_bar_for_each_row_with_the_largest_on_top():
-    frame = rq.sensitivity(shared_example("asia"), "lung", "yes")
-    labels = list(nodes_in(frame))
-    assert labels == [
-        "P(lung = yes | smoke = yes) = 0.1",
-        "P(lung = yes | smoke = no) = 0.01",
-        "P(smoke = yes) = 0.5",
-    ]
-    assert re.findall(r">([+-][\d.]+)<", rq.draw(frame).svg) == ["+0.005", "+0.005", "+0.0009"]
-    assert list(nodes_in(frame[frame["node"] == "smoke"])) == labels[2:]
-    assert "No number" in rq.draw(rq.sensitivity(copies(), "B", 1, {"A": 1})).svg
+def test_a_solution_shows_its_choices_and_no_situation_that_cannot_occur():
+    solution = wildcatter().solve()
+    nodes = nodes_in(solution)
+    assert not any(drawn.marks for drawn in nodes.values())
+    assert nodes["Test"].lines[1:] == ["choose yes"]
+    assert "no if Test = yes, Result = diffuse" in nodes["Drill"].lines
+    assert "leaving out 4 situations" in solution._repr_html_()
+
+
+def test_the_legend_has_the_grey_dot_and_only_optional_findings_come_at_times():
+    assert "only if observed" in rq.draw(rq.requisite(shared_example("asia"), "lung")).svg
+    nodes = nodes_in(rq.audit(SKETCH, QUERY, STATES))
+    assert {name for name, it in nodes.items() if "at times" in it.lines[-1]} == {"Age", "Fever"}
 
 
 def test_other_things_are_refused():

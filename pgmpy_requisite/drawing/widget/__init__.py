@@ -14,15 +14,15 @@ if TYPE_CHECKING:
 def explore(
     model: Graph, variables: Nodes | None = None, evidence: Observed | None = None
 ) -> Explorer:
-    """Return a notebook widget for trying queries by hand. It needs the extra ``notebook``.
+    """Return a notebook widget with bars on every node. It needs the extra ``notebook``.
 
-    Choose targets and findings from the lists, or click nodes in the picture. The requisite part,
-    the parameters saved and the posteriors follow, and a slider steps through the ball's visits.
+    Click a state to observe it. A side panel has the answer for the queried nodes, what to observe
+    next, and the ball's way. On a `Draft`, it also edits the nodes, the arcs and the tables.
 
     Parameters
     ----------
-    model : pgmpy Bayesian network or DAG, or networkx.DiGraph
-        Posteriors show once it has the requisite CPDs; the rest needs only the structure.
+    model : Draft, pgmpy Bayesian network or DAG, or networkx.DiGraph
+        Bars show as far as its numbers are given; the rest needs only the structure.
     variables, evidence : optional
         What is chosen at first, as in `requisite`.
 

@@ -1,129 +1,93 @@
-// The controls of rq.explore. Python works everything out and escapes the HTML that it sends;
-// names are put in here only as text.
+// The widget of rq.explore. Python works everything out: this sends actions and draws what comes.
 
-const AT_THE_END = -1;
+const HINT = "Click a state to observe it. Drag to pan. Click the graph, and the wheel zooms.";
 
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
+class App {
+  constructor(model) {
+    this.model = model;
+    this.pane = new GraphPane(this);
+    this.side = new SidePanel(this);
+    this.status = make("div", { className: "rq-status", role: "status" });
+    const body = make("div", { className: "rq-body" }, this.pane.element, this.side.element);
+    this.element = make("div", { className: "rq-explorer tex2jax_ignore mathjax_ignore" }, this.toolbar(), body, this.status);
+    this.element.dataset.lmSuppressShortcuts = true; // JupyterLab would take the keys for its own
+    this.element.onkeydown = (event) => {
+      const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && !event.target.matches("input");
+      if (isUndo && this.graph.editable) event.preventDefault(), this.send("undo");
+      event.stopPropagation();
+    };
+  }
+
+  get graph() {
+    return this.model.get("_graph");
+  }
+
+  get view() {
+    return this.model.get("_view");
+  }
+
+  toolbar() {
+    const find = (node) => (this.select(node), this.pane.element.focus({ preventScroll: true }));
+    const controls = [
+      searchBox("Find a node", () => this.graph.names, find),
+      button("\u2212", () => this.pane.zoom(1 / 1.3), { ariaLabel: "Zoom out" }),
+      button("+", () => this.pane.zoom(1.3), { ariaLabel: "Zoom in" }),
+      button("Fit", () => this.pane.fit()),
+      button("Clear findings", () => this.send("clear")),
+    ];
+    if (this.graph.editable) controls.push(this.nodeForm(), button("Undo", () => this.send("undo")));
+    return make("div", { className: "rq-toolbar" }, ...controls);
+  }
+
+  nodeForm() {
+    const name = make("input", { type: "text", placeholder: "New node", ariaLabel: "New node" });
+    const states = make("input", { type: "text", placeholder: "no, yes", ariaLabel: "Its states" });
+    const add = () => {
+      this.send("add_node", name.value, states.value);
+      name.value = states.value = "";
+      this.side.open(TABS.indexOf("Node"));
+    };
+    const onkeydown = ({ key, target }) => key === "Enter" && target.matches("input") && add();
+    return make("div", { className: "rq-new", onkeydown }, name, states, button("Add", add));
+  }
+
+  send(action, ...values) {
+    this.model.send({ action, arguments: values, graph: this.graph.number });
+  }
+
+  select(node) {
+    this.selected = node;
+    this.send("select", node);
+    this.side.open(TABS.indexOf("Node"));
+    this.pane.reveal(node);
+  }
+
+  toggle(node, state) {
+    const isSo = this.view.findings.some(([each, its]) => each === node && its === state);
+    if (isSo) this.send("release", node);
+    else this.send("observe", node, state);
+  }
+
+  update() {
+    const { error, notice, selected, number } = this.view;
+    const isNewGraph = this.drawn !== this.graph.number;
+    if (isNewGraph) this.pane.draw();
+    [this.drawn, this.selected] = [this.graph.number, selected?.node];
+    this.side.update();
+    if (isNewGraph && selected && this.pane.camera) this.pane.reveal(selected.node);
+    this.status.textContent = this.status.title = error || notice || HINT;
+    this.status.className = `rq-status ${error ? "rq-error" : notice ? "rq-notice" : "rq-faint"}`;
+    this.element.dataset.view = number;
+  }
 }
 
 function render({ model, el }) {
-  const nodes = model.get("_nodes");
-  const byName = [...nodes.keys()].sort((a, b) =>
-    nodes[a][0].localeCompare(nodes[b][0], undefined, { numeric: true }),
-  );
-  const choice = () => model.get("_choice");
-
-  function choose(changes) {
-    model.set("_choice", { ...choice(), step: AT_THE_END, ...changes });
-    model.save_changes();
-  }
-  const without = (node) => ({
-    targets: choice().targets.filter((each) => each !== node),
-    findings: choice().findings.filter(([each]) => each !== node),
-  });
-  function query(node) {
-    const rest = without(node);
-    choose({ ...rest, targets: [...rest.targets, node] });
-  }
-  function observe(node) {
-    const rest = without(node);
-    choose({ ...rest, findings: [...rest.findings, [node, nodes[node][1].length ? 0 : null]] });
-  }
-
-  function adder(label, add) {
-    const options = byName.map((node) => new Option(nodes[node][0], node));
-    const list = make("select", { ariaLabel: label }, new Option("add...", ""), ...options);
-    list.onchange = () => {
-      const node = Number(list.value);
-      list.value = "";
-      add(node);
-    };
-    return list;
-  }
-  function chip(node, ...controls) {
-    const [name] = nodes[node];
-    const remove = make("button", { ariaLabel: `Remove ${name}` }, "\u00d7");
-    remove.onclick = () => choose(without(node));
-    return make("span", { className: "rq-chip" }, name, ...controls, remove);
-  }
-  function findingChip([node, state]) {
-    const [name, states] = nodes[node];
-    if (!states.length) return chip(node);
-    const options = states.map((text, at) => new Option(text, at));
-    const list = make("select", { ariaLabel: `State of ${name}` }, ...options);
-    list.append(new Option("(any)", ""));
-    list.value = state ?? "";
-    list.onchange = () => {
-      const picked = list.value === "" ? null : Number(list.value);
-      choose({ findings: choice().findings.map((each) => (each[0] === node ? [node, picked] : each)) });
-    };
-    return chip(node, " = ", list);
-  }
-
-  const part = (name, properties = {}) => make("div", { className: `rq-${name}`, ...properties });
-  const row = (title, ...rest) => make("div", { className: "rq-row" }, make("b", {}, title), ...rest);
-  const [targets, findings, summary, picture, answers, narration] = [
-    ...["chips", "chips", "summary", "picture", "answers", "narration"].map((name) => part(name)),
-  ];
-  const error = part("error", { role: "alert" });
-  const slider = make("input", { type: "range", min: 0, ariaLabel: "Visit" });
-  const place = make("span");
-  // Drawing takes a moment, so while the slider is dragged only its latest place is asked for.
-  let dragged;
-  slider.oninput = () => {
-    const step = Number(slider.value);
-    clearTimeout(dragged);
-    dragged = setTimeout(() => choose({ step: step > model.get("_view").visits ? AT_THE_END : step }), 60);
-  };
-  picture.onclick = (event) => {
-    const shape = event.target.closest("[data-node]");
-    if (!shape) return;
-    const node = Number(shape.dataset.node);
-    const isChosen = choice().targets.includes(node) || choice().findings.some(([n]) => n === node);
-    if (isChosen) choose(without(node));
-    else if (event.shiftKey || !choice().targets.length) query(node);
-    else observe(node);
-  };
-
-  function showChoice() {
-    targets.replaceChildren(...choice().targets.map((node) => chip(node)));
-    findings.replaceChildren(...choice().findings.map(findingChip));
-  }
-  function showView() {
-    const view = model.get("_view");
-    const { step } = choice();
-    summary.textContent = view.summary;
-    error.textContent = view.error;
-    narration.textContent = view.narration;
-    picture.innerHTML = view.picture;
-    answers.innerHTML = view.answers;
-    slider.disabled = !view.visits;
-    slider.max = view.visits + 1;
-    if (!slider.matches(":active")) slider.value = step === AT_THE_END ? slider.max : step;
-    place.textContent = step === AT_THE_END ? "result" : `visit ${step} of ${view.visits}`;
-  }
-
-  el.append(
-    make(
-      "div",
-      { className: "rq-explorer tex2jax_ignore mathjax_ignore" },
-      row("Query", adder("Add a queried node", query), targets),
-      row("Observe", adder("Add an observed node", observe), findings),
-      row("Ball", slider, place),
-      narration,
-      summary,
-      error,
-      make("div", { className: "rq-result" }, picture, answers),
-      make("div", { className: "rq-hint" }, "Click a node to observe or release it. Shift-click to query it."),
-    ),
-  );
-  model.on("change:_choice", showChoice);
-  model.on("change:_view", showView);
-  showChoice();
-  showView();
+  const app = new App(model);
+  const update = () => app.update();
+  el.append(app.element);
+  update();
+  model.on("change:_view", update);
+  return () => model.off("change:_view", update);
 }
 
 export default { render };
