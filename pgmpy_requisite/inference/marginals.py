@@ -11,7 +11,7 @@ from .. import solving
 from ..adapter.factors import FactorMaker
 from ..ball import Node
 from ..solving.marginals import answerable_marginals
-from ..support.collector import collector_paused
+from ..support.collector import uncollected
 from ..support.display import Displayed
 from ..support.labels import objects
 from .questions import Question
@@ -63,8 +63,7 @@ def marginals_for(question: Question, factors: FactorMaker, skips: bool = False)
         nodes, vectors = [*found], [*found.values()]
     else:
         vectors = solving.marginals(solver, nodes, findings)
-    with collector_paused():
-        made = factors.each(nodes, network.states_of(nodes), vectors)
+    made = uncollected(factors.each, nodes, network.states_of(nodes), vectors)
     if len(nodes) < len(targets):
         known = [node for node in targets if node in observed]
         network.require_cpds([node for node in known if network.states(node) is None])

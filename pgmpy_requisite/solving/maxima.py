@@ -13,7 +13,7 @@ from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first
 from ..network.relevance import roll_ball
 from .large import TreePlan
-from .large.parts import Parts
+from .large.pruned_product import Parts
 from .large.search import searched_states
 from .posterior import check_evidence
 from .products import sliced

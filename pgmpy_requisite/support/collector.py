@@ -1,17 +1,18 @@
 """Python's garbage collector, which would go over a great many new objects again and again."""
 
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Put collections off, for a short step that makes some objects for each of many nodes."""
+def uncollected(make: Callable[..., Result], *arguments: Any) -> Result:
+    """Put collections off for one short call, which makes some objects for each of many nodes."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        yield
+        return make(*arguments)
     finally:
         if was_enabled:
             gc.enable()

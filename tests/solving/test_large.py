@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 import pgmpy_requisite as rq
 from pgmpy_requisite.solving import solver
 from pgmpy_requisite.solving.large import planning, search, simplifying, slices
-from pgmpy_requisite.solving.large.parts import Parts
+from pgmpy_requisite.solving.large.pruned_product import Parts
 from tests.cli.commands import run
 from tests.networks import binary, grid, network, random_network, random_query
 from tests.oracle import Joint, assert_close

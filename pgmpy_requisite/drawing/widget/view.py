@@ -18,8 +18,8 @@ from ...support.display import running_shell
 from ...support.wording import visible
 from ..card_chart import MOST_CARDS, cards_chart, nearest
 from ..picture import Picture
-from .choice import Choice
-from .views import View, graph_of
+from .actions import Choice
+from .browser_data import View, graph_of
 
 _SCRIPTS = ("elements.js", "graph.js", "table.js", "panels.js", "view.js")
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...core import Goal, Plan, Product, native
 from ...network import Array
 from ..memory import BYTES_PER_ENTRY
-from .parts import Parts
+from .pruned_product import Parts
 from .simplifying import simplified
 from .slices import Slicing, summed
 from .trees import Pairs, best_to_fix, operations_of, tree_of

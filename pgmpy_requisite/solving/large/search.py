@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import TooLargeError
 from ..memory import free_bytes
-from .parts import Parts
+from .pruned_product import Parts
 
 # The search may take as long as `work_limit` operations would.
 OPERATIONS_IN_A_SECOND = 1e9

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...network import Array
-from .parts import Parts, Scope
+from .pruned_product import Parts, Scope
 
 MOST_AXES_FACTORED = 6
 # Products that should be equal differ by rounding.

@@ -11,7 +11,7 @@ import numpy as np
 from ...core import Goal, Plan
 from ...network import Array
 from ...support.progress import progress_bar
-from .parts import Parts
+from .pruned_product import Parts
 from .trees import Pairs
 
 # Slices are added up within this many batches, and then the batches, wherever they ran.

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import log, prod
 
-from .parts import Parts
+from .pruned_product import Parts
 
 # The operands of each step. The tables are numbered first, and then the steps' results.
 Pairs = Sequence[tuple[int, int]]

@@ -23,7 +23,7 @@ from ...support.wording import counted, listed, visible
 from ..box_layout import box_layout
 from ..cards import PADDING, TEXT, Beliefs, Card, cards_for, modest_solver, size_of
 from ..chart import clipped
-from .choice import Choice
+from .actions import Choice
 
 MOST_CANDIDATES, MOST_ROWS = 8, 200
 
