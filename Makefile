@@ -14,7 +14,7 @@ CORE = $(wildcard pgmpy_requisite/core/native/*.?pp pgmpy_requisite/core/native/
 ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py tests/inference \
 	tests/pruning tests/solving tests/test_cases.py
 
-.PHONY: demo test test-sanitized test-legacy soak fuzz lint bench notebooks
+.PHONY: demo test test-sanitized test-legacy soak fuzz lint bench docs notebooks
 
 demo: $(VENV)/has-all $(VENV)/core
 	$(VENV)/bin/python examples/demo.py
@@ -55,6 +55,10 @@ lint: $(VENV)/has-all $(VENV)/has-lint
 # pgmpy's elimination orders follow the hash seed; ours do not. ONLY="queries ball" picks parts.
 bench: $(VENV)/has-all $(VENV)/has-benchmark $(VENV)/has-test $(VENV)/core
 	PYTHONHASHSEED=0 $(VENV)/bin/python -m benchmarks $(ONLY)
+
+# The manual as a site, in build/site. A broken link is an error.
+docs: $(VENV)/has-docs
+	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build
 
 # Runs the notebooks and saves their outputs in place.
 notebooks: $(VENV)/has-all $(VENV)/core

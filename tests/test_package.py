@@ -68,17 +68,9 @@ def test_each_public_name_has_an_example(name):
     assert all(">>>" in each.__doc__ for each in (thing, *members))
 
 
-def test_the_reference_has_each_public_name_with_its_arguments():
+def test_the_reference_has_each_public_name():
     reference = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
-    for name in rq.__all__:
-        thing = getattr(rq, name)
-        assert f"`{name}" in reference
-        members = {f".{n}": m for n, m in vars(thing).items() if n[0] != "_"}
-        for label, each in {name: thing, **members}.items():
-            if inspect.isfunction(each):
-                arguments = inspect.signature(each).parameters.values()
-                shown = [str(a.replace(annotation=a.empty)) for a in arguments if a.name != "self"]
-                assert f"`{label}({', '.join(shown)})`" in reference
+    assert sorted(re.findall(r"(?m)^::: pgmpy_requisite\.(\w+)$", reference)) == rq.__all__
 
 
 LAYERS = [
