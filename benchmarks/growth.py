@@ -126,7 +126,7 @@ def main() -> None:
     for name, (job, size) in JOBS.items():
         small, large = median_seconds(job(size), job(10 * size))
         ratios.append(large / small)
-        refusals += [large] * name.startswith("refusing")
+        refusals += [small, large] * name.startswith("refusing")
         report.row(
             name, f"{size:,}", f"{small * 1e3:.3g}", f"{large * 1e3:.3g}", f"{ratios[-1]:.1f}"
         )
