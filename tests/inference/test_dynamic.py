@@ -61,6 +61,7 @@ def random_dynamic(rng, slices):
     return dynamic(*given), network(*(cpd_at(n, time) for time in range(slices) for n in states))
 
 
+@pytest.mark.filterwarnings("ignore:The list for")  # the states are 0 and 1
 def test_answers_are_those_of_the_unrolled_joint(generators):
     for rng in generators[:20]:
         dbn, plain = random_dynamic(rng, 3 + int(rng.random() < 0.2))

@@ -15,6 +15,7 @@ from pgmpy_requisite.solving import solver
 from pgmpy_requisite.solving.large import planning, search, simplifying, slices
 from pgmpy_requisite.solving.large.pruned_product import Parts
 from tests.cli.commands import run
+from tests.core.products import NATIVE_ONLY
 from tests.networks import binary, grid, network, random_network, random_query
 from tests.oracle import Joint, assert_close
 
@@ -100,7 +101,10 @@ def recursion_on(model, side):
 
 @pytest.fixture(scope="module")
 def tight():
-    """An engine with too little memory for its query, and the right answer."""
+    """An engine with too little memory for its query, and the right answer.
+
+    The reference does not search for a better tree, so it would need too many slices to answer.
+    """
     model = grid(7, states=6)
     for cpd in model.cpds:  # SEEN then rules out all but one state
         if cpd.variable in SEEN:
@@ -110,6 +114,7 @@ def tight():
     return rq.RequisiteInference(model, limit), recursion_on(model, 7)
 
 
+@NATIVE_ONLY
 def test_a_query_is_sliced_to_its_limit_the_same_on_any_threads(tight):
     engine, expected = tight
     cost = engine.cost(CORNER, SEEN)
@@ -139,6 +144,7 @@ def test_too_much_work_is_refused_with_both_figures(tight):
         engine.work_limit = 0
 
 
+@NATIVE_ONLY
 def test_slices_show_their_progress_and_stop_on_an_interrupt(tight, monkeypatch, capsys):
     monkeypatch.setattr("pgmpy_requisite.support.progress.SECONDS_BEFORE_A_BAR", 0)
     engine, expected = tight
@@ -157,6 +163,7 @@ def test_slices_show_their_progress_and_stop_on_an_interrupt(tight, monkeypatch,
     assert_close(engine.query(CORNER, SEEN).values, expected)
 
 
+@NATIVE_ONLY
 @pytest.mark.process
 def test_a_cluster_that_loses_a_worker_gives_the_same_answer(tight, monkeypatch):
     engine, _ = tight
