@@ -190,6 +190,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_answer(tight, monkeypatch)
         assert pickle.loads(pickle.dumps(there)).client is None
 
 
+@pytest.mark.process
 def test_the_search_finds_the_most_probable_explanation(generators):
     for rng in generators[:4]:
         joint = Joint(model := random_network(rng, 9))
@@ -197,6 +198,7 @@ def test_the_search_finds_the_most_probable_explanation(generators):
         assert_is_most_probable(rq.RequisiteInference(model, 1), joint, evidence, virtual)
 
 
+@pytest.mark.process
 def test_the_search_names_impossible_evidence():
     unequal = [binary(a + b, [a, b], 0, 1, 1, 0) for a, b in ("AB", "BC", "AC")]
     model = network(*(binary(each, [], 0.4) for each in "ABC"), *unequal)
