@@ -96,17 +96,20 @@ def test_long_work_lets_other_threads_run_but_not_resize_its_arrays(method):
 def test_ctrl_c_stops_long_work_and_leaves_the_engine_sound():
     code = """
 import os, signal, threading, traceback
-engine.cost([(20, 20)])
 signal.signal(signal.SIGINT, signal.default_int_handler)
-threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
-signal.alarm(20)
+def interrupted(*arguments, **options):  # the signal is to come after the search for an order
+    del engine._solver.run
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    signal.alarm(20)
+    return engine._solver.run(*arguments, **options)
+engine._solver.run = interrupted
 try:
     engine.query([(20, 20)])
 except KeyboardInterrupt as error:
     print(traceback.extract_tb(error.__traceback__)[-1].name)
 print(round(engine.query([(1, 1)]).values.sum(), 9))"""
     stopped_in, total = run(ENDLESS + code).split()
-    assert (stopped_in in ("run", "straight_query"), total) == (True, "1.0")
+    assert (stopped_in, total) == ("run", "1.0")
 
 
 @NATIVE_ONLY
