@@ -99,7 +99,7 @@ _MODULE_OF = {
     "prune": "pruning",
     "read_model": "formats.loading",
     "read_queries": "elicitation",
-    "read_workbook": "elicitation",
+    "read_workbook": "formats.workbook",
     "requisite": "sets",
     "sensitivity": "elicitation",
     "unroll": "adapter.dynamic",
@@ -139,10 +139,11 @@ if TYPE_CHECKING:
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
     from .drafts import Draft
     from .drawing import Picture, draw, explore
-    from .elicitation import Audit, Query, audit, bounds, read_queries, read_workbook, sensitivity
+    from .elicitation import Audit, Query, audit, bounds, read_queries, sensitivity
     from .formats.examples import example_model
     from .formats.loading import read_model
     from .formats.saving import write_model
+    from .formats.workbook import read_workbook
     from .inference import RequisiteInference
     from .pruning import PrunedModel, prune
     from .sets import Explanation, RequisiteSets, d_separated, determined, requisite

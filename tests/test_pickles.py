@@ -83,7 +83,7 @@ def test_a_models_blank_rows_stay_blank():
     model = stored("blank-rows", "b3686b1")
     engine = rq.RequisiteInference(model)
     assert_close(engine.query("Fever", WINTER).values, fever(0.2))
-    with pytest.raises(rq.MissingCPDError, match="'Flu' .where 'Season'='summer'"):
+    with pytest.raises(rq.MissingCPDError, match=r"'Flu' .where 'Season'='summer'"):
         engine.query("Fever")
     model.get_cpds("Flu").values[:, 1] = [0.95, 0.05]
     assert_close(engine.query("Fever").values, fever(0.4 * 0.2 + 0.6 * 0.05))
@@ -102,7 +102,7 @@ def test_a_noisy_max_node_keeps_an_edit_of_its_table_and_a_blank_cause():
     edited, blank = (rq.RequisiteInference(models[it]) for it in ("edited", "blank cause"))
     assert_close(edited.query("Fever", neither).values, [0.5, 0.5])
     assert_close(blank.query("Fever", neither).values, [0.9, 0.1])
-    with pytest.raises(rq.MissingCPDError, match="'Fever' .where 'Cold'='yes'"):
+    with pytest.raises(rq.MissingCPDError, match=r"'Fever' .where 'Cold'='yes'"):
         blank.query("Fever")
 
 

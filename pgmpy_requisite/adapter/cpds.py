@@ -1,22 +1,22 @@
-"""Our two kinds of ``TabularCPD``. Importing this module imports pgmpy, and pickles name it."""
+"""Our own kinds of ``TabularCPD``. Importing this module imports pgmpy, and pickles name it."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pgmpy.factors.discrete import TabularCPD
 
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import Array, Mask, NoisyMax, State, checked_states
-from ..network.noisy_max import named_absent, noisy_max
+from ..network import AnyTable, Array, Mask, State, checked_states
+from ..network.noisy_max import NoisyMax, named_absent, noisy_max
 from ..network.states import StateIndex
 from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.display import Displayed
 from ..support.warning import warn
 from ..support.wording import listed, quoted
-from .factors import FactorMaker
+from .factors import FactorMaker, tabular_cpd
 from .parts import as_array, fingerprint
 from .signatures import Effects, Row
 
@@ -29,6 +29,14 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
 
     # The axes, and the stand-ins with NaN in the other rows.
     _marks: tuple[list[Node], Array] | None = None
+
+    @classmethod
+    def _of(cls, table: AnyTable, states: Sequence[Sequence[State]]) -> "PartialCPD":
+        whole = table.expanded()
+        cpd: PartialCPD = tabular_cpd(whole.nodes, states, whole.values)
+        cpd.__class__ = PartialCPD
+        cpd.mark(whole.blank)
+        return cpd
 
     def mark(self, blank: Mask | None) -> None:
         """Take what these rows hold now as their stand-ins."""
@@ -73,6 +81,67 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
         return None if inplace else cpd
 
 
+class CompactCPD(PartialCPD):
+    """A CPD that holds its parameters, and builds its table only when ``values`` is used.
+
+    Once that is edited, it is the CPD. A kind of table may have a subclass, with a constructor.
+    """
+
+    _class_for: ClassVar[dict[str, type["CompactCPD"]]] = {}
+
+    def __init_subclass__(cls, kind: str = "") -> None:
+        cls._class_for.setdefault(kind, cls)
+
+    @classmethod
+    def _of(cls, table: AnyTable, states: Sequence[Sequence[State]]) -> "CompactCPD":
+        cpd = object.__new__(cls._class_for.get(table.kind, cls) if cls is CompactCPD else cls)
+        cpd._hold(table, states)
+        return cpd
+
+    def _hold(self, table: AnyTable, states: Sequence[Sequence[State]]) -> None:
+        self._table, self._built = table, ()
+        self.variable, self.variable_card = table.nodes[0], table.size
+        self.variables, self.cardinality = [*table.nodes], np.array(table.shape)
+        names = dict(zip(table.nodes, map(list, states)))
+        self.store_state_names(self.variables, self.cardinality, names)
+
+    @cached_property
+    def values(self) -> Any:
+        """The whole table. Using it is a `TooLargeError` if it cannot be built."""
+        table = self._table.expanded()
+        values = FactorMaker().joint(table.nodes, [*map(range, table.shape)], table.values).values
+        if table.blank is not None:
+            self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
+        self._built = fingerprint(values)
+        return values
+
+    def _held_table(self) -> AnyTable | None:
+        """Return the parameters, unless the table has been edited since it was built."""
+        is_edited = "values" in vars(self) and fingerprint(self.values) != self._built
+        if is_edited or len(self.variables) != len(self._table.nodes):
+            return None
+        nodes = tuple(self.variables)
+        return self._table if nodes == self._table.nodes else self._table.renamed(nodes)
+
+    def copy(self) -> PartialCPD:
+        """Return a copy, without building the table."""
+        if (table := self._held_table()) is None:
+            return super().copy()
+        return self._of(table, [self.state_names[node] for node in table.nodes])
+
+    def is_valid_cpd(self) -> bool:
+        """Return whether each row sums to 1, without building the table."""
+        return self._held_table() is not None or bool(super().is_valid_cpd())
+
+    def __eq__(self, other: Any, atol: float = 1e-8) -> bool:
+        return self is other or bool(super().__eq__(other, atol))
+
+    __hash__ = TabularCPD.__hash__
+
+    def __repr__(self) -> str:
+        return str(super().__repr__()).replace("TabularCPD", type(self).__name__, 1)
+
+
 class _Unsaid(str):
     """The default of an argument, told apart from the same text when it is passed."""
 
@@ -80,7 +149,7 @@ class _Unsaid(str):
 _FIRST: Any = _Unsaid("first")
 
 
-class NoisyMaxCPD(PartialCPD):
+class NoisyMaxCPD(CompactCPD, kind=NoisyMax.kind):
     """A CPD that takes one row for each cause, not one for each combination of them.
 
     Each parent that acts draws a state for the node, and so does the leak, which always acts. The
@@ -139,69 +208,6 @@ class NoisyMaxCPD(PartialCPD):
         sizes = {parent.node: len(parent.states) for parent in parents}
         table = noisy_max(variable, sizes, rows, read_row(own, leak, " for the leak"), position)
         self._hold(table, [each.states for each in (own, *parents)])
-
-    @classmethod
-    def _of(cls, table: NoisyMax, states: Sequence[Sequence[State]]) -> "NoisyMaxCPD":
-        cpd = object.__new__(cls)
-        cpd._hold(table, states)
-        return cpd
-
-    def _hold(self, table: NoisyMax, states: Sequence[Sequence[State]]) -> None:
-        self._table, self._built = table, ()
-        self.variable, self.variable_card = table.nodes[0], table.size
-        self.variables, self.cardinality = [*table.nodes], np.array(table.shape)
-        names = dict(zip(table.nodes, map(list, states)))
-        self.store_state_names(self.variables, self.cardinality, names)
-
-    @cached_property
-    def values(self) -> Any:
-        """The whole table. Using it is a `TooLargeError` if it cannot be built."""
-        table = self._table.expanded()
-        values = FactorMaker().joint(table.nodes, [*map(range, table.shape)], table.values).values
-        if table.blank is not None:
-            self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
-        self._built = fingerprint(values)
-        return values
-
-    def _noisy_max(self) -> NoisyMax | None:
-        """Return the causes, unless the table has been edited since it was built."""
-        is_edited = "values" in vars(self) and fingerprint(self.values) != self._built
-        if is_edited or len(self.variables) != len(self._table.nodes):
-            return None
-        nodes = tuple(self.variables)
-        return self._table if nodes == self._table.nodes else self._table.renamed(nodes)
-
-    def copy(self) -> PartialCPD:
-        """Return a copy, without building the table.
-
-        Examples
-        --------
-        >>> import pgmpy_requisite as rq
-        >>> rq.NoisyMaxCPD("Fever", {}, [0.9, 0.1], {"Fever": ["no", "yes"]}).copy().values
-        array([0.9, 0.1])
-        """
-        if (table := self._noisy_max()) is None:
-            return super().copy()
-        return self._of(table, [self.state_names[node] for node in table.nodes])
-
-    def is_valid_cpd(self) -> bool:
-        """Return whether each row sums to 1, without building the table.
-
-        Examples
-        --------
-        >>> import pgmpy_requisite as rq
-        >>> rq.NoisyMaxCPD("Fever", {}, [0.9, 0.1], {"Fever": ["no", "yes"]}).is_valid_cpd()
-        True
-        """
-        return self._noisy_max() is not None or bool(super().is_valid_cpd())
-
-    def __eq__(self, other: Any, atol: float = 1e-8) -> bool:
-        return self is other or bool(super().__eq__(other, atol))
-
-    __hash__ = TabularCPD.__hash__
-
-    def __repr__(self) -> str:
-        return str(super().__repr__()).replace("TabularCPD", "NoisyMaxCPD", 1)
 
 
 def _indexes(variable: Node, effects: Any, state_names: Any) -> list[StateIndex]:

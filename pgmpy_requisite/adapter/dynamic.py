@@ -14,7 +14,7 @@ from ..errors import (
     TooLargeError,
     UnknownNodeError,
 )
-from ..network import Network, Sources, State, Table
+from ..network import AnyTable, Network, Sources, State
 from ..network.graph_order import children_from
 from ..support.wording import listed, quoted, suggestion
 from .building import discrete_network
@@ -140,7 +140,7 @@ class Unrolled(Network):
     def _is_function(self, node: Any) -> bool:
         return self._functions(node[0], 1 if node[1] else 0)
 
-    def _laid_out(self, node: Any) -> Table:
+    def _laid_out(self, node: Any) -> AnyTable:
         """Return the table for a node of the first three slices, in its parents' states."""
         source, two = self._source(node), self._two
         parents: Any = self.parents[node]
@@ -148,10 +148,10 @@ class Unrolled(Network):
         for old, new in zip(table.nodes[1:], parents):
             before, now = two.states(old) or (), self.states(new) or ()
             if before != now:
-                table = table.taken(old, positions_in(source, new, before, now))
+                table = table.reordered(old, positions_in(source, new, before, now))
         return table
 
-    def _table_of(self, node: Any) -> Table:
+    def _table_of(self, node: Any) -> AnyTable:
         table = self._shared(node if node[1] < 2 else (node[0], 2))
         return table.renamed((node, *self.parents[node]))
 

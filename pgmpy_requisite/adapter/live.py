@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..ball import Arcs, Node
-from ..network import Sources, State, Table
+from ..network import AnyTable, Sources, State
 from .parts import by_node, fingerprint
 from .sources import of_cpd, of_states, of_structure
 from .tables import values_held_by
@@ -109,7 +109,7 @@ class LiveView(TabularView):
         """Return the same for a table that has been read, with the array that it was read from."""
         return of_cpd(self._cpds[node])
 
-    def _read(self, node: Node) -> Table:
+    def _read(self, node: Node) -> AnyTable:
         table = super()._read(node)
         self._readings[node] = _Reading.of(self._cpds[node], self.parents[node])
         return table

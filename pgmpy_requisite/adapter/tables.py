@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..errors import InvalidModelError
-from ..network import ROW_TOLERANCE, Array, NoisyMax, State, Table, bad_row
+from ..network import ROW_TOLERANCE, AnyTable, Array, State, Table, bad_row
+from ..network.noisy_max import NoisyMax
 from ..support.wording import listed, quoted
 from .factors import tabular_cpd
 from .kinds import is_a
 from .parts import as_array
 
 
-def table_of(cpd: Any) -> tuple[Table, list[Any]]:
+def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
     """Return a CPD's table and the states along each axis, or say how it is malformed."""
     if not is_a(cpd, "pgmpy.TabularCPD"):
         raise InvalidModelError(
@@ -26,20 +27,22 @@ def table_of(cpd: Any) -> tuple[Table, list[Any]]:
     if None in names:
         unnamed = listed(each for each in nodes if each not in cpd.state_names)
         raise InvalidModelError(f"The CPD of {quoted(node)} has no state names for {unnamed}.")
-    causes = cpd._noisy_max() if hasattr(cpd, "_noisy_max") else None
-    values: Any = causes or as_array(cpd.values)
+    held = cpd._held_table() if hasattr(cpd, "_held_table") else None
+    values: Any = held or as_array(cpd.values)
     if values.shape != (*map(len, names),) or values.size == 0:
         raise InvalidModelError(
             f"The CPD of {quoted(node)} has values of shape {values.shape}, but it names "
             f"{tuple(map(len, names))} states for {listed(nodes)}."
         )
-    table = causes or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
+    table = held or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
     if table.row_error > ROW_TOLERANCE:
         raise bad_row(nodes, names, values)
-    return (_noisy_or(table, cpd.prob_values) if hasattr(cpd, "prob_values") else table), names
+    return _noisy_or(table.expanded(), cpd.prob_values) if hasattr(
+        cpd, "prob_values"
+    ) else table, names
 
 
-def _noisy_or(table: Table, chances: Array) -> Table:
+def _noisy_or(table: Table, chances: Array) -> AnyTable:
     """Return the causes of pgmpy's ``NoisyORCPD``, unless its table has been edited."""
     if table.shape != (2,) * (len(chances) + 1):
         return table
@@ -51,19 +54,13 @@ def _noisy_or(table: Table, chances: Array) -> Table:
 
 def values_held_by(cpd: Any) -> Any:
     """Return a CPD's array, or None if it has not built one."""
-    return vars(cpd).get("values") if hasattr(cpd, "_noisy_max") else cpd.values
+    return vars(cpd).get("values") if hasattr(cpd, "_held_table") else cpd.values
 
 
-def cpd_of(table: Table, states: Sequence[Sequence[State]]) -> Any:
-    """Return a table as a ``TabularCPD`` that keeps its causes and its blank rows."""
-    if isinstance(table, NoisyMax):
-        from .cpds import NoisyMaxCPD
+def cpd_of(table: AnyTable, states: Sequence[Sequence[State]]) -> Any:
+    """Return a table as a ``TabularCPD`` that keeps its kind and its blank rows."""
+    if table.is_expanded and not table.has_blanks:
+        return tabular_cpd(table.nodes, states, table.expanded().values)
+    from .cpds import CompactCPD, PartialCPD
 
-        return NoisyMaxCPD._of(table, states)
-    cpd = tabular_cpd(table.nodes, states, table.values)
-    if table.has_blanks:
-        from .cpds import PartialCPD
-
-        cpd.__class__ = PartialCPD
-        cpd.mark(table.blank)
-    return cpd
+    return (PartialCPD if table.is_expanded else CompactCPD)._of(table, states)

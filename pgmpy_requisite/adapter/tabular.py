@@ -5,7 +5,7 @@ from typing import Any
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
-from ..network import Network, Sources, State, Table
+from ..network import AnyTable, Network, Sources, State
 from ..support.wording import listed, quoted
 from .parts import by_node, misfit, same_parents
 from .tables import table_of
@@ -88,7 +88,7 @@ class TabularView(Network):
         except InvalidModelError:
             return False
 
-    def _read(self, node: Node) -> Table:
+    def _read(self, node: Node) -> AnyTable:
         cpd = self._cpds[node]
         if not self._fits_arcs(cpd):
             raise self._misfit(node)
@@ -96,7 +96,7 @@ class TabularView(Network):
         if names != (layouts := self._layouts_for(table.nodes)):
             for parent, own, states in zip(table.nodes, names, layouts):
                 if own != states:
-                    table = table.taken(parent, positions_in(node, parent, own, states))
+                    table = table.reordered(parent, positions_in(node, parent, own, states))
         self._read_tables[node], self._functions[node] = table, table.is_function
         return table
 

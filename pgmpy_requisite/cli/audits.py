@@ -12,7 +12,7 @@ from ..decisions.models import Model, network_in
 from ..elicitation import Audit, Query, read_queries, record_of
 from ..elicitation.auditing import audit_of, require_agreement
 from ..elicitation.needs import needs_of_diagram
-from ..elicitation.report import Entry, advice_on_causes, questions_of
+from ..elicitation.report import Entry, advice_on_causes, ranked_rows_of
 from ..errors import RequisiteError
 from ..network import checked_states
 from ..network.evidence import require_unobserved
@@ -126,7 +126,7 @@ def _print_report(report: Audit) -> None:
 
 def _print_rows(report: Audit, as_json: bool) -> None:
     with working("Weighing the rows"):
-        questions = questions_of(report)
+        questions = ranked_rows_of(report)
     if as_json:
         print_json(
             [

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..ball import Node, Timeline
 from ..errors import MissingCPDError
-from ..network import Array, Network, Table
+from ..network import AnyTable, Array, Network, Table
 from ..network.blanks import allowed_by, blanks_error, needed_blanks
 from ..network.evidence import Findings, read_findings
 from ..network.relevance import deterministic_test
@@ -58,7 +58,7 @@ class Diagram:
         utility = self.utilities[node]
         return utility.arranged(node, self.network.states_of(utility.parents))
 
-    def table(self, node: Node) -> Table:
+    def table(self, node: Node) -> AnyTable:
         """Return a CPD, or a utility as a table with one column."""
         if node not in self.utilities:
             return self.network.table(node)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import adapter
 from ..ball import Node
-from ..network import ROUNDING_IN_FILES, Array, Network, State, Table
+from ..network import ROUNDING_IN_FILES, AnyTable, Array, Network, State
 from ..support.wording import counted, quoted, shortened
 from .diagram import Diagram
 from .influence_diagram import InfluenceDiagram, diagram_in
@@ -67,7 +67,7 @@ def has_table(model: Model, node: Node) -> bool:
     return model.has_table(node) if isinstance(model, Diagram) else model.has_cpd(node)
 
 
-def table_in(model: Model, node: Node) -> Table | None:
+def table_in(model: Model, node: Node) -> AnyTable | None:
     """Return that, a utility as a table with one column."""
     return model.table(node) if has_table(model, node) else None
 
@@ -78,7 +78,7 @@ def without_tables(model: Model) -> list[Node]:
     return [n for n in network_in(model).parents if n not in decisions and not has_table(model, n)]
 
 
-def rows_of(model: Model, table: Table) -> Array:
+def rows_of(model: Model, table: AnyTable) -> Array:
     """Return a table's rows, rescaled where they are further from 1 than a file may be."""
     rows = table.rows()
     if isinstance(model, Diagram) and table.nodes[0] in model.utilities:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import adapter
@@ -26,7 +25,7 @@ from ..decisions import Diagram
 from ..decisions.models import blank_rows_in
 from ..errors import InvalidModelError, RequisiteError
 from ..formats.loading import model_in_file
-from ..network import NoisyMax, State, Table
+from ..network import AnyTable, State
 from ..network.owner import Owner
 from ..network.table import can_be_built
 from ..support.display import Displayed
@@ -357,17 +356,14 @@ class Draft(Displayed, Owner):
         >>> draft
         <Draft: 2 nodes, 1 arc; 1 of 3 rows given>
         """
-        from .frames import names_causes, rows_in
+        from .frames import has_rows_of, rows_in
 
         record = edits.record_of(self._network, node)
         if frame is None:
             self._apply(Edit({node: record._replace(table=None)}))
             return
         table = entries.whole_table(self._network, node)
-        is_flat = (
-            not hasattr(frame, "columns") and len(np.array(frame, object, ndmin=2)) == table.height
-        )
-        if isinstance(table, NoisyMax) and not names_causes(frame) and not is_flat:
+        if not table.is_expanded and not has_rows_of(table, frame):
             table = table.expanded()
         self._put({node: table.with_rows(rows_in(self._network, table, frame))})
 
@@ -424,7 +420,8 @@ class Draft(Displayed, Owner):
         """
         table = entries.as_noisy_max(self._network, node, effects, leak, absent)
         record = self._network.records[node]
-        lost = mending.given_rows(record.table) * (table.has_blanks or type(record.table) is Table)
+        is_redone = record.table and record.table.kind == table.kind and not table.has_blanks
+        lost = 0 if is_redone else mending.given_rows(record.table)
         self._apply(Edit({node: record._replace(table=table)}, {node: lost}))
 
     def fit(
@@ -470,8 +467,8 @@ class Draft(Displayed, Owner):
                     )
                 if node in columns and (table is None or table.has_blanks):
                     left[node] = f"the data lacks {listed(lacking, 3)}"
-            elif isinstance(table, NoisyMax) and table.has_blanks:
-                left[node] = "it is noisy-MAX"
+            elif table and table.has_blanks and not table.is_expanded:
+                left[node] = f"it is {table.words.title}"
             elif table is None or table.has_blanks:
                 tables.append(entries.whole_table(network, node))
         self._put({table.nodes[0]: table for table in fitted(network, tables, data, count)})
@@ -541,7 +538,7 @@ class Draft(Displayed, Owner):
             f"{given:,} of {counted(rows, 'row')} given>"
         )
 
-    def _put(self, tables: Mapping[Node, Table]) -> None:
+    def _put(self, tables: Mapping[Node, AnyTable]) -> None:
         records = self._network.records
         self._apply(
             Edit({n: records[n]._replace(table=mending.or_none(t)) for n, t in tables.items()})

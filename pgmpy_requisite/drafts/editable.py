@@ -8,7 +8,7 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import Array, Network, Sources, State, Table
+from ..network import AnyTable, Array, Network, Sources, State, Table
 from ..network.graph_order import cycle_in_words
 from ..network.table import can_be_built
 from .levels import CycleError, make_room
@@ -28,7 +28,7 @@ class Record(NamedTuple):
 
     states: list[State]
     parents: tuple[Node, ...] = ()
-    table: Table | None = None
+    table: AnyTable | None = None
     description: str = ""
     is_latent: bool = False
     place: int = 0
@@ -57,7 +57,7 @@ class EditableNetwork(Network):
         self._parents: dict[Node, tuple[Node, ...]] = {}
         self._children: dict[Node, dict[Node, None]] = {}
         self._own_states: dict[Node, Sequence[State]] = {}
-        self._own_tables: dict[Node, Table] = {}
+        self._own_tables: dict[Node, AnyTable] = {}
         super().__init__(self._parents, self._children, self._own_states, self._own_tables)
         self.is_function = self._is_function
         self.descriptions = self._descriptions = dict[Node, str]()
@@ -184,9 +184,9 @@ class EditableNetwork(Network):
 
 def _difference(old: Record | None, new: Record | None) -> Record | _Rows | None:
     """Return what must be kept to get a record back."""
-    if not (old and new and type(old.table) is type(new.table) is Table):
+    before, after = old and old.table, new and new.table
+    if not (old and new and before and after and before.is_expanded and after.is_expanded):
         return old
-    before, after = old.table, new.table
     is_alike = old._replace(table=None) == new._replace(table=None) and before.shape == after.shape
     if not is_alike or before.is_function or after.is_function:
         return old

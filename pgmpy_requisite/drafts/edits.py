@@ -123,8 +123,8 @@ def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
     origins = [*map(position_of, names)]
     may_be_renamed = None in origins and len(names) == len(record.states)
     edit = Edit(advice=" To rename states, pass {old: new}." * may_be_renamed)
-    edit.mend(node, record._replace(states=names), mending.with_own_states(record.table, origins))
+    edit.mend(node, record._replace(states=names), mending.with_states(record.table, node, origins))
     for child in network.children[node]:
         its = network.records[child]
-        edit.mend(child, its, mending.with_parent_states(its.table, node, origins))
+        edit.mend(child, its, mending.with_states(its.table, node, origins))
     return edit

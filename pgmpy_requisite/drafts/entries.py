@@ -3,25 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from .. import adapter
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import Allowed, NoisyMax, Table
+from ..network import Allowed, AnyTable
 from ..network.blanks import allowed_by
 from ..network.evidence import read_findings
-from ..network.noisy_max import named_absent, noisy_max
+from ..network.noisy_max import blank_causes, named_absent, noisy_max
 from ..network.states import is_missing
 from ..network.table import blank_table
 from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.wording import assignments, listed, quoted
-from . import mending
 from .editable import EditableNetwork
 from .edits import record_of
 
 
-def whole_table(network: EditableNetwork, node: Node) -> Table:
+def whole_table(network: EditableNetwork, node: Node) -> AnyTable:
     """Return a node's table, even if all its rows are blank."""
     nodes = (node, *record_of(network, node).parents)
     if network.has_cpd(node):
@@ -29,21 +26,12 @@ def whole_table(network: EditableNetwork, node: Node) -> Table:
     return blank_table(nodes, [*map(len, network.states_of(nodes))])
 
 
-def with_row(network: EditableNetwork, node: Node, row: Any, given: Any) -> Table:
+def with_row(network: EditableNetwork, node: Node, row: Any, given: Any) -> AnyTable:
     """Return the table with this row wherever the parents agree with `given`."""
     table, allowed = whole_table(network, node), _allowed(network, node, given)
     own: Any = network.index(node)
     numbers = read_row(own, row, f" where {assignments(given)}" if allowed else "")
-    if not isinstance(table, NoisyMax):
-        rows = table.rows()
-        rows[table.agreeing(allowed)] = numbers
-        return table.with_rows(rows)
-    if len(allowed) > 1:
-        raise InvalidModelError(
-            f"{quoted(node)} is noisy-MAX, so `given` names one cause, or none for the leak."
-        )
-    causes = {(parent, at): numbers for parent, its in allowed.items() for at in its}
-    return table.with_causes(table.sizes(), table.by_cause() | causes, None if causes else numbers)
+    return table.with_row(allowed, numbers)
 
 
 def _allowed(network: EditableNetwork, node: Node, given: Any) -> Allowed:
@@ -68,7 +56,7 @@ def _require_parents(network: EditableNetwork, node: Node, names: Any) -> None:
 
 def as_noisy_max(
     network: EditableNetwork, node: Node, effects: Any, leak: Any, absent: object
-) -> NoisyMax:
+) -> AnyTable:
     """Return a noisy-MAX table. The causes of a parent that `effects` lacks are blank."""
     states, parents = record_of(network, node)[:2]
     if effects is not None and not isinstance(effects, Mapping):
@@ -82,13 +70,13 @@ def as_noisy_max(
         index: Any = network.index(parent)
         sizes[parent] = len(index.states)
         if (its := (effects or {}).get(parent)) is None:
-            rows.update(mending.blank_causes(parent, index.states, len(states), position > 0))
+            rows.update(blank_causes(parent, index.states, len(states), position > 0))
         else:
             rows.update(read_causes(own, index, its))
     return noisy_max(node, sizes, rows, read_row(own, leak, " for the leak"), position)
 
 
-def from_cpd(network: EditableNetwork, cpd: Any) -> Table:
+def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
     """Return a copy of a CPD's table, with its parents and states in the draft's order."""
     if not adapter.is_a(cpd, "pgmpy.TabularCPD"):
         raise InvalidModelError(f"add_cpds takes TabularCPDs, not a {type(cpd).__name__}.")
@@ -99,7 +87,7 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> Table:
             f"The CPD of {quoted(node)} has the parents {listed(found.nodes[1:])}, but the draft "
             f"gives it {listed(parents)}. Change the arcs first."
         )
-    table: Any = found.copy()
+    table = found.copy()
     for each, own, states in zip(found.nodes, names, network.states_of(found.nodes)):
         if {*own} == {*states}:
             origins = [*map([*own].index, states)]
@@ -110,16 +98,5 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> Table:
                 f"The CPD of {quoted(node)} gives {quoted(each)} the states {listed(own)}, but the "
                 f"draft gives it {listed(states)}. Change them first, with set_states."
             )
-        table = _reordered(table, each, origins)
-    arranged: Table = table.arranged(parents)
-    return arranged
-
-
-def _reordered(table: Table, node: Node, origins: list[int]) -> Table:
-    if node != table.nodes[0]:
-        return table.taken(node, origins)
-    if isinstance(table, NoisyMax) and origins not in (sorted(origins), sorted(origins)[::-1]):
-        table = table.expanded()
-    if isinstance(table, NoisyMax):
-        return mending.with_own_states(table, origins).table or table
-    return Table(table.nodes, np.take(table.values, origins, axis=0), table.blank)
+        table = table.reordered(each, origins)
+    return table.arranged(parents)

@@ -14,7 +14,7 @@ from ..inference.frames import is_lazy
 from ..inference.frames.cases import warn_of_lost_states
 from ..inference.frames.columns import codes_of
 from ..inference.frames.request import column_positions, warn_of_strangers
-from ..network import Array, Network, Table
+from ..network import AnyTable, Array, Network
 from ..network.states import BAD, EMPTY, Codes
 from ..support.wording import quoted
 
@@ -35,7 +35,9 @@ def columns_in(network: Network, data: Any) -> Mapping[Node, int]:
     return columns
 
 
-def fitted(network: Network, tables: Sequence[Table], data: Any, prior: float) -> Iterator[Table]:
+def fitted(
+    network: Network, tables: Sequence[AnyTable], data: Any, prior: float
+) -> Iterator[AnyTable]:
     """Yield each table with its blank rows filled, from the cases that have all of its nodes."""
     counts = [np.zeros(table.height * table.size) for table in tables]
     nodes = network.in_order({node for table in tables for node in table.nodes})

@@ -7,29 +7,25 @@ import numpy as np
 import pandas as pd
 
 from .. import adapter
-from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import Array, Network, NoisyMax, Table
+from ..network import AnyTable, Array, Network
 from ..network.blanks import given_states
-from ..network.states import StateIndex, is_missing
 from ..network.typed_rows import read_row
 from ..support.display import Displayed
 from ..support.labels import index_of
 from ..support.wording import assignments, listed, quoted
-
-CAUSE_LEVELS, LEAK = ("cause", "state"), ("(leak)", "")
 
 
 class TableFrame(Displayed, pd.DataFrame):
     """An ordinary DataFrame that a notebook shows shaded. Its parts are plain."""
 
 
-def frame_of(network: Network, table: Table) -> pd.DataFrame:
-    """Return a row for each combination of parents, or for each cause, with NaN where blank."""
+def frame_of(network: Network, table: AnyTable) -> pd.DataFrame:
+    """Return a table's rows under their labels, with NaN where they are blank."""
     node, *parents = table.nodes
-    if isinstance(table, NoisyMax):
-        pairs = [(p, (network.states(p) or ())[at]) for p, at in table.causes]
-        index: Any = pd.MultiIndex.from_arrays([*map(index_of, zip(*pairs, LEAK), CAUSE_LEVELS)])
+    if not table.is_expanded:
+        labels = [table.label(row, network.states) for row in range(table.height)]
+        index: Any = pd.MultiIndex.from_arrays([*map(index_of, zip(*labels), table.words.levels)])
     else:
         levels: Any = [*map(index_of, network.states_of(parents), parents)] or [pd.Index([""])]
         # The levels stay in the order of the states, so pandas finds the rows sorted.
@@ -44,12 +40,14 @@ def frame_of_cpd(cpd: Any) -> pd.DataFrame:
     return frame_of(Network({}, {}, dict(zip(table.nodes, states))), table)
 
 
-def names_causes(frame: Any) -> bool:
-    """Return whether a frame has a row for each cause, as `frame_of` gives it."""
-    return isinstance(frame, pd.DataFrame) and (*frame.index.names,) == CAUSE_LEVELS
+def has_rows_of(table: AnyTable, frame: Any) -> bool:
+    """Return whether a frame or an array is for a table's own rows, and not for its expansion."""
+    if hasattr(frame, "columns"):
+        return isinstance(frame, pd.DataFrame) and (*frame.index.names,) == table.words.levels
+    return len(np.array(frame, object, ndmin=2)) == table.height
 
 
-def rows_in(network: Network, table: Table, frame: Any) -> Array:
+def rows_in(network: Network, table: AnyTable, frame: Any) -> Array:
     """Return a table's rows with those that a frame has put in. An array must have them all."""
     node, rows = table.nodes[0], table.rows()
     own: Any = network.index(node)
@@ -74,16 +72,16 @@ def rows_in(network: Network, table: Table, frame: Any) -> Array:
     return rows
 
 
-def _where(network: Network, table: Table, row: int) -> str:
+def _where(network: Network, table: AnyTable, row: int) -> str:
     given = given_states(network, table.given(row))
     return f" where {assignments(given)}" if given else ""
 
 
-def _labelled(network: Network, table: Table, frame: Any) -> tuple[Sequence[int], pd.DataFrame]:
+def _labelled(network: Network, table: AnyTable, frame: Any) -> tuple[Sequence[int], pd.DataFrame]:
     """Return the row that each of a frame's is for, and the frame's columns of numbers."""
     node, *parents = table.nodes
-    if isinstance(table, NoisyMax):
-        return [_row_of_cause(network, table, label) for label in frame.index], frame
+    if not table.is_expanded:
+        return [table.row_labelled(label, network) for label in frame.index], frame
     names = [*frame.index.names]
     if names == [None] and len(parents) == 1 and not isinstance(frame.index, pd.RangeIndex):
         names = parents if parents[0] not in frame.columns else names
@@ -104,17 +102,3 @@ def _labelled(network: Network, table: Table, frame: Any) -> tuple[Sequence[int]
         index: Any = network.index(parent)
         positions = positions * size + [*map(index.position, labels)]
     return positions.astype(int).tolist(), frame.drop(columns=columns)
-
-
-def _row_of_cause(network: Network, table: NoisyMax, label: tuple[Node, Any]) -> int:
-    parent, state = label
-    if parent == LEAK[0] and (state == LEAK[1] or is_missing(state)):
-        return len(table.causes)
-    index: StateIndex | None = network.index(parent) if parent in table.nodes[1:] else None
-    cause = parent, index.position(state) if index else -1
-    if cause not in table.causes:
-        raise InvalidModelError(
-            f"{quoted(parent)}={quoted(state)} is no cause of {quoted(table.nodes[0])}. Add it "
-            "with set()."
-        )
-    return table.causes.index(cause)

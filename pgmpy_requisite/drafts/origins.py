@@ -7,7 +7,7 @@ from .. import adapter
 from ..ball import Node
 from ..decisions.edges import network_of
 from ..errors import InvalidModelError, RequisiteError
-from ..network import Network, State, Table, checked_states
+from ..network import AnyTable, Network, State, checked_states
 from ..network.graph_order import children_from, parents_first
 from ..support.wording import listed, quoted
 from . import mending
@@ -64,7 +64,10 @@ def _states(network: Network, node: Node, declared: list[State] | None) -> list[
 
 
 def _mended(
-    table: Table, names: Sequence[Any], parents: Sequence[Node], states: Mapping[Node, list[State]]
+    table: AnyTable,
+    names: Sequence[Any],
+    parents: Sequence[Node],
+    states: Mapping[Node, list[State]],
 ) -> Mended:
     """Return a CPD's table as it would be if a draft had had the edits that its model has had."""
     steps = [Mended(mending.or_none(table.copy()))]
@@ -73,7 +76,7 @@ def _mended(
             steps.append(mending.without_parent(steps[-1].table, parent, None))
         elif [*own] != states[parent]:
             origins = [own.index(state) if state in own else None for state in states[parent]]
-            steps.append(mending.with_parent_states(steps[-1].table, parent, origins))
+            steps.append(mending.with_states(steps[-1].table, parent, origins))
     for parent in parents:
         if parent not in table.nodes[1:]:
             steps.append(mending.with_parent(steps[-1].table, parent, states[parent]))

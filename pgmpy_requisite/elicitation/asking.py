@@ -9,7 +9,7 @@ import numpy as np
 from ..ball import Node
 from ..decisions.models import Model, table_in, values_in
 from ..errors import ImpossibleEvidenceError, TooLargeError
-from ..network import Array, NoisyMax, State, Table
+from ..network import AnyTable, Array, State
 from ..network.blanks import given_states
 from ..network.evidence import Findings
 from ..network.table import blank_table
@@ -23,7 +23,7 @@ MOST_ROWS = 1_000_000
 DIGITS = 12
 
 
-class Question(NamedTuple):
+class BlankRow(NamedTuple):
     """A blank row. `row` is its number, with the parents in the order of the graph."""
 
     node: Node
@@ -32,7 +32,7 @@ class Question(NamedTuple):
     row: int
 
 
-def questions(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[Question]:
+def blank_rows_of(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[BlankRow]:
     """Return the needed blank rows of those of these nodes whose states are known."""
     network, tables = needs.network, []
     for node in nodes:
@@ -48,7 +48,7 @@ def questions(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[Questio
                 "to ask for. Give it fewer parents, or make it noisy-MAX."
             )
     found = [
-        Question(it.nodes[0], given_states(network, it.given(row)), float(weights[row]), row)
+        BlankRow(it.nodes[0], given_states(network, it.given(row)), float(weights[row]), row)
         for it, weights in zip(tables, _weights(needs, tables))
         for row in np.flatnonzero(needs.blank_rows(it)).tolist()
     ]
@@ -57,7 +57,7 @@ def questions(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[Questio
     )
 
 
-def _weights(needs: Needs, tables: Sequence[Table]) -> list[Array]:
+def _weights(needs: Needs, tables: Sequence[AnyTable]) -> list[Array]:
     """Return the largest chance that each row has, among the queries that need its table."""
     weights = [np.full(table.height, np.nan) for table in tables]
     users = [{*needs.tables[table.nodes[0]]} for table in tables]
@@ -73,16 +73,12 @@ def _weights(needs: Needs, tables: Sequence[Table]) -> list[Array]:
     return weights
 
 
-def _chances(needs: Needs, tables: Sequence[Table], findings: Findings) -> list[Array]:
-    scopes = [
-        [(parent,) for parent in it.nodes[1:]] if isinstance(it, NoisyMax) else [it.nodes[1:]]
-        for it in tables
-    ]
-    flat = [scope for its in scopes for scope in its]
-    joint_of = dict(zip(flat, joints_with_stand_ins(needs.network, flat, findings)))
-    return [
-        np.array([*(joint_of[parent,][state] for parent, state in it.causes), 1.0])
-        if isinstance(it, NoisyMax)
-        else joint_of[it.nodes[1:]].ravel()
-        for it in tables
-    ]
+def _chances(needs: Needs, tables: Sequence[AnyTable], findings: Findings) -> list[Array]:
+    pieces = [table.factors().pieces for table in tables]
+    scopes = [piece.table.nodes[1:] for its in pieces for piece in its]
+    joints = iter(joints_with_stand_ins(needs.network, scopes, findings))
+    chances = [np.empty(table.height) for table in tables]
+    for own, its in zip(chances, pieces):
+        for piece in its:
+            own[piece.rows] = next(joints).ravel()[piece.own]
+    return chances

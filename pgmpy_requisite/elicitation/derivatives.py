@@ -15,7 +15,8 @@ from ..adapter.signatures import (
     VirtualEvidence,
 )
 from ..ball import Node
-from ..network import Array, Network, NoisyMax, State, Table
+from ..network import Array, Network, State, Table
+from ..network.any_table import Piece
 from ..network.evidence import read_findings, require_unobserved, require_values
 from ..solving import Solver, checked_limit
 from ..solving.gradients import gradients
@@ -91,9 +92,9 @@ def sensitivity(
     probability, found, known = gradients(solver, variable, position, findings)
 
     parts = [
-        _part(network.table(node), table, *(_covaried(table, it, known) for it in both))
+        _part(node, piece, *(_covaried(piece.table, it, known) for it in both))
         for node in network.in_order(found)
-        for table, *both in found[node]
+        for piece, *both in found[node]
     ]
     derivatives = _flat([part.derivatives for part in parts])
     order = np.argsort(-np.abs(derivatives), kind="stable")
@@ -110,10 +111,10 @@ def sensitivity(
 
 
 class _Part(NamedTuple):
-    """Rows of the result, for these positions of the states of each of the node's parents."""
+    """Rows of the result, with a column in each array for each of a piece's own rows."""
 
     node: Node
-    given: Mapping[Node, Sequence[int]]
+    piece: Piece
     values: Array
     derivatives: Array
     of_evidence: Array
@@ -141,17 +142,12 @@ def answer_at(entry: Any, probability: float, value: float) -> float | None:
     return float(min(1.0, max(0.0, probability + change)))
 
 
-def _part(whole: Table, table: Table, derivatives: Array, of_evidence: Array) -> _Part:
-    """Return the rows for a node's table, or for the draw of one of its causes."""
+def _part(node: Node, piece: Piece, derivatives: Array, of_evidence: Array) -> _Part:
+    """Return the rows for the parameters of one of a node's pieces."""
+    table = piece.table
     values = table.values if table.blank is None else np.where(table.blank, np.nan, table.values)
-    given: dict[Node, Sequence[int]] = dict(zip(table.nodes[1:], map(range, table.shape[1:])))
-    if isinstance(whole, NoisyMax) and table is not whole and given:
-        acting = [state for parent, state in whole.causes if parent in given]
-        given = dict.fromkeys(given, acting)
-        values, derivatives, of_evidence = (
-            it[:, acting] for it in (values, derivatives, of_evidence)
-        )
-    return _Part(whole.nodes[0], given, values, derivatives, of_evidence)
+    own = (it.reshape(table.size, -1)[:, piece.own] for it in (values, derivatives, of_evidence))
+    return _Part(node, piece, *own)
 
 
 def _covaried(table: Table, gradient: Array, known: Mapping[Node, Any]) -> Array:
@@ -189,19 +185,20 @@ def _sum_of_others(columns: Array) -> Array:
 
 def _flat(tables: Sequence[Array]) -> Array:
     """Return the entries of some CPDs, row by row."""
-    return np.concatenate([np.empty(0), *(np.moveaxis(t, 0, -1).ravel() for t in tables)])
+    return np.concatenate([np.empty(0), *(table.T.ravel() for table in tables)])
 
 
 def _labels(network: Network, parts: Sequence[_Part]) -> dict[str, Any]:
     """Return the node, the state and the parents' states of each entry, in the order of `_flat`."""
     states = [objects(())]
     given: list[dict[Node, State]] = []
-    for node, positions, values, _, of_evidence in parts:
-        own, *others = network.states_of([node, *positions])
+    for node, piece, values, _, of_evidence in parts:
+        parents = piece.table.nodes[1:]
+        own, *others = network.states_of([node, *parents])
         states.append(np.tile(objects(own), values.size // len(own)))
-        pairs = [[(p, its[at]) for at in positions[p]] for p, its in zip(positions, others)]
-        rows, own = [*map(_Given, product(*pairs))], [*own]
-        for row, slopes in zip(rows, of_evidence.reshape(len(own), -1).T):
+        pairs = [[(parent, state) for state in its] for parent, its in zip(parents, others)]
+        rows, own = objects(map(_Given, product(*pairs)))[piece.own].tolist(), [*own]
+        for row, slopes in zip(rows, of_evidence.T):
             row.of_evidence, row.states = slopes, own
         given += rows
     entries = np.array([part.values.size for part in parts], int)

@@ -5,17 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ..ball import Node
 from ..decisions import Diagram
 from ..errors import RequisiteError
-from ..network import Mask, Network, Table
+from ..network import AnyTable, Mask, Network
 from ..network.blanks import allowed_by
 from ..network.evidence import Findings, intervene, read_findings, require_unobserved
+from ..network.needed_rows import Pattern, own_rows
 from ..network.relevance import ball_for, deterministic_test, requisite_findings
 from ..support.wording import listed, quoted, shortened
-from .needed_rows import Pattern
 from .queries import Query
 
 
@@ -58,18 +56,14 @@ class Needs:
                 self.patterns[node] = {pattern}
                 self._whole.add(node)
 
-    def rows(self, table: Table) -> Mask:
+    def rows(self, table: AnyTable) -> Mask:
         """Return which of a table's own rows are needed."""
         node = table.nodes[0]
-        needed = np.zeros(table.height, bool)
-        for pattern in self.patterns.get(node, ()):
-            pairs = zip(self.network.parents[node], pattern)
-            needed |= table.agreeing({parent: some for parent, some in pairs if some})
-        return needed
+        return own_rows(table, self.network.parents[node], self.patterns.get(node, ()))
 
-    def blank_rows(self, table: Table) -> Mask:
+    def blank_rows(self, table: AnyTable) -> Mask:
         """Return which of those are blank."""
-        blank: Mask = self.rows(table) & np.isnan(table.rows()[:, 0])
+        blank: Mask = self.rows(table) & table.blank_mask()
         return blank
 
 

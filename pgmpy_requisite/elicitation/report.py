@@ -15,16 +15,15 @@ from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, has_table, network_in, snapshot, table_in, values_in
 from ..errors import RequisiteError
-from ..network import NoisyMax
+from ..formats.workbook import NeededTables, blank_book, write_workbook
 from ..network.graph_order import ancestors_first
+from ..network.needed_rows import count_rows
 from ..support.display import Displayed
 from ..support.labels import index_of, objects
 from ..support.text_files import FilePath
 from ..support.wording import counted, quoted, shortened
-from .asking import Question, questions
-from .needed_rows import count_rows
-from .needs import Needs
-from .workbook import blank_book, write_workbook
+from .asking import BlankRow, blank_rows_of
+from .needs import Needs, in_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -155,7 +154,7 @@ class Audit(Displayed):
         """
         import pandas as pd
 
-        found = self._questions
+        found = self._blank_rows
         return pd.DataFrame(
             {
                 "node": pd.Series(objects(each.node for each in found), dtype=object),
@@ -180,8 +179,8 @@ class Audit(Displayed):
         return dict(sorted(savings.items(), key=lambda pair: -pair[1]))
 
     @cached_property
-    def _questions(self) -> list[Question]:
-        return questions(self._model, self._needs, self.missing)
+    def _blank_rows(self) -> list[BlankRow]:
+        return blank_rows_of(self._model, self._needs, self.missing)
 
     def to_excel(self, path: FilePath, overwrite: bool = False, *, update: bool = False) -> None:
         """Write a workbook in which an expert can fill in the needed tables.
@@ -215,8 +214,18 @@ class Audit(Displayed):
         """
         if overwrite and update:
             raise RequisiteError("A workbook is either overwritten or updated, not both.")
-        book = blank_book(self._model, self._needs, self._deterministic)
-        write_workbook(book, self._questions, path, overwrite, update)
+        needs = self._needs
+        needed = NeededTables(
+            self._model,
+            {node: needs.patterns[node] for node in needs.tables},
+            {*filter(needs.is_deterministic, needs.tables)},
+            self._deterministic,
+            [(name, in_words(needs, name)) for name in needs.questions],
+        )
+        book = blank_book(needed)
+        write_workbook(
+            book, [(it.node, it.row) for it in self._blank_rows], path, overwrite, update
+        )
 
     def _summary(self) -> str:
         text = (
@@ -245,9 +254,9 @@ def record_of(audit: Audit) -> AuditRecord:
     return AuditRecord(audit._entries, audit._needs, values_in(audit._model), audit._summary())
 
 
-def questions_of(audit: Audit) -> list[Question]:
+def ranked_rows_of(audit: Audit) -> list[BlankRow]:
     """Return `Audit.rows` without pandas."""
-    return audit._questions
+    return audit._blank_rows
 
 
 def advice_on_causes(audit: Audit) -> str:
@@ -263,7 +272,7 @@ def _parameters(needs: Needs, node: Node, is_value: bool) -> tuple[int | None, i
         return None, None
     sizes = [*map(len, states)]
     in_a_row = 1 if is_value else sizes.pop() - 1
-    if network.is_sound(node) and isinstance(table := network.table(node), NoisyMax):
+    if network.is_sound(node) and not (table := network.table(node)).is_expanded:
         return in_a_row * table.height, in_a_row * int(needs.rows(table).sum())
     rows = count_rows(needs.patterns.get(node, set()), sizes)
     return in_a_row * prod(sizes), None if rows is None else in_a_row * rows

@@ -1,1 +1,1 @@
-"""Model files."""
+"""Model files, workbooks and files of cases."""

@@ -19,6 +19,7 @@ from ..network import (
     ROUNDING_IN_FILES,
     ROUNDING_IN_FLOATS,
     ROUNDING_THAT_SHOWS,
+    AnyTable,
     Array,
     Mask,
     Network,
@@ -27,7 +28,6 @@ from ..network import (
 )
 from ..network.graph_order import children_from, parents_first
 from ..network.intervals import Range, with_ranges
-from ..network.noisy_max import Cause, noisy_max
 from ..network.table import stand_in
 from ..support.wording import listed, quoted
 from .remarks import Remarks
@@ -54,12 +54,14 @@ class ModelBuilder:
         Whether rows are rescaled however far they are from 1.
     keeps_rows
         Whether a table with rows left out keeps the others, instead of being absent.
+    compact
+        The tables that the file holds by their parameters.
     """
 
     def __init__(self, remarks: Remarks, normalize: bool = False, keeps_rows: bool = False) -> None:
         self.remarks, self.normalize, self.keeps_rows = remarks, normalize, keeps_rows
         self.blank: dict[Node, Mask] = {}
-        self.causes: dict[Node, tuple[Mapping[Cause, Array], Array]] = {}
+        self.compact: dict[Node, AnyTable] = {}
         self.name = ""
         self.roles: dict[Node, Role] = {}
         self.states: dict[Node, list[str]] = {}
@@ -93,7 +95,7 @@ class ModelBuilder:
             self.descriptions[node] = title
 
     def add_parents(
-        self, node: Node, parents: Sequence[Node], is_noisy: bool = False
+        self, node: Node, parents: Sequence[Node], is_compact: bool = False
     ) -> tuple[int, int]:
         """Declare a node's parents, and return the height and the width of the table to read."""
         for each in (node, *parents):
@@ -107,7 +109,7 @@ class ModelBuilder:
         if values := [each for each in parents if self.roles[each] == "value"]:
             raise FileFormatError(f"The value node {listed(values)} has a child, {quoted(node)}.")
         self.parents[node] = tuple(parents)
-        if self.roles[node] == "decision" or is_noisy:
+        if self.roles[node] == "decision" or is_compact:
             return 0, 0
         width = len(self.states[node]) if node in self.states else 1
         height = prod(len(self.states[each]) for each in parents[: MOST_PARENTS + 1])
@@ -218,16 +220,14 @@ class ModelBuilder:
             blank = remarked.among(rows) | (False if blank is None else blank)
         return rows if blank is None else np.where(blank[:, np.newaxis], np.nan, rows)
 
-    def _table_of(self, node: Node, names: tuple[Node, ...], shape: list[int]) -> Table | None:
-        table, causes = None, self.remarks.causes(node)
+    def _table_of(self, node: Node, names: tuple[Node, ...], shape: list[int]) -> AnyTable | None:
+        table = self.compact[node].renamed(names) if node in self.compact else None
         if node in self.rows:
             remarked = self.remarks.blanks(node)
             is_function = remarked is not None and 0 in remarked.stand_in
             table = Table.from_rows(names, self._rows_of(node), shape[1:], is_function)
-        elif node in self.causes:
-            sizes = dict(zip(self.parents[node], shape[1:]))
-            table = noisy_max(node, sizes, *self.causes[node], shape[0] - 1).renamed(names)
-        return causes.table(names, shape, table) if causes else table
+        parameters = self.remarks.parameters(node)
+        return parameters.table(names, shape, table) if parameters else table
 
 
 class BadRowError(Exception):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count, filterfalse
 from math import prod
 from typing import Any, NamedTuple
@@ -14,14 +14,14 @@ from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, blank_rows_in, network_in, rows_of, table_in
 from ..errors import FileFormatError, InvalidModelError
-from ..network import MOST_ENTRIES, MOST_PARENTS, ROUNDING_IN_FILES, Array, Network, NoisyMax, Table
+from ..network import MOST_ENTRIES, MOST_PARENTS, ROUNDING_IN_FILES, AnyTable, Array, Network
 from ..network.graph_order import ancestors_first, parents_first
 from ..network.table import stand_in
 from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened, visible
 from .assembly import LEAST_LEFT_OUT, Role
 from .remarks import remark_of, remarks_on
-from .table_remarks import Blanks, Causes
+from .table_remarks import Blanks, remark_on
 
 NO_CONTROLS = r"\x00-\x1f\ud800-\udfff"
 
@@ -35,7 +35,7 @@ class Variable(NamedTuple):
     parents: list[str]
     rows: Array | None
     description: str
-    causes: NoisyMax | None
+    table: AnyTable | None
 
     def lines(self) -> Iterator[str]:
         """Yield each row with every digit of its numbers."""
@@ -134,10 +134,10 @@ def _ids_for(names: Sequence[str], pattern: str) -> dict[str, str]:
     return ids
 
 
-def contents_of(model: Model, has_noisy_max: bool = False) -> Contents:
+def contents_of(model: Model, kinds: Collection[str] = ()) -> Contents:
     """Return a model's contents, once its arcs, states and tables have been checked.
 
-    `has_noisy_max` tells whether the format holds such a node by its causes.
+    `kinds` names the kinds of table that the format holds by their parameters.
     """
     network = network_in(model)
     parents_first(network.parents)
@@ -154,13 +154,12 @@ def contents_of(model: Model, has_noisy_max: bool = False) -> Contents:
         )
     tables = {node: table_in(model, node) for node in roles}
     too_large = _too_large(network, tables, [n for n in roles if roles[n] != "decision"])
-    variables, blanks, causes = {}, {}, {}
+    variables, blanks, compact = {}, {}, defaultdict[str, Any](dict)
     for name, (node, role) in zip(texts_of([*roles]), roles.items()):
         table, rows = tables[node], None
-        noisy = table if isinstance(table, NoisyMax) else None
-        if noisy:
-            causes[name] = Causes.of(noisy)._asdict()
-            rows = None if node in too_large else noisy.expanded().values.reshape(noisy.size, -1).T
+        if table and not table.is_expanded:
+            compact[table.kind][name] = remark_on(table)
+            rows = None if node in too_large else table.expanded().values.reshape(table.size, -1).T
         elif table:
             rows = rows_of(model, table)
             if table.has_blanks:
@@ -175,23 +174,23 @@ def contents_of(model: Model, has_noisy_max: bool = False) -> Contents:
             [*map(str, table.nodes[1:] if table else network.parents[node])],
             rows,
             network.descriptions.get(node, ""),
-            noisy,
+            table,
         )
-    _warn_of_changes(model, [node for node in too_large if tables[node] and not has_noisy_max])
-    more = {"blank": blanks, "noisy_max": causes, "too_large": [*map(str, too_large)]}
+    _warn_of_changes(model, [n for n in too_large if (it := tables[n]) and it.kind not in kinds])
+    more = {"blank": blanks, **compact, "too_large": [*map(str, too_large)]}
     remarked = {**remarks_on(model), **{key: its for key, its in more.items() if its}}
     return Contents(network.name, variables, remarked, {name: name for name in variables})
 
 
 def _too_large(
-    network: Network, tables: Mapping[Node, Table | None], nodes: Sequence[Node]
+    network: Network, tables: Mapping[Node, AnyTable | None], nodes: Sequence[Node]
 ) -> dict[Node, None]:
     """Return the nodes whose expanded or absent table would take a file past its limits."""
     entries = {
         node: prod(len(its or "1") for its in network.states_of([node, *network.parents[node]]))
         for node in nodes
     }
-    can_go = [node for node in nodes if type(tables[node]) is not Table]
+    can_go = [node for node in nodes if not (it := tables[node]) or not it.is_expanded]
     total, found = sum(entries.values()), dict[Node, None]()
     for node in sorted(can_go, key=entries.__getitem__, reverse=True):
         is_over = total > MOST_ENTRIES and entries[node] > LEAST_LEFT_OUT

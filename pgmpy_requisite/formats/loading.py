@@ -12,7 +12,6 @@ from ..adapter.signatures import (
 from ..ball import Node
 from ..decisions import InfluenceDiagram
 from ..decisions.models import Model, blank_rows_in, outer, without_tables
-from ..elicitation.workbook import model_in_workbook
 from ..errors import FileFormatError
 from ..support.sheets import is_workbook
 from ..support.text_files import FilePath, about_file, decoded, read_bytes
@@ -27,6 +26,7 @@ from .hugin import parse_net
 from .netica import parse_dne
 from .remarks import Remarks
 from .uai import parse_uai
+from .workbook import model_in_workbook
 from .xdsl import read_xdsl
 from .xml_tree import declared_encoding, parse_xml
 from .xmlbif import read_xmlbif

@@ -16,9 +16,10 @@ from ..decisions import Diagram
 from ..decisions.models import Model, network_in
 from ..errors import FileFormatError
 from ..network.intervals import stored_ranges, with_stored_ranges
+from ..network.kinds import KINDS
 from ..support.json_names import from_json, to_json
 from ..support.wording import quoted
-from .table_remarks import Blanks, Causes
+from .table_remarks import Blanks, Parameters
 
 VERSIONS = (1, 2, 3)
 _SINCE = {"ids": 2, "state_ids": 2, "blank": 3, "noisy_max": 3, "too_large": 3, "ranges": 3}
@@ -84,7 +85,11 @@ class Remarks:
             self._ids = _texts_in(content.pop("ids", {}))
             self._state_ids = {n: _texts_in(its) for n, its in content.pop("state_ids", {}).items()}
             self._blanks = {n: Blanks.read(it) for n, it in content.pop("blank", {}).items()}
-            self._causes = {n: Causes.read(it) for n, it in content.pop("noisy_max", {}).items()}
+            self._parameters = {
+                node: Parameters(kind, stored)
+                for kind in KINDS
+                for node, stored in content.pop(kind, {}).items()
+            }
             self._ranges = dict(content.pop("ranges", {}))
             for ranges in self._ranges.values():
                 with_stored_ranges((), ranges)
@@ -115,9 +120,9 @@ class Remarks:
         """Return which rows of a node's table are blank, if any are."""
         return self._blanks.get(self._text(node))
 
-    def causes(self, node: Node) -> Causes | None:
-        """Return a node's causes, if it is noisy-MAX."""
-        return self._causes.get(self._text(node))
+    def parameters(self, node: Node) -> Parameters | None:
+        """Return those of a node whose table is not a plain one."""
+        return self._parameters.get(self._text(node))
 
     def is_too_large(self, node: Node) -> bool:
         """Return whether a node's table was left out because a file could not hold it."""

@@ -22,7 +22,7 @@ from .contents import contents_of
 from .hugin import net_lines
 from .loading import extension_of
 from .netica import dne_lines
-from .xdsl import xdsl_lines
+from .xdsl import XDSL_KINDS, xdsl_lines
 from .xmlbif import xmlbif_lines
 
 _WRITERS = {
@@ -80,7 +80,7 @@ def save(model: Model, path: FilePath) -> None:
     if extension == ".csv":
         lines = arc_lines(model)
     elif extension in _WRITERS:
-        lines = _WRITERS[extension](contents_of(model, has_noisy_max=extension == ".xdsl"))
+        lines = _WRITERS[extension](contents_of(model, XDSL_KINDS if extension == ".xdsl" else ()))
     else:
         raise FileFormatError(
             f"{name}: The extension names the format: .bif, .xmlbif, .net, .xdsl or .dne, or .csv "

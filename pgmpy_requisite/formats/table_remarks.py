@@ -1,17 +1,17 @@
-"""What version 3 of our comment says of tables: their blank rows, and a noisy-MAX node's causes.
+"""What version 3 of our comment says of tables: their blank rows, and the parameters of a kind.
 
 The file's own numbers come first. So a row that has been filled in by hand is no longer blank, and
-a table that has been edited is no longer noisy-MAX.
+a table that has been edited is a plain one.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..ball import Node
-from ..network import ROUNDING_IN_FILES, ROUNDING_THAT_SHOWS, Array, Mask, NoisyMax, Table
-from ..network.noisy_max import noisy_max
+from ..network import ROUNDING_IN_FILES, ROUNDING_THAT_SHOWS, AnyTable, Array, Mask, Table
+from ..network.kinds import KINDS
 from ..network.table import can_be_built
 
 
@@ -44,46 +44,35 @@ class Blanks(NamedTuple):
         return blank
 
 
-class Causes(NamedTuple):
-    """A noisy-MAX node. A cause is a parent's text and a state's position; a blank row is None."""
+def remark_on(table: AnyTable) -> dict[str, Any]:
+    """Return a table's stored form. A parent is known by its text, and a blank row is None."""
+    rows = [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
+    return {**table.stored(str), "rows": rows}
 
-    absent: int
-    causes: list[tuple[str, int]]
-    rows: list[list[float] | None]
 
-    @classmethod
-    def of(cls, table: NoisyMax) -> "Causes":
-        """Return the remark for a table."""
-        rows = [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
-        return cls(table.absent, [(str(parent), at) for parent, at in table.causes], rows)
+class Parameters:
+    """What `remark_on` gave for a kind of table. Damage raises what ``from_stored`` does."""
 
-    @classmethod
-    def read(cls, stored: Any) -> "Causes":
-        """Return what JSON holds, or raise ``ValueError``."""
-        causes = [(str(parent), int(at)) for parent, at in stored["causes"]]
-        rows = [None if row is None else [*map(float, row)] for row in stored["rows"]]
-        given = [row for row in rows if row is not None]
-        are_sound = all(min(row) >= 0 and abs(sum(row) - 1) <= ROUNDING_IN_FILES for row in given)
-        if len(rows) != len(causes) + 1 or not are_sound:
+    def __init__(self, kind: str, stored: Any) -> None:
+        self.kind, self.stored = KINDS[kind], stored
+        self.rows = [None if row is None else [*map(float, row)] for row in stored["rows"]]
+        given = (row for row in self.rows if row is not None)
+        if not all(min(row) >= 0 and abs(sum(row) - 1) <= ROUNDING_IN_FILES for row in given):
             raise ValueError
-        return cls(int(stored["absent"]), causes, rows)
+        # No table fits a node without states, so this only looks for damage.
+        self.kind.from_stored(stored, str, {None: 0}, np.empty((len(self.rows), 0)))
 
-    def table(self, nodes: Sequence[Node], shape: Sequence[int], own: Table | None) -> Table | None:
+    def table(
+        self, nodes: Sequence[Node], shape: Sequence[int], own: AnyTable | None
+    ) -> AnyTable | None:
         """Return the node's table, given the one that the file has for it."""
-        size, sizes = shape[0], dict(zip(nodes[1:], shape[1:]))
-        by_text: Mapping[str, Node] = {str(parent): parent for parent in sizes}
-        if (
-            self.absent not in (0, size - 1)
-            or any(row is not None and len(row) != size for row in self.rows)
-            or not all(p in by_text and 0 <= at < sizes[by_text[p]] for p, at in self.causes)
-        ):
+        if any(row is not None and len(row) != shape[0] for row in self.rows):
             return own
-        *rows, leak = (np.full(size, np.nan) if it is None else np.array(it) for it in self.rows)
-        by_cause = {(by_text[parent], at): row for (parent, at), row in zip(self.causes, rows)}
-        found = noisy_max(nodes[0], sizes, by_cause, leak, self.absent)
-        if own is None or isinstance(own, NoisyMax) or not can_be_built(shape):
+        rows = np.array([row or [np.nan] * shape[0] for row in self.rows])
+        found = self.kind.from_stored(self.stored, str, dict(zip(nodes, shape)), rows)
+        if not (found and own and own.is_expanded and can_be_built(shape)):
             return own or found
-        whole = found.expanded()
-        same = (abs(whole.values - own.values) <= ROUNDING_THAT_SHOWS).all(axis=0)
+        whole, values = found.expanded(), own.expanded().values
+        same = (abs(whole.values - values) <= ROUNDING_THAT_SHOWS).all(axis=0)
         blank = None if whole.blank is None else whole.blank & same
-        return found if same.all() else Table(own.nodes, own.values, blank)
+        return found if same.all() else Table(own.nodes, values, blank)

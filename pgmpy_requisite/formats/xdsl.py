@@ -8,9 +8,9 @@ from math import isfinite
 import numpy as np
 
 from ..errors import FileFormatError
-from ..network import Array, NoisyMax
+from ..network import AnyTable, Array
 from ..network.graph_order import parents_first
-from ..network.noisy_max import Cause
+from ..network.noisy_max import Cause, NoisyMax, noisy_max
 from ..support.wording import listed, quoted
 from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
 from .contents import Contents, one_line
@@ -72,7 +72,7 @@ def _read_table(element: Element, builder: ModelBuilder) -> None:
     is_noisy = element.tag == "noisymax" and bool(element.text_of("parameters"))
     height, width = builder.add_parents(node, parents, is_noisy)
     if is_noisy:
-        builder.causes[node] = _causes(element, builder)
+        builder.compact[node] = _noisy_max(element, builder)
     elif (
         height
         and element.tag == "deterministic"
@@ -94,8 +94,8 @@ def _function(node: str, results: list[str], states: list[str], height: int) -> 
     return rows
 
 
-def _causes(element: Element, builder: ModelBuilder) -> tuple[dict[Cause, Array], Array]:
-    """Return the row of each state that acts, and the leak's. The node's last state is absent."""
+def _noisy_max(element: Element, builder: ModelBuilder) -> AnyTable:
+    """Return the table of a ``noisymax``, whose last state is the absent one."""
     node = _id(element)
     sizes, width = (
         [len(builder.states[p]) for p in builder.parents[node]],
@@ -124,7 +124,7 @@ def _causes(element: Element, builder: ModelBuilder) -> tuple[dict[Cause, Array]
         acting = (state for state, at in row_of.items() if draws[at, :-1].any())
         rows.update(((parent, int(state)), draws[row_of[state]]) for state in acting)
         start += size
-    return rows, draws[-1]
+    return noisy_max(node, dict(zip(builder.parents[node], sizes)), rows, draws[-1], width - 1)
 
 
 def _weigh_values(sums: list[Element], builder: ModelBuilder) -> None:
@@ -163,16 +163,21 @@ def _terms(element: Element) -> dict[object, float]:
     return dict(zip(parents, weights))
 
 
-def _cause_lines(table: NoisyMax) -> Iterator[str]:
+def _cause_lines(table: AnyTable) -> Iterator[str]:
     """Yield a ``noisymax``, if GeNIe can hold it: it has the absent state of each node last."""
-    leak, *effects = table.effects
+    pieces = {piece.table.nodes[1:]: piece.table for piece in table.factors().pieces}
+    leak, effects = pieces[()], [pieces[parent,] for parent in table.nodes[1:]]
     orders = [(~effect.values[:-1].any(axis=0)).argsort(kind="stable") for effect in effects]
     rows = [row for it, order in zip(effects, orders) for row in it.values.T[order].tolist()]
     are_inert = (not it.values[:-1, order[-1]].any() for it, order in zip(effects, orders))
-    if table.absent == table.size - 1 and not table.has_blanks and all(are_inert):
+    if table.stored(str)["absent"] == table.size - 1 and not table.has_blanks and all(are_inert):
         numbers = chain(*rows, leak.values.tolist())
         yield f"      <strengths>{' '.join(map(str, chain(*orders)))}</strengths>"
         yield f"      <parameters>{' '.join(map(repr, numbers))}</parameters>"
+
+
+# The kinds of table that GeNIe has: the tag, and what yields its lines.
+XDSL_KINDS = {NoisyMax.kind: ("noisymax", _cause_lines)}
 
 
 def xdsl_lines(contents: Contents) -> Iterator[str]:
@@ -183,14 +188,16 @@ def xdsl_lines(contents: Contents) -> Iterator[str]:
     yield f'<smile version="1.0" id="{name}" numsamples="10000">\n  <nodes>'
     for variable in contents.parents_first():
         node = variable.name
-        causes = [*_cause_lines(variable.causes)] if variable.causes else []
-        tag = "noisymax" if causes else _XDSL_TAGS[variable.role]
+        tag, parameters = _XDSL_TAGS[variable.role], []
+        if variable.table and (own := XDSL_KINDS.get(variable.table.kind)):
+            parameters = [*own[1](variable.table)]
+            tag = own[0] if parameters else tag
         yield f'    <{tag} id="{node}">'
         yield from (f'      <state id="{state}" />' for state in variable.states)
         if variable.parents:
             yield f"      <parents>{' '.join(variable.parents)}</parents>"
-        yield from causes
-        if variable.rows is not None and not causes:
+        yield from parameters
+        if variable.rows is not None and not parameters:
             table = "probabilities" if variable.role == "chance" else "utilities"
             yield f"      <{table}>{' '.join(variable.lines())}</{table}>"
         yield f"    </{tag}>"

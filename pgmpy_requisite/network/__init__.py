@@ -1,18 +1,13 @@
 """Nodes, states, tables and evidence, and the ball rolled for a query. It is free of pgmpy."""
 
+from .any_table import ROUNDING_THAT_SHOWS, Allowed, AnyTable, Array, Mask, State
 from .network import Network, Sources
-from .noisy_max import NoisyMax
 from .table import (
     MOST_ENTRIES,
     MOST_PARENTS,
     ROUNDING_IN_FILES,
     ROUNDING_IN_FLOATS,
-    ROUNDING_THAT_SHOWS,
     ROW_TOLERANCE,
-    Allowed,
-    Array,
-    Mask,
-    State,
     Table,
     bad_row,
     checked_states,
@@ -27,10 +22,10 @@ __all__ = [
     "ROUNDING_THAT_SHOWS",
     "ROW_TOLERANCE",
     "Allowed",
+    "AnyTable",
     "Array",
     "Mask",
     "Network",
-    "NoisyMax",
     "Sources",
     "State",
     "Table",

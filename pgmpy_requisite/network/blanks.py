@@ -10,10 +10,9 @@ import numpy as np
 from ..ball import Node
 from ..errors import MissingCPDError
 from ..support.wording import assignments, counted, listed, quoted, shortened
+from .any_table import Allowed, AnyTable, State
 from .evidence import Findings
 from .network import Network
-from .noisy_max import NoisyMax
-from .table import Allowed, State, Table
 
 ROWS_NAMED, TABLES_NAMED = 4, 10
 
@@ -34,16 +33,17 @@ def given_states(network: Network, given: Mapping[Node, int]) -> dict[Node, Stat
     return {n: its[at] for (n, at), its in zip(given.items(), network.states_of(given))}
 
 
-def blank_rows_in_words(network: Network, table: Table, rows: Sequence[int]) -> str:
+def blank_rows_in_words(network: Network, table: AnyTable, rows: Sequence[int]) -> str:
     """Return ``'Flu' where 'Age'='child'; 'Age'='adult'``."""
-    alone = "its leak" if isinstance(table, NoisyMax) else "its only row"
     cases = [given_states(network, table.given(row)) for row in rows[:ROWS_NAMED]]
-    parts = [f"where {assignments(case)}" if case else alone for case in cases]
+    parts = [f"where {assignments(case)}" if case else table.words.alone for case in cases]
     more = [f"{counted(len(rows) - ROWS_NAMED, 'more row')}"] * (len(rows) > ROWS_NAMED)
     return f"{quoted(table.nodes[0])} ({'; '.join(parts + more)})"
 
 
-def needed_blanks(network: Network, tables: Sequence[Table], allowed: Allowed) -> dict[Node, str]:
+def needed_blanks(
+    network: Network, tables: Sequence[AnyTable], allowed: Allowed
+) -> dict[Node, str]:
     """Return, in words, the blank rows that are needed of each of these requisite tables."""
     rows = [(table, table.blank_rows(allowed)) for table in tables if table.has_blanks]
     return {it.nodes[0]: blank_rows_in_words(network, it, its) for it, its in rows if its}
@@ -59,7 +59,7 @@ def blanks_error(blanks: Mapping[Node, str], absent: Sequence[Node] = ()) -> Mis
     )
 
 
-def given_tables(network: Network, nodes: Collection[Node], findings: Findings) -> list[Table]:
+def given_tables(network: Network, nodes: Collection[Node], findings: Findings) -> list[AnyTable]:
     """Return the tables of requisite nodes, or raise `MissingCPDError` if a needed row is blank."""
     try:
         tables, fault = network.tables(nodes), None

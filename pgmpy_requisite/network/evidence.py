@@ -12,9 +12,9 @@ from ..ball import Node
 from ..errors import ImpossibleEvidenceError, RequisiteError
 from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened
+from .any_table import Array
 from .network import Network
 from .states import EMPTY, StateIndex, is_blank, is_missing
-from .table import Array
 from .weights import read_weights, scaled
 
 # A node and its weights: a sequence in the order of its states, or a mapping from state names.

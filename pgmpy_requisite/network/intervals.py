@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .table import State
+from .any_table import State
 
 NOWHERE, SEVERAL = -1, -2
 _END = r"\s*([+-]?(?:inf|(?:\d{1,400}\.?\d{0,400}|\.\d{1,400})(?:e[+-]?\d{1,3})?))\s*"

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
 from ..support.wording import listed, quoted, suggestion
+from .any_table import AnyTable, State
 from .graph_order import children_from
 from .states import StateIndex
-from .table import State, Table
 
 
 class Sources(NamedTuple):
@@ -57,14 +57,14 @@ class Network:
         parents: Arcs,
         children: Arcs,
         states: Mapping[Node, Sequence[State]] | None = None,
-        tables: Mapping[Node, Table] | None = None,
+        tables: Mapping[Node, AnyTable] | None = None,
     ) -> None:
         self.parents = parents
         self.children = children
         self._states = {} if states is None else states
         self._tables = {} if tables is None else tables
         # These are called for each node of each query, so they are not Python methods.
-        self.table: Callable[[Node], Table] = self._tables.__getitem__
+        self.table: Callable[[Node], AnyTable] = self._tables.__getitem__
         functions = {node for node, table in self._tables.items() if table.is_function}
         self.is_function: Callable[[Node], bool] = functions.__contains__
 
@@ -89,7 +89,7 @@ class Network:
     def part(
         self,
         parents: Arcs,
-        tables: Mapping[Node, Table],
+        tables: Mapping[Node, AnyTable],
         more_states: Mapping[Node, Sequence[State]] | None = None,
     ) -> "Network":
         """Return a network with these arcs and tables, and copies of its nodes' states."""
@@ -145,9 +145,9 @@ class Network:
 
     def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
         """Return the same for a table that has been read, with the array that it was read from."""
-        return Sources(), self.table(node).values
+        return Sources(), self.table(node).expanded().values
 
-    def tables(self, nodes: Collection[Node]) -> list[Table]:
+    def tables(self, nodes: Collection[Node]) -> list[AnyTable]:
         """Return the tables of requisite nodes, or raise the error that says why not."""
         try:
             return [*map(self.table, nodes)]

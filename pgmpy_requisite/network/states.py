@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ..ball import Node
 from ..errors import UnknownStateError
 from ..support.wording import listed, plain_text, quoted
+from .any_table import State
 from .intervals import SEVERAL, Intervals, RangedName
-from .table import State
 
 # A code is the position of a state, or one of these two.
 Codes = NDArray[np.signedinteger[Any]]

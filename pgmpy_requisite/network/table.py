@@ -1,22 +1,30 @@
-"""A node's table of probabilities, and the rules for its states and rows."""
+"""The plain kind of table, and the rules for a table's states and rows."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..ball import Node
 from ..core import survey
 from ..errors import InvalidModelError, TooLargeError
 from ..support.wording import assignments, counted, listed, quoted
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-State: TypeAlias = Hashable
-# The positions of the states that some nodes can be in. Any other node can be in any.
-Allowed: TypeAlias = Mapping[Node, Sequence[int]]
+from .any_table import (
+    Allowed,
+    AnyTable,
+    Array,
+    Factors,
+    Mask,
+    Origins,
+    Piece,
+    State,
+    Words,
+    moved,
+    over_states,
+)
 
 # What pgmpy's check_model allows: an absolute 0.01, plus the relative part of np.allclose.
 ROW_TOLERANCE = 0.01 + 1e-5
@@ -24,51 +32,42 @@ ROW_TOLERANCE = 0.01 + 1e-5
 ROUNDING_IN_FILES = 0.001
 # A row this close to 1 is left as it is, so that numbers written in full come back unchanged.
 ROUNDING_IN_FLOATS = 1e-13
-# More than the rounding of seven digits, or of a float32.
-ROUNDING_THAT_SHOWS = 1e-6
 MOST_PARENTS = 31  # in a file or a workbook; NumPy 1 allows an array 32 axes
 MOST_ENTRIES = 20_000_000  # of a table that we make, or of all those in a file
 
 
-class Table:
-    """P(node | parents). Its rows are numbered with the last parent fastest.
+class Table(AnyTable):
+    """A row for each combination of the parents' states, the last parent fastest.
 
     Attributes
     ----------
-    nodes
-        The node and then its parents, one for each axis of `values`.
     values
-        Each axis is in the order of ``Network.states``. It may be the caller's own array, so it
-        is never written to.
+        It has an axis for each of `nodes`, in the order of ``Network.states``. It may be the
+        caller's own array, so it is never written to.
     blank
         Which rows nobody has given, with an axis for each parent; None if there is no such row.
         In `values` they hold a stand-in.
-    shape, size
-        The number of states of each of `nodes`, and of the first.
-    is_function
-        Whether every entry is 0 or 1.
-    row_error
-        How far from 1 a row's sum is, at most. It is infinite if an entry is no probability.
     """
 
-    __slots__ = (
-        *("blank", "has_blanks", "is_function", "nodes"),
-        *("row_error", "shape", "size", "values"),
-    )
+    __slots__ = ("blank", "values")
+    kind, words, is_expanded = "table", Words("a plain table"), True
 
     def __init__(self, nodes: tuple[Node, ...], values: Array, blank: Mask | None = None) -> None:
-        self.nodes = nodes
-        self.values = values
-        self.shape: tuple[int, ...] = values.shape
-        self.size = len(values)
-        self.row_error, self.is_function = survey(values)
+        self._hold(nodes, values, blank, *survey(values))
+
+    def _hold(
+        self, nodes: tuple[Node, ...], values: Array, blank: Any, error: float, is_function: bool
+    ) -> Table:
+        self.nodes, self.values, self.shape, self.size = nodes, values, values.shape, len(values)
+        self.height, self.row_error, self.is_function = values.size // self.size, error, is_function
         self.has_blanks = blank is not None and bool(blank.any())
-        self.blank = np.asarray(blank) if self.has_blanks else None
+        self.blank: Mask | None = np.asarray(blank) if self.has_blanks else None
+        return self
 
     @classmethod
     def from_rows(
         cls, nodes: tuple[Node, ...], rows: Array, sizes: Sequence[int], is_function: bool = False
-    ) -> "Table":
+    ) -> Table:
         """Return the table with these rows, of which those that hold NaN are blank.
 
         Their stand-in is uniform; or if the table is to stay a function, the first state.
@@ -80,76 +79,100 @@ class Table:
         values = np.ascontiguousarray(rows.T).reshape(-1, *sizes)
         return cls(nodes, values, blank.reshape(sizes) if len(values) > 1 else None)
 
-    @property
-    def is_loose(self) -> bool:
-        """Whether a row is so far from 1 that summing the node out would show in an answer."""
-        return self.row_error > ROUNDING_THAT_SHOWS
+    def factors(self, state: int | None = None, rank: Callable[[Any], int] = id) -> Factors:
+        return Factors([Piece(self)])
 
-    @property
-    def height(self) -> int:
-        """The number of `rows`."""
-        return prod(self.shape[1:])
+    def expanded(self) -> Table:
+        return self
+
+    def draw(self, drawn: Mapping[Node, Any], count: int, generator: np.random.Generator) -> Any:
+        sums = self.values.reshape(self.size, -1).cumsum(axis=0)
+        sums /= sums[-1]
+        rows, states = np.zeros(count, np.intp), np.zeros(count, np.int32)
+        for parent, size in zip(self.nodes[1:], self.shape[1:]):
+            rows = rows * size + drawn[parent]
+        uniforms = generator.random(count)
+        # A binary search for the first sum above each number, which no state without weight can be.
+        for step in 1 << np.arange((self.size - 1).bit_length(), dtype=np.int32)[::-1]:
+            states += step * (sums[np.minimum(states + step, self.size) - 1, rows] <= uniforms)
+        return states
 
     def rows(self) -> Array:
-        """Return a new array with the numbers that make the table, and NaN in its blank rows."""
         rows: Array = self.values.reshape(self.size, -1).T.copy()
         if self.blank is not None:
             rows[self.blank.ravel()] = np.nan
         return rows
 
-    def with_rows(self, rows: Array) -> "Table":
-        """Return a table of the same kind with other `rows`."""
-        return Table.from_rows(self.nodes, rows, self.shape[1:], self.is_function & self.has_blanks)
+    def with_rows(self, rows: Array) -> Table:
+        return self._like(self.nodes, rows.reshape(*self.shape[1:], -1))
+
+    def with_row(self, allowed: Allowed, row: Array) -> Table:
+        rows = self.rows()
+        rows[self.agreeing(allowed)] = row
+        return self.with_rows(rows)
 
     def given(self, row: int) -> dict[Node, int]:
-        """Return the position of each parent's state in one of `rows`."""
         return dict(zip(self.nodes[1:], map(int, np.unravel_index(row, self.shape[1:]))))
 
     def agreeing(self, allowed: Allowed) -> Mask:
-        """Return which of `rows` have each parent in a state that is allowed."""
         return rows_agreeing([*map(allowed.get, self.nodes[1:])], self.shape[1:])
 
-    def blank_rows(self, allowed: Allowed) -> list[int]:
-        """Return those of them that are blank."""
-        if self.blank is None:
-            return []
-        return [*map(int, np.flatnonzero(self.blank.ravel() & self.agreeing(allowed)))]
+    def blank_mask(self) -> Mask:
+        return np.zeros(self.height, bool) if self.blank is None else self.blank.ravel()
 
-    def expanded(self) -> "Table":
-        """Return the same with a row for each combination of the parents' states."""
-        return self
-
-    def copy(self) -> "Table":
-        """Return the same, sharing no array with the caller's model."""
+    def copy(self) -> Table:
         return Table(self.nodes, self.values.copy(), self.blank)
 
-    def renamed(self, nodes: tuple[Node, ...]) -> "Table":
-        """Return the same numbers for other nodes."""
-        table = object.__new__(Table)  # which spares looking at the numbers again
-        table.nodes, table.values, table.blank = nodes, self.values, self.blank
-        table.shape, table.size, table.has_blanks = self.shape, self.size, self.has_blanks
-        table.row_error, table.is_function = self.row_error, self.is_function
-        return table
+    def renamed(self, nodes: tuple[Node, ...]) -> Table:
+        parts = self.values, self.blank, self.row_error, self.is_function
+        return object.__new__(Table)._hold(nodes, *parts)  # which spares looking at the numbers
 
-    def arranged(self, parents: Sequence[Node]) -> "Table":
-        """Return the same with its parents in this order."""
+    def arranged(self, parents: Sequence[Node]) -> Table:
         order = [self.nodes.index(parent, 1) - 1 for parent in parents]
         values = self.values.transpose([0, *(at + 1 for at in order)]).copy()
         blank = None if self.blank is None else self.blank.transpose(order)
         return Table((self.nodes[0], *parents), values, blank)
 
-    def taken(self, parent: Node, positions: Sequence[int]) -> "Table":
-        """Return the table for these of a parent's states."""
-        axis = self.nodes.index(parent, 1)
-        blank = None if self.blank is None else self.blank.take(positions, axis - 1)
-        return Table(self.nodes, self.values.take(positions, axis), blank)
+    def reordered(self, node: Node, origins: Sequence[int]) -> Table:
+        axis, blank = self.nodes.index(node), self.blank
+        blank = blank.take(origins, axis - 1) if axis and blank is not None else blank
+        return Table(self.nodes, self.values.take(origins, axis), blank)
 
-    def sliced(self, known: Mapping[Node, int]) -> "Table":
-        """Return the table without the parents whose states are known."""
+    def sliced(self, known: Mapping[Node, int]) -> Table:
         index: Any = (*(known.get(parent, slice(None)) for parent in self.nodes[1:]), ...)
         nodes = (self.nodes[0], *(parent for parent in self.nodes[1:] if parent not in known))
         blank = None if self.blank is None else self.blank[index]
         return Table(nodes, self.values[(slice(None), *index)], blank)
+
+    def with_parent(self, parent: Node, states: Sequence[State]) -> Table:
+        advice = "Make it noisy-MAX first, or clear it with set_table(node, None)."
+        require_buildable(self.nodes[0], (*self.shape, len(states)), advice)
+        copies = self._grid()[..., np.newaxis, :].repeat(len(states), axis=-2)
+        return self._like((*self.nodes, parent), copies)
+
+    def without_parent(self, parent: Node, keep: int | None) -> tuple[Table, int]:
+        """Without a state to keep, the rows stay on which all the parent's states agree."""
+        rows = np.moveaxis(self._grid(), self.nodes.index(parent) - 1, 0)
+        agree = (abs(rows - rows[keep or 0]) <= ROUNDING_IN_FLOATS).all(axis=-1, keepdims=True)
+        is_kept = agree.all(axis=0) | (keep is not None)
+        nodes = tuple(node for node in self.nodes if node != parent)
+        table = self._like(nodes, np.where(is_kept, rows[keep or 0], np.nan))
+        return table, self.given_rows - int((agree & is_kept).sum())
+
+    def with_states(self, node: Node, origins: Origins) -> Table:
+        if not (axis := self.nodes.index(node)):
+            return self.with_rows(over_states(self.rows(), origins))
+        shape = [len(origins) if at == axis else size for at, size in enumerate(self.shape)]
+        require_buildable(self.nodes[0], shape, "Clear it first, with set_table(node, None).")
+        return self._like(self.nodes, moved(self._grid(), origins, axis - 1))
+
+    def _grid(self) -> Array:
+        """Return the rows with an axis for each parent."""
+        return self.rows().reshape(*self.shape[1:], self.size)
+
+    def _like(self, nodes: tuple[Node, ...], grid: Array) -> Table:
+        rows = grid.reshape(-1, grid.shape[-1])
+        return Table.from_rows(nodes, rows, grid.shape[:-1], self.is_function and self.has_blanks)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self.nodes, self.values, self.blank)

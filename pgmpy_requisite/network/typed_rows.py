@@ -7,9 +7,10 @@ import numpy as np
 
 from ..errors import InvalidModelError
 from ..support.wording import listed, quoted
+from .any_table import ROUNDING_THAT_SHOWS, Array
 from .noisy_max import Cause
 from .states import StateIndex, is_missing
-from .table import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array
+from .table import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS
 
 
 def read_row(index: StateIndex, row: Any, where: str = "") -> Array:

@@ -10,8 +10,8 @@ from ..errors import RequisiteError
 from ..support.labels import labelled_axes
 from ..support.warning import warn
 from ..support.wording import listed, quoted
+from .any_table import Array
 from .states import StateIndex
-from .table import Array
 
 # A float keeps all its digits down to about e to this power.
 LEAST_LOG = -690.0

@@ -10,7 +10,7 @@ import numpy as np
 from ..adapter import LinearGaussian
 from ..ball import Node
 from ..core import native
-from ..network import MOST_PARENTS, Array, Table
+from ..network import MOST_PARENTS, AnyTable, Array, Table
 from .absorption import Family, absorb, ranked
 
 
@@ -34,7 +34,7 @@ class Structure:
 class Tables(Structure):
     """The tables of a discrete network. `made` holds those that have changed, with their nodes."""
 
-    given: Mapping[Node, Table]
+    given: Mapping[Node, AnyTable]
     made: dict[Node, tuple[Sequence[Node], Array]] = field(default_factory=dict)
 
     def absorb(self, node: Node, families: Sequence[Family]) -> bool:
@@ -48,7 +48,7 @@ class Tables(Structure):
         return True
 
     def _table(self, node: Node) -> tuple[Sequence[Node], Array]:
-        return self.made.get(node) or (self.given[node].nodes, self.given[node].values)
+        return self.made.get(node) or (self.given[node].nodes, self.given[node].expanded().values)
 
     def _laid_out(self, node: Node, axes: Sequence[Node]) -> Array:
         """Return a node's table with these axes, each of length 1 if the table lacks it."""
@@ -75,8 +75,8 @@ class Tables(Structure):
 
 
 def absorbed_tables(
-    tables: Mapping[Node, Table], hidden: Set[Node], max_entries: int
-) -> dict[Node, Table]:
+    tables: Mapping[Node, AnyTable], hidden: Set[Node], max_entries: int
+) -> dict[Node, AnyTable]:
     """Return the tables that are left. native/absorption.cpp takes the same steps."""
     parents = {node: [*table.nodes[1:]] for node, table in tables.items()}
     if native is None:
@@ -89,7 +89,10 @@ def absorbed_tables(
     # Of a table that no hidden node is in, only the number of states matters.
     is_apart = [hidden.isdisjoint(table.nodes) for table in given]
     left = native.absorbed(
-        [np.empty(it.size) if apart else it.values for it, apart in zip(given, is_apart)],
+        [
+            np.empty(it.size) if apart else it.expanded().values
+            for it, apart in zip(given, is_apart)
+        ],
         [[*map(rank.__getitem__, it.nodes[: apart or None])] for it, apart in zip(given, is_apart)],
         [*map(rank.__getitem__, hidden)],
         min(max_entries, sys.maxsize),

@@ -11,7 +11,7 @@ import numpy as np
 from ..adapter import GaussianView, LinearGaussian
 from ..ball import Node
 from ..errors import RequisiteError
-from ..network import Network, NoisyMax, Table
+from ..network import AnyTable, Network, Table
 from ..network.blanks import allowed_by, given_tables, needed_blanks
 from ..network.evidence import Findings
 from ..network.table import ROW_TOLERANCE
@@ -78,7 +78,7 @@ class Cut:
             sizes = {node: len(self.network.states(node) or "01") for node in self.parents}
             absorb(self.parents, self._hidden, Structure(sizes), self._max_entries)
 
-    def tables(self) -> dict[Node, Table]:
+    def tables(self) -> dict[Node, AnyTable]:
         """Return the tables of a discrete network."""
         known: dict[Node, Any] = {node: self._findings.observed[node] for node in self.sliced}
         tables = {}
@@ -90,18 +90,17 @@ class Cut:
             size = len(self.network.states(node) or ())
             tables[node] = Table((node,), np.full(size, 1 / size))
         if self._max_entries:
-            # Blank rows must stay where they are, and so must causes that make too large a table.
+            # Blank rows stay where they are, and so do parameters that make too large a table.
             held = {
                 node
                 for it in tables.values()
-                if it.has_blanks
-                or (isinstance(it, NoisyMax) and prod(it.shape) > self._max_entries)
+                if it.has_blanks or (not it.is_expanded and prod(it.shape) > self._max_entries)
                 for node in it.nodes
             }
             return self._absorbed_into(tables, self._hidden - held, self._max_entries)
         return tables
 
-    def _given_tables(self) -> list[Table]:
+    def _given_tables(self) -> list[AnyTable]:
         """Return the requisite tables, unless the query is sure to need a blank row."""
         network, findings = self.network, self._findings
         unset = {node for node, at in findings.observed.items() if at is None}
@@ -120,8 +119,8 @@ class Cut:
         return tables + others
 
     def _absorbed_into(
-        self, tables: Mapping[Node, Table], hidden: Set[Node], max_entries: int
-    ) -> dict[Node, Table]:
+        self, tables: Mapping[Node, AnyTable], hidden: Set[Node], max_entries: int
+    ) -> dict[Node, AnyTable]:
         left = absorbed_tables(tables, hidden, max_entries)
         if any(table.row_error > ROW_TOLERANCE for table in left.values()):
             # Rows that were each a little off 1 have added up to more than pgmpy allows.

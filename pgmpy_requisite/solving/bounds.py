@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ..ball import Ball, Node
 from ..core import Goal, Plan
-from ..network import Array, Network, Table
+from ..network import AnyTable, Array, Network, Table
 from ..network.blanks import allowed_by
 from ..network.evidence import Findings
 from ..network.graph_order import with_ancestors
@@ -54,14 +54,14 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
         return network.is_function(node) and not network.table(node).blank_rows(allowed)
 
     ball = ball_for(network, findings, is_function).roll([target])
-    parts = Probabilities(network, _tables(network, ball), findings)
+    parts = Probabilities(network, tables := _tables(network, ball), findings)
     weighed = [node for node in (*findings.observed, *findings.weights) if node in ball.top]
     above = with_ancestors(network.parents, weighed)
     open_ = [
-        (table, node in above)
-        for node, its in parts.tables.items()
-        for table in its
-        if table.blank_rows(allowed)
+        (piece.table, node in above)
+        for node, its in parts.factors.items()
+        for piece in its.pieces
+        if piece.table.blank_rows(allowed)
     ]
     layers = 2 if all(is_above for _, is_above in open_) else 3
     size = len(network.states(target) or ())
@@ -88,12 +88,12 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
         first_order = totals[_AT_0] + sum(each.sum(axis=(1, 2)) for each in slopes)
         rest = np.maximum(totals[_AT_1] - first_order, 0) + _ROUNDING * totals[_AT_1]
     # Rows that are a little off 1 change P(e) after all.
-    errors = [its[0].row_error for node, its in parts.tables.items() if node not in above]
+    errors = [table.row_error for table in tables if table.nodes[0] not in above]
     most = totals[-1].sum() * prod((1 + error) / (1 - error) for error in errors)
     return _extremes(totals[_AT_0], _stacked(slopes), rest, most if len(open_) > 1 else None)
 
 
-def _tables(network: Network, ball: Ball) -> list[Table]:
+def _tables(network: Network, ball: Ball) -> list[AnyTable]:
     families = {n: (n, *network.parents[n]) for n in ball.top if not network.has_cpd(n)}
     states = {node: network.states_of(family) for node, family in families.items()}
     network.require_cpds([node for node, its in states.items() if None in its])

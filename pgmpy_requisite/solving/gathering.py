@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..ball import Node
 from ..core import Product
-from ..network import Network, NoisyMax, Table
+from ..network import AnyTable, Network
 from ..network.blanks import given_tables
 from ..network.evidence import Findings
 from ..network.relevance import roll_ball
@@ -34,9 +34,9 @@ class Gathered(NamedTuple):
     is_plain: bool = True
 
 
-def is_plain(table: Table) -> bool:
+def is_plain(table: AnyTable) -> bool:
     """Return whether a table is no more than its array."""
-    return not table.has_blanks and not isinstance(table, NoisyMax)
+    return table.is_expanded and not table.has_blanks
 
 
 def gather(
@@ -48,7 +48,7 @@ def gather(
 ) -> Gathered:
     """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings).
 
-    With `expands`, a noisy-MAX node has its whole table, and so the product has no other nodes.
+    With `expands`, each node has its whole table, and so the product has no helper variables.
     """
     ball = roll_ball(network, targets, findings, None, whole)
     # The bottom is marked at the first visit, so this is by distance from the targets.
@@ -59,7 +59,9 @@ def gather(
     optional = [node for node, its in findings.weights.items() if not its and node in ball.top]
     tables = network.tables(cpds) if filled or optional else given_tables(network, cpds, findings)
     product = product_of(
-        Probabilities(network, tables, findings, lambda _: expands).of(cpds, ball),
+        Probabilities(
+            network, [it.expanded() for it in tables] if expands else tables, findings
+        ).of(cpds, ball),
         unobserved + filled,
         kept=len(targets),
         columns=filled + optional,

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..ball import Node
 from ..core import Goal, Plan
-from ..network import Array, NoisyMax, Table
+from ..network import Array
+from ..network.any_table import Piece
 from ..network.blanks import given_tables
 from ..network.evidence import Findings
 from ..network.relevance import roll_ball
@@ -24,49 +25,55 @@ from .solver import Job, Solver
 _SUM = object()
 # The caller's table of results takes about this many numbers' room for each entry of a CPD.
 ROOM_FOR_AN_ENTRY = 24
-# A larger noisy-MAX node gets gradients for the tables of its draws, not for its own.
+# A larger table of any kind gets gradients for its parameters, not for its entries.
 MOST_ENTRIES_EXPANDED = 100_000
 
 
 class Gradients(NamedTuple):
-    """A probability, and its gradient for each table of each node that is not a function.
+    """A probability, and its gradient for each piece of each node that is not a function.
 
     Beside each is the gradient of the logarithm of the evidence's probability. A gradient has each
-    axis of its table, with a length of 1 for the nodes that are `known`.
+    axis of its piece, with a length of 1 for the nodes that are `known`.
     """
 
     probability: float
-    by_node: Mapping[Node, list[tuple[Table, Array, Array]]]
+    by_node: Mapping[Node, list[tuple[Piece, Array, Array]]]
     known: Mapping[Node, int]
-
-
-def _is_small(table: NoisyMax) -> bool:
-    return prod(table.shape) <= MOST_ENTRIES_EXPANDED
 
 
 def gradients(solver: Solver, target: Node, position: int, findings: Findings) -> Gradients:
     """Return P(target's state | findings) with its gradients."""
     network = solver.network
     ball = roll_ball(network, [target], findings)
-    parts = Probabilities(network, given_tables(network, ball.top, findings), findings, _is_small)
-    free = [(n, it) for n, its in parts.tables.items() if not network.is_function(n) for it in its]
+    tables = [
+        table.expanded() if prod(table.shape) <= MOST_ENTRIES_EXPANDED else table
+        for table in given_tables(network, ball.top, findings)
+    ]
+    parts = Probabilities(network, tables, findings)
+    pieces = [
+        (n, it)
+        for n, its in parts.factors.items()
+        if not network.is_function(n)
+        for it in its.pieces
+    ]
+    free = [piece.table for _, piece in pieces]
     sums = np.eye(2)[(np.arange(network.table(target).size) != position).astype(int)]
-    fixed = [*parts.besides([table for _, table in free], ball), sliced([target, _SUM], sums, {})]
-    factors = [parts.factor_of(table) for _, table in free]
+    fixed = [*parts.besides(free, ball), sliced([target, _SUM], sums, {})]
+    factors = [*map(parts.factor_of, free)]
     probed = [Factor((_SUM, *nodes), np.array([values, values])) for nodes, values in factors]
     product = product_of(
         [*fixed, probe({_SUM: 2}), *probed], [_SUM, *ball.top], probed=len(free) + 1
     )
     job = Job([target], findings, False, len(ball.top), Plan(product, Goal.GRADIENTS))
-    entries = sum(table.values.size for _, table in free)
+    entries = sum(table.values.size for table in free)
     solver.require_room(
         [target], job.plan.peak_bytes + ROOM_FOR_AN_ENTRY * BYTES_PER_ENTRY * entries
     )
     (with_state, without), *results = solver.run(job)
-    by_node: dict[Node, list[tuple[Table, Array, Array]]] = {}
+    by_node: dict[Node, list[tuple[Piece, Array, Array]]] = {}
     with np.errstate(under="ignore"):
-        for (node, table), (nodes, _), both in zip(free, factors, results):
+        for (node, piece), table, (nodes, _), both in zip(pieces, free, factors, results):
             gradient = spread(nodes, both[0] * without - both[1] * with_state, table.nodes)
             of_evidence = spread(nodes, both[0] + both[1], table.nodes)
-            by_node.setdefault(node, []).append((table, gradient, of_evidence))
+            by_node.setdefault(node, []).append((piece, gradient, of_evidence))
     return Gradients(float(with_state), by_node, parts.known)

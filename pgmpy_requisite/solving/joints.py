@@ -7,7 +7,7 @@ import numpy as np
 
 from ..ball import Ball, Node
 from ..core import Goal, Plan
-from ..network import Array, Network, Table
+from ..network import AnyTable, Array, Network, Table
 from ..network.evidence import Findings
 from ..network.relevance import roll_ball
 from ..network.table import stand_in
@@ -21,7 +21,7 @@ def job_for_joints(
     scopes: Sequence[Sequence[Node]],
     findings: Findings,
     ball: Ball,
-    tables: Sequence[Table],
+    tables: Sequence[AnyTable],
 ) -> Job:
     """Plan them for sets of unobserved nodes, given the ball from them all and its tables."""
     size_of = {table.nodes[0]: table.size for table in tables}

@@ -8,7 +8,7 @@ import numpy as np
 from ..ball import Node
 from ..core import Goal
 from ..errors import TooLargeError
-from ..network import NoisyMax, Table
+from ..network import Table
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first
 from ..network.relevance import roll_ball
@@ -31,11 +31,11 @@ def most_probable_states(solver: Solver, targets: Sequence[Node], findings: Find
         return _by_elimination(solver, job)
     with solver.lock:
         ball = roll_ball(solver.network, targets, findings)
-        tables = dict(zip(ball.top, solver.network.tables(ball.top)))
-    if not {*targets, *findings.observed}.issuperset(tables) or NoisyMax in map(
-        type, tables.values()
-    ):
-        return _by_elimination(solver, job)  # some nodes are to be summed out
+        tables = {
+            it.nodes[0]: it.expanded() for it in solver.network.tables(ball.top) if it.is_expanded
+        }
+    if len(tables) < len(ball.top) or not {*targets, *findings.observed}.issuperset(tables):
+        return _by_elimination(solver, job)  # some nodes or helper variables are to be summed out
     barren = _barren(tables, findings)
     states = {node: at for node, at in findings.observed.items() if at is not None}
     if rest := [node for node in targets if node not in barren]:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ..ball import Node
 from ..core import native
 from ..errors import InvalidModelError
-from ..network import Network, Sources, State, Table
+from ..network import AnyTable, Network, Sources, State
 from .gathering import is_plain
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def _slices_of(network: Network, names: Sequence[Node], count: int) -> "Slices":
     first = [
         (
             [number[node] - number[parent] for parent in network.parents[node]],
-            table.values if table and is_plain(table) else None,
+            table.expanded().values if table and is_plain(table) else None,
             network.is_function(node),
         )
         for node in nodes
@@ -52,7 +52,7 @@ def _read_states(network: Network, node: Node) -> tuple[Sources, Sequence[State]
     return None if states is None or sources is None else (sources, states)
 
 
-def _read_table(network: Network, node: Node) -> tuple[Sources, Any, Table] | None:
+def _read_table(network: Network, node: Node) -> tuple[Sources, Any, AnyTable] | None:
     network.refresh([node], network.parents[node])
     try:
         table = network.table(node)

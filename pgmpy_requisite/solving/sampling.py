@@ -4,13 +4,12 @@ Only the ancestors of findings need the core. The other nodes are then drawn giv
 which costs little however tangled they are.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..ball import Node
 from ..core import Goal
-from ..network import NoisyMax, Table
 from ..network.blanks import given_tables
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first, with_ancestors
@@ -54,26 +53,5 @@ def samples(
         require_room(held + job.plan.peak_bytes, solver.memory_limit, work, advice)
         drawn.update(zip(sources, solver.run(job)[0].astype(np.int32)))
     for node in ancestors_first(network.parents, network.in_order(below)):
-        drawn[node] = _given_parents(tables[node], drawn, count, generator)
+        drawn[node] = tables[node].draw(drawn, count, generator)
     return [*map(drawn.__getitem__, targets)]
-
-
-def _given_parents(
-    table: Table, drawn: Mapping[Node, Codes], count: int, generator: np.random.Generator
-) -> Codes:
-    if isinstance(table, NoisyMax):
-        strongest = np.full(count, table.absent, np.int32)
-        for effect in table.effects:
-            own = _given_parents(effect, drawn, count, generator)
-            (np.minimum if table.absent else np.maximum)(strongest, own, out=strongest)
-        return strongest
-    sums = table.values.reshape(table.size, -1).cumsum(axis=0)
-    sums /= sums[-1]
-    rows, states = np.zeros(count, np.intp), np.zeros(count, np.int32)
-    for parent, size in zip(table.nodes[1:], table.shape[1:]):
-        rows = rows * size + drawn[parent]
-    uniforms = generator.random(count)
-    # A binary search for the first sum above each number, which no state without weight can be.
-    for step in 1 << np.arange((table.size - 1).bit_length(), dtype=np.int32)[::-1]:
-        states += step * (sums[np.minimum(states + step, table.size) - 1, rows] <= uniforms)
-    return states

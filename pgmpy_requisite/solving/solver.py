@@ -115,7 +115,7 @@ class Solver:
         seed: int = 0,
     ) -> Job:
         """Plan a query in little time. `draws` and `seed` are for samples."""
-        # The draws of a noisy-MAX node must be summed out, and these goals would maximise them.
+        # Helper variables must be summed out, and these goals would maximise them.
         expands = goal in (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
         gathered = self.gather(targets, findings, whole, expands)
         plan = Plan(gathered.product, goal, draws, seed)

@@ -115,7 +115,7 @@ def test_the_noisy_max_of_the_formats_description():
     node = element(
         "noisymax", "N", "ab", parents="power", strengths="1 0", parameters=".8 .2 0 1 .1 .9"
     )
-    assert_close(loaded(xdsl(node)).table("N").values[0], [0.1, 0.82])
+    assert_close(loaded(xdsl(node)).table("N").expanded().values[0], [0.1, 0.82])
 
 
 def test_a_noisy_max_takes_the_strongest_of_independent_draws():
@@ -131,7 +131,7 @@ def test_a_noisy_max_takes_the_strongest_of_independent_draws():
     for first, second, a, b, leak in product(range(2), range(2, 5), *[range(4)] * 3):
         chance = draws[first, a] * draws[second, b] * draws[5, leak]
         expected[min(a, b, leak), strengths[first], strengths[second]] += chance
-    assert_close(table.values, expected)
+    assert_close(table.expanded().values, expected)
 
 
 DECIDING = (

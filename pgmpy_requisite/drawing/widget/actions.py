@@ -8,8 +8,8 @@ from ... import adapter
 from ...ball import Node
 from ...drafts import Draft
 from ...drafts.entries import whole_table
-from ...elicitation.workbook.cell_numbers import BadCellError, number_in
 from ...errors import InvalidModelError, RequisiteError
+from ...formats.workbook.cell_numbers import BadCellError, number_in
 from ...network import Network, State
 from ...network.blanks import given_states
 from ...network.evidence import Findings, read_findings, require_unobserved

@@ -13,7 +13,7 @@ from ...drafts.entries import whole_table
 from ...elicitation import Query, audit_of, record_of
 from ...elicitation.needs import Needs
 from ...errors import RequisiteError, TooLargeError
-from ...network import Network, NoisyMax
+from ...network import Network
 from ...sets import RequisiteSets, marks_of
 from ...sets.explanation import narration
 from ...solving import Solver
@@ -181,15 +181,14 @@ class View:
         order: Sequence[int] = range(table.height)
         if table.height > MOST_ROWS:
             order = (~needed).argsort(kind="stable")[:MOST_ROWS].tolist()
-        numbers, is_noisy = table.rows(), isinstance(table, NoisyMax)
+        numbers = table.rows()
 
         def labels(row: int) -> list[str]:
-            given = {parent: network.states(parent)[at] for parent, at in table.given(row).items()}
-            causes = [f"{parent} = {state}" for parent, state in given.items()] or ["(leak)"]
-            return _texts(causes if is_noisy else given.values())
+            label = _texts(table.label(row, network.states))
+            return label if table.is_expanded else [" = ".join(filter(None, label))]
 
         return {
-            "given": ["cause"] if is_noisy else _texts(table.nodes[1:]),
+            "given": _texts(table.words.levels[:1] or table.nodes[1:]),
             "rows": [
                 [
                     row,

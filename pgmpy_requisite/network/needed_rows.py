@@ -1,12 +1,13 @@
 """Which rows of a table are needed, when queries fix the states of some of its parents."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import prod
 
 import numpy as np
 
-from ..network import Mask
-from ..network.table import rows_agreeing
+from ..ball import Node
+from .any_table import AnyTable, Mask
+from .table import rows_agreeing
 
 # For each parent, the positions of the states that one query allows, or None for all of them.
 Pattern = tuple[tuple[int, ...] | None, ...]
@@ -42,4 +43,12 @@ def needed_rows(patterns: set[Pattern], sizes: Sequence[int]) -> Mask:
     needed = np.zeros(prod(sizes), bool)
     for pattern in patterns:
         needed |= rows_agreeing(pattern, sizes)
+    return needed
+
+
+def own_rows(table: AnyTable, parents: Iterable[Node], patterns: Iterable[Pattern]) -> Mask:
+    """Return which of a table's own rows are needed, by patterns over these parents."""
+    needed = np.zeros(table.height, bool)
+    for pattern in patterns:
+        needed |= table.agreeing({parent: some for parent, some in zip(parents, pattern) if some})
     return needed

@@ -15,6 +15,7 @@ import numpy as np
 from ...ball import Node
 from ...decisions.models import network_in
 from ...network import ROUNDING_THAT_SHOWS
+from ...network.blanks import given_states
 from ...support.sheets import UnsavedFormula, is_blank, open_sheets
 from ...support.warning import warn
 from ...support.wording import counted, listed, plain_text, quoted, shortened
@@ -62,13 +63,11 @@ def take_over(data: bytes, book: Book) -> Any:
 def _cases(book: Book, form: Form) -> list[Hashable]:
     """Return what each row is for, whatever the order of parents and states."""
     network = network_in(book.model)
-    parents = [*network.parents[form.node]]
-    pairs = [
-        [(n, each) for each in its or ()] for n, its in zip(parents, network.states_of(parents))
-    ]
-    if form.causes is None:
-        return [*map(frozenset, product(*pairs))]
-    return [*(pairs[parent][state] for parent, state in form.causes), None]
+    if table := form.compact:
+        rows = map(table.given, range(table.height))
+        return [("own", *given_states(network, given).items()) for given in rows]
+    pairs = ([(n, it) for it in network.states(n) or ()] for n in network.parents[form.node])
+    return [*map(frozenset, product(*pairs))]
 
 
 def _columns(book: Book, node: Node) -> Sequence[Hashable]:

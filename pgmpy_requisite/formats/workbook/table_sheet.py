@@ -85,11 +85,8 @@ class TableSheet:
             task = "In each row, enter what that case is worth. More is better; a cost is negative."
             if self.book.least_utility() == 0:
                 task = "In each row, enter the factor that multiplies the worth: 0 or more."
-        elif self.form.causes is not None:
-            task = (
-                "Take each cause alone, as if nothing else could act. The last row is for when "
-                "none of them does. Each row must add up to 1, or to 100."
-            )
+        elif self.form.compact:
+            task = self.form.compact.words.task
         elif self.must_be_function:
             task = (
                 "In each row, enter 1 for the state that follows for certain, and 0 for the others."
@@ -113,8 +110,8 @@ class TableSheet:
         """Return the words above each parent's column, and then those above the cells to fill."""
         network = network_in(self.book.model)
         texts = [network.descriptions.get(node, "") for node in network.parents[self.form.node]]
-        if self.form.causes is not None:
-            conditions = ["When only this acts..."]
+        if self.form.compact:
+            conditions = [self.form.compact.words.condition]
         elif any(texts):
             subjects = [_subject(text) if text else h for text, h in zip(texts, self.form.given)]
             conditions = [f"{'and' if at else 'When'} {it} is..." for at, it in enumerate(subjects)]
@@ -162,7 +159,7 @@ class TableSheet:
     def _if_covered(self, row: int) -> str:
         """Return the formula for the status of a blank row: right, if a line with "any" has it."""
         has_state_any = any(ANY_CASE in map(str.casefold, labels) for labels in self.form.labels)
-        if self.form.causes or has_state_any or len(self.needed) > MOST_ROWS_CHECKED_FOR_ANY:
+        if self.form.compact or has_state_any or len(self.needed) > MOST_ROWS_CHECKED_FOR_ANY:
             return '""'
         filled = self.column_of.get("Sum", self.first_entry)
         tests = [

@@ -1,6 +1,6 @@
 """What a workbook holds, apart from how it looks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import prod
 from typing import Any, NamedTuple
@@ -11,12 +11,11 @@ from ...ball import Node
 from ...decisions import Diagram
 from ...decisions.models import Model, network_in, rows_of, table_in
 from ...errors import InvalidModelError, TooLargeError
-from ...network import MOST_PARENTS, Array, NoisyMax, Table
+from ...network import MOST_PARENTS, AnyTable, Array, Table
+from ...network.blanks import given_states
 from ...network.graph_order import ancestors_first, parents_first
+from ...network.needed_rows import Pattern, needed_rows, own_rows
 from ...support.wording import listed, quoted, shortened
-from ..asking import Question
-from ..needed_rows import Pattern, needed_rows
-from ..needs import Needs, in_words
 from .cell_text import distinct, labels_for
 
 MOST_ROWS = 10_000
@@ -25,8 +24,21 @@ MOST_CELLS = 2_000_000
 
 # A table without parents has one row, which is found by this heading and label.
 NO_PARENTS, ANY_CASE = "Case", "any"
-CAUSE, LEAK = "Cause", "none of these"
 HELPER_HEADINGS = ("Sum", "Check", "Needed", "Order", "Notes")
+
+
+class NeededTables(NamedTuple):
+    """What an audit asks for: the needed rows of each needed table of a model.
+
+    It took the `functions` as deterministic, and its caller named those in `deterministic`.
+    `questions` has each query's name and words.
+    """
+
+    model: Model
+    patterns: Mapping[Node, set[Pattern]]
+    functions: Collection[Node]
+    deterministic: Sequence[Node] | None
+    questions: Sequence[tuple[str, str]]
 
 
 @dataclass
@@ -43,9 +55,8 @@ class Form:
         The rows that are needed.
     is_function
         Whether the audit took the node as deterministic.
-    causes, absent
-        For a noisy-MAX node, the positions of each row's parent and state but for the leak's, and
-        the position of its weakest state. It has one `given` column, which names the cause.
+    compact
+        A table of the node's kind, if that has rows of its own. One `given` column then names them.
     """
 
     node: Node
@@ -54,8 +65,7 @@ class Form:
     labels: list[list[str]]
     patterns: set[Pattern]
     is_function: bool
-    causes: Sequence[Sequence[int]] | None = None
-    absent: int = 0
+    compact: AnyTable | None = None
 
     @property
     def sizes(self) -> list[int]:
@@ -96,12 +106,12 @@ class Book:
     ranks: dict[Node, dict[int, int]] = field(default_factory=dict)
     answers: dict[Node, dict[int, Answer]] = field(default_factory=dict)
 
-    def rank(self, questions: Sequence[Question]) -> None:
+    def rank(self, blank_rows: Sequence[tuple[Node, int]]) -> None:
         """Note the order in which to fill the blank rows."""
         self.ranks = {}
-        open_ = (it for it in questions if not self.answer(it.node, it.row).cells)
-        for rank, question in enumerate(open_, 1):
-            self.ranks.setdefault(question.node, {})[question.row] = rank
+        open_ = (each for each in blank_rows if not self.answer(*each).cells)
+        for rank, (node, row) in enumerate(open_, 1):
+            self.ranks.setdefault(node, {})[row] = rank
 
     def answer(self, node: Node, row: int) -> Answer:
         """Return what an expert has put in a row."""
@@ -114,16 +124,15 @@ class Book:
             return np.full((prod(form.sizes), len(form.columns)), np.nan)
         return rows_of(self.model, table.arranged([*network_in(self.model).parents[form.node]]))
 
-    def table_of(self, form: Form, rows: Array) -> Table:
+    def table_of(self, form: Form, rows: Array) -> AnyTable:
         """Return the CPD that has these numbers for a form."""
+        if form.compact:
+            return form.compact.with_rows(rows)
         network = network_in(self.model)
-        nodes = (form.node, *network.parents[form.node])
-        shape = [*map(len, network.states_of(nodes))]
-        if form.causes is None:
-            # The audit relied on a function's being one, which uniform stand-ins would undo.
-            return Table.from_rows(nodes, rows, shape[1:], form.is_function)
-        causes = [(nodes[1 + parent], state) for parent, state in form.causes]
-        return NoisyMax(nodes, shape, causes, rows, form.absent)
+        parents = network.parents[form.node]
+        sizes = [*map(len, network.states_of(parents))]
+        # The audit relied on a function's being one, which uniform stand-ins would undo.
+        return Table.from_rows((form.node, *parents), rows, sizes, form.is_function)
 
     def is_value(self, node: Node) -> bool:
         """Return whether a node's table holds utilities."""
@@ -135,14 +144,12 @@ class Book:
         return 0.0 if is_product else -np.inf
 
 
-def blank_book(model: Model, needs: Needs, deterministic: Sequence[Node] | None) -> Book:
+def blank_book(needed: NeededTables) -> Book:
     """Return the workbook for an audit, or say why there can be none."""
-    network = network_in(model)
+    model, network = needed.model, network_in(needed.model)
     parents_first(network.parents)
-    book = Book(
-        model, [], deterministic, [(name, in_words(needs, name)) for name in needs.questions]
-    )
-    nodes = ancestors_first(network.parents, network.in_order(needs.tables))
+    book = Book(model, [], needed.deterministic, needed.questions)
+    nodes = ancestors_first(network.parents, network.in_order(needed.patterns))
     in_tables = {each for node in nodes for each in (node, *network.parents[node])}
     unknown = [
         n for n in network.in_order(in_tables) if not (network.states(n) or book.is_value(n))
@@ -153,21 +160,21 @@ def blank_book(model: Model, needs: Needs, deterministic: Sequence[Node] | None)
             "as states={node: [names]}."
         )
     tables = {node: table_in(model, node) for node in nodes}
-    causes = {node: it.height for node, it in tables.items() if isinstance(it, NoisyMax)}
-    require_limits(book, nodes, causes)
-    book.forms = [_form(book, needs, node) for node in nodes]
+    heights = {node: it.height for node, it in tables.items() if it and not it.is_expanded}
+    require_limits(book, nodes, heights)
+    book.forms = [_form(book, needed, node) for node in nodes]
     return book
 
 
-def require_limits(book: Book, nodes: Sequence[Node], causes: Mapping[Node, int]) -> None:
+def require_limits(book: Book, nodes: Sequence[Node], heights: Mapping[Node, int]) -> None:
     """Raise `TooLargeError`, naming the nodes, if their tables are too large for a workbook.
 
-    `causes` holds the number of rows of each noisy-MAX node.
+    `heights` holds the number of rows of each compact table.
     """
     network, cells, faults = network_in(book.model), 0, []
     for node in nodes:
-        parents = () if node in causes else network.parents[node]
-        rows = causes.get(node) or prod(map(len, network.states_of(parents)))
+        parents = () if node in heights else network.parents[node]
+        rows = heights.get(node) or prod(map(len, network.states_of(parents)))
         states = len(network.states(node) or "1")
         cells += rows * (states + len(parents))
         for count, most, noun in (
@@ -186,12 +193,12 @@ def require_limits(book: Book, nodes: Sequence[Node], causes: Mapping[Node, int]
         )
 
 
-def _form(book: Book, needs: Needs, node: Node) -> Form:
+def _form(book: Book, needed: NeededTables, node: Node) -> Form:
     network = network_in(book.model)
     parents = network.parents[node]
     table = table_in(book.model, node)
-    noisy = table.arranged([*parents]) if isinstance(table, NoisyMax) else None
-    given = [CAUSE] if noisy else labels_for(parents) or [NO_PARENTS]
+    compact = table.arranged([*parents]) if table and not table.is_expanded else None
+    given = [compact.words.levels[0].title()] if compact else labels_for(parents) or [NO_PARENTS]
     columns = ["Value"] if book.is_value(node) else labels_for(network.states(node) or ())
     if not {*map(str.casefold, (*given, *HELPER_HEADINGS))}.isdisjoint(map(str.casefold, columns)):
         columns = [f"{labels_for([node])[0]} = {label}" for label in columns]
@@ -201,16 +208,16 @@ def _form(book: Book, needs: Needs, node: Node) -> Form:
         given=headings[: len(given)],
         columns=headings[len(given) :],
         labels=[*map(labels_for, network.states_of(parents))] or [[ANY_CASE]],
-        patterns=needs.patterns[node],
-        is_function=needs.is_deterministic(node) and not book.is_value(node),
+        patterns=needed.patterns[node],
+        is_function=node in needed.functions and not book.is_value(node),
+        compact=compact,
     )
-    if noisy:
-        texts = [
-            f"{network.descriptions.get(parent, parent)} = {(network.states(parent) or ())[state]}"
-            for parent, state in noisy.causes
-        ]
-        form.labels = [labels_for([*texts, LEAK])]
-        form.patterns = {(tuple(np.flatnonzero(needs.rows(noisy)).tolist()),)}
-        form.causes = [(noisy.nodes.index(parent) - 1, state) for parent, state in noisy.causes]
-        form.absent = noisy.absent
+    if compact:
+        texts = (
+            ", ".join(f"{network.descriptions.get(n, n)} = {state}" for n, state in given.items())
+            for given in (given_states(network, compact.given(at)) for at in range(compact.height))
+        )
+        form.labels = [labels_for([text or compact.words.label_alone for text in texts])]
+        rows = own_rows(compact, parents, form.patterns)
+        form.patterns = {(tuple(np.flatnonzero(rows).tolist()),)}
     return form

@@ -6,11 +6,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ...ball import Node
 from ...errors import RequisiteError
 from ...support.safe_writing import replacing
 from ...support.text_files import FilePath, about_file, read_bytes
 from ...support.warning import warn
-from ..asking import Question
 from .book import Book
 from .cell_text import labels_for, sheet_names
 from .manifest import manifest_rows
@@ -23,9 +23,16 @@ class _WorkbookExistsError(RequisiteError, FileExistsError):
 
 
 def write_workbook(
-    book: Book, questions: Sequence[Question], path: FilePath, overwrite: bool, update: bool
+    book: Book,
+    blank_rows: Sequence[tuple[Node, int]],
+    path: FilePath,
+    overwrite: bool,
+    update: bool,
 ) -> None:
-    """Write a new workbook, or with `update`, the next round of the one that is there."""
+    """Write a new workbook, or with `update`, the next round of the one that is there.
+
+    `blank_rows` are in the order in which to fill them.
+    """
     from openpyxl import Workbook
 
     from .earlier_round import take_over
@@ -43,7 +50,7 @@ def write_workbook(
         workbook = Workbook()
         workbook.remove(workbook.worksheets[0])
         workbook.properties.creator = "pgmpy-requisite"
-    book.rank(questions)
+    book.rank(blank_rows)
     _add_sheets(workbook, book)
     with replacing(path) as file:
         workbook.save(file)

@@ -16,7 +16,7 @@ from ...ball import Node
 from ...decisions import Diagram, InfluenceDiagram, Utility
 from ...decisions.models import Model, network_in, outer, table_in, values_in
 from ...errors import FileFormatError
-from ...network import Array, Table
+from ...network import AnyTable, Array
 from ...support.sheets import Sheets, open_sheets
 from ...support.text_files import FilePath, about_file, read_bytes
 from ...support.warning import warn
@@ -83,7 +83,7 @@ def model_in_workbook(
                 found = read_form(book, form, names[0], sheets.whole_rows(names[0]))
                 problems += found.mistakes + found.gaps * (unfinished == "refuse")
                 given = np.count_nonzero(~np.isnan(found.rows[:, 0]))
-                if not found.gaps or (unfinished == "keep" and (given or form.causes is not None)):
+                if not found.gaps or (unfinished == "keep" and (given or form.compact)):
                     kept.append((form, found.rows))
                 elif given:
                     dropped[form.node] = int(given)
@@ -145,7 +145,7 @@ def _warn_of_stand_ins(model: Model) -> None:
 
 def _model_with(book: Book, finished: list[tuple[Form, Array]]) -> Model:
     network = network_in(book.model)
-    tables: dict[Node, Table] = {}
+    tables: dict[Node, AnyTable] = {}
     utilities: dict[Node, Utility] = {}
     for form, rows in finished:
         parents = tuple(network.parents[form.node])

@@ -11,12 +11,16 @@ from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import Any
 
+import numpy as np
+
+from ...ball import Node
 from ...decisions import Diagram, timeline_of
 from ...decisions.models import Model, network_in
 from ...errors import FileFormatError
-from ...network import Network, checked_states
+from ...network import AnyTable, Network, checked_states
 from ...network.graph_order import children_from, parents_first
 from ...network.intervals import stored_ranges, with_stored_ranges
+from ...network.kinds import KINDS
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
 from .book import Book, Form, require_limits
@@ -24,6 +28,7 @@ from .book import Book, Form, require_limits
 MARK = "pgmpy-requisite workbook"
 FORMAT_VERSION = 2  # which adds descriptions, ranges, noisy-MAX forms, and "any" for a state
 CHARACTERS_IN_A_CELL = 8000
+UNNAMED_KIND = "noisy_max"  # that of a form which has causes and names no kind
 
 
 def table_mark(number: int) -> str:
@@ -54,10 +59,7 @@ def manifest_rows(book: Book) -> list[list[Any]]:
         "descriptions": [network.descriptions.get(node, "") for node in place],
         "latents": sorted(places(node for node in network.latents if node in place)),
         "deterministic": None if book.deterministic is None else places(book.deterministic),
-        "forms": [
-            {**vars(form), "node": place[form.node], "patterns": sorted(form.patterns, key=repr)}
-            for form in book.forms
-        ],
+        "forms": [_stored(form, place[form.node]) for form in book.forms],
     }
     if isinstance(book.model, Diagram):
         timeline = book.model.timeline
@@ -72,6 +74,15 @@ def manifest_rows(book: Book) -> list[list[Any]]:
         text[at : at + CHARACTERS_IN_A_CELL] for at in range(0, len(text), CHARACTERS_IN_A_CELL)
     ]
     return [[MARK, FORMAT_VERSION, _checksum(text)], *([f"|{cell}|"] for cell in cells)]
+
+
+def _stored(form: Form, place: int) -> dict[str, Any]:
+    """Return a form as JSON holds it, with its kind's keys among its own. Parents go by number."""
+    stored = {**vars(form), "node": place, "patterns": sorted(form.patterns, key=repr)}
+    if not (table := stored.pop("compact")):
+        return {**stored, "causes": None, "absent": 0}
+    named = {} if table.kind == UNNAMED_KIND else {"kind": table.kind}
+    return {**stored, **table.stored(table.nodes[1:].index), **named}
 
 
 def _checksum(text: str) -> str:
@@ -121,11 +132,28 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
         decisions, values, combine = document["diagram"]
         timeline = timeline_of(parents, named(decisions), named(values), combine)
         model = Diagram(network, timeline, {}, deterministic)
-    forms = [
-        Form(**{**form, "node": nodes[form["node"]], "patterns": {*from_json(form["patterns"])}})
-        for form in document["forms"]
-    ]
+    forms, kinds = [], {}
+    for it in document["forms"]:
+        node, patterns = nodes[it["node"]], {*from_json(it["patterns"])}
+        forms.append(
+            Form(node, it["given"], it["columns"], it["labels"], patterns, it["is_function"])
+        )
+        if "kind" in it or it.get("causes") is not None:
+            kinds[node] = it
     book = Book(model, forms, deterministic, allows_any=allows_any)
-    causes = {form.node: len(form.causes) + 1 for form in forms if form.causes is not None}
-    require_limits(book, [form.node for form in forms], causes)
+    heights = {node: len(it["labels"][0]) for node, it in kinds.items()}
+    require_limits(book, [form.node for form in forms], heights)
+    for form in forms:
+        if form.node in kinds:
+            form.compact = _blank_table(network, form.node, kinds[form.node], heights[form.node])
     return book
+
+
+def _blank_table(network: Network, node: Node, stored: Any, height: int) -> AnyTable:
+    parents = [*network.parents[node]]
+    sizes = dict(zip([node, *parents], map(len, network.states_of([node, *parents]))))
+    rows, place = np.full((height, sizes[node]), np.nan), {n: at for at, n in enumerate(parents)}
+    table = KINDS[stored.get("kind", UNNAMED_KIND)].from_stored(stored, place.get, sizes, rows)
+    if table is None or table.height != height:
+        raise ValueError
+    return table

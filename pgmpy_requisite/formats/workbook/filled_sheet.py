@@ -22,7 +22,7 @@ MOST_ROWS_COVERED = 200_000
 _ANY = -1
 
 
-class Line(NamedTuple):
+class SheetLine(NamedTuple):
     """A line of a sheet, counted from 1."""
 
     number: int
@@ -48,10 +48,10 @@ class Filled:
     rows: Array
     mistakes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
-    headings: Line = field(default_factory=lambda: Line(0, []))
+    headings: SheetLine = field(default_factory=lambda: SheetLine(0, []))
     given: list[int] = field(default_factory=list)
     entries: list[int] = field(default_factory=list)
-    lines: dict[int, Line] = field(default_factory=dict)
+    lines: dict[int, SheetLine] = field(default_factory=dict)
 
 
 def read_form(book: Book, form: Form, sheet: str, rows: Iterable[Sequence[Any]]) -> Filled:
@@ -97,7 +97,7 @@ class _Reader:
         for number, row in rows:
             if not row:
                 continue
-            line = Line(number, [*row, *[None] * (width - len(row))])
+            line = SheetLine(number, [*row, *[None] * (width - len(row))])
             labels = [line.cells[at] for at in self.given]
             positions: Any = [*map(self.position, indexes, labels)]
             if None in positions:
@@ -125,18 +125,18 @@ class _Reader:
         """Return which label a cell holds, or `_ANY`."""
         position, allows_any = (
             _position(labels, cell),
-            self.book.allows_any and not self.form.causes,
+            self.book.allows_any and not self.form.compact,
         )
         is_any = position is None and allows_any and plain_text(cell) in (ANY_CASE, "*")
         return _ANY if is_any else position
 
-    def numbers_on(self, line: Line) -> list[Any]:
+    def numbers_on(self, line: SheetLine) -> list[Any]:
         return [line.cells[at] for at in self.entries]
 
-    def is_empty(self, line: Line) -> bool:
+    def is_empty(self, line: SheetLine) -> bool:
         return all(map(is_blank, self.numbers_on(line)))
 
-    def take(self, at: int, line: Line) -> None:
+    def take(self, at: int, line: SheetLine) -> None:
         """Let a line stand for a row, unless another does and has other numbers."""
         earlier = self.found.lines.get(at)
         if earlier is None or self.is_empty(earlier):
@@ -147,10 +147,10 @@ class _Reader:
                 f"numbers in row {earlier.number}."
             )
 
-    def take_general(self, general: Sequence[tuple[list[int], Line]]) -> None:
+    def take_general(self, general: Sequence[tuple[list[int], SheetLine]]) -> None:
         """Let lines with "any" stand for the rows that no more specific line has numbers for."""
         sizes, lines = self.form.sizes, self.found.lines
-        covering: dict[int, dict[frozenset[int], list[Line]]] = {}
+        covering: dict[int, dict[frozenset[int], list[SheetLine]]] = {}
         count = 0
         for positions, line in general:
             states = [range(n) if at == _ANY else [at] for at, n in zip(positions, sizes)]
@@ -182,7 +182,7 @@ class _Reader:
                 found = [columns[at] for at in range(len(headings))]
                 self.given += found[: len(self.form.given)]
                 self.entries += found[len(self.form.given) :]
-                self.found.headings = Line(line, row)
+                self.found.headings = SheetLine(line, row)
                 return True
             absent = [heading for at, heading in enumerate(headings) if at not in columns]
             lacking = min(lacking, absent, key=len)

@@ -1,0 +1,222 @@
+"""The one interface of all kinds of table. Each kind has a file, and no other asks which it has."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..ball import Node
+
+if TYPE_CHECKING:
+    from .table import Table
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+State: TypeAlias = Hashable
+# The positions of the states that some nodes can be in. Any other node can be in any.
+Allowed: TypeAlias = Mapping[Node, Sequence[int]]
+# For each new state, the position that it had, or None if it is new.
+Origins: TypeAlias = Sequence[int | None]
+
+# More than the rounding of seven digits, or of a float32.
+ROUNDING_THAT_SHOWS = 1e-6
+
+
+class Piece(NamedTuple):
+    """A factor with parameters. Its rows `own` are the parameters' `rows`; the rest is fixed."""
+
+    table: Table
+    own: Any = slice(None)
+    rows: Any = slice(None)
+
+
+class Factors(NamedTuple):
+    """Tables whose product is a node's CPD, once their helper variables are summed out.
+
+    Each is the CPD of the node or of a helper, and comes after those of the helpers that it has.
+    `links` hold no parameter, and `known` has the states of the helpers that are settled.
+    """
+
+    pieces: Sequence[Piece]
+    links: Sequence[Table] = ()
+    known: Mapping[Node, int] = {}
+
+
+class Words(NamedTuple):
+    """What people read of a kind: its name, the parts of a `label`, and the row for no parent.
+
+    The others are for its sheet in a workbook.
+    """
+
+    title: str
+    levels: tuple[str, ...] = ()
+    alone: str = "its only row"
+    label_alone: str = ""
+    condition: str = ""
+    task: str = ""
+
+
+class AnyTable(ABC):
+    """P(node | parents), made of rows of parameters. A row is a distribution, or is blank.
+
+    Attributes
+    ----------
+    kind
+        The name under which it is stored. `KINDS` in kinds.py finds the class by it.
+    is_expanded
+        Whether it has a row for each combination of the parents' states, and so is a `Table`.
+    nodes, shape, size
+        The node and then its parents; the number of states of each, and of the first.
+    height
+        The number of rows.
+    is_function
+        Whether every entry is 0 or 1.
+    row_error
+        How far from 1 a row's sum is, at most. It is infinite if an entry is no probability.
+    """
+
+    __slots__ = ("has_blanks", "height", "is_function", "nodes", "row_error", "shape", "size")
+    kind: ClassVar[str]
+    words: ClassVar[Words]
+    is_expanded: ClassVar[bool] = False
+    nodes: tuple[Node, ...]
+    shape: tuple[int, ...]
+    size: int
+    height: int
+    has_blanks: bool
+    is_function: bool
+    row_error: float
+
+    # For inference.
+
+    @abstractmethod
+    def factors(self, state: int | None = None, rank: Callable[[Any], int] = id) -> Factors:
+        """Return them, given the node's own state. A chain takes the parents by their `rank`."""
+
+    @abstractmethod
+    def expanded(self) -> Table:
+        """Return the table with a row for each combination, or raise `TooLargeError`."""
+
+    @abstractmethod
+    def draw(self, drawn: Mapping[Node, Any], count: int, generator: np.random.Generator) -> Any:
+        """Return the node's state in each of some draws, given those of its parents."""
+
+    # Its parameters.
+
+    @abstractmethod
+    def rows(self) -> Array:
+        """Return a new array of them, with NaN in the rows that are blank."""
+
+    @abstractmethod
+    def with_rows(self, rows: Array) -> AnyTable:
+        """Return the same kind of table with other `rows`."""
+
+    @abstractmethod
+    def with_row(self, allowed: Allowed, row: Array) -> AnyTable:
+        """Return the table with this row for these states of some parents."""
+
+    @abstractmethod
+    def given(self, row: int) -> dict[Node, int]:
+        """Return the positions of the parents' states that a row is for."""
+
+    def label(self, row: int, states: Callable[[Node], Any]) -> tuple[Any, ...]:
+        """Return what a row is called."""
+        return tuple(states(parent)[at] for parent, at in self.given(row).items())
+
+    def row_labelled(self, label: Any, network: Any) -> int:
+        """Return the row that has a label."""
+        return [self.label(row, network.states) for row in range(self.height)].index(label)
+
+    def agreeing(self, allowed: Allowed) -> Mask:
+        """Return which rows are for states that are allowed."""
+        rows = map(self.given, range(self.height))
+        return np.array([all(it[p] in allowed[p] for p in it if p in allowed) for it in rows])
+
+    def blank_mask(self) -> Mask:
+        """Return which rows are blank."""
+        return np.isnan(self.rows()[:, 0])
+
+    def blank_rows(self, allowed: Allowed) -> list[int]:
+        """Return the blank rows that are `agreeing`."""
+        blank = self.blank_mask() & self.agreeing(allowed) if self.has_blanks else ()
+        return [*map(int, np.flatnonzero(blank))]
+
+    @property
+    def given_rows(self) -> int:
+        """How many rows somebody has given. Of a node with one state there is nothing to give."""
+        blank = int(np.count_nonzero(self.blank_mask())) if self.has_blanks else 0
+        return 0 if self.size == 1 else self.height - blank
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether a row is so far from 1 that summing the node out would show in an answer."""
+        return self.row_error > ROUNDING_THAT_SHOWS
+
+    # The same numbers in another form.
+
+    def copy(self) -> AnyTable:
+        """Return the same, sharing no array that may be edited."""
+        return self
+
+    @abstractmethod
+    def renamed(self, nodes: tuple[Node, ...]) -> AnyTable:
+        """Return it for other nodes."""
+
+    @abstractmethod
+    def arranged(self, parents: Sequence[Node]) -> AnyTable:
+        """Return it with its parents in this order."""
+
+    @abstractmethod
+    def reordered(self, node: Node, origins: Sequence[int]) -> AnyTable:
+        """Return it with the states of one of its `nodes` in another order."""
+
+    @abstractmethod
+    def sliced(self, known: Mapping[Node, int]) -> AnyTable:
+        """Return it without the parents whose states are known."""
+
+    # After an edit. The rows that no longer hold are blank.
+
+    @abstractmethod
+    def with_parent(self, parent: Node, states: Sequence[State]) -> AnyTable:
+        """Return it with one more parent."""
+
+    @abstractmethod
+    def without_parent(self, parent: Node, keep: int | None) -> tuple[AnyTable, int]:
+        """Return it as for a state of a parent that goes, or for none; and the given rows lost."""
+
+    @abstractmethod
+    def with_states(self, node: Node, origins: Origins) -> AnyTable:
+        """Return it once one of its `nodes` has other states."""
+
+    # In files. `key` gives what a file calls a parent.
+
+    def stored(self, key: Callable[[Node], Any]) -> dict[str, Any]:
+        """Return all but its nodes and its rows, as JSON holds it."""
+        return {}
+
+    @classmethod
+    def from_stored(
+        cls, stored: Any, key: Callable[[Node], Any], sizes: Mapping[Node, int], rows: Array
+    ) -> AnyTable | None:
+        """Return the table over nodes of these sizes, or None if what is stored does not fit them.
+
+        Damage raises ``ValueError``, ``TypeError`` or ``LookupError``.
+        """
+        return None
+
+
+def moved(rows: Array, origins: Origins, axis: int) -> Array:
+    """Return an array for new states along one axis, with NaN for those that had no place."""
+    padded = np.insert(rows, rows.shape[axis], np.nan, axis)
+    return padded.take([-1 if old is None else old for old in origins], axis)
+
+
+def over_states(rows: Array, origins: Origins) -> Array:
+    """Keep the rows that give no chance to a state that has gone. With a new state, none holds."""
+    new, gone = moved(rows, origins, 1), [at for at in range(rows.shape[1]) if at not in origins]
+    new[rows[:, gone].any(axis=1) | np.isnan(new).any(axis=1)] = np.nan
+    return new
