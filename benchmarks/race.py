@@ -6,15 +6,16 @@ import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from math import nan
 from typing import Any
 
 import numpy as np
 
 from .capped import SECONDS_CAP, run_capped
+from .report import geometric_mean
 
 TOLERANCE = 1e-9
 ROUNDS = 5
-SECONDS_WORTH_REPEATING = 1.0
 
 # Called before the clock starts, it returns the function that is timed on each item.
 Entrant = Callable[[], Callable[[Any], Any]]
@@ -28,16 +29,15 @@ class Race:
     failures: dict[str, Counter[str]]
 
     def speedup(self, ours: str, *peers: str) -> float:
-        """Return the least ratio of a peer's time to ours, on the items that both answered."""
-        ratios = []
-        for peer in peers:
-            both = ~np.isnan(self.seconds[peer] + self.seconds[ours])
-            if both.any():
-                ratios.append(self.seconds[peer][both].sum() / self.seconds[ours][both].sum())
-        return min(ratios, default=float("nan"))
+        """Return the geometric mean of a peer's time over ours, for the peer that does best.
+
+        Only the items that both answered count.
+        """
+        ratios = [self.seconds[peer] / self.seconds[ours] for peer in peers]
+        return min((geometric_mean(its) for its in ratios if not np.isnan(its).all()), default=nan)
 
     def milliseconds(self, name: str) -> str:
-        return f"{np.nanmean(self.seconds[name]) * 1e3:.3g}"
+        return f"{geometric_mean(self.seconds[name]) * 1e3:.3g}"
 
     def unanswered(self) -> str:
         return "; ".join(
@@ -50,18 +50,14 @@ class Race:
 def race(
     entrants: Mapping[str, Entrant], items: Sequence[Any], seconds: float = SECONDS_CAP
 ) -> Race:
-    """Run each engine through the list, and raise an error if two answers differ.
-
-    The first run is under caps. Lists that are short are then timed again in one process, the
-    engines taking turns, and each engine's median round counts. Every round has new engines.
-    """
+    """Run each engine through the list once, and raise an error if two answers differ."""
     settle()
     outcomes = {name: run_capped(entrant, items, seconds) for name, entrant in entrants.items()}
     for answers in zip(*outcomes.values()):
         given = [outcome.answer for outcome in answers if outcome.answer is not None]
         for answer in given[1:]:
             np.testing.assert_allclose(answer, given[0], rtol=0, atol=TOLERANCE)
-    result = Race(
+    return Race(
         {
             name: np.array([np.nan if each.failure else each.seconds for each in its])
             for name, its in outcomes.items()
@@ -71,24 +67,6 @@ def race(
             for name, its in outcomes.items()
         },
     )
-    short = [name for name, its in result.seconds.items() if its.sum() < SECONDS_WORTH_REPEATING]
-
-    def rounds(_: object) -> list[list[np.ndarray]]:
-        return [[_timed(entrants[name](), items) for name in short] for _ in range(ROUNDS)]
-
-    (outcome,) = run_capped(lambda: rounds, [None], seconds=600)
-    for name, its in zip(short, zip(*outcome.answer)):
-        result.seconds[name] = sorted(its, key=np.sum)[ROUNDS // 2]
-    return result
-
-
-def _timed(call: Callable[[Any], Any], items: Sequence[Any]) -> np.ndarray:
-    settle()
-    moments = [time.perf_counter()]
-    for item in items:
-        call(item)
-        moments.append(time.perf_counter())
-    return np.diff(moments)
 
 
 def settle() -> None:
@@ -97,7 +75,14 @@ def settle() -> None:
     gc.freeze()
 
 
+def _seconds(call: Callable[[], object]) -> float:
+    settle()
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
 def median_seconds(*calls: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
     """Return the median time of each call, the calls taking turns."""
-    times = [[_timed(lambda call: call(), [call])[0] for call in calls] for _ in range(rounds)]
+    times = [[*map(_seconds, calls)] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*times)]
