@@ -32,10 +32,11 @@ endif()
 
 set(native "${PROJECT_SOURCE_DIR}/pgmpy_requisite/core/native")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${native}/*.cpp")
-set(kernel_sources "${native}/kernels.cpp" "${native}/digest_kernel.cpp")
+set(kernel_sources "${native}/kernels/kernels.cpp" "${native}/kernels/digest_kernel.cpp")
 list(REMOVE_ITEM sources ${kernel_sources})
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native SYSTEM PRIVATE "${numpy_folder}")
+target_include_directories(_native PRIVATE "${native}")
 target_link_libraries(_native PRIVATE checks Threads::Threads)
 
 # The kernels are compiled once for each instruction set, and chosen among at run time.
@@ -49,7 +50,8 @@ endfunction()
 
 # Their vectors are written out, and GCC's own guesses only slow their short loops down.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties("${native}/kernels.cpp" PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+  set_source_files_properties("${native}/kernels/kernels.cpp"
+    PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 endif()
 add_kernels(baseline 2)
 include(CheckCXXSourceCompiles)

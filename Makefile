@@ -9,7 +9,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check
 # The build tools stay in the environment, so that only what has changed is compiled again.
 INSTALL_HERE = $(VENV)/bin/python $(INSTALL) --constraint constraints.txt --no-build-isolation \
 	--config-settings=build-dir=$(VENV)/build --editable
-CORE = $(wildcard pgmpy_requisite/core/native/*.?pp pgmpy_requisite/core/native/binding/*.?pp)
+CORE = $(wildcard pgmpy_requisite/core/native/*/*.?pp)
 # The tests that hold the arithmetic to the joint table.
 ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py tests/inference \
 	tests/pruning tests/solving tests/test_cases.py

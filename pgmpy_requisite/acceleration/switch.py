@@ -32,22 +32,22 @@ class _Switch:
     def __init__(self) -> None:
         self.lock = RLock()
         self.users = self.accelerated = self.passed_on = 0
-        self._patches: list[tuple[adapter.Entry, Method, Method]] = []
+        self._patches: list[tuple[adapter.KnownMethod, Method, Method]] = []
 
-    def turn_on(self, entries: list[adapter.Entry]) -> None:
-        for entry in () if self.users else entries:
-            original = vars(entry.owner)[entry.name]
-            patch = self._patch(original, _STAND_INS[entry.role], entry.name != "__init__")
-            setattr(entry.owner, entry.name, patch)
-            self._patches.append((entry, original, patch))
+    def turn_on(self, methods: list[adapter.KnownMethod]) -> None:
+        for known in () if self.users else methods:
+            original = vars(known.owner)[known.name]
+            patch = self._patch(original, _STAND_INS[known.role], known.name != "__init__")
+            setattr(known.owner, known.name, patch)
+            self._patches.append((known, original, patch))
         self.users += 1
 
     def turn_off(self) -> None:
         self.users -= 1
         if not self.users:
-            for entry, original, patch in self._patches:
-                if vars(entry.owner).get(entry.name) is patch:  # another's patch is theirs to undo
-                    setattr(entry.owner, entry.name, original)
+            for known, original, patch in self._patches:
+                if vars(known.owner).get(known.name) is patch:  # another's patch is theirs to undo
+                    setattr(known.owner, known.name, original)
             self._patches.clear()
             forget_models()
 
@@ -93,11 +93,11 @@ class Acceleration:
     """
 
     def __init__(self) -> None:
-        entries = adapter.entries()
-        if entries is None:
+        methods = adapter.known_methods()
+        if methods is None:
             warn("Nothing is accelerated, because only pgmpy 1.1 and 0.1.26 are known.")
         with _switch.lock:
-            _switch.turn_on(entries or [])
+            _switch.turn_on(methods or [])
             self._first = _switch.accelerated, _switch.passed_on
             self._last: tuple[int, int] | None = None
 

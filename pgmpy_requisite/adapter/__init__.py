@@ -16,15 +16,15 @@ from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
 from .parts import descriptions_in
-from .patching import Entry, deferred_junction_tree, entries, keeps_numpy_arrays
+from .patching import KnownMethod, deferred_junction_tree, keeps_numpy_arrays, known_methods
 from .tables import cpd_of, table_of
 from .tabular import TabularView
 from .views import described_view_of, discrete_view_of, likelihoods_of, view_of
 
 __all__ = [
-    "Entry",
     "GaussianView",
     "Kind",
+    "KnownMethod",
     "LinearGaussian",
     "TabularView",
     "Unrolled",
@@ -36,7 +36,6 @@ __all__ = [
     "descriptions_in",
     "discrete_network",
     "discrete_view_of",
-    "entries",
     "example_from_pgmpy",
     "factor_maker",
     "gaussian_cpd",
@@ -45,6 +44,7 @@ __all__ = [
     "is_dynamic",
     "keeps_numpy_arrays",
     "kind_of",
+    "known_methods",
     "likelihoods_of",
     "slices_reached_by",
     "submodel",

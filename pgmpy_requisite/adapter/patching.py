@@ -6,7 +6,7 @@ from threading import RLock
 from typing import Any, NamedTuple
 
 
-class Entry(NamedTuple):
+class KnownMethod(NamedTuple):
     """A method, by its class and its name. `role` is the same in every version of pgmpy."""
 
     role: str
@@ -14,7 +14,7 @@ class Entry(NamedTuple):
     name: str
 
 
-def entries() -> list[Entry] | None:
+def known_methods() -> list[KnownMethod] | None:
     """Return the methods whose behaviour is known in the installed pgmpy, or None if none is."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
@@ -30,7 +30,7 @@ def entries() -> list[Entry] | None:
     if pgmpy.__version__ != "0.1.26":  # whose predictions have another form
         methods["model"] = (models.DiscreteBayesianNetwork, ("predict", "predict_probability"))
     return [
-        Entry(f"{kind}.{name}", owner, name)
+        KnownMethod(f"{kind}.{name}", owner, name)
         for kind, (owner, names) in methods.items()
         for name in names
     ]

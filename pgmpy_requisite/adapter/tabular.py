@@ -69,7 +69,7 @@ class TabularView(Network):
         return False
 
     def sources_of_structure(self) -> Sources | None:
-        """Return None: one query does not repay a mirror."""
+        """Return None. A view that serves one query skips the C++ cache."""
         return None
 
     def _states_from_children(self, node: Node) -> Sequence[State] | None:

@@ -73,7 +73,7 @@ class Mirror:
         observed: dict[Hashable, int | None],
         weights: dict[Hashable, list[NDArray[np.float64]]],
         intervened: list[Hashable],
-        whole: bool,
+        with_evidence: bool,
         /,
     ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...
     def query(
@@ -88,7 +88,7 @@ class Mirror:
     ) -> Any | None: ...
 
 @final
-class Slices:
+class UnrolledGraph:
     def __init__(
         self,
         names: Sequence[Hashable],
@@ -102,7 +102,7 @@ class Slices:
         observed: dict[Hashable, int | None],
         weights: dict[Hashable, list[NDArray[np.float64]]],
         intervened: list[Hashable],
-        whole: bool,
+        with_evidence: bool,
         /,
     ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...
 

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class Goal(IntEnum):
-    """The tables that a plan gives. native/product.hpp lists the same goals in the same order.
+    """The tables that a plan gives. native/base/product.hpp lists them in the same order.
 
     Attributes
     ----------

@@ -43,12 +43,12 @@ def roll_ball(
     targets: Collection[Node],
     findings: Findings,
     deterministic: Any = None,
-    whole: bool = False,
+    with_evidence: bool = False,
 ) -> Ball:
-    """Return the marks for P(targets | findings), or if `whole`, for P(targets, findings)."""
+    """Return the marks for P(targets | findings), or `with_evidence` for P(targets, findings)."""
     is_deterministic = deterministic_test(network, deterministic)
-    from_child = [*targets, *findings.weights] if whole else targets
-    from_parent = findings.observed if whole else ()
+    from_child = [*targets, *findings.weights] if with_evidence else targets
+    from_parent = findings.observed if with_evidence else ()
     while True:
         ball = ball_for(network, findings, is_deterministic).roll(from_child, from_parent)
         # The ball has relied only on the CPDs that it marked on top. An edit to one of them may

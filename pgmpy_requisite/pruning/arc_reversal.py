@@ -77,7 +77,7 @@ class Tables(Structure):
 def absorbed_tables(
     tables: Mapping[Node, AnyTable], hidden: Set[Node], max_entries: int
 ) -> dict[Node, AnyTable]:
-    """Return the tables that are left. native/absorption.cpp takes the same steps."""
+    """Return the tables that are left. native/graph/absorption.cpp takes the same steps."""
     parents = {node: [*table.nodes[1:]] for node, table in tables.items()}
     if native is None:
         numbers = Tables({node: table.size for node, table in tables.items()}, tables)

@@ -86,7 +86,7 @@ def reason(ball: Ball, targets: Collection[Node], node: Node) -> str:
         )
     if has_likelihood:
         return f"The evidence on {name} is ignored, because the ball never reaches it"
-    return f"{name} is not needed, because the ball never reaches it"
+    return f"{name} is not needed, because no queried node depends on it, given the evidence"
 
 
 def _reason_for_observed(ball: Ball, is_target: bool, node: Node, sender: str) -> str:

@@ -1,4 +1,4 @@
-"""From a query to the product of its requisite tables. native/gathering.cpp does the same."""
+"""From a query to the product of its requisite tables. So does native/graph/gathering.cpp."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -43,14 +43,14 @@ def gather(
     network: Network,
     targets: Sequence[Node],
     findings: Findings,
-    whole: bool,
+    with_evidence: bool,
     expands: bool = False,
 ) -> Gathered:
-    """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings).
+    """Return the tables for P(targets | findings), or `with_evidence` for P(targets, findings).
 
     With `expands`, each node has its whole table, and so the product has no helper variables.
     """
-    ball = roll_ball(network, targets, findings, None, whole)
+    ball = roll_ball(network, targets, findings, None, with_evidence)
     # The bottom is marked at the first visit, so this is by distance from the targets.
     nearest_first = dict.fromkeys((*targets, *ball.bottom, *ball.top))
     unobserved = [node for node in nearest_first if node in ball.top and node not in ball.checked]

@@ -16,10 +16,10 @@ from ..network import AnyTable, Network, Sources, State
 from .gathering import is_plain
 
 if TYPE_CHECKING:
-    from ..core._native import Mirror, Slices
+    from ..core._native import Mirror, UnrolledGraph
 
 
-def mirror_of(network: Network) -> "Mirror | Slices | None":
+def mirror_of(network: Network) -> "Mirror | UnrolledGraph | None":
     """Return a new mirror, or None without the compiled core or a way to notice new arcs."""
     if native is not None and network.in_slices:
         return _slices_of(network, *network.in_slices)
@@ -30,7 +30,7 @@ def mirror_of(network: Network) -> "Mirror | Slices | None":
     return mirror
 
 
-def _slices_of(network: Network, names: Sequence[Node], count: int) -> "Slices":
+def _slices_of(network: Network, names: Sequence[Node], count: int) -> "UnrolledGraph":
     """Describe the first three slices, which is all that the core needs to unroll the rest."""
     nodes = [(name, at) for at in range(min(count, 3)) for name in names]
     number: dict[Node, int] = {node: at for at, node in enumerate(nodes)}
@@ -43,7 +43,7 @@ def _slices_of(network: Network, names: Sequence[Node], count: int) -> "Slices":
         for node in nodes
         for table in [network.table(node) if network.is_sound(node) else None]
     ]
-    slices: Slices = native.Slices(names, count, first)  # type: ignore[union-attr]
+    slices: UnrolledGraph = native.UnrolledGraph(names, count, first)  # type: ignore[union-attr]
     return slices
 
 

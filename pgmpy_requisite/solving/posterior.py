@@ -66,7 +66,7 @@ def cost(solver: Solver, targets: Sequence[Node], findings: Findings) -> Cost:
 
 def log_evidence(solver: Solver, findings: Findings) -> float:
     """Return ln P(findings), or raise `ImpossibleEvidenceError`."""
-    (log_total,) = solver.run(solver.plan((), findings, Goal.TOTAL, whole=True))
+    (log_total,) = solver.run(solver.plan((), findings, Goal.TOTAL, with_evidence=True))
     return findings.log_scale + float(log_total)
 
 

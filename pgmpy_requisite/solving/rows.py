@@ -69,7 +69,7 @@ class RowSolver:
         self.bounds = [0, *accumulate(map(len, solver.network.states_of(targets)))]
         self.width = self.bounds[-1] or 1
         self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS if targets else Goal.TOTAL
-        self._is_whole = solver.check_evidence or not targets
+        self._with_evidence = solver.check_evidence or not targets
 
     def column_names(self) -> list[str]:
         """Return ``<node>_<state>`` for each place in a row of the answer, as pgmpy has it."""
@@ -109,7 +109,7 @@ class RowSolver:
                 advance(len(group.rows))
                 continue
             try:
-                gathered = self.solver.gather(targets, findings, self._is_whole)
+                gathered = self.solver.gather(targets, findings, self._with_evidence)
                 self._require_rows(gathered, group)
             except (InvalidModelError, MissingCPDError):
                 # It may be that no single case needs that CPD.
@@ -157,7 +157,9 @@ class RowSolver:
     def _requisite_with_gaps(self, findings: Findings) -> list[Node]:
         solver = self.solver
         with solver.lock:
-            ball = roll_ball(solver.network, self._open(findings), findings, None, self._is_whole)
+            ball = roll_ball(
+                solver.network, self._open(findings), findings, None, self._with_evidence
+            )
         return [node for node in ball.top if node in findings.weights]
 
     def _under_loose_rows(self, gathered: Gathered, findings: Findings) -> list[Node]:
@@ -179,7 +181,7 @@ class RowSolver:
     def _ask_again_if_impossible(self, group: Group, out: Array) -> None:
         """Ask alone each case that may be impossible only in a part that other cases need."""
         doubtful = np.flatnonzero(np.isnan(out[group.rows, 0]))
-        if len(doubtful) and not self._is_whole:
+        if len(doubtful) and not self._with_evidence:
             distinct, same_as = group.part(doubtful).distinct()
             for at, row in enumerate(distinct.rows):
                 out[row] = self._alone(distinct.part(slice(at, at + 1)))

@@ -20,7 +20,7 @@ from .mirroring import mirror_of
 from .threads import usable_cores
 
 if TYPE_CHECKING:
-    from ..core._native import Mirror, Slices
+    from ..core._native import Mirror, UnrolledGraph
 
 
 class Job(NamedTuple):
@@ -28,7 +28,7 @@ class Job(NamedTuple):
 
     targets: Sequence[Node]
     findings: Findings
-    whole: bool
+    with_evidence: bool
     cpds: int
     plan: Plan | TreePlan
 
@@ -56,7 +56,7 @@ class Solver:
         self.check_evidence = check_evidence
         self.threads = threads or usable_cores()
         self._locks: dict[int, RLock] = {}
-        self._mirror: Mirror | Slices | None = None
+        self._mirror: Mirror | UnrolledGraph | None = None
         self._was_plain = True
 
     @property
@@ -89,11 +89,11 @@ class Solver:
         self,
         targets: Sequence[Node],
         findings: Findings,
-        whole: bool = False,
+        with_evidence: bool = False,
         expands: bool = False,
     ) -> Gathered:
-        """Return the tables for P(targets | findings), or if `whole`, for P(targets, findings)."""
-        query = targets, findings.observed, findings.weights, [*findings.intervened], whole
+        """Return the tables for P(targets | findings), or `with_evidence` for P(targets, findings)."""
+        query = targets, findings.observed, findings.weights, [*findings.intervened], with_evidence
         with self.lock:
             found: Any = self._mirror and self._mirror.gather(*query)
             if found is None and self._was_plain:  # otherwise a new mirror would fare no better
@@ -101,7 +101,7 @@ class Solver:
                 found = self._mirror and self._mirror.gather(*query)
             if found:
                 return Gathered(*found)
-            gathered = gather(self.network, targets, findings, whole, expands)
+            gathered = gather(self.network, targets, findings, with_evidence, expands)
             self._was_plain = gathered.is_plain
             return gathered
 
@@ -110,22 +110,22 @@ class Solver:
         targets: Sequence[Node],
         findings: Findings,
         goal: Goal,
-        whole: bool = False,
+        with_evidence: bool = False,
         draws: int = 0,
         seed: int = 0,
     ) -> Job:
         """Plan a query in little time. `draws` and `seed` are for samples."""
         # Helper variables must be summed out, and these goals would maximise them.
         expands = goal in (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
-        gathered = self.gather(targets, findings, whole, expands)
+        gathered = self.gather(targets, findings, with_evidence, expands)
         plan = Plan(gathered.product, goal, draws, seed)
-        return Job(targets, findings, whole, len(gathered.cpds), plan)
+        return Job(targets, findings, with_evidence, len(gathered.cpds), plan)
 
     def plan(
-        self, targets: Sequence[Node], findings: Findings, goal: Goal, whole: bool = False
+        self, targets: Sequence[Node], findings: Findings, goal: Goal, with_evidence: bool = False
     ) -> Job:
         """Plan a joint, marginals or a total, with a longer search and slices if it needs them."""
-        return self.improved(self.first_plan(targets, findings, goal, whole), goal)
+        return self.improved(self.first_plan(targets, findings, goal, with_evidence), goal)
 
     def fits(self, job: Job) -> bool:
         """Return whether a job is within the limit on memory."""
@@ -175,14 +175,14 @@ class Solver:
         check_room = partial(require_room_for, job.targets, self.memory_limit, is_joint=is_joint)
         tables = job.plan.run(self.threads, check_room)
         if tables is None:
-            raise self.impossible(job.targets, job.findings, job.whole)
+            raise self.impossible(job.targets, job.findings, job.with_evidence)
         return tables
 
     def impossible(
-        self, targets: Sequence[Node], findings: Findings, whole: bool = False
+        self, targets: Sequence[Node], findings: Findings, with_evidence: bool = False
     ) -> ImpossibleEvidenceError:
         """Return the error for a query whose requisite findings cannot occur together."""
         with self.lock:
-            ball = roll_ball(self.network, targets, findings, None, whole)
+            ball = roll_ball(self.network, targets, findings, None, with_evidence)
         weighed = filter(ball.top.__contains__, findings.weights)
         return impossible(self.network, findings, [*ball.checked, *weighed])

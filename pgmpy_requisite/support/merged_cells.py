@@ -14,7 +14,7 @@ _RANGE = re.compile(
 )
 
 
-class Range(NamedTuple):
+class CellRange(NamedTuple):
     """Columns and rows, counted from 1, with both ends included."""
 
     left: int
@@ -23,7 +23,7 @@ class Range(NamedTuple):
     bottom: int
 
 
-def merged_ranges(sheet_xml: IO[bytes]) -> list[Range]:
+def merged_ranges(sheet_xml: IO[bytes]) -> list[CellRange]:
     """Return a worksheet's merged ranges. They stand after its rows, so it is scanned for them."""
     from openpyxl.utils import range_boundaries
 
@@ -32,18 +32,18 @@ def merged_ranges(sheet_xml: IO[bytes]) -> list[Range]:
     while chunk := sheet_xml.read(1 << 20):
         text = text[-200:] + chunk
         found.update(_RANGE.findall(text) if b"mergeCell" in text else ())
-    ranges = [Range(*map(int, range_boundaries(each.decode()))) for each in sorted(found)]  # type: ignore[arg-type]
+    ranges = [CellRange(*map(int, range_boundaries(each.decode()))) for each in sorted(found)]  # type: ignore[arg-type]
     if sum(each.right * (each.bottom - each.top + 1) for each in ranges) > MOST_MERGED_CELLS:
         raise TooLargeError(f"A sheet has more than {MOST_MERGED_CELLS:,} merged cells.")
     return ranges
 
 
-def with_merges(rows: Iterable[list[Any]], ranges: Iterable[Range]) -> Iterator[list[Any]]:
+def with_merges(rows: Iterable[list[Any]], ranges: Iterable[CellRange]) -> Iterator[list[Any]]:
     """Yield rows in which each merged cell has its range's value."""
     starting = defaultdict(list)
     for each in ranges:
         starting[each.top].append(each)
-    open_: list[tuple[Range, Any]] = []
+    open_: list[tuple[CellRange, Any]] = []
     for line, given in enumerate(chain(rows, repeat(None)), 1):
         open_ = [(each, value) for each, value in open_ if each.bottom >= line]
         if given is None and not open_:  # a file need not hold a last row that is all merged

@@ -156,7 +156,7 @@ def test_a_name_without_a_hash_is_an_unknown_node():
         (5, (6, 5), "observation of 5 is requisite but its CPD is not"),
         (7, (6, 7), "neither it nor any descendant is observed"),
         (4, (), "observation of 4 is ignored"),
-        (8, (), "8 is not needed, because the ball never reaches it."),
+        (8, (), "8 is not needed, because no queried node depends on it, given the evidence."),
     ],
 )
 def test_each_kind_of_node_is_explained(node, trail, words):

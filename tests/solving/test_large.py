@@ -157,7 +157,7 @@ def test_slices_show_their_progress_and_stop_on_an_interrupt(tight, monkeypatch,
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(slices.Slicing, "run", interrupt)
+        patch.setattr(slices.Cutset, "run", interrupt)
         with pytest.raises(KeyboardInterrupt):
             engine.query(CORNER, SEEN)
     assert_close(engine.query(CORNER, SEEN).values, expected)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..goals import Goal
 from .plan import Plan
-from .product import Array, Product, Table
+from .product import Array, Product, Tensor
 
 Cells = NDArray[np.int32]
 
@@ -75,7 +75,7 @@ class CasePlan:
             if self._goal is Goal.TOTAL:
                 answers += self._plan_for(cells, Goal.TOTAL).run(threads, check_room) or 0
 
-    def _tables(self, cells: Cells) -> list[Table]:
+    def _tables(self, cells: Cells) -> list[Tensor]:
         """Look up the columns that every case fills, and give each of the others a table."""
         product, tables = self._product, []
         columns = [*zip(product.columns, cells)]
@@ -84,12 +84,12 @@ class CasePlan:
             seen = [variable for variable in table.scope if variable in filled]
             rest = tuple(variable for variable in table.scope if variable not in filled)
             values = table.along([*seen, *rest])[(*map(filled.get, seen), ...)]
-            tables.append(Table((self._case,) * bool(seen) + rest, values))
+            tables.append(Tensor((self._case,) * bool(seen) + rest, values))
         for variable, states in columns[len(filled) :]:
             allowed = (states[:, None] < 0) | (
                 states[:, None] == np.arange(product.sizes[variable])
             )
-            tables.append(Table((self._case, variable), allowed.astype(np.float64)))
+            tables.append(Tensor((self._case, variable), allowed.astype(np.float64)))
         return tables
 
     def _plan_for(self, cells: Cells, goal: Goal = Goal.GRADIENTS) -> Plan:
@@ -97,7 +97,7 @@ class CasePlan:
         tables = self._tables(cells)
         for scope in self._probes:
             shape = (cells.shape[1], *(self._product.sizes[variable] for variable in scope))
-            tables.append(Table((self._case, *scope), np.broadcast_to(1.0, shape)))
+            tables.append(Tensor((self._case, *scope), np.broadcast_to(1.0, shape)))
         scopes, arrays = zip(*tables)
         probed = len(self._probes) * (goal is Goal.GRADIENTS)
         return Plan(Product(arrays, scopes, probed=probed), goal)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .product import Array, Scope, Table
+from .product import Array, Scope, Tensor
 from .schedule import Schedule
 
 # Above this, einsum's search for a matrix product pays.
@@ -15,14 +15,14 @@ TERMS_AT_ONCE = 100_000
 
 
 def follow(
-    schedule: Schedule, given: Sequence[Table], in_logs: bool
-) -> tuple[dict[int, Table], list[float]]:
+    schedule: Schedule, given: Sequence[Tensor], in_logs: bool
+) -> tuple[dict[int, Tensor], list[float]]:
     """Return the slots that are still needed at the end, and a number to add to each slot.
 
     In logarithms each slot is shifted by a whole number, which keeps the digits that tell its
     entries apart. Maxima are taken only in logarithms.
     """
-    slots = dict(enumerate([*given, Table((), np.array(0.0 if in_logs else 1.0))]))
+    slots = dict(enumerate([*given, Tensor((), np.array(0.0 if in_logs else 1.0))]))
     shifts = [0.0] * len(slots)
     for step, finished in zip(schedule.steps, schedule.finished_by()):
         left, right, scope = slots[step.left], slots[step.right], schedule.scopes[len(shifts)]
@@ -33,14 +33,14 @@ def follow(
             values -= shift
         else:
             values = _product(left, right, scope, step.operations > OPERATIONS_WORTH_BLAS)
-        slots[len(shifts)] = Table(scope, values)
+        slots[len(shifts)] = Tensor(scope, values)
         shifts.append(shift + shifts[step.left] + shifts[step.right])
         for slot in finished:
             del slots[slot]
     return slots, shifts
 
 
-def trace_back(schedule: Schedule, slots: dict[int, Table]) -> dict[int, int]:
+def trace_back(schedule: Schedule, slots: dict[int, Tensor]) -> dict[int, int]:
     """Return the states at which the maximised variables reach the maximum."""
     chosen: dict[int, int] = {}
     for step in reversed(schedule.steps):
@@ -53,7 +53,7 @@ def trace_back(schedule: Schedule, slots: dict[int, Table]) -> dict[int, int]:
 
 
 def draw_back(
-    schedule: Schedule, slots: dict[int, Table], in_logs: bool, draws: int, seed: int
+    schedule: Schedule, slots: dict[int, Tensor], in_logs: bool, draws: int, seed: int
 ) -> dict[int, Any]:
     """Return each variable's states in some draws. Each step picks a term of its sum."""
     generator, drawn = np.random.default_rng(seed), dict[int, Any]()
@@ -77,14 +77,14 @@ def draw_back(
     return drawn
 
 
-def _product(left: Table, right: Table, scope: Scope, optimize: bool) -> Array:
+def _product(left: Tensor, right: Tensor, scope: Scope, optimize: bool) -> Array:
     label = {variable: at for at, variable in enumerate(dict.fromkeys(left.scope + right.scope))}
     first, second, result = ([label[v] for v in its] for its in (left.scope, right.scope, scope))
     operands: list[Any] = [left.values, first, right.values, second, result]
     return np.asarray(np.einsum(*operands, optimize=optimize))
 
 
-def _product_in_logs(left: Table, right: Table, scope: Scope, maximises: bool) -> Array:
+def _product_in_logs(left: Tensor, right: Tensor, scope: Scope, maximises: bool) -> Array:
     union = [*dict.fromkeys(scope + left.scope + right.scope)]
     whole = np.asarray(left.along(union) + right.along(union))
     axes = tuple(range(len(scope), len(union)))

@@ -17,7 +17,7 @@ from .ordering import (
     least_fill,
     smallest_result,
 )
-from .product import Array, Product, Scope, Table
+from .product import Array, Product, Scope, Tensor
 from .schedule import Schedule
 from .value_pruning import Pruner
 
@@ -176,9 +176,9 @@ class Plan:
         self._sizes = {variable: len(states) for variable, states in pruner.states.items()}
         return True
 
-    def _ones_on(self, variable: int) -> Table:
+    def _ones_on(self, variable: int) -> Tensor:
         ones = np.full(self._sizes[variable], 0.0 if self._product.in_logs else 1.0)
-        return Table((variable,) * (len(ones) > 1), ones.squeeze())
+        return Tensor((variable,) * (len(ones) > 1), ones.squeeze())
 
     def _entries_of_answers(self) -> int:
         sizes = [self._product.sizes[variable] for variable in self._kept]
@@ -194,7 +194,7 @@ class Plan:
     def _answers(self, schedule: Schedule, in_logs: bool) -> list[Array] | None:
         given = self._tables
         if in_logs and not self._product.in_logs:
-            given = [Table(scope, np.asarray(np.log(values))) for scope, values in given]
+            given = [Tensor(scope, np.asarray(np.log(values))) for scope, values in given]
         slots, shifts = follow(schedule, given, in_logs)
         totals = [float(slots[root].values) for root in schedule.roots]
         joint = slots[schedule.joint]
@@ -231,7 +231,7 @@ class Plan:
                 return self._gradients(schedule, slots, shifts, in_logs)
         return log_total
 
-    def _spread(self, table: Table, variables: range | list[int]) -> Array:
+    def _spread(self, table: Tensor, variables: range | list[int]) -> Array:
         """Return a table with a place, if only a 0, for every state of these variables."""
         whole = np.zeros([self._product.sizes[variable] for variable in variables])
         whole[np.ix_(*(self._states[variable] for variable in variables))] = table.along(variables)
@@ -246,7 +246,7 @@ class Plan:
         return logs if self._product.in_logs else np.exp(logs)
 
     def _gradients(
-        self, schedule: Schedule, slots: dict[int, Table], shifts: list[float], in_logs: bool
+        self, schedule: Schedule, slots: dict[int, Tensor], shifts: list[float], in_logs: bool
     ) -> list[Array]:
         gradients, shapes = [], self._product.probed_shapes
         probed = self._tables[len(self._tables) - len(shapes) :]
@@ -267,6 +267,6 @@ def _require_safe(totals: Array) -> None:
         raise _UnderflowError
 
 
-def _normalised(table: Table, in_logs: bool) -> Table:
+def _normalised(table: Tensor, in_logs: bool) -> Tensor:
     values = np.exp(table.values - table.values.max()) if in_logs else table.values
-    return Table(table.scope, np.asarray(values / values.sum()))
+    return Tensor(table.scope, np.asarray(values / values.sum()))

@@ -10,16 +10,16 @@ Array = NDArray[np.float64]
 Scope = tuple[int, ...]
 
 
-class Table(NamedTuple):
+class Tensor(NamedTuple):
     """An array, and the variable on each of its axes. No axis has a length of 1."""
 
     scope: Scope
     values: Array
 
-    def at(self, states: dict[int, Any]) -> "Table":
+    def at(self, states: dict[int, Any]) -> "Tensor":
         """Return the table with some variables fixed at these states."""
         index = tuple(states.get(variable, slice(None)) for variable in self.scope)
-        return Table(tuple(v for v in self.scope if v not in states), self.values[(*index, ...)])
+        return Tensor(tuple(v for v in self.scope if v not in states), self.values[(*index, ...)])
 
     def along(self, scope: Sequence[int]) -> Array:
         """Return a view with an axis for each of these variables, of length 1 where it is new."""
@@ -63,7 +63,7 @@ class Product:
         for scope, array in zip(scopes, arrays):
             self.sizes.update(zip(scope, array.shape))
         self.tables = [
-            Table(tuple(v for v in scope if self.sizes[v] > 1), array.squeeze())
+            Tensor(tuple(v for v in scope if self.sizes[v] > 1), array.squeeze())
             for scope, array in zip(scopes, arrays)
         ]
         self.probed_shapes = [array.shape for array in arrays[len(arrays) - probed :]]

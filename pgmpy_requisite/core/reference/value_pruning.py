@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from .product import Product, Table
+from .product import Product, Tensor
 
 # Sums that should be equal differ by rounding.
 FLAT_WITHIN = 1e-14
@@ -52,7 +52,7 @@ class Pruner:
                 self._drop_if_lone_or_flat(slot, variable)
         return True
 
-    def joined_to(self, variables: range) -> list[Table]:
+    def joined_to(self, variables: range) -> list[Tensor]:
         """Return the tables that a chain of shared variables joins to one of these."""
         reached, slots, frontier = set(variables), set(), list(variables)
         while frontier:
@@ -73,7 +73,7 @@ class Pruner:
             self._waiting.append(holder)
             scope, values = table = self.tables[holder]
             if len(left) > 1:
-                self.tables[holder] = Table(scope, values.take(left, scope.index(variable)))
+                self.tables[holder] = Tensor(scope, values.take(left, scope.index(variable)))
             else:
                 self.tables[holder] = table.at({variable: left[0]})
                 self._holders[variable].remove(holder)
@@ -86,7 +86,7 @@ class Pruner:
             table.at({variable: 0}),
         )
         if len(holders) == 1 and variable >= self._first_summed:
-            self.tables[slot] = Table(first.scope, np.asarray(values.sum(axis)))
+            self.tables[slot] = Tensor(first.scope, np.asarray(values.sum(axis)))
         elif self._owners[variable] != slot and np.all(
             np.ptp(values, axis) <= FLAT_WITHIN * first.values
         ):

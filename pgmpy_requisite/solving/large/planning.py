@@ -11,7 +11,7 @@ from ...network import Array
 from ..memory import BYTES_PER_ENTRY
 from .pruned_product import Parts
 from .simplifying import simplified
-from .slices import Slicing, summed
+from .slices import Cutset, summed
 from .trees import Pairs, best_to_fix, operations_of, tree_of
 
 OPERATIONS_WORTH_A_TREE = 300_000_000
@@ -19,7 +19,7 @@ OPERATIONS_WORTH_SIMPLIFYING = 2_000_000_000
 # A move of the search takes as long as about 200 operations, and may take a third of the time.
 OPERATIONS_FOR_A_MOVE = 600
 CHAINS, FEWEST_SWEEPS, MOVES_AFTER_FIXING = 4, 20, 4e6
-# How hard a worse tree is refused: in a search from afar, in one nearby, and at the end of both.
+# Inverse temperatures of the annealing: from afar, from nearby, and at the end of both.
 FROM_AFAR, NEARBY, AT_THE_END = 2.0, 4.0, 20.0
 # Each round has these moves, and is tried only within this factor of the limit on work.
 ROUNDS = ((1e6, inf), (4e6, 2.0**18), (1.6e7, 2.0**10), (6.4e7, 2.0**4), (2.56e8, 1.0))
@@ -46,21 +46,21 @@ class TreePlan:
     `whole_bytes` is the memory that it would take without slices.
     """
 
-    def __init__(self, slicing: Slicing, client: Any, whole_bytes: int = 0) -> None:
-        self._slicing, self._client, self.slices = slicing, client, slicing.size
-        parts = slicing.parts
+    def __init__(self, cutset: Cutset, client: Any, whole_bytes: int = 0) -> None:
+        self._cutset, self._client, self.slices = cutset, client, cutset.size
+        parts = cutset.parts
         # Ones stand in for the tables, since the first slice may be found impossible.
         ones = parts._replace(tables=[np.broadcast_to(1.0, it.shape) for it in parts.tables])
-        plan = slicing._replace(parts=ones).plan(0)
+        plan = cutset._replace(parts=ones).plan(0)
         setting_up = OPERATIONS_FOR_A_SLICE + OPERATIONS_FOR_A_TABLE * len(parts.tables)
         self.operations = plan.operations * self.slices + setting_up * (self.slices - 1)
-        self.peak_bytes = plan.peak_bytes + BYTES_PER_ENTRY * _entries_held(parts, slicing.goal)
+        self.peak_bytes = plan.peak_bytes + BYTES_PER_ENTRY * _entries_held(parts, cutset.goal)
         self.whole_bytes = whole_bytes or self.peak_bytes
 
     def run(self, threads: int, check_room: Callable[[int], None]) -> list[Array] | None:
         """Return the tables of the goal, or None if the product is zero everywhere."""
-        parts, goal = self._slicing.parts, self._slicing.goal
-        log_total, tables = summed(self._slicing, threads, check_room, self._client)
+        parts, goal = self._cutset.parts, self._cutset.goal
+        log_total, tables = summed(self._cutset, threads, check_room, self._client)
         if log_total == -inf:
             return None
         if goal is Goal.TOTAL:
@@ -98,15 +98,15 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
         parts = pruned._replace(states=states)
         pairs = tree_of(parts, open_)
     pairs = _searched(parts, pairs, goal, open_, limits)
-    best = _sliced(Slicing(parts, goal, pairs, {}), open_, limits)
+    best = _sliced(Cutset(parts, goal, pairs, {}), open_, limits)
     is_better = best.peak_bytes <= limits.room and best.operations < plan.operations
     return best if is_better or plan.peak_bytes > limits.room else plan
 
 
-def _sliced(slicing: Slicing, open_: int, limits: Limits) -> TreePlan:
+def _sliced(cutset: Cutset, open_: int, limits: Limits) -> TreePlan:
     """Fix one variable after another until a slice fits, and each time suit the tree to that."""
-    parts, goal, pairs, fixed = slicing
-    best = TreePlan(slicing, limits.client)
+    parts, goal, pairs, fixed = cutset
+    best = TreePlan(cutset, limits.client)
     while best.peak_bytes > limits.room and best.operations <= limits.work * FARTHEST_SLICED:
         variable = best_to_fix(parts, pairs, open_, fixed)
         if variable is None or goal is Goal.MOST_PROBABLE:
@@ -118,7 +118,7 @@ def _sliced(slicing: Slicing, open_: int, limits: Limits) -> TreePlan:
             pairs = _annealed(
                 product, open_, pairs, _sweeps(moves, pairs), NEARBY, len(fixed), limits
             )
-        best = TreePlan(Slicing(parts, goal, pairs, fixed), limits.client, best.whole_bytes)
+        best = TreePlan(Cutset(parts, goal, pairs, fixed), limits.client, best.whole_bytes)
     return best
 
 

@@ -44,7 +44,7 @@ def added(sums: Iterable[Sum]) -> Sum:
     return whole
 
 
-class Slicing(NamedTuple):
+class Cutset(NamedTuple):
     """A tree for a goal, and the number of states of each variable that a slice fixes."""
 
     parts: Parts
@@ -86,31 +86,31 @@ class Slicing(NamedTuple):
         return [range(*ends) for ends in pairwise(self.size * k // count for k in range(count + 1))]
 
 
-def summed(slicing: Slicing, threads: int, check_room: Callable[[int], None], client: Any) -> Sum:
+def summed(cutset: Cutset, threads: int, check_room: Callable[[int], None], client: Any) -> Sum:
     """Return the sum of all the slices, which is the same on a Dask `client` and without one."""
-    if slicing.size == 1:
-        return slicing.run(0, threads, check_room)
-    with progress_bar(total=slicing.size, unit="slice") as bar:
+    if cutset.size == 1:
+        return cutset.run(0, threads, check_room)
+    with progress_bar(total=cutset.size, unit="slice") as bar:
 
         def run(number: int) -> Sum:
-            found = slicing.run(number, threads, check_room)
+            found = cutset.run(number, threads, check_room)
             bar.update()
             return found
 
         if client is None:
-            return added(added(map(run, batch)) for batch in slicing.batches())
-        with closing(_on_cluster(slicing, check_room, client, bar.update)) as sums:
+            return added(added(map(run, batch)) for batch in cutset.batches())
+        with closing(_on_cluster(cutset, check_room, client, bar.update)) as sums:
             return added(sums)
 
 
 def _on_cluster(
-    slicing: Slicing, check_room: Callable[[int], None], client: Any, advance: Callable[[int], Any]
+    cutset: Cutset, check_room: Callable[[int], None], client: Any, advance: Callable[[int], Any]
 ) -> Generator[Sum, None, None]:
     # As a task's result, the tables go to each worker once and outlive any one of them.
-    shared = client.submit(_Parcel(slicing, check_room).opened, pure=False)
-    futures = client.map(_run_batch, slicing.batches(), shared=shared, pure=False)
+    shared = client.submit(_Parcel(cutset, check_room).opened, pure=False)
+    futures = client.map(_run_batch, cutset.batches(), shared=shared, pure=False)
     try:
-        for future, batch in zip(futures, slicing.batches()):
+        for future, batch in zip(futures, cutset.batches()):
             yield future.result()
             future.release()
             advance(len(batch))
@@ -121,12 +121,12 @@ def _on_cluster(
 class _Parcel:
     """What each worker needs. Dask would look into a tuple for tasks."""
 
-    def __init__(self, slicing: Slicing, check_room: Callable[[int], None]) -> None:
-        self.slicing, self.check_room = slicing, check_room
+    def __init__(self, cutset: Cutset, check_room: Callable[[int], None]) -> None:
+        self.cutset, self.check_room = cutset, check_room
 
     def opened(self) -> "_Parcel":
         return self
 
 
 def _run_batch(numbers: range, shared: _Parcel) -> Sum:
-    return added(shared.slicing.run(number, 1, shared.check_room) for number in numbers)
+    return added(shared.cutset.run(number, 1, shared.check_room) for number in numbers)

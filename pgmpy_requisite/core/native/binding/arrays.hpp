@@ -3,7 +3,7 @@
 
 #include "python.hpp"
 // Python's header comes first.
-#include "../product.hpp"
+#include "base/product.hpp"
 
 namespace requisite {
 

@@ -1,6 +1,6 @@
 #include "cells.hpp"
 
-#include "../coding.hpp"
+#include "cases/coding.hpp"
 
 namespace requisite {
 namespace {

@@ -1,7 +1,7 @@
 #include "cpds.hpp"
 
-#include "../absorption.hpp"
-#include "../survey.hpp"
+#include "base/survey.hpp"
+#include "graph/absorption.hpp"
 #include "python_host.hpp"
 
 namespace requisite {

@@ -107,7 +107,7 @@ std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Reading read
     }
 
     // From here on no Python code runs, so the arrays stay as they are found.
-    const Span<Table> tables = arena.take<Table>(requisite.size);
+    const Span<Tensor> tables = arena.take<Tensor>(requisite.size);
     for (Index at = 0; at < requisite.size; ++at) {
         if (!cpds[at]->source.is_in_place()) return std::nullopt;
         tables[at] = {cpds[at]->values, {cpds[at]->axes.data(), Index(cpds[at]->axes.size())}};

@@ -9,7 +9,7 @@
 #include <deque>
 #include <optional>
 
-#include "../gathering.hpp"
+#include "graph/gathering.hpp"
 
 namespace requisite {
 

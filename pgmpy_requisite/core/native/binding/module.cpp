@@ -5,14 +5,14 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "../tuning.hpp"
+#include "base/tuning.hpp"
 #include "cells.hpp"
 #include "cpds.hpp"
 #include "factors.hpp"
 #include "plans.hpp"
 #include "queries.hpp"
-#include "slices.hpp"
 #include "trees.hpp"
+#include "unrolled_graph.hpp"
 
 using namespace requisite;
 using namespace nb::literals;
@@ -49,9 +49,9 @@ NB_MODULE(_native, module) {
         .def("query", &straight_query, nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
              nb::arg(), nb::arg());
 
-    nb::class_<Slices>(module, "Slices")
+    nb::class_<UnrolledGraph>(module, "UnrolledGraph")
         .def(nb::init<nb::handle, int, nb::handle>())
-        .def("gather", &Slices::gather);
+        .def("gather", &UnrolledGraph::gather);
 
     nb::class_<FactorMaker>(module, "FactorMaker")
         .def(nb::init<nb::type_object, nb::object, nb::object>())

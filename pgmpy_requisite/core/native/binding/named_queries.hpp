@@ -3,7 +3,7 @@
 
 #include "plans.hpp"
 // Python's header comes first.
-#include "../gathering.hpp"
+#include "graph/gathering.hpp"
 
 namespace requisite {
 

@@ -1,7 +1,7 @@
 #include "plans.hpp"
 
-#include "../answers.hpp"
 #include "python_host.hpp"
+#include "run/answers.hpp"
 #include "trees.hpp"
 
 namespace requisite {
@@ -43,7 +43,7 @@ HeldProduct::HeldProduct(nb::handle given, nb::handle their_scopes, int kept, in
         while (sizes.size <= variable) sizes.push(0);
         return sizes[variable];
     };
-    product.tables = arena.take<Table>(tables.size());
+    product.tables = arena.take<Tensor>(tables.size());
     shapes = arena.take<Span<npy_intp>>(tables.size());
     for (Index at = 0; at < tables.size(); ++at) {
         const Span<Variable> scope = variables_in(scopes[at], arena);
@@ -52,7 +52,7 @@ HeldProduct::HeldProduct(nb::handle given, nb::handle their_scopes, int kept, in
         const Span<Axis> axes = arena.take<Axis>(scope.size);
         read_axes(array, scope, axes.items);
         shapes[at] = arena.copy(Span<npy_intp>{PyArray_DIMS(as_array(array)), axes.size});
-        Table& table = product.tables[at] = {data_of(array), axes.first(0)};
+        Tensor& table = product.tables[at] = {data_of(array), axes.first(0)};
         for (const Axis axis : axes) {
             require(std::count(scope.begin(), scope.end(), axis.variable) == 1,
                     "A scope has a variable twice.");

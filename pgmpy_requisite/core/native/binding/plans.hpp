@@ -3,8 +3,8 @@
 
 #include "arrays.hpp"
 // Python's header comes first.
-#include "../case_plan.hpp"
-#include "../plan.hpp"
+#include "cases/case_plan.hpp"
+#include "run/plan.hpp"
 
 namespace requisite {
 

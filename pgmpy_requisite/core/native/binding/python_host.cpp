@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "../memory.hpp"
+#include "base/memory.hpp"
 
 namespace requisite {
 

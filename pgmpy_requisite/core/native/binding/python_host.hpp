@@ -5,7 +5,7 @@
 // Python's header comes first.
 #include <chrono>
 
-#include "../host.hpp"
+#include "base/host.hpp"
 
 namespace requisite {
 

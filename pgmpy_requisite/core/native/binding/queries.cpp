@@ -1,9 +1,9 @@
 #include "queries.hpp"
 
-#include "../answers.hpp"
 #include "factors.hpp"
 #include "named_queries.hpp"
 #include "python_host.hpp"
+#include "run/answers.hpp"
 
 namespace requisite {
 namespace {
@@ -89,9 +89,9 @@ const double* posterior_of(const Mirror& mirror, const Mirror::Requisite& requis
 }  // namespace
 
 nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed, nb::dict weights,
-                          nb::list intervened, bool whole) {
+                          nb::list intervened, bool with_evidence) {
     auto held = std::make_unique<HeldProduct>();
-    Query query{{}, {}, {}, whole};
+    Query query{{}, {}, {}, with_evidence};
     if (!mirror.is_current() ||
         !read_query(mirror, targets, observed, weights, intervened, query, *held)) {
         return nb::none();

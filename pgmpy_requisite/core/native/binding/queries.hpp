@@ -8,7 +8,7 @@ namespace requisite {
 
 // Takes checked findings, and returns a Product, the nodes of its CPDs, and those of its columns.
 nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed, nb::dict weights,
-                          nb::list intervened, bool whole);
+                          nb::list intervened, bool with_evidence);
 
 // The common query from end to end: a node or a list of nodes, given a dict of states. It returns
 // factors.joint(nodes, states, posterior), if that can be found in `room` bytes.

@@ -1,6 +1,6 @@
 #include "trees.hpp"
 
-#include "../annealing.hpp"
+#include "plan/annealing.hpp"
 #include "python_host.hpp"
 
 namespace requisite {
@@ -22,7 +22,7 @@ Span<Pair> pairs_in(nb::handle given, Index tables, Arena& arena) {
 nb::object parts_of(const Plan& plan) {
     const Product& product = plan.pruned();
     nb::list tables, scopes, states, order;
-    for (const Table& table : product.tables) {
+    for (const Tensor& table : product.tables) {
         Vector<npy_intp> shape;
         nb::list scope;
         for (const Axis& axis : table.axes) shape.push_back(axis.size), scope.append(axis.variable);
@@ -44,7 +44,7 @@ nb::object parts_of(const Plan& plan) {
 
 nb::list annealed_tree(const HeldProduct& held, int open, nb::handle given, Index sweeps,
                        double first, double last, int chains, std::uint64_t seed, int threads) {
-    require(chains > 0 && first > 0 && last > 0, "An annealing needs chains and a hardness.");
+    require(chains > 0 && first > 0 && last > 0, "An annealing needs chains and temperatures.");
     Arena arena;
     Span<Pair> pairs = pairs_in(given, held.product.tables.size, arena);
     {

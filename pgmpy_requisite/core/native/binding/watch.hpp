@@ -3,7 +3,7 @@
 
 #include "arrays.hpp"
 // Python's header comes first.
-#include "../digest.hpp"
+#include "kernels/digest.hpp"
 
 namespace requisite {
 
