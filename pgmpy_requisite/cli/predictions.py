@@ -12,12 +12,12 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import ImpossibleEvidenceError, RequisiteError
-from ..formats.cases import Cases, Chunk, header_score
-from ..network import Array, Mask
+from ..errors import RequisiteError
+from ..formats.cases import Cases, header_score
+from ..network import Mask
 from ..network.states import EMPTY
 from ..solving import RowSolver, Solver
-from ..solving.imputation import imputer_for
+from ..solving.chunks import Chunk
 from ..support.cell_formats import would_be_formula
 from ..support.records import open_records
 from ..support.safe_writing import replacing
@@ -127,15 +127,14 @@ class _Answers:
         names = ["log_likelihood"] if log_likelihood else rows.column_names()
         header = [writer.as_text([*cases.passed_headings, *names])]
         width = sum(len(its or ()) for its in self._solver.network.states_of([*cases.positions]))
-        for chunk in cases.chunks(rows.width + width * impute, self._raises, _ADVICE):
-            passed, is_void, done = chunk.passed, chunk.is_bad.copy(), self._bar.n
+        advice = _ADVICE * self._raises
+        for passed, chunk in cases.chunks(rows.width + width * impute, advice, self._bar.update):
+            is_void, done = chunk.is_bad.copy(), self._bar.n
             if impute:
-                passed = self._imputed(chunk, is_void)
+                passed = self._imputed(passed, chunk, is_void)
             figures: list[list[Any]] = [[]] * len(passed)
             if names:
-                answers = self._solved(rows, chunk, chunk.is_bad)
-                if log_likelihood:
-                    answers[np.isnan(answers[:, 0]) & ~chunk.is_bad] = -np.inf
+                answers = chunk.answers(rows)
                 figures, is_empty = answers.tolist(), np.isnan(answers[:, 0])
                 for at in np.flatnonzero(is_empty).tolist():
                     figures[at] = [""] * len(names)
@@ -146,27 +145,12 @@ class _Answers:
             header = []
         writer.write(header)
 
-    def _solved(self, rows: RowSolver, chunk: Chunk, skipped: Mask) -> Array:
-        answers = np.full((len(skipped), rows.width), np.nan)
-        rows.solve(chunk.codes, answers, np.flatnonzero(~skipped), self._bar.update)
-        if self._raises and rows.targets and (is_void := np.isnan(answers[:, 0]) & ~skipped).any():
-            at = int(is_void.argmax())
-            cause, place = rows.why_impossible(chunk.codes, at), self._cases.place(chunk.lines[at])
-            raise ImpossibleEvidenceError(f"{place}: {cause} {_ADVICE}")
-        return answers
-
-    def _imputed(self, chunk: Chunk, is_void: Mask) -> list[list[Any]]:
+    def _imputed(self, passed: Sequence[Any], chunk: Chunk, is_void: Mask) -> list[list[Any]]:
         """Return the cells with the empty ones filled, and note the rows that are impossible."""
-        cells = [*map(list, chunk.passed)]
-        rows, skipped = imputer_for(self._solver, chunk.codes, chunk.is_bad)
-        if rows.targets:
-            best = rows.likeliest(self._solved(rows, chunk, skipped))
-            is_void |= (best[:, 0] == EMPTY) & ~skipped
-            for node, own in zip(rows.targets, best.T):
-                states, column = (
-                    self._solver.network.states(node) or (),
-                    self._cases.positions[node],
-                )
-                for at in np.flatnonzero((chunk.codes[node] == EMPTY) & (own != EMPTY)).tolist():
-                    cells[at][column] = states[own[at]]
+        cells = [*map(list, passed)]
+        for node, filled in chunk.imputed(self._solver).items():
+            is_void |= filled == EMPTY
+            states, column = self._solver.network.states(node) or (), self._cases.positions[node]
+            for at in np.flatnonzero(filled != chunk.codes[node]).tolist():
+                cells[at][column] = states[filled[at]]
         return cells

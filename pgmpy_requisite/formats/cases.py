@@ -2,16 +2,18 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..ball import Node
 from ..errors import FileFormatError, RequisiteError
 from ..network import Network
-from ..network.states import BAD, EMPTY, READ_AS_NAN, Codes, StateIndex
+from ..network.states import BAD, EMPTY, READ_AS_NAN, StateIndex
+from ..solving.chunks import Chunk
 from ..support.cell_formats import Formatted
 from ..support.records import Record, Records, Score
 from ..support.sheets import UnsavedFormula, is_blank
@@ -23,15 +25,6 @@ MOST_SPELLINGS_KEPT = 10_000
 MOST_HEADINGS_COMPARED = 200
 UNOBSERVED = ("na", "n/a", "nan", "nat", "null", "?", "*")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
-
-
-class Chunk(NamedTuple):
-    """Some cases: their lines, the cells that are passed through, and each column's states."""
-
-    lines: Sequence[int]
-    passed: Sequence[Sequence[Any]]
-    codes: dict[Node, Codes]
-    is_bad: Any
 
 
 class _Headings:
@@ -186,13 +179,17 @@ class Cases:
             )
         return positions
 
-    def place(self, line: int) -> str:
-        """Return where a case stands."""
-        sheet = self._records.sheet
+    def _place(self, lines: Sequence[int], at: int) -> str:
+        sheet, line = self._records.sheet, lines[at]
         return f"Line {line}" if sheet is None else f"Sheet {sheet!r}, line {line}"
 
-    def chunks(self, answer_width: int, stop_at_bad: bool, advice: str) -> Iterator[Chunk]:
-        """Yield the cases, few enough at a time for memory not to grow with the file."""
+    def chunks(
+        self, answer_width: int, advice: str, advance: Callable[[int], Any]
+    ) -> Iterator[tuple[Sequence[Sequence[Any]], Chunk]]:
+        """Yield the cells that are passed through and the cases, so few that memory stays flat.
+
+        With `advice` on how to go on, a bad cell is an error.
+        """
         rows, at_once = self._rows(), max(1, CELLS_AT_ONCE // (len(self._header) + answer_width))
         while some := list(islice(rows, at_once)):
             lines, cells = zip(*some)
@@ -204,15 +201,16 @@ class Cases:
             is_bad = np.zeros(len(lines), bool)
             for each in codes.values():
                 is_bad |= each == BAD
-            if stop_at_bad and is_bad.any():
+            if advice and is_bad.any():
                 row = int(is_bad.argmax())
                 at = next(at for at, each in codes.items() if each[row] == BAD)
                 raise FileFormatError(
-                    f"{self.place(lines[row])}, column {at + 1} ({self._header[at].strip()}): "
+                    f"{self._place(lines, row)}, column {at + 1} ({self._header[at].strip()}): "
                     f"{self._columns[at].fault(columns[at][row])} {advice}"
                 )
             passed = list(zip(*(columns[at] for at in self._passed))) or [()] * len(lines)
-            yield Chunk(lines, passed, {self._columns[a].node: c for a, c in codes.items()}, is_bad)
+            by_node = {self._columns[at].node: its for at, its in codes.items()}
+            yield passed, Chunk(by_node, is_bad, partial(self._place, lines), advance, advice)
 
     def _rows(self) -> Iterator[Record]:
         """Yield the rows that are not blank, each as long as the header."""
@@ -225,7 +223,7 @@ class Cases:
             if len(cells) != width:
                 if (is_text and len(cells) < width) or not all(map(is_blank, cells[width:])):
                     raise FileFormatError(
-                        f"{self.place(line)} has {counted(len(cells), 'cell')}, but the header "
+                        f"{self._place([line], 0)} has {counted(len(cells), 'cell')}, but the header "
                         f"has {width}."
                     )
                 cells = [*cells, *[None] * width][:width]

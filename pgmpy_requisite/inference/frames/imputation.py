@@ -8,9 +8,8 @@ import pandas as pd
 
 from ...ball import Node
 from ...errors import RequisiteError
-from ...network.states import EMPTY, Codes, StateIndex
+from ...network.states import Codes, StateIndex
 from ...solving import Solver
-from ...solving.imputation import imputer_for
 from ...support.labels import objects
 from ...support.wording import quoted
 from .prediction import cases_for
@@ -23,17 +22,11 @@ def imputed(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFram
     before: dict[Node, list[Codes]] = defaultdict(list)
     after: dict[Node, list[Codes]] = defaultdict(list)
     width = sum(len(states or ()) for states in network.states_of(request.columns))
-    for chunk in cases.chunks(width):
-        rows, skipped = imputer_for(solver, chunk.codes, chunk.is_bad)
-        best = {}
-        if rows.targets:
-            answers = cases.answer(rows, chunk, np.empty((len(skipped), rows.width)), skipped)
-            best = dict(zip(rows.targets, rows.likeliest(answers).T))
+    for _, chunk in cases.chunks(width):
+        filled = chunk.imputed(solver)
         for node, codes in chunk.codes.items():
             before[node].append(codes)
-            after[node].append(
-                np.where(codes == EMPTY, best.get(node, EMPTY), codes).astype(codes.dtype)
-            )
+            after[node].append(filled.get(node, codes))
     result = data.copy()
     for node in before:
         old, new, at = (

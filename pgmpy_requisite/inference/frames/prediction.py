@@ -33,13 +33,12 @@ def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFr
     cases = cases_for(network, request, data)
     if request.answer == "probabilities":
         values = np.empty((len(data), rows.width))
-        for chunk in cases.chunks(rows.width):
-            cases.answer(rows, chunk, values[chunk.rows], chunk.is_bad)
+        for some, chunk in cases.chunks(rows.width):
+            chunk.answers(rows, values[some])
         return pd.DataFrame(values, index=data.index, columns=rows.column_names(), copy=False)
     positions = np.empty((len(data), len(targets)), np.int32)
-    for chunk in cases.chunks(rows.width):
-        out = np.empty((len(chunk.is_bad), rows.width))
-        positions[chunk.rows] = rows.likeliest(cases.answer(rows, chunk, out, chunk.is_bad))
+    for some, chunk in cases.chunks(rows.width):
+        positions[some] = rows.likeliest(chunk.answers(rows))
     frame = _frame_of_states(network, request, positions)
     frame.index = data.index
     return frame
@@ -49,9 +48,8 @@ def log_likelihoods(solver: Solver, request: Request, data: pd.DataFrame) -> "pd
     """Return ln P(filled cells) for each row: ``-inf`` if impossible, NaN if a cell is bad."""
     cases, rows = cases_for(solver.network, request, data), RowSolver(solver, ())
     values = np.empty((len(data), 1))
-    for chunk in cases.chunks(1):
-        out = cases.answer(rows, chunk, values[chunk.rows], chunk.is_bad)
-        out[np.isnan(out[:, 0]) & ~chunk.is_bad] = -np.inf
+    for some, chunk in cases.chunks(1):
+        chunk.answers(rows, values[some])
     return pd.Series(values[:, 0], data.index, name="log_likelihood", copy=False)
 
 

@@ -1,0 +1,58 @@
+"""Cases from a frame or a file, answered a chunk at a time."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..ball import Node
+from ..errors import ImpossibleEvidenceError
+from ..network import Array, Mask
+from ..network.states import EMPTY, Codes
+from .rows import RowSolver
+from .solver import Solver
+
+
+class Chunk(NamedTuple):
+    """Some cases: each column's codes, and which cases have a bad cell.
+
+    `place` says where a case stands, and `advance` is told how many more are done. With `advice`
+    on how to go on, an impossible case is an error.
+    """
+
+    codes: Mapping[Node, Codes]
+    is_bad: Mask
+    place: Callable[[int], str]
+    advance: Callable[[int], Any]
+    advice: str
+
+    def answers(self, rows: RowSolver, out: Any = None, skipped: Mask | None = None) -> Array:
+        """Return a row for each case, with NaN if it is bad, skipped or impossible.
+
+        Without targets, an impossible case has the logarithm of 0.
+        """
+        skipped = self.is_bad if skipped is None else skipped
+        answers: Array = np.empty((len(skipped), rows.width)) if out is None else out
+        answers[skipped] = np.nan
+        self.advance(int(skipped.sum()))
+        rows.solve(self.codes, answers, np.flatnonzero(~skipped), self.advance)
+        is_impossible = np.isnan(answers[:, 0]) & ~skipped
+        if not rows.targets:
+            answers[is_impossible] = -np.inf
+        elif self.advice and is_impossible.any():
+            cause = rows.why_impossible(self.codes, at := int(is_impossible.argmax()))
+            raise ImpossibleEvidenceError(f"{self.place(at)}: {cause} {self.advice}")
+        return answers
+
+    def imputed(self, solver: Solver) -> dict[Node, Codes]:
+        """Return the columns that have empty cells, each with its likeliest state if it has one."""
+        gaps = {node: (cells == EMPTY) & ~self.is_bad for node, cells in self.codes.items()}
+        rows = RowSolver(solver, [node for node, its in gaps.items() if its.any()])
+        if not rows.targets:
+            return {}
+        has_gaps = np.any([*map(gaps.__getitem__, rows.targets)], axis=0)
+        best = rows.likeliest(self.answers(rows, skipped=~has_gaps))
+        return {
+            node: np.where(gaps[node], own, self.codes[node]).astype(self.codes[node].dtype)
+            for node, own in zip(rows.targets, best.T)
+        }
