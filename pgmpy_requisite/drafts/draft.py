@@ -307,7 +307,9 @@ class Draft(Displayed, Owner):
         winter  0.8  0.2
         summer  NaN  NaN
         """
-        self._put({node: entries.with_row(self._network, node, row, given)})
+        entry = entries.typed_row(self._network, node, row, given)
+        if not self._network.overwrite(node, *entry):
+            self._put({node: entries.whole_table(self._network, node).with_row(*entry)})
 
     def table(self, node: Node) -> DataFrame:
         """Return a copy of a node's table, which a notebook shows shaded.

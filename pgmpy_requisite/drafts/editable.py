@@ -1,6 +1,6 @@
 """A network whose nodes can be replaced, a few at a time, and put back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import AnyTable, Array, Network, Sources, State, Table
+from ..network import Allowed, AnyTable, Array, Network, Sources, State, Table
 from ..network.graph_order import cycle_in_words
 from ..network.table import can_be_built
 from .levels import CycleError, make_room
@@ -90,6 +90,15 @@ class EditableNetwork(Network):
         before = {node: self.records.get(node) for node in changes}
         self.apply(changes)
         self._history.append({n: _difference(old, changes[n]) for n, old in before.items()})
+        _share(self._history[-1].values())
+
+    def overwrite(self, node: Node, allowed: Allowed, row: Array) -> bool:
+        """Set rows as one edit without a copy of their table, and return whether that could be."""
+        record = self.records[node]
+        if written := record.table and record.table.overwritten(allowed, row):
+            self.apply({node: record._replace(table=written.table)})
+            self._history.append({node: _Rows(written.positions, written.numbers)})
+        return bool(written)
 
     def undo(self) -> bool:
         """Take the last edit back, and return whether there was one."""
@@ -173,13 +182,26 @@ class EditableNetwork(Network):
                 self._parents.pop(node),
             )
 
+    def __copy__(self) -> "EditableNetwork":
+        _share(self.records.values())
+        other = EditableNetwork()
+        other.__setstate__(self.__reduce__()[2])
+        return other
+
     def __reduce__(self) -> tuple[Any, ...]:
         return EditableNetwork, (), (self.name, self.records, self._places, self._history)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.name, records, self._places, history = state
         self._history = [*history]
+        _share(old for edit in history for old in edit.values())
         self.apply(records)
+
+
+def _share(records: Iterable[Record | _Rows | None]) -> None:
+    for record in records:
+        if isinstance(record, Record) and record.table:
+            record.table.share()
 
 
 def _difference(old: Record | None, new: Record | None) -> Record | _Rows | None:

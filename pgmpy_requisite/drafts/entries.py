@@ -6,7 +6,7 @@ from typing import Any
 from .. import adapter
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import Allowed, AnyTable
+from ..network import Allowed, AnyTable, Array
 from ..network.blanks import allowed_by
 from ..network.evidence import read_findings
 from ..network.noisy_max import blank_causes, named_absent, noisy_max
@@ -26,12 +26,12 @@ def whole_table(network: EditableNetwork, node: Node) -> AnyTable:
     return blank_table(nodes, [*map(len, network.states_of(nodes))])
 
 
-def with_row(network: EditableNetwork, node: Node, row: Any, given: Any) -> AnyTable:
-    """Return the table with this row wherever the parents agree with `given`."""
-    table, allowed = whole_table(network, node), _allowed(network, node, given)
+def typed_row(network: EditableNetwork, node: Node, row: Any, given: Any) -> tuple[Allowed, Array]:
+    """Return the parents' states that `given` allows, and the row for them."""
+    record_of(network, node)
+    allowed = _allowed(network, node, given)
     own: Any = network.index(node)
-    numbers = read_row(own, row, f" where {assignments(given)}" if allowed else "")
-    return table.with_row(allowed, numbers)
+    return allowed, read_row(own, row, f" where {assignments(given)}" if allowed else "")
 
 
 def _allowed(network: EditableNetwork, node: Node, given: Any) -> Allowed:

@@ -46,6 +46,14 @@ class Factors(NamedTuple):
     known: Mapping[Node, int] = {}
 
 
+class Overwritten(NamedTuple):
+    """A table with some rows written anew: their positions, and what they held."""
+
+    table: AnyTable
+    positions: Any
+    numbers: Array
+
+
 class Words(NamedTuple):
     """What people read of a kind: its name, the parts of a `label`, and the row for no parent.
 
@@ -118,6 +126,13 @@ class AnyTable(ABC):
     @abstractmethod
     def with_row(self, allowed: Allowed, row: Array) -> AnyTable:
         """Return the table with this row for these states of some parents."""
+
+    def overwritten(self, allowed: Allowed, row: Array) -> Overwritten | None:
+        """Do the same in its own arrays, which spoils this table; or return None if it cannot."""
+        return None
+
+    def share(self) -> None:  # noqa: B027
+        """Note that it has another holder, and so may not be `overwritten`."""
 
     @abstractmethod
     def given(self, row: int) -> dict[Node, int]:

@@ -19,6 +19,7 @@ from .any_table import (
     Factors,
     Mask,
     Origins,
+    Overwritten,
     Piece,
     State,
     Words,
@@ -43,7 +44,7 @@ class Table(AnyTable):
     ----------
     values
         It has an axis for each of `nodes`, in the order of ``Network.states``. It may be the
-        caller's own array, so it is never written to.
+        caller's own array, so only a draft writes to it.
     blank
         Which rows nobody has given, with an axis for each parent; None if there is no such row.
         In `values` they hold a stand-in.
@@ -111,6 +112,36 @@ class Table(AnyTable):
         rows[self.agreeing(allowed)] = row
         return self.with_rows(rows)
 
+    def overwritten(self, allowed: Allowed, row: Array) -> Overwritten | None:
+        if not (self.values.flags.carray and self.size > 1 and len(self.nodes) > 1):
+            return None
+        some = (
+            allowed.get(node, range(size)) for node, size in zip(self.nodes[1:], self.shape[1:])
+        )
+        at = np.ravel_multi_index(np.ix_(*map(list, some)), self.shape[1:]).ravel()
+        blank = np.zeros(self.shape[1:], bool) if self.blank is None else self.blank
+        is_blank, is_certain = bool(np.isnan(row[0])), bool(((row == 0) | (row == 1)).all())
+        blanks = np.count_nonzero(blank) - np.count_nonzero(blank.flat[at]) + is_blank * len(at)
+        stays_open_function = is_certain and blanks > 0
+        if blanks == self.height or (
+            self.is_function and self.has_blanks and not stays_open_function
+        ):
+            return None  # the whole table goes, or all its stand-ins change
+        columns = self.values.reshape(self.size, -1)
+        before = np.where(blank.flat[at], np.nan, columns[:, at]).T
+        columns[:, at] = (stand_in(self.size) if is_blank else row)[:, np.newaxis]
+        blank.flat[at] = is_blank
+        error, is_function = self.row_error, self.is_function and is_certain
+        if self.is_loose or (is_certain and not (blanks or is_function)):
+            error, is_function = survey(self.values)
+        elif not is_blank:
+            error = max(error, abs(float(row.sum()) - 1))
+        table = object.__new__(Table)._hold(self.nodes, self.values, blank, error, is_function)
+        return Overwritten(table, at, before)
+
+    def share(self) -> None:
+        self.values.flags.writeable = False
+
     def given(self, row: int) -> dict[Node, int]:
         return dict(zip(self.nodes[1:], map(int, np.unravel_index(row, self.shape[1:]))))
 
@@ -121,7 +152,9 @@ class Table(AnyTable):
         return np.zeros(self.height, bool) if self.blank is None else self.blank.ravel()
 
     def copy(self) -> Table:
-        return Table(self.nodes, self.values.copy(), self.blank)
+        return Table(
+            self.nodes, self.values.copy(), None if self.blank is None else self.blank.copy()
+        )
 
     def renamed(self, nodes: tuple[Node, ...]) -> Table:
         parts = self.values, self.blank, self.row_error, self.is_function
@@ -130,12 +163,13 @@ class Table(AnyTable):
     def arranged(self, parents: Sequence[Node]) -> Table:
         order = [self.nodes.index(parent, 1) - 1 for parent in parents]
         values = self.values.transpose([0, *(at + 1 for at in order)]).copy()
-        blank = None if self.blank is None else self.blank.transpose(order)
+        blank = None if self.blank is None else self.blank.transpose(order).copy()
         return Table((self.nodes[0], *parents), values, blank)
 
     def reordered(self, node: Node, origins: Sequence[int]) -> Table:
         axis, blank = self.nodes.index(node), self.blank
-        blank = blank.take(origins, axis - 1) if axis and blank is not None else blank
+        if blank is not None:
+            blank = blank.take(origins, axis - 1) if axis else blank.copy()
         return Table(self.nodes, self.values.take(origins, axis), blank)
 
     def sliced(self, known: Mapping[Node, int]) -> Table:
