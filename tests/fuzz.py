@@ -59,7 +59,7 @@ def reader_for(parser):
 
     def read_cases(path):
         with open_records(path, header_score(network)) as records:
-            return [*Cases(network, records, ["C"]).chunks(2, stop_at_bad=True, advice="")]
+            return [*Cases(network, records, ["C"]).chunks(2, "Mend it.", int)]
 
     return {"cases": read_cases, "toml": rq.read_queries}.get(parser, load)
 

@@ -2,6 +2,10 @@
 
 from enum import IntEnum
 
+BYTES_PER_ENTRY = 8
+# A gradient beyond this is held there, so that sums of gradients stay finite.
+LARGEST_GRADIENT = 1e300
+
 
 class Goal(IntEnum):
     """The tables that a plan gives. native/base/product.hpp lists them in the same order.

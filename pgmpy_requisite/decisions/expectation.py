@@ -10,12 +10,16 @@ from math import prod
 import numpy as np
 
 from ..ball import Node
-from ..core import Goal, Plan
+from ..core import Goal, Product
 from ..network import Array
-from ..solving import require_room, room_for, usable_cores
+from ..solving.limits import Purpose
 from ..solving.products import Factor, probe, product_of, spread
+from ..solving.solver import Job, Solver
 
 _LAYER = object()
+_ADVICE = (
+    "requisite() shows what each policy depends on: let the decisions see less, observe more now,"
+)
 # About what the calls for one table cost, in operations, each time that a term needs it.
 OPERATIONS_FOR_A_TABLE = 1000
 # A situation with a smaller share of the total may have lost digits to underflow in one pass.
@@ -23,7 +27,7 @@ SMALLEST_SAFE_SHARE = 1e-80
 
 
 class Expectations:
-    """Works out the expectations of one decision problem, under one memory limit.
+    """Works out the expectations of one decision problem, within a solver's limits.
 
     Attributes
     ----------
@@ -31,27 +35,20 @@ class Expectations:
         What is being done, for the message if it does not fit.
     """
 
-    def __init__(self, memory_limit: int | None) -> None:
-        self.memory_limit = memory_limit
-        self.work = "The decision problem"
-        self._threads = usable_cores()
+    def __init__(self, solver: Solver) -> None:
+        self.solver, self.work = solver, "The decision problem"
 
     def require_room(self, needed: int) -> None:
         """Raise `TooLargeError` if the current work may not use this many bytes."""
-        advice = (
-            "requisite() shows what each policy depends on: let the decisions see less, observe "
-            "more now, or raise memory_limit."
-        )
-        require_room(needed, self.memory_limit, self.work, advice)
+        Purpose(self.work, _ADVICE).require_room(self.solver.memory_limit, needed)
 
-    def fits(self, plan: Plan) -> bool:
-        """Return whether a plan may be run."""
-        return plan.peak_bytes <= room_for(plan.peak_bytes, self.memory_limit)
+    def job_for(self, product: Product, goal: Goal) -> Job:
+        """Return the first plan for a part of the current work."""
+        return self.solver.job_for(product, goal, purpose=Purpose(self.work, _ADVICE))
 
-    def run(self, plan: Plan) -> list[Array] | None:
-        """Return a plan's tables, or None if its product is zero everywhere."""
-        self.require_room(plan.peak_bytes)
-        return plan.run(self._threads, self.require_room)
+    def run(self, job: Job) -> list[Array] | None:
+        """Return a job's tables, or None if its product is zero everywhere."""
+        return self.solver.tables(self.solver.improved(job))
 
     def of_term(self, term: Factor, weights: Sequence[Factor], given: Sequence[Node]) -> Array:
         """Return the expectation of a term of a sum, under the product of `weights`."""
@@ -74,8 +71,10 @@ class Expectations:
         if sum(prod(sizes.values()) for sizes in scopes) > worth:
             return None
         product = product_of([*weights, *map(probe, scopes)], probed=len(scopes))
-        plan = Plan(product, Goal.GRADIENTS)
-        shares = self.run(plan) if plan.operations <= worth and self.fits(plan) else None
+        job = self.job_for(product, Goal.GRADIENTS)
+        shares = (
+            self.run(job) if job.plan.operations <= worth and self.solver.is_allowed(job) else None
+        )
         if shares is None:
             return None
         expectation = np.zeros(tuple(given.values()))
@@ -104,7 +103,7 @@ class Expectations:
         """Return the sums of each layer over those of the first."""
         kept = [_LAYER, *given]
         product = product_of(factors, kept, kept=len(kept), in_logs=in_logs)
-        if tables := self.run(Plan(product, Goal.EXPECTATION)):
+        if tables := self.run(self.job_for(product, Goal.EXPECTATION)):
             return tables[0]
         sizes = {node: size for factor in factors for node, size in factor.sizes.items()}
         return np.full([sizes.get(node, 1) for node in kept], -np.inf if in_logs else 0.0)

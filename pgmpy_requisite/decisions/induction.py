@@ -11,7 +11,7 @@ from ..ball import Ball, Node, Remainder, Stage
 from ..errors import InvalidModelError
 from ..network import Array, State
 from ..network.evidence import Findings, impossible
-from ..solving import BYTES_PER_ENTRY
+from ..solving import BYTES_PER_ENTRY, Solver
 from ..solving.probabilities import Probabilities
 from ..solving.products import Factor, sliced, spread
 from ..support.wording import counted, listed, quoted
@@ -28,26 +28,26 @@ COPIES_OF_SCORES = 6
 MANY_TERMS = 12
 
 
-def solve(diagram: Diagram, findings: Findings, memory_limit: int | None = None) -> Solution:
+def solve(diagram: Diagram, findings: Findings, solver: Solver | None = None) -> Solution:
     """Return the greatest expected utility and the policies that reach it."""
     if not diagram.timeline.values:
         raise InvalidModelError("The diagram has no value node, so there is nothing to maximise.")
     # Overflow is reported at the end, and underflow is guarded against where it could matter.
     with np.errstate(all="ignore"):
-        return _Induction(diagram, findings, memory_limit).solution()
+        return _Induction(diagram, findings, solver or Solver(diagram.network)).solution()
 
 
 class _Induction:
     """One run. Under a product, `terms` and scores are logarithms, so that none underflows."""
 
-    def __init__(self, diagram: Diagram, findings: Findings, memory_limit: int | None) -> None:
+    def __init__(self, diagram: Diagram, findings: Findings, solver: Solver) -> None:
         self.report = diagram.report(findings)
         diagram.require_numbers(self.report, findings)
         self.network, self.timeline, self.findings = diagram.network, diagram.timeline, findings
         requisite, values = self.report.now.probability_nodes, self.timeline.values
         chance = self.network.in_order(requisite.difference(values))
         self.probabilities = Probabilities(self.network, self.network.tables(chance), findings)
-        self.expectations = Expectations(memory_limit)
+        self.expectations = Expectations(solver)
         self.terms = {
             node: sliced(
                 diagram.utilities[node].parents,

@@ -24,7 +24,7 @@ from ..errors import InvalidModelError, MissingCPDError
 from ..network import Array, Network, State, checked_states
 from ..network.evidence import Findings, observed_nodes, require_values
 from ..network.owner import Owner
-from ..solving import checked_limit
+from ..solving import WORK_LIMIT, solver_within
 from ..support.display import Displayed
 from ..support.wording import counted, listed, quoted
 from .diagram import Diagram
@@ -338,7 +338,13 @@ class InfluenceDiagram(Displayed):
         pruned._pruned_for = report.ignored_evidence | report.now.observations
         return pruned
 
-    def solve(self, evidence: Evidence | None = None, memory_limit: int | None = None) -> Solution:
+    def solve(
+        self,
+        evidence: Evidence | None = None,
+        memory_limit: int | None = None,
+        *,
+        work_limit: float = WORK_LIMIT,
+    ) -> Solution:
         """Find the policies with the greatest expected utility.
 
         Only the requisite tables are needed, and no joint table is built.
@@ -349,6 +355,8 @@ class InfluenceDiagram(Displayed):
             ``{node: state}`` for what is observed now. A list or set of states means "one of".
         memory_limit : int, optional
             In bytes, as for `RequisiteInference`. The default is half of what is free.
+        work_limit : float, default 1e11
+            The operations that one sum may take in slices, as for `RequisiteInference`.
 
         Returns
         -------
@@ -377,7 +385,8 @@ class InfluenceDiagram(Displayed):
         """
         require_values(evidence, "solve")
         core = self._core()
-        return solve(core, self._findings(core, evidence), checked_limit(memory_limit))
+        findings = self._findings(core, evidence)
+        return solve(core, findings, solver_within(core.network, memory_limit, work_limit))
 
     def value_of_information(
         self,
@@ -385,6 +394,8 @@ class InfluenceDiagram(Displayed):
         before: Node,
         evidence: Evidence | None = None,
         memory_limit: int | None = None,
+        *,
+        work_limit: float = WORK_LIMIT,
     ) -> float:
         """Return how much the expected utility rises if some nodes are seen before a decision.
 
@@ -394,7 +405,7 @@ class InfluenceDiagram(Displayed):
             They may not descend from `before` or from a later decision.
         before : hashable
             The decision.
-        evidence, memory_limit
+        evidence, memory_limit, work_limit
             As in `solve`.
 
         Returns
@@ -418,10 +429,13 @@ class InfluenceDiagram(Displayed):
         if not step:
             raise not_a_decision(before, self._timeline)
         require_observable(self._timeline, nodes, step)
-        core, limit = self._core(), checked_limit(memory_limit)
+        core = self._core()
+        solver = solver_within(core.network, memory_limit, work_limit)
         findings = self._findings(core, evidence)
         informed = replace(core, timeline=core.timeline.seeing(nodes, step))
-        better, worse = (solve(each, findings, limit).expected_utility for each in (informed, core))
+        better, worse = (
+            solve(each, findings, solver).expected_utility for each in (informed, core)
+        )
         return max(0.0, better - worse)
 
     def __repr__(self) -> str:

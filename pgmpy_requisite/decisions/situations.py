@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..core import Goal, Plan
+from ..core import Goal
 from ..solving.probabilities import Probabilities
 from ..solving.products import Factor, probe, product_of, spread
 from .expectation import Expectations
@@ -51,13 +51,14 @@ class Situations:
         bound = {node for nodes, _ in zeros for node in nodes}
         scopes = [{n: size for n, size in table.sizes.items() if n in bound} for table in tables]
         probes = [probe(scope, in_logs=True) for scope in scopes]
-        plan = Plan(product_of(zeros + probes, probed=len(probes), in_logs=True), Goal.GRADIENTS)
-        is_costly = plan.operations > OPERATIONS_WORTH_SPLITTING or not self.expectations.fits(plan)
+        product = product_of(zeros + probes, probed=len(probes), in_logs=True)
+        job, solver = self.expectations.job_for(product, Goal.GRADIENTS), self.expectations.solver
+        is_costly = job.plan.operations > OPERATIONS_WORTH_SPLITTING or not solver.is_allowed(job)
         if is_costly and len(tables) > 1:
             first = self.possible(tables[: len(tables) // 2])
             second = first and self.possible(tables[len(tables) // 2 :])
             return first and second and first + second
-        shares = self.expectations.run(plan)
+        shares = self.expectations.run(job)
         if shares is None:
             return None
         return [

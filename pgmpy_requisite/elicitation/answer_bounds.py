@@ -8,7 +8,7 @@ from .. import adapter
 from ..adapter.signatures import BayesianNetwork, Evidence, VirtualEvidence
 from ..ball import Node
 from ..network.evidence import read_findings, require_unobserved, require_values
-from ..solving import Solver, checked_limit
+from ..solving import WORK_LIMIT, solver_within
 from ..solving.bounds import bounds as bounds_on
 from ..support.labels import index_of
 
@@ -24,6 +24,7 @@ def bounds(
     virtual_evidence: VirtualEvidence | None = None,
     memory_limit: int | None = None,
     do: Evidence | None = None,
+    work_limit: float = WORK_LIMIT,
 ) -> pd.DataFrame:
     """Return the least and the greatest that a posterior can be, however the blanks are filled.
 
@@ -33,7 +34,7 @@ def bounds(
         A requisite CPD that is absent counts as blank, if its states are known.
     variable : hashable
         The queried node.
-    evidence, virtual_evidence, memory_limit, do
+    evidence, virtual_evidence, memory_limit, do, work_limit
         As for `RequisiteInference`.
 
     Returns
@@ -70,7 +71,7 @@ def bounds(
     likelihoods = adapter.likelihoods_of(virtual_evidence)
     findings = read_findings(network, evidence, likelihoods, [variable], do)
     require_unobserved([variable], findings)
-    found = bounds_on(Solver(network, checked_limit(memory_limit)), variable, findings)
+    found = bounds_on(solver_within(network, memory_limit, work_limit), variable, findings)
     states = index_of(network.states(variable) or (), variable)
     frame = ShownFrame({"low": found.low, "high": found.high}, states)
     frame.attrs.update(exact=found.is_exact, variable=variable)

@@ -18,7 +18,7 @@ from ..ball import Node
 from ..network import Array, Network, State, Table
 from ..network.any_table import Piece
 from ..network.evidence import read_findings, require_unobserved, require_values
-from ..solving import Solver, checked_limit
+from ..solving import WORK_LIMIT, solver_within
 from ..solving.gradients import gradients
 from ..support.labels import objects
 
@@ -38,6 +38,7 @@ def sensitivity(
     memory_limit: int | None = None,
     *,
     do: Evidence | None = None,
+    work_limit: float = WORK_LIMIT,
 ) -> pd.DataFrame:
     """Return the derivative of P(variable=state | evidence) for each number that it may need.
 
@@ -50,7 +51,7 @@ def sensitivity(
         Only the requisite CPDs need be present.
     variable, state : hashable
         The answer.
-    evidence, virtual_evidence, memory_limit, do
+    evidence, virtual_evidence, memory_limit, do, work_limit
         As for `RequisiteInference`.
 
     Returns
@@ -88,7 +89,7 @@ def sensitivity(
     states, index_of_states = network.states(variable), network.index(variable)
     # Without states the node has no CPD, and `gradients` will list all that are absent.
     position = index_of_states.position(state) if index_of_states else 0
-    solver = Solver(network, checked_limit(memory_limit))
+    solver = solver_within(network, memory_limit, work_limit)
     probability, found, known = gradients(solver, variable, position, findings)
 
     parts = [

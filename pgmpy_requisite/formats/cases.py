@@ -223,8 +223,8 @@ class Cases:
             if len(cells) != width:
                 if (is_text and len(cells) < width) or not all(map(is_blank, cells[width:])):
                     raise FileFormatError(
-                        f"{self._place([line], 0)} has {counted(len(cells), 'cell')}, but the header "
-                        f"has {width}."
+                        f"{self._place([line], 0)} has {counted(len(cells), 'cell')}, but the "
+                        f"header has {width}."
                     )
                 cells = [*cells, *[None] * width][:width]
             skipped = blank

@@ -3,10 +3,10 @@
 from .limits import WORK_LIMIT, checked_work_limit
 from .marginals import marginals
 from .maxima import max_marginal, most_probable_states
-from .memory import BYTES_PER_ENTRY, checked_limit, require_room, room_for
+from .memory import BYTES_PER_ENTRY, checked_limit
 from .posterior import Cost, cost, log_evidence, posterior
 from .rows import RowSolver
-from .solver import Solver
+from .solver import Solver, solver_within
 from .threads import checked_threads, usable_cores
 
 __all__ = [
@@ -24,7 +24,6 @@ __all__ = [
     "max_marginal",
     "most_probable_states",
     "posterior",
-    "require_room",
-    "room_for",
+    "solver_within",
     "usable_cores",
 ]

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Ball, Node
-from ..core import Goal, Plan
+from ..core import Goal
 from ..network import AnyTable, Array, Network, Table
 from ..network.blanks import allowed_by
 from ..network.evidence import Findings
@@ -27,7 +27,7 @@ from ..network.table import blank_table
 from .memory import BYTES_PER_ENTRY
 from .probabilities import Probabilities
 from .products import Factor, probe, product_of, sliced, spread
-from .solver import Job, Solver
+from .solver import Solver
 
 _LAYER = object()
 # The blanks are 0 in the first layer and 1 in the second. In the third, they are 1 only in
@@ -72,8 +72,8 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
     probed = [_layered(table, is_above, axes, parts) for table, is_above in open_]
     fixed = parts.besides([table for table, _ in open_], ball)
     product = product_of([*fixed, probe(axes), *probed], [*axes, *ball.top], probed=len(probed) + 1)
-    job = Job([target], findings, False, len(ball.top), Plan(product, Goal.GRADIENTS))
-    totals, *gradients = solver.run(job)
+    job = solver.job_for(product, Goal.GRADIENTS, targets=[target], findings=findings)
+    totals, *gradients = solver.run(solver.improved(job))
     totals = totals.reshape(layers, size)
     if not open_ or size == 1:
         posterior = totals[_AT_1] / totals[_AT_1].sum()

@@ -119,14 +119,16 @@ def _joints(
     with solver.lock:
         ball = roll_ball(network, [*targets, *nodes], findings)
         tables = given_tables(network, ball.top, findings)
-        job = job_for_joints(network, [(*targets, n) for n in nodes], findings, ball, tables)
+        job = job_for_joints(solver, [(*targets, n) for n in nodes], findings, ball, tables)
     operations = job.plan.operations
-    if solver.fits(job) and (
+    if solver.is_allowed(job) and (
         operations < OPERATIONS_WORTH_COMPARING
         or operations
         < len(cases) * solver.first_plan(nodes, given(cases[0]), Goal.MARGINALS).plan.operations
     ):
-        return np.hstack([joint.reshape(chances.size, -1) for joint in solver.run(job)])
+        return np.hstack(
+            [joint.reshape(chances.size, -1) for joint in solver.run(solver.improved(job))]
+        )
     joints = np.zeros((chances.size, sum(map(len, network.states_of(nodes)))))
     for case in cases.tolist():
         joints[case] = chances.flat[case] * np.concatenate(marginals(solver, nodes, given(case)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ball import Node
-from ..core import Goal, Plan
+from ..core import Goal
 from ..network import Array
 from ..network.any_table import Piece
 from ..network.blanks import given_tables
@@ -20,7 +20,7 @@ from ..network.relevance import roll_ball
 from .memory import BYTES_PER_ENTRY
 from .probabilities import Probabilities
 from .products import Factor, probe, product_of, sliced, spread
-from .solver import Job, Solver
+from .solver import Solver
 
 _SUM = object()
 # The caller's table of results takes about this many numbers' room for each entry of a CPD.
@@ -64,12 +64,10 @@ def gradients(solver: Solver, target: Node, position: int, findings: Findings) -
     product = product_of(
         [*fixed, probe({_SUM: 2}), *probed], [_SUM, *ball.top], probed=len(free) + 1
     )
-    job = Job([target], findings, False, len(ball.top), Plan(product, Goal.GRADIENTS))
     entries = sum(table.values.size for table in free)
-    solver.require_room(
-        [target], job.plan.peak_bytes + ROOM_FOR_AN_ENTRY * BYTES_PER_ENTRY * entries
-    )
-    (with_state, without), *results = solver.run(job)
+    solver.require_room([target], held := ROOM_FOR_AN_ENTRY * BYTES_PER_ENTRY * entries)
+    job = solver.job_for(product, Goal.GRADIENTS, targets=[target], findings=findings)
+    (with_state, without), *results = solver.run(solver.improved(job, held))
     by_node: dict[Node, list[tuple[Piece, Array, Array]]] = {}
     with np.errstate(under="ignore"):
         for (node, piece), table, (nodes, _), both in zip(pieces, free, factors, results):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..ball import Ball, Node
-from ..core import Goal, Plan
+from ..core import Goal
 from ..network import AnyTable, Array, Network, Table
 from ..network.evidence import Findings
 from ..network.relevance import roll_ball
@@ -17,7 +17,7 @@ from .solver import Job, Solver
 
 
 def job_for_joints(
-    network: Network,
+    solver: Solver,
     scopes: Sequence[Sequence[Node]],
     findings: Findings,
     ball: Ball,
@@ -27,9 +27,9 @@ def job_for_joints(
     size_of = {table.nodes[0]: table.size for table in tables}
     targets = [*{node: None for scope in scopes for node in scope}]
     probes = [probe({node: size_of[node] for node in scope}) for scope in scopes]
-    factors = [*Probabilities(network, tables, findings).marked_by(ball), *probes]
-    plan = Plan(product_of(factors, targets, probed=len(probes)), Goal.GRADIENTS)
-    return Job(targets, findings, False, len(tables), plan)
+    factors = [*Probabilities(solver.network, tables, findings).marked_by(ball), *probes]
+    product = product_of(factors, targets, probed=len(probes))
+    return solver.job_for(product, Goal.GRADIENTS, targets=targets, findings=findings)
 
 
 def joints_with_stand_ins(
@@ -52,7 +52,8 @@ def joints_with_stand_ins(
         else Table((node,), stand_in(len(network.states(node) or "1")))
         for node in ball.top
     ]
-    joints = Solver(network).run(job_for_joints(network, open_, findings, ball, tables))
+    solver = Solver(network)
+    joints = solver.run(solver.improved(job_for_joints(solver, open_, findings, ball, tables)))
     return [
         _with_known(network, spread(nodes, joint, scope), scope, known)
         for scope, nodes, joint in zip(scopes, open_, joints)

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from math import isnan
 from numbers import Real
+from typing import NamedTuple
 
 from ..ball import Node
 from ..errors import RequisiteError, TooLargeError
 from ..support.wording import listed
-from .memory import require_room, room_for
+from .memory import require_room
 
 WORK_LIMIT = 1e11
 
@@ -23,31 +24,27 @@ def checked_work_limit(work_limit: object) -> float:
     return limit
 
 
-def _subject(targets: Sequence[Node]) -> str:
-    return f"The query on {listed(targets, most=5)}" if targets else "The evidence"
+class Purpose(NamedTuple):
+    """For a refusal: what is being worked out, and how to ask for less."""
 
+    subject: str
+    advice: str
 
-def require_room_for(
-    targets: Sequence[Node],
-    memory_limit: int | None,
-    needed: int,
-    is_joint: bool = False,
-    work: str = "",
-) -> None:
-    """Raise `TooLargeError` if a query on these targets may not use this many bytes.
-
-    `work` is a sentence on the operations that it would take.
-    """
-    if needed > room_for(needed, memory_limit):
+    @classmethod
+    def of_query(cls, targets: Sequence[Node], is_joint: bool = False) -> "Purpose":
+        """Return that of a query on these targets."""
+        subject = f"The query on {listed(targets, most=5)}" if targets else "The evidence"
         fewer = "Ask about fewer nodes at once, " + "pass joint=False, " * is_joint
-        advice = f"{fewer}observe more," if len(targets) > 1 else "Observe more,"
+        return cls(subject, f"{fewer}observe more," if len(targets) > 1 else "Observe more,")
+
+    def require_room(self, memory_limit: int | None, needed: int, work: str = "") -> None:
+        """Raise `TooLargeError` if these bytes are too many. `work` is a sentence on operations."""
         limits = "memory_limit or work_limit" if "work_limit" in work else "memory_limit"
-        require_room(needed, memory_limit, _subject(targets), f"{work}{advice} or raise {limits}.")
+        require_room(needed, memory_limit, self.subject, f"{work}{self.advice} or raise {limits}.")
 
-
-def too_much_work(targets: Sequence[Node], operations: int, work_limit: float) -> TooLargeError:
-    """Return the error for a query that fits in memory."""
-    return TooLargeError(
-        f"{_subject(targets)} would take {operations:.2g} operations, but work_limit is "
-        f"{work_limit:.2g}. Observe more, or raise it."
-    )
+    def too_much_work(self, operations: int, work_limit: float) -> TooLargeError:
+        """Return the error for work that fits in memory."""
+        return TooLargeError(
+            f"{self.subject} would take {operations:.2g} operations, but work_limit is "
+            f"{work_limit:.2g}. Observe more, or raise it."
+        )

@@ -59,31 +59,16 @@ def answerable_marginals(
     return found | more, lacking | more_lacking
 
 
-def _goal(targets: Sequence[Node]) -> Goal:
-    return Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
-
-
 def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
-    return solver.first_plan(targets, findings, _goal(targets))
-
-
-def _improved(solver: Solver, job: Job) -> Job:
-    return solver.improved(job, _goal(job.targets))
-
-
-def _is_allowed(solver: Solver, job: Job) -> bool:
-    try:
-        solver.require_limits(job)
-    except TooLargeError:
-        return False
-    return True
+    goal = Goal.JOINT if len(targets) == 1 else Goal.MARGINALS  # one target needs no way down
+    return solver.first_plan(targets, findings, goal)
 
 
 def _passes(solver: Solver, whole: Job) -> list[Job]:
     """Return the job itself or one for each line, whichever costs less and is within the limits."""
     is_cheap = whole.plan.operations <= OPERATIONS_WORTH_SPLITTING and solver.fits(whole)
     if is_cheap or len(whole.targets) < 2:
-        return [_improved(solver, whole)]
+        return [solver.improved(whole)]
     lines, jobs, spent = _lines(solver, whole.targets), list[Job](), 0
     # The whole gets a longer search only once the lines have proved costly, or it does not fit.
     bound, is_searched = whole.plan.operations if solver.fits(whole) else inf, False
@@ -93,8 +78,8 @@ def _passes(solver: Solver, whole: Job) -> list[Job]:
         foreseen = max(spent, spent / len(jobs) * len(lines) / FIRST_LINES_COST)
         is_costly = job.plan.operations > OPERATIONS_IN_DOUBT or not solver.fits(job)
         if not is_searched and (is_costly or foreseen > min(bound, solver.work_limit)):
-            whole, is_searched = _improved(solver, whole), True
-            bound = whole.plan.operations if _is_allowed(solver, whole) else inf
+            whole, is_searched = solver.improved(whole), True
+            bound = whole.plan.operations if solver.is_allowed(whole) else inf
         if foreseen > bound:
             return [whole]
         if bound == inf and is_costly:  # so that a refusal comes before the rest is planned
@@ -116,12 +101,12 @@ def _lines(solver: Solver, targets: Sequence[Node]) -> list[list[Node]]:
 
 def _within_limits(solver: Solver, job: Job) -> list[Job]:
     """Return a job with its best plan, in parts if need be, or refuse it."""
-    if _is_allowed(solver, job := _improved(solver, job)):
+    if solver.is_allowed(job := solver.improved(job)):
         return [job]
     deepest = (
         job
         if len(job.targets) < 2
-        else _improved(solver, _job(solver, job.targets[:1], job.findings))
+        else solver.improved(_job(solver, job.targets[:1], job.findings))
     )
     solver.require_limits(deepest)
     return [deepest, *_in_halves(solver, job._replace(targets=job.targets[1:]))]

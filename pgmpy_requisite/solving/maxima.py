@@ -73,7 +73,7 @@ def _barren(tables: dict[Node, Table], findings: Findings) -> dict[Node, Table]:
 def _explanation(solver: Solver, job: Job) -> list[int]:
     """Eliminate if that is within the limits, and otherwise search."""
     try:
-        return _by_elimination(solver, solver.improved(job, Goal.MOST_PROBABLE))
+        return _by_elimination(solver, solver.improved(job))
     except TooLargeError as error:
         parts = None if isinstance(job.plan, TreePlan) else Parts.of(job.plan)
         states = parts and searched_states(parts, solver.memory_limit, solver.work_limit, error)

@@ -8,10 +8,10 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
+from ..core.goals import BYTES_PER_ENTRY as BYTES_PER_ENTRY
 from ..errors import RequisiteError, TooLargeError
 from ..support.wording import in_bytes
 
-BYTES_PER_ENTRY = 8
 # Asking what is free takes longer than work of this size.
 BYTES_THAT_ALWAYS_FIT = 16 << 20
 

@@ -55,7 +55,7 @@ def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Ar
             f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
             f"({MOST_AXES}). Pass joint=False."
         )
-    return solver.run(job, is_joint=True)[0]
+    return solver.run(job)[0]
 
 
 def cost(solver: Solver, targets: Sequence[Node], findings: Findings) -> Cost:

@@ -123,7 +123,9 @@ class RowSolver:
             if loose := self._under_loose_rows(gathered, findings):
                 groups += group.split(loose[0])
                 continue
-            plan = CasePlan(gathered.product, self._goal, min(len(group.rows), FEW_ROWS))
+            plan = self.solver.plan_for_cases(
+                gathered.product, self._goal, min(len(group.rows), FEW_ROWS)
+            )
             if worth_splitting := self._worth_splitting(gathered, findings, plan, len(group.rows)):
                 groups += group.split(worth_splitting[0])
             else:
@@ -217,7 +219,7 @@ class RowSolver:
         if plan.operations > OPERATIONS_WORTH_SORTING:
             distinct, same_as = group.distinct()
             if len(distinct.rows) > FEW_ROWS:  # now a search for a better order may pay
-                plan = CasePlan(gathered.product, self._goal, len(distinct.rows))
+                plan = solver.plan_for_cases(gathered.product, self._goal, len(distinct.rows))
         wanted = min(MOST_BYTES, plan.peak_bytes * FEW_ROWS)
         room = min(MOST_BYTES, room_for(wanted, self.solver.memory_limit))
         is_together = plan.operations <= _overhead(gathered) and plan.peak_bytes <= room

@@ -7,15 +7,15 @@ from threading import RLock
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..ball import Node
-from ..core import Goal, Plan
+from ..core import CasePlan, Goal, Plan, Product
 from ..errors import ImpossibleEvidenceError
 from ..network import Array, Network
 from ..network.evidence import Findings, impossible
 from ..network.relevance import roll_ball
 from .gathering import Gathered, gather
 from .large import OPERATIONS_WORTH_A_TREE, Limits, TreePlan, improved
-from .limits import WORK_LIMIT, require_room_for, too_much_work
-from .memory import BYTES_THAT_ALWAYS_FIT, room_for
+from .limits import WORK_LIMIT, Purpose, checked_work_limit
+from .memory import BYTES_THAT_ALWAYS_FIT, checked_limit, room_for
 from .mirroring import mirror_of
 from .threads import usable_cores
 
@@ -24,13 +24,25 @@ if TYPE_CHECKING:
 
 
 class Job(NamedTuple):
-    """A query that has been planned, and how many CPDs it needs."""
+    """A goal that has been planned, and for a query, what it asks and how many CPDs it needs."""
 
-    targets: Sequence[Node]
-    findings: Findings
-    with_evidence: bool
-    cpds: int
     plan: Plan | TreePlan
+    goal: Goal
+    targets: Sequence[Node] = ()
+    findings: Findings = Findings()
+    with_evidence: bool = False
+    cpds: int = 0
+    purpose: Purpose | None = None
+    held: int = 0
+
+    @property
+    def peak_bytes(self) -> int:
+        """Those of the plan, and those that the caller holds meanwhile."""
+        return self.plan.peak_bytes + self.held
+
+    def in_words(self) -> Purpose:
+        """Return what a refusal says of it."""
+        return self.purpose or Purpose.of_query(self.targets, self.goal is Goal.JOINT)
 
     @property
     def slices(self) -> int:
@@ -92,7 +104,7 @@ class Solver:
         with_evidence: bool = False,
         expands: bool = False,
     ) -> Gathered:
-        """Return the tables for P(targets | findings), or `with_evidence` for P(targets, findings)."""
+        """Return the tables for P(targets | findings), or for P(targets, findings)."""
         query = targets, findings.observed, findings.weights, [*findings.intervened], with_evidence
         with self.lock:
             found: Any = self._mirror and self._mirror.gather(*query)
@@ -119,43 +131,61 @@ class Solver:
         expands = goal in (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
         gathered = self.gather(targets, findings, with_evidence, expands)
         plan = Plan(gathered.product, goal, draws, seed)
-        return Job(targets, findings, with_evidence, len(gathered.cpds), plan)
+        return Job(plan, goal, targets, findings, with_evidence, len(gathered.cpds))
+
+    def job_for(self, product: Product, goal: Goal, **about: Any) -> Job:
+        """Plan a goal in little time on a product that is made already. `about` is as in `Job`."""
+        return Job(Plan(product, goal), goal, **about)
+
+    def plan_for_cases(self, product: Product, goal: Goal, cases: int) -> CasePlan:
+        """Plan a goal on a product with columns. A case that is past the limits is asked alone."""
+        return CasePlan(product, goal, cases)
 
     def plan(
         self, targets: Sequence[Node], findings: Findings, goal: Goal, with_evidence: bool = False
     ) -> Job:
         """Plan a joint, marginals or a total, with a longer search and slices if it needs them."""
-        return self.improved(self.first_plan(targets, findings, goal, with_evidence), goal)
+        return self.improved(self.first_plan(targets, findings, goal, with_evidence))
 
     def fits(self, job: Job) -> bool:
         """Return whether a job is within the limit on memory."""
-        return job.plan.peak_bytes <= room_for(job.plan.peak_bytes, self.memory_limit)
+        return job.peak_bytes <= room_for(job.peak_bytes, self.memory_limit)
 
     def is_small(self, job: Job) -> bool:
         """Return whether a job's first plan is good enough."""
         return job.plan.operations <= OPERATIONS_WORTH_A_TREE and self.fits(job)
 
-    def improved(self, job: Job, goal: Goal) -> Job:
-        """Return a job with a better plan than its first, if that is worth looking for."""
-        if self.is_small(job) or isinstance(job.plan, TreePlan):
+    def improved(self, job: Job, held: int = 0) -> Job:
+        """Return a job with a better plan than its first, if that is worth looking for.
+
+        The caller needs `held` bytes besides.
+        """
+        if self.is_small(job := job._replace(held=held) if held else job) or isinstance(
+            job.plan, TreePlan
+        ):
             return job
-        room = room_for(job.plan.peak_bytes, self.memory_limit)
-        if self.memory_limit is None and job.plan.peak_bytes > room:
+        room = room_for(job.peak_bytes, self.memory_limit)
+        if self.memory_limit is None and job.peak_bytes > room:
             room = 1 << room.bit_length() >> 1  # what is free varies, and the slices should not
-        limits = Limits(room, self.work_limit, self.threads, self.client)
-        return job._replace(plan=improved(job.plan, goal, limits))
+        limits = Limits(room - held, self.work_limit, self.threads, self.client)
+        return job._replace(plan=improved(job.plan, job.goal, limits))
 
     def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:
         """Raise `TooLargeError` if a query on these targets may not use this many bytes."""
-        require_room_for(targets, self.memory_limit, needed, is_joint)
+        if needed > room_for(needed, self.memory_limit):
+            Purpose.of_query(targets, is_joint).require_room(self.memory_limit, needed)
 
-    def require_limits(self, job: Job, is_joint: bool = False) -> None:
-        """Raise `TooLargeError` if a job takes too much memory, or too much work."""
-        plan, limit = job.plan, self.work_limit
+    def is_allowed(self, job: Job) -> bool:
+        """Return whether a job is within the limits on memory and on work."""
         # The default does not hold a job back that fits in one piece.
-        is_long = plan.operations > limit and (job.slices > 1 or limit < WORK_LIMIT)
-        if not is_long and self.fits(job):
+        is_held = job.slices > 1 or self.work_limit < WORK_LIMIT
+        return not (is_held and job.plan.operations > self.work_limit) and self.fits(job)
+
+    def require_limits(self, job: Job) -> None:
+        """Raise `TooLargeError` if it is not."""
+        if self.is_allowed(job):
             return
+        plan, limit, purpose = job.plan, self.work_limit, job.in_words()
         needed = plan.whole_bytes if isinstance(plan, TreePlan) else plan.peak_bytes
         work = f"It would take {plan.operations:.2g} operations or more. "
         if plan.operations > limit:
@@ -163,18 +193,18 @@ class Solver:
                 f"In slices it would take {plan.operations:.2g} operations"
                 f"{'' if self.fits(job) else ' or more'}, and work_limit is {limit:.2g}. "
             )
-        require_room_for(
-            job.targets, self.memory_limit, max(needed, plan.peak_bytes), is_joint, work
-        )
-        if is_long:
-            raise too_much_work(job.targets, plan.operations, limit)
+        purpose.require_room(self.memory_limit, max(needed + job.held, job.peak_bytes), work)
+        if plan.operations > limit:
+            raise purpose.too_much_work(plan.operations, limit)
 
-    def run(self, job: Job, is_joint: bool = False) -> list[Array]:
-        """Return the tables of a job's goal, or raise the error that says why not."""
-        self.require_limits(job, is_joint)
-        check_room = partial(require_room_for, job.targets, self.memory_limit, is_joint=is_joint)
-        tables = job.plan.run(self.threads, check_room)
-        if tables is None:
+    def tables(self, job: Job) -> list[Array] | None:
+        """Return the tables of a job's goal, or None if its product is zero everywhere."""
+        self.require_limits(job)
+        return job.plan.run(self.threads, partial(job.in_words().require_room, self.memory_limit))
+
+    def run(self, job: Job) -> list[Array]:
+        """Return the same, or raise the error that says which findings cannot occur."""
+        if (tables := self.tables(job)) is None:
             raise self.impossible(job.targets, job.findings, job.with_evidence)
         return tables
 
@@ -186,3 +216,8 @@ class Solver:
             ball = roll_ball(self.network, targets, findings, None, with_evidence)
         weighed = filter(ball.top.__contains__, findings.weights)
         return impossible(self.network, findings, [*ball.checked, *weighed])
+
+
+def solver_within(network: Network, memory_limit: object, work_limit: object) -> Solver:
+    """Return a solver with the limits that a caller has given."""
+    return Solver(network, checked_limit(memory_limit), work_limit=checked_work_limit(work_limit))

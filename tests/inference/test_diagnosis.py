@@ -14,7 +14,7 @@ ENGINE = rq.RequisiteInference(shared_example("asia"))
 
 
 def as_if_costly(*_):
-    return SimpleNamespace(plan=SimpleNamespace(operations=np.inf, peak_bytes=0))
+    return SimpleNamespace(plan=SimpleNamespace(operations=np.inf), peak_bytes=0, slices=1)
 
 
 def entropy(joint, nodes, *findings):

@@ -109,7 +109,7 @@ except KeyboardInterrupt as error:
     print(traceback.extract_tb(error.__traceback__)[-1].name)
 print(round(engine.query([(1, 1)]).values.sum(), 9))"""
     stopped_in, total = run(ENDLESS + code).split()
-    assert (stopped_in, total) == ("run", "1.0")
+    assert (stopped_in, total) == ("tables", "1.0")
 
 
 @NATIVE_ONLY

@@ -14,9 +14,10 @@ import pgmpy_requisite as rq
 from pgmpy_requisite.solving import solver
 from pgmpy_requisite.solving.large import planning, search, simplifying, slices
 from pgmpy_requisite.solving.large.pruned_product import Parts
+from tests import soak
 from tests.cli.commands import run
 from tests.core.products import NATIVE_ONLY
-from tests.networks import binary, grid, network, random_network, random_query
+from tests.networks import binary, cpd, grid, network, random_network, random_query
 from tests.oracle import Joint, assert_close
 
 CORNER, SEEN = (6, 6), {(6, 0): 1, (0, 6): 0}
@@ -258,3 +259,51 @@ def test_an_evidence_file_is_read_in_each_of_its_forms(text, tmp_path):
 def test_a_bad_evidence_file_is_named(text, message, tmp_path):
     (path := tmp_path / "asia.evid").write_text(text)
     assert message in run("query", "asia", "--evidence-file", path, status=2)[1]
+
+
+@pytest.mark.usefixtures("every_way")
+def test_slices_give_derivatives_and_expected_utilities(generators, as_if_large):
+    for rng in generators[:8]:
+        model = random_network(rng, 9)
+        soak.ask_sensitivity(rng, rq.RequisiteInference(model), Joint(model))
+        soak.ask_decisions(rng)
+    assert max(as_if_large) > 5
+
+
+@pytest.mark.usefixtures("every_way", "as_if_large")
+def test_a_slice_that_cannot_occur_still_adds_to_a_derivative():
+    three = {"A": range(3)}
+    model = network(
+        cpd("A", [], [0.5, 0, 0.5], three),
+        binary("B", "A", 0.2, 0.9, 0.2, states=three),
+        binary("C", "B", 0.1, 0.6),
+    )
+    frame = rq.sensitivity(model, "C", 1)
+    of_a = frame[(frame["node"] == "A") & (frame["state"] == 1)]
+    assert_close(of_a["derivative"].to_numpy(), [(0.9 - 0.2) * (0.6 - 0.1)])
+
+
+@pytest.mark.usefixtures("every_way")
+def test_slices_give_bounds(as_if_large):
+    draft = rq.Draft(
+        network(binary("A", [], 0.3), binary("B", "A", 0.2, 0.9), binary("C", "B", 0.1, 0.6))
+    )
+    draft.set("B", None, {"A": 1})
+    ends = [0.1 + 0.5 * (0.7 * 0.2 + 0.3 * chance) for chance in (0, 1)]
+    assert_close(rq.bounds(draft, "C").to_numpy()[1], ends)
+    assert max(as_if_large) > 1
+
+
+@NATIVE_ONLY
+def test_derivatives_and_bounds_are_sliced_under_a_limit_on_memory_and_refused_under_one_on_work():
+    model, limit = grid(13), 150_000
+    expected = rq.RequisiteInference(model).query([(12, 12)]).values
+    assert_close(rq.bounds(model, (12, 12), memory_limit=limit)["low"].to_numpy(), expected)
+    whole, sliced = (
+        rq.sensitivity(model, (12, 12), 0, memory_limit=it) for it in (None, 4 * limit)
+    )
+    assert_close(*(np.sort(it["derivative"].to_numpy()) for it in (whole, sliced)))
+    with pytest.raises(rq.TooLargeError, match="work_limit"):
+        rq.sensitivity(model, (12, 12), 0, work_limit=1000)
+    with pytest.raises(rq.TooLargeError, match="work_limit"):
+        rq.bounds(model, (12, 12), work_limit=1000)

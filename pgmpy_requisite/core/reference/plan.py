@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from math import fsum, inf, prod
+from typing import Any
 
 import numpy as np
 
-from ..goals import Goal
+from ..goals import BYTES_PER_ENTRY, LARGEST_GRADIENT, Goal
 from .contraction import draw_back, follow, trace_back
 from .ordering import (
     HOPELESS_ENTRIES,
@@ -17,18 +18,15 @@ from .ordering import (
     least_fill,
     smallest_result,
 )
-from .product import Array, Product, Scope, Tensor
+from .product import Array, Product, Tensor
 from .schedule import Schedule
 from .value_pruning import Pruner
 
-BYTES_PER_ENTRY = 8
 # Pruning, and then other orders, are tried once a plan has this many operations for each table.
 OPERATIONS_WORTH_EFFORT = 20_000
 # Every entry is a probability, and so is whatever multiplies it on its way to the result. So an
 # underflow changes the result by less than 1e-307, which cannot show in a total above this.
 SMALLEST_SAFE_TOTAL = 1e-200
-# A gradient beyond this is held there, so that sums of gradients stay finite.
-LARGEST_GRADIENT = 1e300
 
 _LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
 _MAXIMISE_KEPT = (Goal.MOST_PROBABLE, Goal.LARGEST)
@@ -48,6 +46,7 @@ class Plan:
     `pairs` is a contraction tree to follow: the operands of each step, where the tables are
     numbered first and then the steps' results. It serves for a total, for `MOST_PROBABLE` if every
     variable is kept, and for a joint or marginals, after which comes the logarithm of the total.
+    So it does after gradients or an expectation, which are then logarithms of undivided sums.
 
     Attributes
     ----------
@@ -79,7 +78,9 @@ class Plan:
         self._in_logs = product.in_logs or bool(self._maximised)
         self.schedule: Schedule | None = None
         self.operations = self.peak_bytes = 0
-        self._is_weighed = pairs is not None and goal in (Goal.JOINT, Goal.MARGINALS)
+        self._is_weighed = pairs is not None and goal not in (Goal.TOTAL, Goal.MOST_PROBABLE)
+        self._is_undivided = self._is_weighed and goal in (Goal.GRADIENTS, Goal.EXPECTATION)
+        self._in_logs |= self._is_undivided
         order = self._searched() if pairs is None else Order(0, [*self._turns()])
         self._parts = order and ([*self._tables], order.variables)
         if order is None:
@@ -124,19 +125,19 @@ class Plan:
             check_room(self._bytes(self.schedule, in_logs=True))
             return self._answers(self.schedule, in_logs=True)
 
-    def parts(
-        self,
-    ) -> tuple[list[Array], list[Scope], list[tuple[int, list[int]]], list[int]] | None:
+    def parts(self) -> tuple[Any, ...] | None:
         """Return the pruned product and its order, or None if it is zero everywhere.
 
         That is its tables; their scopes; for each kept variable, how many states it had and the
-        positions of those that are left; and the variables to eliminate, or the first of them.
+        positions of those that are left; the variables to eliminate, or the first of them; the
+        shapes of the probed tables; and whether all hold logarithms.
         """
         if self._parts is None:
             return None
         tables, order = self._parts
         states = [(self._product.sizes[v], self._states[v].tolist()) for v in self._kept]
-        return [np.array(it.values) for it in tables], [it.scope for it in tables], states, order
+        arrays, scopes = [np.array(it.values) for it in tables], [it.scope for it in tables]
+        return arrays, scopes, states, order, self._product.probed_shapes, self._product.in_logs
 
     def _searched(self) -> Order | None:
         order, goal = self._order(smallest_result), self._goal
@@ -198,7 +199,7 @@ class Plan:
         slots, shifts = follow(schedule, given, in_logs)
         totals = [float(slots[root].values) for root in schedule.roots]
         joint = slots[schedule.joint]
-        if in_logs and -inf in (*totals, joint.values.max()):
+        if in_logs and not self._is_undivided and -inf in (*totals, joint.values.max()):
             return None
         if not in_logs:
             _require_safe(np.array([*totals, joint.values.sum()]))
@@ -208,6 +209,8 @@ class Plan:
         ends = (*schedule.roots, schedule.joint)
         log_total = [np.array(fsum([*logs, own, *(shifts[slot] for slot in ends)]))]
         weight = log_total * self._is_weighed
+        if self._is_undivided:
+            return self._undivided(schedule, slots, shifts) + weight
         match self._goal:
             case Goal.JOINT:
                 return [self._spread(_normalised(joint, in_logs), self._kept), *weight]
@@ -230,6 +233,22 @@ class Plan:
             case Goal.GRADIENTS:
                 return self._gradients(schedule, slots, shifts, in_logs)
         return log_total
+
+    def _undivided(
+        self, schedule: Schedule, slots: dict[int, Tensor], shifts: list[float]
+    ) -> list[Array]:
+        def with_others(slot: int, own_root: int, scope: Sequence[int]) -> Array:
+            others = (float(slots[r].values) + shifts[r] for r in schedule.roots if r != own_root)
+            return slots[slot].along(scope) + fsum([shifts[slot], *others])
+
+        if self._goal is Goal.EXPECTATION:
+            return [np.asarray(with_others(schedule.joint, -1, self._kept))]
+        shapes = self._product.probed_shapes
+        probed = self._tables[len(self._tables) - len(shapes) :]
+        return [
+            np.broadcast_to(with_others(*slot_and_root, scope), values.shape).reshape(shape)
+            for slot_and_root, (scope, values), shape in zip(schedule.gradients, probed, shapes)
+        ]
 
     def _spread(self, table: Tensor, variables: range | list[int]) -> Array:
         """Return a table with a place, if only a 0, for every state of these variables."""

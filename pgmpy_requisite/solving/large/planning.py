@@ -1,17 +1,18 @@
 """The search for a cheaper tree, with effort in proportion to the work, and then for slices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf, prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core import Goal, Plan, Product, native
+from ...core.goals import LARGEST_GRADIENT
 from ...network import Array
 from ..memory import BYTES_PER_ENTRY
 from .pruned_product import Parts
 from .simplifying import simplified
-from .slices import Cutset, summed
+from .slices import UNDIVIDED, Cutset, summed
 from .trees import Pairs, best_to_fix, operations_of, tree_of
 
 OPERATIONS_WORTH_A_TREE = 300_000_000
@@ -29,6 +30,7 @@ FARTHEST_SLICED = 2.0**10
 MOST_TABLES, MOST_OPERATIONS = 10_000, 2**100
 # Setting a slice up costs as much as this, and this for each table.
 OPERATIONS_FOR_A_SLICE, OPERATIONS_FOR_A_TABLE = 100_000, 3000
+_LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
 
 
 class Limits(NamedTuple):
@@ -60,9 +62,11 @@ class TreePlan:
     def run(self, threads: int, check_room: Callable[[int], None]) -> list[Array] | None:
         """Return the tables of the goal, or None if the product is zero everywhere."""
         parts, goal = self._cutset.parts, self._cutset.goal
-        log_total, tables = summed(self._cutset, threads, check_room, self._client)
+        log_total, tables, logs = summed(self._cutset, threads, check_room, self._client)
         if log_total == -inf:
             return None
+        if goal in UNDIVIDED:
+            return _divided(parts, logs, log_total if goal is Goal.GRADIENTS else logs[0][0])
         if goal is Goal.TOTAL:
             return [np.array(log_total)]
         if goal is Goal.JOINT:
@@ -70,9 +74,20 @@ class TreePlan:
         return [parts.widened(table, [variable]) for variable, table in enumerate(tables)]
 
 
+def _divided(parts: Parts, logs: Sequence[Array], by: Any) -> list[Array]:
+    """Return gradients or an expectation from logarithms. What is divided by 0 is 0."""
+    with np.errstate(all="ignore"):
+        tables = [each - np.where(by > -inf, by, inf) for each in logs]
+        if not parts.in_logs:
+            tables = [*map(np.exp, tables)]
+            tables = [np.minimum(it, LARGEST_GRADIENT) for it in tables] if parts.probed else tables
+    return [*map(np.reshape, tables, parts.probed)] or tables
+
+
 def _entries_held(parts: Parts, goal: Goal) -> int:
     """Return the entries of the tables' copies, and of the answers as they are added up."""
-    answers = (prod if goal is Goal.JOINT else sum)(size for size, _ in parts.states)
+    answers = (prod if goal in _LEAVE_KEPT else sum)(size for size, _ in parts.states)
+    answers += sum(map(prod, parts.probed))
     return sum(table.size for table in parts.tables) + 5 * answers
 
 
@@ -84,11 +99,12 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
     is_mixed = goal is Goal.MOST_PROBABLE and max(parts.sizes(), default=0) >= parts.kept
     if is_mixed or BYTES_PER_ENTRY * _entries_held(parts, goal) > limits.room:
         return plan
-    open_ = parts.kept if goal is Goal.JOINT else 0
+    open_ = parts.kept if goal in _LEAVE_KEPT else 0
     pairs = tree_of(parts, open_)
     if (operations := operations_of(parts, pairs, open_)) > MOST_OPERATIONS:
         return plan
-    if operations > OPERATIONS_WORTH_SIMPLIFYING and (simpler := simplified(parts)):
+    can_change = goal not in UNDIVIDED  # as with pruning, they are wanted at zeros too
+    if can_change and operations > OPERATIONS_WORTH_SIMPLIFYING and (simpler := simplified(parts)):
         again = Plan(simpler.product({}), goal)
         if (pruned := Parts.of(again)) is None:
             return again
@@ -124,7 +140,7 @@ def _sliced(cutset: Cutset, open_: int, limits: Limits) -> TreePlan:
 
 def _searched(parts: Parts, pairs: Pairs, goal: Goal, open_: int, limits: Limits) -> Pairs:
     """Anneal in ever longer rounds, for as long as the work at stake pays for the next."""
-    product, passes = parts.product({}), 3 if goal is Goal.MARGINALS else 1
+    product, passes = parts.product({}), 3 if goal in (Goal.MARGINALS, Goal.GRADIENTS) else 1
     for seed, (moves, reach) in enumerate(ROUNDS):
         operations = passes * operations_of(parts, pairs, open_)
         affordable = operations / OPERATIONS_FOR_A_MOVE

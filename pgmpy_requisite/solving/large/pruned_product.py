@@ -20,18 +20,22 @@ class Parts(NamedTuple):
         For each kept variable, how many states it had and the positions of those that are left.
     order
         The variables to eliminate, or the first of them.
+    probed
+        The shapes of the gradients that are wanted for the last tables.
     """
 
     tables: Sequence[Array]
     scopes: Sequence[Scope]
     states: Sequence[tuple[int, list[int]]]
     order: Sequence[int]
+    probed: Sequence[tuple[int, ...]] = ()
+    in_logs: bool = False
 
     @classmethod
     def of(cls, plan: Plan) -> "Parts | None":
         """Return what a plan works on, or None if that is zero everywhere."""
         parts = plan.parts()
-        return parts and cls(*parts)
+        return cls(*parts) if parts else None
 
     @property
     def kept(self) -> int:
@@ -50,7 +54,7 @@ class Parts(NamedTuple):
         for at, scope in enumerate(self.scopes):
             if not cut.keys().isdisjoint(scope):
                 tables[at] = tables[at][tuple(cut.get(variable, slice(None)) for variable in scope)]
-        return Product(tables, self.scopes, self.kept)
+        return Product(tables, self.scopes, self.kept, len(self.probed), self.in_logs)
 
     def widened(self, table: Array, variables: Sequence[int]) -> Array:
         """Return a table over kept variables, with zeros for the states that were pruned."""

@@ -1,6 +1,6 @@
 """A product as a sum of slices, each with some variables fixed. They run here or on a cluster."""
 
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from itertools import pairwise
 from math import exp, inf, prod
@@ -16,20 +16,30 @@ from .trees import Pairs
 
 # Slices are added up within this many batches, and then the batches, wherever they ran.
 MOST_BATCHES = 128
+UNDIVIDED = (Goal.GRADIENTS, Goal.EXPECTATION)
 
 
 class Sum(NamedTuple):
-    """The logarithm of the total of some slices, and their answers as if there were no others."""
+    """The logarithm of the total of some slices, and their answers as if there were no others.
+
+    Gradients and expectations have `logs` instead, of sums that have not been divided. A slice adds
+    to a gradient even if its total is 0.
+    """
 
     log_total: float
     tables: list[Array]
+    logs: Sequence[Array] = ()
 
 
 def added(sums: Iterable[Sum]) -> Sum:
     """Return the sum of sums, each weighed by its total."""
     whole = Sum(-inf, [])
     for part in sums:
-        if whole.log_total == -inf:
+        if whole.logs and part.logs:
+            log_total = float(np.logaddexp(whole.log_total, part.log_total))
+            with np.errstate(under="ignore"):
+                whole = Sum(log_total, [], [*map(np.logaddexp, whole.logs, part.logs)])
+        elif whole.log_total == -inf:
             whole = part
         elif part.log_total > -inf:
             log_total = float(np.logaddexp(whole.log_total, part.log_total))
@@ -75,10 +85,23 @@ class Cutset(NamedTuple):
             return Sum(-inf, [])
         if self.goal is Goal.MOST_PROBABLE:
             return Sum(0.0, tables)
+        if self.goal in UNDIVIDED:
+            return Sum(float(tables[-1]), [], self._placed(tables[:-1], self.states_in(number)))
         for variable, state in self.states_in(number).items():
             if self.goal is Goal.MARGINALS and variable < self.parts.kept:
                 tables[variable] = np.eye(1, self.fixed[variable], state)[0]
         return Sum(float(tables[-1]), tables[:-1])
+
+    def _placed(self, logs: list[Array], states: Mapping[int, int]) -> list[Array]:
+        """Return a slice's gradients with a place for each state of the variables that it fixes."""
+        for at in range(-len(self.parts.probed), 0):
+            if not states.keys().isdisjoint(scope := self.parts.scopes[at]):
+                own, logs[at] = logs[at], np.full(self.parts.tables[at].shape, -inf)
+                cut = (
+                    slice(states[v], states[v] + 1) if v in states else slice(None) for v in scope
+                )
+                logs[at][tuple(cut)] = own
+        return logs
 
     def batches(self) -> list[range]:
         """Return the numbers of the slices in each batch."""

@@ -54,7 +54,8 @@ struct Product {
     int probed = 0;
     // The tables hold logarithms, and so will gradients and expectations.
     bool in_logs = false;
-    // The logarithm of the total is wanted too, after the answers.
+    // The logarithm of the total is wanted too, after the answers. Gradients and expectations are
+    // then the logarithms of their sums, which are not divided by anything.
     bool is_weighed = false;
     Span<Column> columns;
     // How many samples are wanted, and what decides them.
@@ -90,6 +91,11 @@ enum class Goal {
     kTotalOfLargest,
     kSamples,
 };
+
+// A gradient is wanted at zeros too, and an expectation in situations of any weight.
+inline bool is_wanted_at_zeros(Goal goal) {
+    return goal == Goal::kGradients || goal == Goal::kExpectation;
+}
 
 // What becomes of a variable.
 enum class Reduction { kSum, kMax, kNone };

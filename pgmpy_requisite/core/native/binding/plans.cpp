@@ -90,16 +90,23 @@ HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed
         plan_.emplace(product_, goal_, arena_, host);
         return;
     }
-    product_.is_weighed = goal_ == Goal::kJoint || goal_ == Goal::kMarginals;
+    product_.is_weighed = goal_ == Goal::kJoint || goal_ == Goal::kMarginals || is_wanted_at_zeros(goal_);
     const bool is_explanation =
         goal_ == Goal::kMostProbable && product_.kept == product_.sizes.size;
-    require((product_.is_weighed || is_explanation || goal_ == Goal::kTotal) && !product_.in_logs,
+    require((product_.is_weighed || is_explanation || goal_ == Goal::kTotal) &&
+    (is_wanted_at_zeros(goal_) || !product_.in_logs),
             "A tree cannot be followed for this goal.");
     plan_.emplace(product_, goal_, pairs_in(pairs, product_.tables.size, arena_), arena_);
 }
 
 nb::object HeldPlan::parts() const {
-    return plan_->is_impossible() ? nb::none() : parts_of(*plan_);
+    if (plan_->is_impossible()) return nb::none();
+    nb::list parts = parts_of(*plan_), probed;
+    for (const Span<npy_intp> shape : held_.shapes.from(held_.shapes.size - product_.probed))
+        probed.append(owned(PyArray_IntTupleFromIntp(int(shape.size), shape.items)));
+    parts.append(probed);
+    parts.append(product_.in_logs);
+    return nb::tuple(parts);
 }
 
 nb::object HeldPlan::operations() const { return whole_number(plan_->operations()); }

@@ -19,7 +19,7 @@ Span<Pair> pairs_in(nb::handle given, Index tables, Arena& arena) {
     return pairs;
 }
 
-nb::object parts_of(const Plan& plan) {
+nb::list parts_of(const Plan& plan) {
     const Product& product = plan.pruned();
     nb::list tables, scopes, states, order;
     for (const Tensor& table : product.tables) {
@@ -39,7 +39,7 @@ nb::object parts_of(const Plan& plan) {
         states.append(nb::make_tuple(product.all_states(variable), positions));
     }
     for (const Variable variable : plan.order().variables) order.append(variable);
-    return nb::make_tuple(tables, scopes, states, order);
+    return nb::list(nb::make_tuple(tables, scopes, states, order));
 }
 
 nb::list annealed_tree(const HeldProduct& held, int open, nb::handle given, Index sweeps,

@@ -9,7 +9,7 @@ namespace requisite {
 Span<Pair> pairs_in(nb::handle pairs, Index tables, Arena& arena);
 
 // Returns copies of the pruned tables, their scopes, the kept variables' states, and the order.
-nb::object parts_of(const Plan& plan);
+nb::list parts_of(const Plan& plan);
 
 nb::list annealed_tree(const HeldProduct& held, int open, nb::handle pairs, Index sweeps,
                        double first, double last, int chains, std::uint64_t seed, int threads);

@@ -42,6 +42,7 @@ Outcome Answers::write(double* out, int which_case) {
     case_ = which_case;
     if (execution_.arithmetic != Arithmetic::kPlain && !execution_.is_exact())
         return Outcome::kDoubtful;
+    if (product_.is_weighed && is_wanted_at_zeros(schedule_.goal)) return write_undivided(out);
     for (const int root : schedule_.roots) {
         if (const Outcome outcome = outcome_for(total_of(root)); outcome != Outcome::kFound)
             return outcome;
@@ -169,6 +170,40 @@ void Answers::write_gradients(double* out) {
                 entry = std::min(in_logs_ ? std::exp(entry) : entry, kLargestGradient);
         }
     }
+}
+
+Outcome Answers::write_undivided(double* out) {
+    const auto log_of = [&](double entry, int slot) {
+        const double scale = execution_.scale_of(slot);
+        return in_logs_ ? entry + scale : std::log(entry) + scale * kLogOfTwo;
+    };
+    double of_roots = 0;  // that are not 0
+    int zeros = 0;
+    for (const int root : schedule_.roots) {
+        const Outcome outcome = outcome_for(total_of(root));
+        if (outcome == Outcome::kDoubtful) return outcome;
+        if (outcome == Outcome::kFound) of_roots += log_of(total_of(root), root);
+        else ++zeros;
+    }
+    const bool is_expectation = schedule_.goal == Goal::kExpectation;
+    double total = zeros ? -HUGE_VAL : of_roots;
+    for (const Result& result : schedule_.results) {
+        const Span<double> table = copy(result, out);
+        out = table.end();
+        // A gradient is times the totals of the other parts, and an expectation times all.
+        double others = total;
+        if (!is_expectation && total_of(result.root) > zero_)
+            others -= log_of(total_of(result.root), result.root);
+        else if (!is_expectation && zeros == 1) others = of_roots;
+        for (Index at = 0; at < table.size; ++at) {
+            const bool is_divisor = is_expectation && at < table.size / product_.sizes[0];
+            if (is_divisor ? outcome_for(table[at]) == Outcome::kDoubtful : table[at] == HUGE_VAL)
+                return Outcome::kDoubtful;
+            table[at] = log_of(table[at], result.slot) + others;
+        }
+    }
+    *out = total;
+    return Outcome::kFound;
 }
 
 void Answers::write_most_probable(double* out) {

@@ -31,6 +31,7 @@ class Answers {
     Outcome write_distributions(double* out);
     Outcome write_expectation(double* out);
     void write_gradients(double* out);
+    Outcome write_undivided(double* out);
     void write_most_probable(double* out);
     void trace_back(const Step& step);
     double log_of_total() const;

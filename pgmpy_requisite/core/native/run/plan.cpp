@@ -16,8 +16,7 @@ void release_gil_if_long(double operations, const Product& product, Host& host) 
 }
 
 bool is_worth_pruning(const Product& product, Goal goal, const Order& order) {
-    // A gradient is wanted at zeros too, and an expectation in situations of any weight.
-    if (goal == Goal::kGradients || goal == Goal::kExpectation || product.in_logs) return false;
+    if (is_wanted_at_zeros(goal) || product.in_logs) return false;
     const double effort = kOperationsForATable / 3 * double(product.tables.size);
     if (order.entries <= tuning.operations_worth_pruning * effort) return false;
     return order.entries >
@@ -47,7 +46,8 @@ Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host)
 
 Plan::Plan(const Product& product, Goal goal, Span<Pair> pairs, Arena& arena)
     : product_(product), goal_(goal) {
-    if (Arena scratch; !pruned_by_value(product_, goal, scratch)) return;  // as many slices are
+    // Many slices are zero everywhere.
+    if (Arena scratch; !is_wanted_at_zeros(goal) && !pruned_by_value(product_, goal, scratch)) return;
     List<Variable> variables(arena, product.sizes.size);
     const Variable first = reduction_of_kept(goal) == Reduction::kNone ? product.kept : 0;
     for (Variable variable = first; variable < product.sizes.size; ++variable)
