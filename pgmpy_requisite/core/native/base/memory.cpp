@@ -1,14 +1,43 @@
 #include "memory.hpp"
 
+#include <atomic>
+#include <functional>
 #include <new>
 
 namespace requisite {
+
+struct alignas(64) Scratch::Block {
+    std::byte bytes[kBytes];
+};
+
 namespace {
 
-constexpr std::size_t kChunkBytes = 16 << 10;
+constexpr std::size_t kLargestChunk = 16 << 10;
 constexpr Index kNumbersInALine = 8;
+constexpr int kBlocks = 8;
+
+Scratch::Block blocks[kBlocks];
+std::atomic<bool> is_lent[kBlocks];
 
 }  // namespace
+
+Scratch::Scratch() {
+#ifndef __SANITIZE_ADDRESS__  // which sees an overrun only at the end of an allocation
+    for (int at = 0; at < kBlocks; ++at) {
+        block_ = blocks + at;
+        if (!is_lent[at].load(std::memory_order_relaxed) &&
+            !is_lent[at].exchange(true, std::memory_order_acquire))
+            return;
+    }
+#endif
+    block_ = new Block;
+}
+
+Scratch::~Scratch() {
+    const std::less<Block*> is_before;
+    if (is_before(block_, blocks) || !is_before(block_, blocks + kBlocks)) delete block_;
+    else is_lent[block_ - blocks].store(false, std::memory_order_release);
+}
 
 double* Arena::numbers(Index count) {
     if (count > PTRDIFF_MAX / 16) throw std::bad_alloc();
@@ -19,10 +48,11 @@ double* Arena::numbers(Index count) {
 }
 
 void* Arena::take_from_new_chunk(std::size_t bytes) {
-    if (bytes > kChunkBytes / 4) return new_chunk(bytes);
-    std::byte* chunk = new_chunk(kChunkBytes);
+    chunk_bytes_ = std::min(2 * chunk_bytes_, kLargestChunk);
+    if (bytes > chunk_bytes_ / 4) return new_chunk(bytes);
+    std::byte* chunk = new_chunk(chunk_bytes_);
     next_ = chunk + bytes;
-    left_ = kChunkBytes - bytes;
+    left_ = chunk_bytes_ - bytes;
     return chunk;
 }
 

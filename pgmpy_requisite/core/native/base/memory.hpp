@@ -6,7 +6,10 @@
 #include <cstdint>
 #include <memory>
 #include <type_traits>
+#include <utility>
 #include <vector>
+
+#include "invariants.hpp"
 
 namespace requisite {
 
@@ -45,17 +48,46 @@ struct Span {
     T* items = nullptr;
     Index size = 0;
 
-    T& operator[](Index at) const { return items[at]; }
+    T& operator[](Index at) const {
+        REQUISITE_ASSERT(at >= 0 && at < size);
+        return items[at];
+    }
     T* begin() const { return items; }
     T* end() const { return items + size; }
-    T& back() const { return items[size - 1]; }
+    T& back() const { return (*this)[size - 1]; }
     bool empty() const { return size == 0; }
-    Span first(Index count) const { return {items, count}; }
-    Span from(Index at) const { return {items + at, size - at}; }
+    Span first(Index count) const {
+        REQUISITE_ASSERT(count >= 0 && count <= size);
+        return {items, count};
+    }
+    Span from(Index at) const {
+        REQUISITE_ASSERT(at >= 0 && at <= size);
+        return {items + at, size - at};
+    }
 };
 
-// Memory that is handed out piece by piece and freed all at once. A small query takes all of its
-// own from the first chunk, which is on the stack.
+// A block to work in, which would be too large for the stack of some threads. A few blocks are
+// lent again and again, so as a rule none is allocated.
+class Scratch {
+  public:
+    static constexpr std::size_t kBytes = 80 << 10;
+    struct Block;
+
+    Scratch();
+    Scratch(Scratch&& other) noexcept : block_(std::exchange(other.block_, nullptr)) {}
+    ~Scratch();
+
+    // It starts on a cache line.
+    template <class T>
+    T* as() const {
+        return reinterpret_cast<T*>(block_);
+    }
+
+  private:
+    Block* block_;
+};
+
+// Memory that is handed out piece by piece and freed all at once.
 class Arena {
   public:
     Arena() = default;
@@ -106,17 +138,14 @@ class Arena {
     std::byte* new_chunk(std::size_t bytes);
 
     std::byte* next_ = nullptr;
-    std::size_t left_ = 0;
+    std::size_t left_ = 0, chunk_bytes_ = 2 << 10;
     Vector<std::unique_ptr<void, Release>> chunks_;
 };
 
-template <std::size_t kBytes>
-class StackArena : public Arena {
+// An arena for one call. A small query takes all its memory from the first chunk.
+class ScratchArena : private Scratch, public Arena {
   public:
-    StackArena() : Arena(first_chunk_, kBytes) {}
-
-  private:
-    alignas(8) std::byte first_chunk_[kBytes];
+    ScratchArena() : Arena(as<std::byte>(), kBytes) {}
 };
 
 // A span that grows in an arena.
@@ -130,7 +159,10 @@ class List : public Span<T> {
         if (this->size == room_) grow();
         this->items[this->size++] = item;
     }
-    T pop() { return this->items[--this->size]; }
+    T pop() {
+        REQUISITE_ASSERT(this->size > 0);
+        return this->items[--this->size];
+    }
     void clear() { this->size = 0; }
 
     void erase(Index at) {

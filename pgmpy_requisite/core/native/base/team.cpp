@@ -51,6 +51,7 @@ void Team::work_on(Job& job, int member) {
 }
 
 void Team::hire() {
+    others_.resize(std::size_t(threads_ - 1));
     try {
         for (int member = 1; member < threads_; ++member) {
             helpers_.emplace_back(&Team::help, this, member);

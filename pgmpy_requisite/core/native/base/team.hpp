@@ -20,6 +20,9 @@ class Team {
     ~Team();
 
     int size() const { return threads_; }
+    const Scratch& scratch_of(int member) const {
+        return member ? others_[std::size_t(member - 1)] : own_;
+    }
 
     // Calls task(index, member) for each index below `count`; the caller is member 0. A task must
     // not throw, and what it writes must not depend on who runs it.
@@ -48,6 +51,8 @@ class Team {
 
     int threads_;
     Host* host_;
+    Scratch own_;
+    std::vector<Scratch> others_;
     std::vector<std::thread> helpers_;
     std::atomic<Job*> job_{nullptr};
     std::atomic<Index> announcements_{0};

@@ -90,11 +90,12 @@ HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed
         plan_.emplace(product_, goal_, arena_, host);
         return;
     }
-    product_.is_weighed = goal_ == Goal::kJoint || goal_ == Goal::kMarginals || is_wanted_at_zeros(goal_);
+    product_.is_weighed =
+        goal_ == Goal::kJoint || goal_ == Goal::kMarginals || is_wanted_at_zeros(goal_);
     const bool is_explanation =
         goal_ == Goal::kMostProbable && product_.kept == product_.sizes.size;
     require((product_.is_weighed || is_explanation || goal_ == Goal::kTotal) &&
-    (is_wanted_at_zeros(goal_) || !product_.in_logs),
+                (is_wanted_at_zeros(goal_) || !product_.in_logs),
             "A tree cannot be followed for this goal.");
     plan_.emplace(product_, goal_, pairs_in(pairs, product_.tables.size, arena_), arena_);
 }
@@ -115,7 +116,7 @@ nb::object HeldPlan::peak_bytes() const { return whole_number(plan_->peak_bytes(
 nb::object HeldPlan::run(int threads, nb::handle check_room) const {
     if (plan_->is_impossible()) return nb::none();
     if (plan_->peak_bytes() >= kHopelessEntries) throw std::bad_alloc();
-    StackArena<1024> arena;
+    ScratchArena arena;
     const bool is_joint = reduction_of_kept(goal_) == Reduction::kNone;
     const nb::object joint = is_joint ? new_joint(held_.product, arena) : nb::object();
     const auto count = Index(entries_of_answers(product_, goal_));

@@ -111,7 +111,7 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
 
 nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
                           nb::handle factors, double room, double work, int threads) {
-    StackArena<32768> arena;
+    ScratchArena arena;
     const Items names(PyList_CheckExact(variables.ptr()) ? nb::borrow(variables)
                                                          : nb::object(nb::make_tuple(variables)));
     Query query{{}, {}, {}, false};

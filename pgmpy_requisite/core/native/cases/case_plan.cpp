@@ -28,6 +28,7 @@ struct Bench {
 
     Execution execution;
     Answers answers;
+    Team alone{1, nullptr};
 };
 
 }  // namespace
@@ -79,9 +80,8 @@ void CasePlan::run(Cells cells, double* out, double room, int threads, Host& hos
             .for_each((cells.count + block - 1) / block, true, [&](Index number, int member) {
                 Bench& bench = *benches[std::size_t(member)];
                 const Index first = number * block;
-                Team alone(1, nullptr);
                 tables_.fill(bench.execution, cells, first, block);
-                bench.execution.run(alone);
+                bench.execution.run(bench.alone);
                 for (Index at = first; at < std::min(first + block, cells.count); ++at) {
                     outcomes[std::size_t(at)] =
                         bench.answers.write(out + at * width, int(at - first));
@@ -95,7 +95,7 @@ void CasePlan::run(Cells cells, double* out, double room, int threads, Host& hos
 }
 
 void CasePlan::run_alone(Cells cells, Index which, double* out, Host& host) const {
-    StackArena<16384> arena;
+    ScratchArena arena;
     const Product product = tables_.for_case(cells, which, arena);
     Team team(1, &host);
     if (!answer_exactly(Schedule(product, schedule_.goal, order_, arena), order_, out, team,

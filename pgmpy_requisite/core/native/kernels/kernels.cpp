@@ -211,7 +211,7 @@ void matrix(const Tile& tile) {
     for (int term = 0; term < terms.count; ++term) lines[term] = tile.right + terms.right[term];
     if (!tile.has_adjacent_columns && tile.rows.count == 1)
         return row_of_scattered_lines<Ring>(tile, lines);
-    alignas(64) double panel[kLargestPanel + kLongestRun * kLanes];
+    double* const panel = tile.panel;
     if (!tile.has_adjacent_columns) {
         const int width = (columns.count + kLanes - 1) / kLanes * kLanes;
         in_strips<kLanes, kLanes>(columns.count, [&](auto strip, int start) {

@@ -15,6 +15,7 @@ namespace requisite {
 // The most rows, columns or terms in a tile, and the most terms times columns for `matrix`.
 constexpr int kLongestRun = 256;
 constexpr int kLargestPanel = 4096;
+constexpr int kRoomInAPanel = kLargestPanel + 8 * kLongestRun;  // with lines of whole vectors
 constexpr std::size_t kBytesInADigest = 1024;
 
 // Where some consecutive values of an index are found in the two operands.
@@ -32,6 +33,7 @@ struct Tile {
     std::ptrdiff_t row_stride;  // of the result
     Run rows, columns, terms;
     bool has_adjacent_columns;  // in the right operand
+    double* panel;              // room for kRoomInAPanel numbers
 };
 
 // How numbers are added and multiplied.

@@ -5,8 +5,8 @@
 
 namespace requisite {
 
-// Each loop has two states or more, and no table that fits in memory has 2^64 entries.
-constexpr int kMostLoops = 128;
+// Each loop has two states or more, and no step that is run has 2^64 operations.
+constexpr int kMostLoops = 64;
 
 inline Index count_of(Span<Loop> loops) {
     Index count = 1;
@@ -41,6 +41,7 @@ class Offsets {
     void nest_in(const Loop& loop, Index states) {
         const Index inner = count_, left = loop.left, right = loop.right;
         count_ *= states;
+        REQUISITE_ASSERT(count_ <= kLongestRun);
         for (Index at = inner; at < count_; ++at) {
             left_[at] = left_[at - inner] + left;
             right_[at] = right_[at - inner] + right;

@@ -79,13 +79,19 @@ class Tiles {
 
     Index tasks() const { return batch_.count() * columns_.count() * rows_.count(); }
 
-    void run(Index task, Operands operands, const Kernels::ForSemiring& kernel) const {
+    void run(Index task, Operands operands, const Kernels::ForSemiring& kernel,
+             const Scratch& scratch) const {
         const Runs::Place rows = rows_.at(task % rows_.count());
         task /= rows_.count();
         const Runs::Place columns = columns_.at(task % columns_.count());
         const Runs::Place batch = batch_.at(task / columns_.count());
         const Index width = columns_.total();
-        alignas(64) double later_terms[kLargestPanel];
+        static_assert(sizeof(double) * (kRoomInAPanel + kLargestPanel) <= Scratch::kBytes);
+        double *const panel = scratch.as<double>(), *const later_terms = panel + kRoomInAPanel;
+        REQUISITE_ASSERT(terms_.count() == 1 ||
+                         rows.run.count * columns.run.count <= kLargestPanel);
+        REQUISITE_ASSERT(kernel_ != kMatrix || has_adjacent_columns_ ||
+                         terms_.longest() * columns.run.count <= kLargestPanel);
         for (Index part = 0; part < terms_.count(); ++part) {
             const Runs::Place terms = terms_.at(part);
             const double* left =
@@ -99,7 +105,8 @@ class Tiles {
                                  columns.first;
                 kernel.contract[kernel_]({left + batch.run.left[at], right + batch.run.right[at],
                                           part ? later_terms : result, part ? count : width,
-                                          rows.run, columns.run, terms.run, has_adjacent_columns_});
+                                          rows.run, columns.run, terms.run, has_adjacent_columns_,
+                                          panel});
                 for (int row = 0; part && row < rows.run.count; ++row)
                     kernel.add_to(result + row * width, later_terms + row * count, count);
             }
@@ -136,20 +143,23 @@ void watched(std::atomic<bool>* lost_range, const Work& work) {
 
 void contract_small(const Step& step, Operands operands, Semiring semiring) {
     Offsets columns, terms;
-    const Tile tile{operands.left, operands.right,        operands.result,       0,
-                    kOnce,         columns.of(step.kept), terms.of(step.summed), false};
+    const Tile tile{operands.left,         operands.right,        operands.result, 0,      kOnce,
+                    columns.of(step.kept), terms.of(step.summed), false,           nullptr};
     kernels->of[semiring].contract[kScattered](tile);
 }
 
 void contract_large(const Step& step, Operands operands, Semiring semiring, Team& team,
                     std::atomic<bool>* lost_range) {
+    REQUISITE_ASSERT(step.kept.size <= kMostLoops && step.summed.size <= kMostLoops);
     Loop kept[kMostLoops], summed[kMostLoops];
     const Span<Loop> terms = fused(step.summed, summed);
     const Tiles tiles(tiling_for(fused(step.kept, kept), terms), terms);
-    team.for_each(
-        tiles.tasks(), step.operations >= tuning.operations_worth_threads, [&](Index task, int) {
-            watched(lost_range, [&] { tiles.run(task, operands, kernels->of[semiring]); });
-        });
+    team.for_each(tiles.tasks(), step.operations >= tuning.operations_worth_threads,
+                  [&](Index task, int member) {
+                      watched(lost_range, [&] {
+                          tiles.run(task, operands, kernels->of[semiring], team.scratch_of(member));
+                      });
+                  });
 }
 
 }  // namespace

@@ -60,7 +60,7 @@ Order advancing_front(const Product& product, Goal goal, Span<Variable> given, d
 }  // namespace
 
 Order greedy_order(const Product& product, Goal goal, Arena& arena) {
-    StackArena<8192> scratch;
+    ScratchArena scratch;
     EliminationGraph graph(product, scratch);
     const auto score_of = [&](Variable variable) { return float(graph.log_result(variable)); };
     Candidates candidates(product, goal, scratch, score_of);
@@ -98,7 +98,7 @@ Order searched_order(const Product& product, Goal goal, Order best, double uses,
     start.eliminate_the_obvious();
     double effort = start.effort();
     for (std::uint64_t seed = 0;; ++seed) {
-        StackArena<16384> room;
+        ScratchArena room;
         MinFill attempt(start, room);
         const Order order = attempt.finish(seed, to_beat());
         if (order.entries < to_beat()) best = {arena.copy(order.variables), order.entries};

@@ -6,6 +6,37 @@ namespace {
 constexpr double kOne = 1;
 constexpr Index kLongAxis = 24;
 
+// Each axis has its variable's size, which is more than 1, and no table has a variable twice.
+[[maybe_unused]] bool is_well_formed(const Product& product) {
+    for (const Tensor& table : product.tables) {
+        for (Index at = 0; at < table.axes.size; ++at) {
+            const Axis axis = table.axes[at];
+            if (axis.size < 2 || axis.size != product.sizes[axis.variable]) return false;
+            for (const Axis& other : table.axes.first(at)) {
+                if (other.variable == axis.variable) return false;
+            }
+        }
+    }
+    return product.kept <= product.sizes.size;
+}
+
+// Each result lies in the workspace, apart from its operands, which come before it.
+[[maybe_unused]] bool writes_over_no_operand(const Schedule& schedule) {
+    if (schedule.workspace > 0x1p53) return true;  // it is never run, and its offsets are rounded
+    for (Index at = 0; at < schedule.steps.size; ++at) {
+        const Slot& result = schedule.slots[schedule.slot_of_step(at)];
+        if (result.offset + result.entries > schedule.workspace) return false;
+        for (const int slot : {schedule.steps[at].left, schedule.steps[at].right}) {
+            const Slot& operand = schedule.slots[slot];
+            const bool is_apart = operand.table.values ||
+                                  operand.offset >= result.offset + result.entries ||
+                                  result.offset >= operand.offset + operand.entries;
+            if (slot >= schedule.slot_of_step(at) || !is_apart) return false;
+        }
+    }
+    return true;
+}
+
 }  // namespace
 
 Schedule::Schedule(const Product& given, Goal wanted, const Order& order, Arena& arena,
@@ -24,12 +55,14 @@ Schedule::Schedule(const Product& given, Goal wanted, const Order& order, Arena&
         workspace = operations = order.entries;
         return;
     }
+    REQUISITE_ASSERT(is_well_formed(product));
     for (const Tensor& table : product.tables) slots.push({table, double(table.entries()), 0});
     slots.push({{&kOne, {}}, 1, 0});
     add_way_up(*this, order, arena);
     if (goal == Goal::kMarginals || goal == Goal::kGradients) add_way_down(*this, arena);
     if (is_hopeless) workspace = operations;
     else place_slots(*this, arena);
+    REQUISITE_ASSERT(is_hopeless || writes_over_no_operand(*this));
 }
 
 int Schedule::add_sorted(int left, int right, Reduction reduction, Sorted& loops) {

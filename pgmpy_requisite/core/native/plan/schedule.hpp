@@ -78,6 +78,7 @@ int Schedule::add_step(int left, int right, Reduction reduction, const Keeps& ke
     if (slots[left].entries > slots[right].entries) std::swap(left, right);
     if (cases != kNoCases && has_cases(left) && !has_cases(right)) std::swap(left, right);
     const Span<Axis> in_left = slots[left].table.axes, in_right = slots[right].table.axes;
+    REQUISITE_ASSERT(in_left.size <= 64 && in_right.size <= 64);
     Sorted loops;
     for (int at = 0; at < in_left.size; ++at) axis_in_left_[in_left[at].variable] = at + 1;
     for (const Axis& axis : in_right) {

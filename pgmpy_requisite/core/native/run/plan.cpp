@@ -47,7 +47,8 @@ Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host)
 Plan::Plan(const Product& product, Goal goal, Span<Pair> pairs, Arena& arena)
     : product_(product), goal_(goal) {
     // Many slices are zero everywhere.
-    if (Arena scratch; !is_wanted_at_zeros(goal) && !pruned_by_value(product_, goal, scratch)) return;
+    if (Arena scratch; !is_wanted_at_zeros(goal) && !pruned_by_value(product_, goal, scratch))
+        return;
     List<Variable> variables(arena, product.sizes.size);
     const Variable first = reduction_of_kept(goal) == Reduction::kNone ? product.kept : 0;
     for (Variable variable = first; variable < product.sizes.size; ++variable)

@@ -9,7 +9,7 @@ namespace requisite {
 namespace {
 
 Outcome attempt(const Schedule& schedule, Arithmetic arithmetic, double* out, Team& team) {
-    StackArena<16384> arena;
+    ScratchArena arena;
     Execution execution(schedule, arithmetic, arena);
     execution.run(team);
     const Outcome outcome = Answers(execution, arena).write(out);
