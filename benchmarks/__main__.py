@@ -15,6 +15,7 @@ from . import report
 
 PARTS = (
     "queries",
+    "neighbours",
     "hard",
     "competition",
     "marginals",

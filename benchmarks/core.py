@@ -36,7 +36,7 @@ def first_queries() -> None:
         result = race(entrants, first_time_queries(load(name), SHARE_OBSERVED, QUERIES))
         ratios.append(result.speedup("ours", "pgmpy"))
         report.row(name, result.milliseconds("ours"), report.times(ratios[-1]))
-    report.row("geometric mean", "", report.times(report.geometric_mean(ratios)))
+    report.target("A new engine and its first query", report.geometric_mean(ratios), least=40)
 
 
 def print_reference() -> None:

@@ -27,5 +27,5 @@ def main() -> None:
                 *map(report.times, (over_pgmpy[-1], over_agrum[-1])),
                 result.unanswered(),
             )
-    report.target("Hard networks, over pgmpy", report.geometric_mean(over_pgmpy), least=25)
+    report.target("Hard networks, over pgmpy", report.geometric_mean(over_pgmpy), least=35)
     report.target("Hard networks, over pyAgrum", report.geometric_mean(over_agrum), least=15)

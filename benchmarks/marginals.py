@@ -65,8 +65,8 @@ def main() -> None:
             report.times(over_circuits[-1]) if compilers else "",
             result.unanswered(),
         )
-    report.target("All marginals, over pyAgrum", report.geometric_mean(over_agrum), least=15)
-    report.target("All marginals, least speed-up", min(over_agrum), least=6)
+    report.target("All marginals, over pyAgrum", report.geometric_mean(over_agrum), least=30)
+    report.target("All marginals, least speed-up", min(over_agrum), least=15)
     if over_circuits:
         report.target("Least speed-up over compiled-knowledge", min(over_circuits), least=1)
     else:

@@ -96,7 +96,7 @@ def main() -> None:
                 *map(report.megabytes, peaks),
                 result.unanswered(),
             )
-    report.target("Speed-up over pgmpy", report.geometric_mean(over_pgmpy), least=75)
-    report.target("Speed-up over pyAgrum", report.geometric_mean(over_agrum), least=25)
-    report.target("Least speed-up over pyAgrum", min(over_agrum), least=8)
+    report.target("Speed-up over pgmpy", report.geometric_mean(over_pgmpy), least=125)
+    report.target("Speed-up over pyAgrum", report.geometric_mean(over_agrum), least=35)
+    report.target("Least speed-up over pyAgrum", min(over_agrum), least=15)
     report.target("Peak memory over pgmpy's", report.geometric_mean(memory), most=1)

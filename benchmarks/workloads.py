@@ -53,8 +53,12 @@ def first_time_queries(model: Any, share: float, count: int, seed: int = 0) -> l
     return list(queries.values())
 
 
+def one_case(model: Any) -> dict[str, str]:
+    return {node: drawn[0] for node, drawn in forward_sample(model, 1, 0).items()}
+
+
 def warm_engine(model: Any, threads: int | None = None) -> rq.RequisiteInference:
     """Return a new engine that has read the model, through a question that is never timed."""
     engine = rq.RequisiteInference(model, threads=threads)
-    engine.log_evidence({node: drawn[0] for node, drawn in forward_sample(model, 1, 0).items()})
+    engine.log_evidence(one_case(model))
     return engine

@@ -33,7 +33,7 @@ print("pgmpy" in sys.modules, "pandas" in sys.modules)"""
     assert run(code).split() == ["False"] * 3
 
 
-@pytest.mark.parametrize(("folder", "allowed"), [("ball", set()), ("core", {"numpy"})])
+@pytest.mark.parametrize(("folder", "allowed"), [("ball", set()), ("core", {"numpy", "xxhash"})])
 def test_the_core_stands_alone(folder, allowed):
     used = {
         name for path in (PACKAGE / folder).rglob("*.py") for name in libraries_imported_by(path)

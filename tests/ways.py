@@ -6,6 +6,7 @@ import numpy as np
 
 from pgmpy_requisite.core import native
 from pgmpy_requisite.core.reference import contraction, plan
+from pgmpy_requisite.solving import solver
 
 MARGINALS = import_module("pgmpy_requisite.solving.marginals")
 NATIVE = native.tuning if native else None
@@ -19,7 +20,7 @@ AS_IF_COSTLY = [
     (NATIVE, "entries_worth_reusing", 2),
     (plan, "OPERATIONS_WORTH_EFFORT", 0),
     (contraction, "OPERATIONS_WORTH_BLAS", 30),
-    (MARGINALS, "OPERATIONS_WORTH_SPLITTING", 50),
+    (solver, "OPERATIONS_WORTH_SPLITTING", 50),
     (MARGINALS, "OPERATIONS_FOR_A_CPD", -10),
 ]
 AS_IF_TINY = [(NATIVE, "smallest_safe_total", np.inf), (plan, "SMALLEST_SAFE_TOTAL", np.inf)]

@@ -12,6 +12,7 @@ from ..errors import InvalidModelError
 from ..network import AnyTable, Array, Mask, State, checked_states
 from ..network.noisy_max import NoisyMax, named_absent, noisy_max
 from ..network.states import StateIndex
+from ..network.table import can_be_built
 from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.display import Displayed
 from ..support.warning import warn
@@ -114,6 +115,21 @@ class CompactCPD(PartialCPD):
             self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
         self._built = fingerprint(values)
         return values
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "values" in state:  # a fingerprint means nothing to another process
+            built = (
+                self._table.expanded().values if can_be_built(self._table.shape) else np.empty(0)
+            )
+            values, is_single = (
+                as_array(self.values),
+                "32" in str(getattr(self.values, "dtype", "")),
+            )
+            is_same = values.shape == built.shape and np.allclose(
+                values, built, 1e-7 if is_single else 1e-14, 1e-37
+            )
+            self._built = fingerprint(self.values) if is_same else ()
 
     def _held_table(self) -> AnyTable | None:
         """Return the parameters, unless the table has been edited since it was built."""

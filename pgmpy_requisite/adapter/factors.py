@@ -70,3 +70,11 @@ def _cpd_maker() -> Callable[[Sequence[Node], States, Array], Any]:
     sample: Any = (["node", "parent"], [["state"], [1, 2]], np.ones((1, 2)))
     made = [sorted(map(repr, vars(make(*sample)).items())) for make in (quick, plain)]
     return quick if made[0] == made[1] else plain
+
+
+@cache
+def tabular_class() -> type:
+    """Return ``TabularCPD``."""
+    from pgmpy.factors.discrete import TabularCPD
+
+    return TabularCPD  # type: ignore[no-any-return]

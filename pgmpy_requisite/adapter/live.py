@@ -2,54 +2,41 @@
 
 import weakref
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from operator import is_
 from typing import Any
 
 import numpy as np
 
 from ..ball import Arcs, Node
-from ..network import AnyTable, Sources, State
+from ..core import Watch
+from ..network import ROW_TOLERANCE, AnyTable, Sources, State
+from .factors import tabular_class
 from .parts import by_node, fingerprint
 from .sources import of_cpd, of_states, of_structure
 from .tables import values_held_by
 from .tabular import TabularView
 
 
-def _fingerprint(values: Any) -> tuple[Any, ...]:
-    return () if values is None else fingerprint(values)
-
-
-@dataclass(slots=True)
 class _Reading:
     """All that a table was read from, to tell whether it has been edited since."""
 
-    cpd: Any
-    values: Any
-    fingerprint: tuple[Any, ...]
-    variables: list[Node]
-    state_names: list[Sequence[State]]
-    graph_parents: tuple[Node, ...]
-    # NumPy refuses to resize an array that has a weak reference, which would free the memory under
-    # `values` if that is a view of it.
-    pin: object
+    __slots__ = ("fingerprint", "parents", "pin", "values", "watch")
 
-    @classmethod
-    def of(cls, cpd: Any, graph_parents: Collection[Node]) -> "_Reading":
-        values, nodes = values_held_by(cpd), [*cpd.variables]
-        base = getattr(values, "base", None)
-        pin = weakref.ref(base) if isinstance(base, np.ndarray) else None
-        names = [cpd.state_names[node][:] for node in nodes]
-        return cls(cpd, values, _fingerprint(values), nodes, names, (*graph_parents,), pin)
+    def __init__(self, cpd: Any, graph_parents: Collection[Node]) -> None:
+        self.values, self.parents = values_held_by(cpd), (*graph_parents,)
+        self.watch = (sources := of_cpd(cpd)) and Watch(sources)
+        self.fingerprint = None if self.values is None else fingerprint(self.values)
+        # NumPy refuses to resize an array that has a weak reference, which would free the memory
+        # under `values` if that is a view of it.
+        base = getattr(self.values, "base", None)
+        self.pin = weakref.ref(base) if isinstance(base, np.ndarray) else None
 
     def holds(self, graph_parents: Collection[Node]) -> bool:
-        cpd = self.cpd
+        """Return whether it is known not to have been."""
         return (
-            values_held_by(cpd) is self.values
-            and _fingerprint(self.values) == self.fingerprint
-            and cpd.variables == self.variables
-            and [*map(cpd.state_names.get, self.variables)] == self.state_names
-            and (*graph_parents,) == self.graph_parents
+            self.watch is not None
+            and self.watch.holds()
+            and (self.values is None or fingerprint(self.values) == self.fingerprint)
+            and (*graph_parents,) == self.parents
         )
 
 
@@ -64,7 +51,7 @@ class LiveView(TabularView):
         self, model: Any, parents: Arcs, children: Arcs, states: Mapping[Node, Sequence[State]]
     ) -> None:
         super().__init__(model, parents, children, states)
-        self._cpd_list = list(model.cpds)
+        self._listed, self._edition = self._watch_on_list(), [object()]
         self._readings: dict[Node, _Reading] = {}
         # The order of each node's states when the tables that hold it were laid out.
         self._layouts: dict[Node, Sequence[State]] = {}
@@ -73,18 +60,29 @@ class LiveView(TabularView):
 
     def sync(self) -> None:
         """Notice CPDs that were added, replaced or removed. Call it before each query."""
-        cpds, self._misfits = self.model.cpds, None
-        if len(cpds) != len(self._cpd_list) or not all(map(is_, cpds, self._cpd_list)):
-            before, now = self._cpds, by_node(cpds)
+        self._misfits = None
+        if not (self._listed and self._listed.holds()):
+            self._listed, self._edition[0] = self._watch_on_list(), object()
+            before, now = self._cpds, by_node(self.model.cpds)
             self._forget([node for node, cpd in before.items() if now.get(node) is not cpd])
-            self._cpds, self._cpd_list = now, list(cpds)
+            self._cpds = now
+
+    def _watch_on_list(self) -> Watch | None:
+        cpds = self.model.cpds
+        return Watch(Sources([(self.model, "cpds")], (), [cpds])) if type(cpds) is list else None
 
     def refresh(self, requisite: Collection[Node], observed: Iterable[Node]) -> bool:
         """Look at these CPDs and these nodes' states again, and return whether any was edited."""
         for node in requisite:
             reading = self._readings.get(node)
             if reading is None or not reading.holds(self.parents[node]):
+                # One that cannot be watched is read each time. The ball may stay as it is.
+                was_edited, was_function = self._was_edited, self._functions.get(node)
                 self._forget([node])
+                if reading and not reading.watch:
+                    self._was_edited = was_edited
+                    if self.is_function(node) != was_function:
+                        self._was_edited = True
                 self.is_function(node)
         for node in observed:
             if node not in requisite:
@@ -96,7 +94,8 @@ class LiveView(TabularView):
     def sources_of_structure(self) -> Sources | None:
         """Return what shows a change of nodes, arcs or CPDs, or None if nothing does."""
         self.sync()
-        return of_structure(self.model)
+        # The list may be put back as it was after this view has followed it.
+        return of_structure(self.model, self._edition)
 
     def sources_of_states(self, node: Node) -> Sources | None:
         """Return the same for a node's states, wherever `states` looks for them."""
@@ -106,12 +105,18 @@ class LiveView(TabularView):
         return of_states(node, cpds, self.model)
 
     def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
-        """Return the same for a table that has been read, with the array that it was read from."""
-        return of_cpd(self._cpds[node])
+        """Return the same for a table that has been read, and any array that it was read from."""
+        sources, values = of_cpd(self._cpds[node]), values_held_by(self._cpds[node])
+        is_array = isinstance(values, np.ndarray) and not values.dtype.hasobject
+        return (sources, values) if sources and (is_array or values is None) else None
+
+    def plain_cpds(self) -> tuple[dict[Node, Any], type, float]:
+        """Return each node's CPD, the class of the plain ones, and how far from 1 a row may be."""
+        return self._cpds, tabular_class(), ROW_TOLERANCE
 
     def _read(self, node: Node) -> AnyTable:
         table = super()._read(node)
-        self._readings[node] = _Reading.of(self._cpds[node], self.parents[node])
+        self._readings[node] = _Reading(self._cpds[node], self.parents[node])
         return table
 
     def _layouts_for(self, nodes: Sequence[Node]) -> list[Any]:

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from xxhash import xxh3_64_intdigest
 
+from .. import core
 from ..ball import Node
 from ..network import Array, State, checked_states
 from ..support.wording import listed, quoted
@@ -58,10 +58,9 @@ def as_array(values: Any) -> Array:
 
 def fingerprint(values: Any) -> tuple[Any, ...]:
     """Return what changes with any edit of an array in place."""
-    if isinstance(values, np.ndarray) and values.flags.c_contiguous and values.dtype != object:
-        return values.shape, values.dtype, xxh3_64_intdigest(values)  # type: ignore[arg-type]
-    array = as_array(values)
-    return array.shape, xxh3_64_intdigest(array.tobytes())
+    is_plain = isinstance(values, np.ndarray) and not values.dtype.hasobject
+    array = values if is_plain else as_array(values)
+    return array.shape, array.strides * is_plain, array.dtype, core.fingerprint(array)
 
 
 def same_parents(in_cpd: Sequence[Node], in_graph: Collection[Node]) -> bool:

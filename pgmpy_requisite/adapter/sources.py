@@ -1,12 +1,10 @@
-"""Which of pgmpy's and networkx's objects the compiled core must watch, to notice any edit.
+"""Which of pgmpy's and networkx's objects must be watched, to notice any edit.
 
-Each function returns None where that cannot be told by identity, as for a torch tensor.
+Each function returns None where that cannot be told by identity.
 """
 
 from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
 
 from ..ball import Node
 from ..network import Sources
@@ -17,13 +15,13 @@ _CACHE, _TOKEN = "__networkx_cache__", "pgmpy_requisite"
 _UNCHANGING = (tuple, str, range, type(None))
 
 
-def of_structure(model: Any) -> Sources | None:
-    """Return the sources of the nodes, the arcs and the list of CPDs."""
+def of_structure(model: Any, other: list[Any]) -> Sources | None:
+    """Return the sources of the nodes, the arcs and the list of CPDs, with another list."""
     cache: Any = getattr(model, _CACHE, None)
     if type(cache) is not dict or hasattr(model, "_graph"):  # a view's own cache is never emptied
         return None
     cache.setdefault(_TOKEN, object())
-    return _sources([(model, "cpds"), (model, _CACHE)], [(cache, _TOKEN)], [model.cpds])
+    return _sources([(model, "cpds"), (model, _CACHE)], [(cache, _TOKEN)], [model.cpds, other])
 
 
 def of_states(node: Node, cpds: Sequence[Any], model: Any = None) -> Sources | None:
@@ -34,14 +32,17 @@ def of_states(node: Node, cpds: Sequence[Any], model: Any = None) -> Sources | N
     return _with_states([(cpd, "state_names") for cpd in cpds], entries, [])
 
 
-def of_cpd(cpd: Any) -> tuple[Sources, Any] | None:
-    """Return the sources of a ``TabularCPD``, and its array."""
-    if not isinstance(cpd.values, np.ndarray) or cpd.values.dtype.hasobject:
-        return None
-    attributes = [(cpd, "values"), (cpd, "variables"), (cpd, "state_names")]
-    entries = [(cpd.state_names, node) for node in cpd.variables]
-    sources = _with_states(attributes, entries, [cpd.variables])
-    return sources and (sources, cpd.values)
+def of_cpd(cpd: Any) -> Sources | None:
+    """Return the sources of a ``TabularCPD``, which leave out the numbers in its array."""
+    is_compact = hasattr(cpd, "_held_table")  # then asking for its array would build it
+    names = ["variables", "state_names", "__dict__" if is_compact else "values"]
+    attributes = [(cpd, name) for name in names + ["_marks"] * hasattr(cpd, "_marks")]
+    sources = _with_states(
+        attributes, [(cpd.state_names, n) for n in cpd.variables], [cpd.variables]
+    )
+    if sources and is_compact:
+        return sources._replace(entries=[*sources.entries, (vars(cpd), "values")])
+    return sources
 
 
 def _with_states(attributes: list[Any], entries: list[Any], others: list[Any]) -> Sources | None:

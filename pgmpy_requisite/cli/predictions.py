@@ -18,6 +18,7 @@ from ..network import Mask
 from ..network.states import EMPTY
 from ..solving import RowSolver, Solver
 from ..solving.chunks import Chunk
+from ..solving.rows import column_names
 from ..support.cell_formats import would_be_formula
 from ..support.records import open_records
 from ..support.safe_writing import replacing
@@ -124,7 +125,11 @@ class _Answers:
 
     def write(self, writer: _Writer, impute: bool, log_likelihood: bool) -> None:
         cases, rows = self._cases, RowSolver(self._solver, self._cases.targets)
-        names = ["log_likelihood"] if log_likelihood else rows.column_names()
+        names = (
+            ["log_likelihood"]
+            if log_likelihood
+            else column_names(self._solver.network, cases.targets)
+        )
         header = [writer.as_text([*cases.passed_headings, *names])]
         width = sum(len(its or ()) for its in self._solver.network.states_of([*cases.positions]))
         advice = _ADVICE * self._raises

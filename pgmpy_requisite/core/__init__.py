@@ -10,9 +10,19 @@ from .choice import backend, native
 from .goals import Goal
 
 if TYPE_CHECKING or native is None:
-    from .reference import CasePlan, Plan, Product, survey
+    from .reference import CasePlan, Plan, Product, Watch, fingerprint, survey
 else:
     CasePlan, Plan, Product = native.CasePlan, native.Plan, native.Product
-    survey = native.survey
+    Watch, fingerprint, survey = native.Watch, native.fingerprint, native.survey
 
-__all__ = ["CasePlan", "Goal", "Plan", "Product", "backend", "native", "survey"]
+__all__ = [
+    "CasePlan",
+    "Goal",
+    "Plan",
+    "Product",
+    "Watch",
+    "backend",
+    "fingerprint",
+    "native",
+    "survey",
+]

@@ -63,10 +63,12 @@ class Mirror:
         parents: Mapping[Hashable, Collection[Hashable]],
         children: Mapping[Hashable, Collection[Hashable]],
         sources: object,
-        read_states: Callable[[Hashable], tuple[object, Sequence[Any]] | None],
-        read_table: Callable[[Hashable], tuple[object, NDArray[Any], object] | None],
+        reader: object,
+        plain: tuple[dict[Hashable, Any], type, float] | None,
         /,
     ) -> None: ...
+    @property
+    def is_stale(self) -> bool: ...
     def gather(
         self,
         targets: Sequence[Hashable],
@@ -75,17 +77,25 @@ class Mirror:
         intervened: list[Hashable],
         with_evidence: bool,
         /,
-    ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...
-    def query(
+    ) -> tuple[Product, list[Hashable], list[Hashable], bool] | None: ...
+    def answer(
         self,
+        goal: int,
         variables: object,
         evidence: object,
+        likelihoods: Sequence[tuple[Hashable, object]] | None,
+        interventions: object,
         factors: object,
         room: float,
         work: float,
         threads: int,
         /,
     ) -> Any | None: ...
+
+@final
+class Watch:
+    def __init__(self, sources: object, /) -> None: ...
+    def holds(self) -> bool: ...
 
 @final
 class UnrolledGraph:
@@ -104,7 +114,7 @@ class UnrolledGraph:
         intervened: list[Hashable],
         with_evidence: bool,
         /,
-    ) -> tuple[Product, list[Hashable], list[Hashable]] | None: ...
+    ) -> tuple[Product, list[Hashable], list[Hashable], bool] | None: ...
 
 @final
 class FactorMaker:
@@ -136,6 +146,7 @@ def annealed(
     threads: int,
     /,
 ) -> list[tuple[int, int]]: ...
+def fingerprint(array: NDArray[Any], /) -> int: ...
 def survey(values: NDArray[np.float64], /) -> tuple[float, bool]: ...
 def absorbed(
     tables: Sequence[NDArray[np.float64]],

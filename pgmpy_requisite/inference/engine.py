@@ -25,6 +25,7 @@ from ..adapter.signatures import (
     VirtualEvidence,
 )
 from ..ball import Node
+from ..core import Goal
 from ..errors import ImpossibleEvidenceError, RequisiteError
 from ..network import Network, State
 from ..network.evidence import read_findings, require_unobserved, require_values
@@ -32,7 +33,7 @@ from ..network.owner import Owner
 from ..solving import Cost, Solver
 from ..support.progress import progress_shown
 from . import frames
-from .marginals import Marginals, marginals_for
+from .marginals import Marginals, marginals_for, marginals_from
 from .questions import Question, impact_frame, next_findings_frame, sample_frame
 from .triangulation import later_neighbours
 
@@ -47,6 +48,9 @@ else:
 Order = str | Iterable[Node] | None
 # The answer for a frame is lazy if the frame is.
 Frame = TypeVar("Frame", DataFrame, LazyFrame)
+# Looking up a member of an enum takes a tenth of a microsecond.
+_JOINT, _MARGINALS, _TOTAL = Goal.JOINT, Goal.MARGINALS, Goal.TOTAL
+_MOST_PROBABLE = Goal.MOST_PROBABLE
 
 
 class RequisiteInference(Inference):
@@ -269,10 +273,14 @@ class RequisiteInference(Inference):
         >>> engine.query("lung", virtual_evidence={"xray": [0.9, 0.1]}).values.round(3)
         array([0.258, 0.742])
         """
-        if joint and virtual_evidence is None and do is None:
-            factor = self._solver.straight_query(variables, evidence, self._factors)
+        if joint:
+            factor = self._straight(_JOINT, variables, evidence, virtual_evidence, do)
             if factor is not None:
                 return factor
+        elif _names_some(variables) and (
+            each := self._straight_marginals(variables, evidence, virtual_evidence, do)
+        ):
+            return each
         question = self._read(variables, evidence, virtual_evidence, do).with_named_targets()
         with progress_shown(show_progress):
             if not joint:
@@ -322,6 +330,8 @@ class RequisiteInference(Inference):
         """
         if missing not in ("raise", "skip"):
             raise RequisiteError(f'`missing` is "raise" or "skip", not {missing!r}.')
+        if each := self._straight_marginals(variables, evidence, virtual_evidence, do):
+            return each
         question = self._read(variables, evidence, virtual_evidence, do).or_all()
         return marginals_for(question, self._factors, skips=missing == "skip")
 
@@ -360,6 +370,11 @@ class RequisiteInference(Inference):
         >>> engine.map_query(["lung", "bronc"], {"xray": "yes", "dysp": "yes"})
         {'lung': 'yes', 'bronc': 'yes'}
         """
+        best: dict[Node, State] = self._straight(
+            _MOST_PROBABLE, variables, evidence, virtual_evidence, do
+        )
+        if best:
+            return best
         solver, targets, findings = self._read(variables, evidence, virtual_evidence, do).or_all()
         require_unobserved(targets, findings)
         positions = solving.most_probable_states(solver, targets, findings)
@@ -430,6 +445,9 @@ class RequisiteInference(Inference):
         >>> engine.log_evidence({"tub": "yes", "either": "no"})
         -inf
         """
+        found: float | None = self._straight(_TOTAL, None, evidence, virtual_evidence, do)
+        if found is not None:
+            return found
         try:
             solver, _, findings = self._read(None, evidence, virtual_evidence, do)
             return solving.log_evidence(solver, findings)
@@ -764,6 +782,25 @@ class RequisiteInference(Inference):
         neighbours = later_neighbours(self._solver_for(order).network, order)
         return max((len(later) for _, later in neighbours), default=0)
 
+    def _straight(
+        self, goal: Goal, variables: Any, evidence: Any, virtual_evidence: Any, do: Any
+    ) -> Any:
+        """Return the answer from one call of the core, or None if Python must take part."""
+        if type(evidence) is pd.Series:
+            evidence = frames.dict_of(evidence)
+        if virtual_evidence is not None:
+            try:
+                virtual_evidence = adapter.likelihoods_of(virtual_evidence)
+            except RequisiteError:  # another argument's error may come first
+                return None
+        return self._solver.straight(goal, variables, evidence, virtual_evidence, do, self._factors)
+
+    def _straight_marginals(
+        self, variables: Any, evidence: Any, virtual_evidence: Any, do: Any
+    ) -> Marginals | None:
+        found = self._straight(_MARGINALS, variables, evidence, virtual_evidence, do)
+        return found and marginals_from(self._solver, found, do)
+
     def _solver_for(self, *arguments: Any) -> Solver:
         """Return a solver for the model as it is now, as far in time as these arguments reach."""
         solver = self._solver
@@ -819,6 +856,10 @@ class RequisiteInference(Inference):
 def network_of(engine: RequisiteInference) -> Network:
     """Return the engine's view of its model as it is now."""
     return engine._solver_for().network
+
+
+def _names_some(variables: Any) -> bool:
+    return variables is not None and (type(variables) is not list or bool(variables))
 
 
 def _held(names: Any) -> Any:

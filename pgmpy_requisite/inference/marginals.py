@@ -10,8 +10,9 @@ import pandas as pd
 from .. import solving
 from ..adapter.factors import FactorMaker
 from ..ball import Node
+from ..network.evidence import Findings
+from ..solving import Solver
 from ..solving.marginals import answerable_marginals
-from ..support.collector import uncollected
 from ..support.display import Displayed
 from ..support.labels import objects
 from .questions import Question
@@ -27,7 +28,7 @@ class Marginals(Displayed, dict[Node, Any]):
     """
 
     skipped: Mapping[Node, tuple[Node, ...]] = MappingProxyType({})
-    _question: Question | None = None
+    _asked: tuple[Any, ...] = ()  # the solver, the targets, and the parts of the findings
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns ``node``, ``state`` and ``probability``, with a row for each state."""
@@ -46,7 +47,18 @@ class Marginals(Displayed, dict[Node, Any]):
 
 def question_of(marginals: Marginals) -> Question | None:
     """Return what was asked, and of which network."""
-    return marginals._question
+    if not marginals._asked:
+        return None
+    solver, targets, *findings = marginals._asked
+    return Question(solver, targets, Findings(*findings))
+
+
+def marginals_from(solver: Solver, found: tuple[Any, ...], do: Any) -> Marginals:
+    """Return them from what `Solver.straight` has found."""
+    factors, observed, weights, log_scale = found
+    result = Marginals(factors)
+    result._asked = solver, [*factors], observed, weights, log_scale, frozenset(do or ())
+    return result
 
 
 def marginals_for(question: Question, factors: FactorMaker, skips: bool = False) -> Marginals:
@@ -63,7 +75,7 @@ def marginals_for(question: Question, factors: FactorMaker, skips: bool = False)
         nodes, vectors = [*found], [*found.values()]
     else:
         vectors = solving.marginals(solver, nodes, findings)
-    made = uncollected(factors.each, nodes, network.states_of(nodes), vectors)
+    made = factors.each(nodes, network.states_of(nodes), vectors)
     if len(nodes) < len(targets):
         known = [node for node in targets if node in observed]
         network.require_cpds([node for node in known if network.states(node) is None])
@@ -72,5 +84,12 @@ def marginals_for(question: Question, factors: FactorMaker, skips: bool = False)
         made.update(factors.each(known, states, masses))
         made = {node: made[node] for node in targets if node in made}
     result.update(made)
-    result._question = question
+    result._asked = (
+        solver,
+        targets,
+        observed,
+        findings.weights,
+        findings.log_scale,
+        findings.intervened,
+    )
     return result

@@ -14,7 +14,7 @@ from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened
 from .any_table import Array
 from .network import Network
-from .states import EMPTY, StateIndex, is_blank, is_missing
+from .states import BAD, EMPTY, StateIndex, is_blank, is_missing
 from .weights import read_weights, scaled
 
 # A node and its weights: a sequence in the order of its states, or a mapping from state names.
@@ -180,6 +180,14 @@ def _read_values(
             doubtful.append(f"{quoted(node)} (for its state {listed(alike)}, give that as text)")
     if doubtful:
         warn(f"A missing value is no finding, so these are unobserved: {shortened(doubtful)}.")
+
+
+def plain_code(index: StateIndex, value: object) -> int:
+    """Return the code of one finding, or `BAD` if it needs `read_findings` to warn or to choose."""
+    if _is_choice(index, value):
+        return BAD
+    code = index.code(value)
+    return BAD if code == EMPTY and index.named_like_missing(str(value)) else code
 
 
 def _is_choice(index: StateIndex | None, value: object) -> bool:

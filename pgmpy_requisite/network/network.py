@@ -144,8 +144,12 @@ class Network:
         return Sources()
 
     def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
-        """Return the same for a table that has been read, with the array that it was read from."""
-        return Sources(), self.table(node).expanded().values
+        """Return the same for a table that has been read, and any array that it was read from."""
+        return Sources(), None
+
+    def plain_cpds(self) -> tuple[dict[Node, Any], type, float] | None:
+        """Return what the compiled core needs to read pgmpy's plain CPDs itself, if it may."""
+        return None
 
     def tables(self, nodes: Collection[Node]) -> list[AnyTable]:
         """Return the tables of requisite nodes, or raise the error that says why not."""

@@ -9,7 +9,7 @@ from ..ball import Node
 from ..errors import ImpossibleEvidenceError
 from ..network import Array, Mask
 from ..network.states import EMPTY, Codes
-from .rows import RowSolver
+from .rows import RowSolver, likeliest
 from .solver import Solver
 
 
@@ -51,7 +51,9 @@ class Chunk(NamedTuple):
         if not rows.targets:
             return {}
         has_gaps = np.any([*map(gaps.__getitem__, rows.targets)], axis=0)
-        best = rows.likeliest(self.answers(rows, skipped=~has_gaps))
+        best = likeliest(
+            self.answers(rows, skipped=~has_gaps), solver.network.states_of(rows.targets)
+        )
         return {
             node: np.where(gaps[node], own, self.codes[node]).astype(self.codes[node].dtype)
             for node, own in zip(rows.targets, best.T)

@@ -25,7 +25,7 @@ class Gathered(NamedTuple):
         list of weights. Each of many cases gives their states, and may leave the latter open.
         Whether a case needs a blank row has then yet to be checked.
     is_plain
-        Whether the compiled core can read all these CPDs.
+        Whether each of these CPDs is no more than one array.
     """
 
     product: Product

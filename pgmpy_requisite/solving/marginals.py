@@ -16,8 +16,6 @@ from ..network.graph_order import ancestors_first, with_ancestors
 from .posterior import check_evidence
 from .solver import Job, Solver
 
-# Past this, it is worth planning the lines of ancestors to see if they cost less.
-OPERATIONS_WORTH_SPLITTING = 50_000_000
 # A first plan beyond this may be far from the best, so it says little of which way is cheaper.
 OPERATIONS_IN_DOUBT = 5_000_000_000
 # What a pass costs for each of its CPDs, however small they are.
@@ -66,8 +64,7 @@ def _job(solver: Solver, targets: Sequence[Node], findings: Findings) -> Job:
 
 def _passes(solver: Solver, whole: Job) -> list[Job]:
     """Return the job itself or one for each line, whichever costs less and is within the limits."""
-    is_cheap = whole.plan.operations <= OPERATIONS_WORTH_SPLITTING and solver.fits(whole)
-    if is_cheap or len(whole.targets) < 2:
+    if not solver.is_worth_splitting(whole) or len(whole.targets) < 2:
         return [solver.improved(whole)]
     lines, jobs, spent = _lines(solver, whole.targets), list[Job](), 0
     # The whole gets a longer search only once the lines have proved costly, or it does not fit.

@@ -6,7 +6,7 @@ but needs a plan for each group. So cases are split on one requisite column at a
 long as the estimated saving is more than a plan costs.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..ball import Node
 from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
-from ..network import Array
+from ..network import Array, Network
 from ..network.blanks import given_tables
 from ..network.evidence import Findings, impossible
 from ..network.graph_order import with_ancestors
@@ -70,16 +70,6 @@ class RowSolver:
         self.width = self.bounds[-1] or 1
         self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS if targets else Goal.TOTAL
         self._with_evidence = solver.check_evidence or not targets
-
-    def column_names(self) -> list[str]:
-        """Return ``<node>_<state>`` for each place in a row of the answer, as pgmpy has it."""
-        states = self.solver.network.states_of(self.targets)
-        return [f"{node}_{state}" for node, its in zip(self.targets, states) for state in its]
-
-    def likeliest(self, answers: Array) -> Codes:
-        """Return the position of each target's likeliest state in each row, or `EMPTY`."""
-        best = [answers[:, start:end].argmax(axis=1) for start, end in pairwise(self.bounds)]
-        return np.where(np.isnan(answers[:, :1]), EMPTY, np.column_stack(best))
 
     def why_impossible(self, codes: Mapping[Node, Codes], row: int) -> ImpossibleEvidenceError:
         """Return the error for a case that `solve` has found impossible."""
@@ -252,6 +242,18 @@ class RowSolver:
         except ImpossibleEvidenceError:
             answer[:] = np.nan
         return answer
+
+
+def column_names(network: Network, targets: Sequence[Node]) -> list[str]:
+    """Return ``<node>_<state>`` for each place in a row of answers, as pgmpy has it."""
+    return [f"{n}_{state}" for n, its in zip(targets, network.states_of(targets)) for state in its]
+
+
+def likeliest(answers: Array, states: Sequence[Sized]) -> Codes:
+    """Return the position of the likeliest of each target's states in each row, or `EMPTY`."""
+    bounds = pairwise([0, *accumulate(map(len, states))])
+    best = [answers[:, start:end].argmax(axis=1) for start, end in bounds]
+    return np.where(np.isnan(answers[:, :1]), EMPTY, np.column_stack(best))
 
 
 def _whole_rows(table: Array) -> NDArray[np.void]:

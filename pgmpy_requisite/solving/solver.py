@@ -10,7 +10,7 @@ from ..ball import Node
 from ..core import CasePlan, Goal, Plan, Product
 from ..errors import ImpossibleEvidenceError
 from ..network import Array, Network
-from ..network.evidence import Findings, impossible
+from ..network.evidence import Findings, Likelihood, impossible
 from ..network.relevance import roll_ball
 from .gathering import Gathered, gather
 from .large import OPERATIONS_WORTH_A_TREE, Limits, TreePlan, improved
@@ -21,6 +21,11 @@ from .threads import usable_cores
 
 if TYPE_CHECKING:
     from ..core._native import Mirror, UnrolledGraph
+
+# Past this, marginals may cost less from one pass for each line of ancestors.
+OPERATIONS_WORTH_SPLITTING = 50_000_000
+# Looking up a member of an enum takes a tenth of a microsecond.
+_MARGINALS, _TOTAL = Goal.MARGINALS, Goal.TOTAL
 
 
 class Job(NamedTuple):
@@ -50,6 +55,13 @@ class Job(NamedTuple):
         return self.plan.slices if isinstance(self.plan, TreePlan) else 1
 
 
+class _Locks(dict[int, RLock]):
+    """A forked process gets its own, since the thread that held its parent's is not there."""
+
+    def __call__(self) -> RLock:
+        return self.get(process := os.getpid()) or self.setdefault(process, RLock())
+
+
 class Solver:
     """A network with the settings of its queries. It keeps neither plans nor results."""
 
@@ -67,30 +79,71 @@ class Solver:
         self.memory_limit = memory_limit
         self.check_evidence = check_evidence
         self.threads = threads or usable_cores()
-        self._locks: dict[int, RLock] = {}
+        self._locks = _Locks()
         self._mirror: Mirror | UnrolledGraph | None = None
-        self._was_plain = True
 
     @property
     def lock(self) -> RLock:
         """Held while Python looks at the network's tables, so that threads can share the solver.
 
-        The arithmetic is done without it. A forked process has a lock of its own, since the thread
-        that held its parent's is not there to release it.
+        The arithmetic is done without it.
         """
-        return self._locks.get(process := os.getpid()) or self._locks.setdefault(process, RLock())
+        return self._locks()
 
-    def straight_query(self, variables: object, evidence: object, factors: object) -> Any:
-        """Return ``factors.joint(targets, states, posterior)`` from one call of the core, or None.
+    def straight(
+        self,
+        goal: Goal,
+        variables: object,
+        evidence: object,
+        likelihoods: Sequence[Likelihood] | None,
+        do: object,
+        factors: object,
+    ) -> Any:
+        """Answer from one call of the core, or return None. The arguments are as callers give them.
 
-        That is for plain arguments, on CPDs that have been read before and not edited since.
+        `JOINT` gives ``factors.joint(...)``, `MOST_PROBABLE` a dict of states, and `TOTAL` the
+        logarithm. `MARGINALS` gives ``factors.each(...)`` and the first three parts of `Findings`.
+        Without `factors`, the answers are one vector of numbers.
         """
-        mirror: Any = self._mirror
-        if mirror is None or self.check_evidence or self.network.in_slices:
+        if self.network.in_slices or (
+            self.check_evidence
+            and goal is not _TOTAL
+            and self.straight(_TOTAL, None, evidence, likelihoods, do, None) is None
+        ):
             return None
         room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
-        work = OPERATIONS_WORTH_A_TREE if self.work_limit >= WORK_LIMIT else 0
-        return mirror.query(variables, evidence, factors, room, work, self.threads)
+        work: float = OPERATIONS_WORTH_SPLITTING if goal is _MARGINALS else OPERATIONS_WORTH_A_TREE
+        work = work if work < self.work_limit else self.work_limit
+        mirror: Any = self._mirror
+        for is_new in (False, True):
+            if is_new:
+                if mirror and not mirror.is_stale:
+                    break
+                mirror = self._new_mirror()
+            if (
+                mirror
+                and (
+                    answer := mirror.answer(
+                        goal,
+                        variables,
+                        evidence,
+                        likelihoods,
+                        do,
+                        factors,
+                        room,
+                        work,
+                        self.threads,
+                    )
+                )
+                is not None
+            ):
+                return answer
+        return None
+
+    def _new_mirror(self) -> Any:
+        with self.lock:
+            self._mirror = mirror_of(self.network, self._locks)
+        return self._mirror
 
     def on(self, network: Network) -> "Solver":
         """Return a solver with these settings for another network."""
@@ -108,14 +161,11 @@ class Solver:
         query = targets, findings.observed, findings.weights, [*findings.intervened], with_evidence
         with self.lock:
             found: Any = self._mirror and self._mirror.gather(*query)
-            if found is None and self._was_plain:  # otherwise a new mirror would fare no better
-                self._mirror = mirror_of(self.network)
-                found = self._mirror and self._mirror.gather(*query)
-            if found:
-                return Gathered(*found)
-            gathered = gather(self.network, targets, findings, with_evidence, expands)
-            self._was_plain = gathered.is_plain
-            return gathered
+            if found is None and getattr(self._mirror, "is_stale", self._mirror is None):
+                found = (mirror := self._new_mirror()) and mirror.gather(*query)
+            if found and ((gathered := Gathered(*found)).is_plain or not expands):
+                return gathered
+            return gather(self.network, targets, findings, with_evidence, expands)
 
     def first_plan(
         self,
@@ -154,6 +204,10 @@ class Solver:
     def is_small(self, job: Job) -> bool:
         """Return whether a job's first plan is good enough."""
         return job.plan.operations <= OPERATIONS_WORTH_A_TREE and self.fits(job)
+
+    def is_worth_splitting(self, job: Job) -> bool:
+        """Return whether marginals may cost less from several passes."""
+        return job.plan.operations > OPERATIONS_WORTH_SPLITTING or not self.fits(job)
 
     def improved(self, job: Job, held: int = 0) -> Job:
         """Return a job with a better plan than its first, if that is worth looking for.

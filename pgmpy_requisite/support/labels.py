@@ -42,3 +42,22 @@ def _labels_in(index: Any) -> Sequence[Any]:
     labels: list[Any] = index.tolist()
     is_default = type(index).__name__ == "RangeIndex" and labels == [*range(len(labels))]
     return range(len(labels)) if is_default else labels
+
+
+def is_arrow_text(cells: object) -> bool:
+    """Return whether this is pandas' array of texts in Arrow, which is slow to iterate over."""
+    return type(cells).__name__ == "ArrowStringArray"
+
+
+def listed_cells(cells: Any) -> list[Any]:
+    """Return ``list(cells)`` for an array of pandas."""
+    if not is_arrow_text(cells):
+        return [*cells]
+    texts: list[Any] = cells.__arrow_array__().to_pylist()
+    return [cells.dtype.na_value if it is None else it for it in texts] if None in texts else texts
+
+
+def labels_of(index: Any) -> list[Any]:
+    """Return ``list(index)``."""
+    cells = index.array if index.nlevels == 1 else None
+    return listed_cells(cells) if is_arrow_text(cells) else [*index]

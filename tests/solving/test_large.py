@@ -14,10 +14,10 @@ import pgmpy_requisite as rq
 from pgmpy_requisite.solving import solver
 from pgmpy_requisite.solving.large import planning, search, simplifying, slices
 from pgmpy_requisite.solving.large.pruned_product import Parts
-from tests import soak
+from tests import networks, soak
 from tests.cli.commands import run
 from tests.core.products import NATIVE_ONLY
-from tests.networks import binary, cpd, grid, network, random_network, random_query
+from tests.networks import binary, grid, network, random_network, random_query
 from tests.oracle import Joint, assert_close
 
 CORNER, SEEN = (6, 6), {(6, 0): 1, (0, 6): 0}
@@ -274,7 +274,7 @@ def test_slices_give_derivatives_and_expected_utilities(generators, as_if_large)
 def test_a_slice_that_cannot_occur_still_adds_to_a_derivative():
     three = {"A": range(3)}
     model = network(
-        cpd("A", [], [0.5, 0, 0.5], three),
+        networks.cpd("A", [], [0.5, 0, 0.5], three),
         binary("B", "A", 0.2, 0.9, 0.2, states=three),
         binary("C", "B", 0.1, 0.6),
     )

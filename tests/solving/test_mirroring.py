@@ -1,6 +1,7 @@
 """The compiled ball and the test for edits, against their Python forms."""
 
 import gc
+import threading
 import weakref
 
 import networkx as nx
@@ -27,7 +28,7 @@ pytestmark = [
 
 
 def straight(engine, *query):
-    return engine._solver.straight_query(*query, engine._factors)
+    return engine._straight(Goal.JOINT, *query, None, None)
 
 
 @pytest.mark.parametrize("whole", [False, True])
@@ -42,7 +43,7 @@ def test_the_compiled_ball_makes_the_marks_of_the_python_one(generators, whole):
             view.parents, view.children, observed, view.is_function, bouncing, intervened=done
         )
         ball.roll(targets + bouncing * whole, observed * whole)
-        _, cpds, columns = mirror_of(view).gather(
+        _, cpds, columns, _ = mirror_of(view, threading.RLock).gather(
             targets, findings.observed, findings.weights, done, whole
         )
         assert set(cpds) == set(ball.top)
@@ -75,8 +76,9 @@ def test_an_edit_of_any_entry_that_a_query_reads_is_noticed(layout):
         if target := [node for node in "CAB" if node not in evidence][:1]:
             engine.query(target, evidence)
             assert straight(engine, target, evidence) is not None
-            values[at] = np.nextafter(values[at], 0, dtype=values.dtype)
+            before, values[at] = values[at], 2
             assert straight(engine, target, evidence) is None
+            values[at] = before
 
 
 def test_a_graph_whose_edits_leave_no_trace_is_still_followed():

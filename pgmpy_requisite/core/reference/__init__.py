@@ -4,5 +4,6 @@ from .case_plan import CasePlan
 from .plan import Plan
 from .product import Product
 from .survey import survey
+from .watch import Watch, fingerprint
 
-__all__ = ["CasePlan", "Plan", "Product", "survey"]
+__all__ = ["CasePlan", "Plan", "Product", "Watch", "fingerprint", "survey"]

@@ -1,5 +1,6 @@
 """Answers for the rows of a pandas or Dask DataFrame."""
 
+from .few_rows import dict_of
 from .imputation import imputed
 from .lazy import is_lazy, map_partitions
 from .prediction import log_likelihoods, predicted
@@ -9,6 +10,7 @@ __all__ = [
     "Answer",
     "Request",
     "checked_request",
+    "dict_of",
     "imputed",
     "is_lazy",
     "log_likelihoods",

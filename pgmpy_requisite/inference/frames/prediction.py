@@ -8,8 +8,10 @@ import pandas as pd
 from ...errors import RequisiteError
 from ...network import Network
 from ...solving import RowSolver, Solver
+from ...solving.rows import column_names, likeliest
 from ...support.wording import listed
 from .cases import FrameCases
+from .few_rows import answers_one_by_one, headings
 from .request import Request, column_positions
 
 
@@ -29,17 +31,24 @@ def cases_for(network: Network, request: Request, data: pd.DataFrame) -> FrameCa
 def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
     """Return the predictions, with the index of the data."""
     network, targets = solver.network, request.targets
-    rows = RowSolver(solver, targets, request.answer == "joint states")
-    cases = cases_for(network, request, data)
-    if request.answer == "probabilities":
-        values = np.empty((len(data), rows.width))
-        for some, chunk in cases.chunks(rows.width):
-            chunk.answers(rows, values[some])
-        return pd.DataFrame(values, index=data.index, columns=rows.column_names(), copy=False)
-    positions = np.empty((len(data), len(targets)), np.int32)
-    for some, chunk in cases.chunks(rows.width):
-        positions[some] = rows.likeliest(chunk.answers(rows))
-    frame = _frame_of_states(network, request, positions)
+    gives_chances = request.answer == "probabilities"
+    values: Any = answers_one_by_one(solver, request, data)
+    if values is not None:
+        values = values if gives_chances else likeliest(values, network.states_of(targets))
+    else:
+        rows = RowSolver(solver, targets, request.answer == "joint states")
+        width, dtype = (rows.width, float) if gives_chances else (len(targets), np.int32)
+        values = np.empty((len(data), width), dtype)
+        for some, chunk in cases_for(network, request, data).chunks(rows.width):
+            if gives_chances:
+                chunk.answers(rows, values[some])
+            else:
+                values[some] = likeliest(chunk.answers(rows), network.states_of(targets))
+    if gives_chances:
+        return pd.DataFrame(
+            values, data.index, headings(column_names(network, targets)), copy=False
+        )
+    frame = _frame_of_states(network, request, values)
     frame.index = data.index
     return frame
 

@@ -7,8 +7,10 @@ from typing import Any, Literal
 from ...ball import Node
 from ...errors import RequisiteError
 from ...network import Network
+from ...support.labels import labels_of
 from ...support.warning import warn
 from ...support.wording import listed, look_alikes, quoted
+from .lazy import is_lazy
 
 Answer = Literal["probabilities", "states", "joint states"]
 
@@ -33,7 +35,7 @@ def raises_errors(errors: str) -> bool:
 def column_positions(network: Network, labels: Any) -> dict[Node, int]:
     """Return the position of each column that is a node's."""
     positions: dict[Node, int] = {}
-    for position, label in enumerate(labels):
+    for position, label in enumerate(labels_of(labels)):
         if label in network and positions.setdefault(label, position) != position:
             raise RequisiteError(f"The data has more than one column for {quoted(label)}.")
     return positions
@@ -41,12 +43,13 @@ def column_positions(network: Network, labels: Any) -> dict[Node, int]:
 
 def warn_of_strangers(network: Network, data: Any, columns: Any) -> None:
     """Give one warning for the columns that are no nodes, and one for an index that is a node."""
-    if strangers := [label for label in data.columns if label not in network]:
+    if len(columns) < len(data.columns):
+        strangers = [label for label in labels_of(data.columns) if label not in network]
         unused = [node for node in network.parents if node not in columns]
         meant = [node for nodes in look_alikes(strangers, unused).values() for node in nodes]
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
         warn(f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}")
-    names = getattr(data, "_meta", data).index.names
+    names = (data._meta if is_lazy(data) else data).index.names
     if in_index := [name for name in names if name in network and name not in columns]:
         warn(f"The index is not evidence. To observe {listed(in_index)}, call reset_index().")
 

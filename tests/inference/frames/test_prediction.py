@@ -196,13 +196,13 @@ def test_a_bad_request_is_refused(data, options, words):
 
 
 def test_a_bar_shows_on_long_work_only_and_can_be_turned_off(capsys, monkeypatch):
-    engine, data = rq.RequisiteInference(chain()), pd.DataFrame({"B": [0, 1, None]})
+    engine, data = rq.RequisiteInference(chain()), pd.DataFrame({"B": [0, 1, None] * 10})
     engine.predict(data)
     monkeypatch.setattr("pgmpy_requisite.support.progress.SECONDS_BEFORE_A_BAR", 0)
     engine.predict(data, show_progress=False)
     assert capsys.readouterr() == ("", "")
     engine.predict(data)
-    assert "3/3" in capsys.readouterr().err
+    assert "30/30" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("kind", ["string", "large_string"])

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <new>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -108,6 +109,11 @@ class Arena {
         const Span<T> span = take<T>(count);
         std::fill(span.begin(), span.end(), value);
         return span;
+    }
+
+    template <class T>
+    T* one(const T& item) {
+        return new (take<T>(1).items) T(item);
     }
 
     template <class T>

@@ -3,8 +3,6 @@
 namespace requisite {
 namespace {
 
-nb::object interned(const char* text) { return owned(PyUnicode_InternFromString(text)); }
-
 void set(nb::handle dict, nb::handle key, nb::handle value) {
     check(PyDict_SetItem(dict.ptr(), key.ptr(), value.ptr()));
 }
@@ -49,6 +47,13 @@ nb::dict FactorMaker::each(nb::handle given_nodes, nb::handle given_states,
     require(nodes.size() == states.size() && nodes.size() == vectors.size(),
             "Each node needs its states and a vector.");
     const bool assembles = is_plain();
+    // The collector would go over so many new objects again and again.
+    struct Pause {
+        int was_enabled = PyGC_Disable();
+        ~Pause() {
+            if (was_enabled) PyGC_Enable();
+        }
+    } const pause;
     const nb::dict factors;
     for (Index at = 0; at < nodes.size(); ++at) {
         set(factors, nodes[at],

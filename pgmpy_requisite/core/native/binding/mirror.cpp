@@ -1,25 +1,44 @@
 #include "mirror.hpp"
 
+#include "base/survey.hpp"
+
 namespace requisite {
 
-Mirror::Mirror(nb::handle parents, nb::handle children, nb::handle sources, nb::handle read_states,
-               nb::handle read_table)
-    : read_states_(read_states), read_table_(read_table), structure_(sources, keeper_) {
+Mirror::Mirror(nb::handle parents, nb::handle children, nb::handle sources, nb::handle reader,
+               nb::handle plain)
+    : reader_(reader), structure_(Watcher(keeper_).all_of(sources).finish(arena_)) {
     const Items names(parents);
     names_ = names.tuple();
-    for (const nb::handle each : {names_, read_states_, read_table_}) keeper_.append(each);
+    for (const nb::handle each : {names_, reader_, plain}) keeper_.append(each);
+    if (!plain.is_none()) {
+        require(PyTuple_Check(plain.ptr()) && nb::len(plain) == 3 &&
+                    PyDict_Check(PyTuple_GET_ITEM(plain.ptr(), 0)),
+                "These are no plain CPDs.");
+        plain_cpds_ = PyTuple_GET_ITEM(plain.ptr(), 0);
+        plain_type_ = PyTuple_GET_ITEM(plain.ptr(), 1);
+        tolerance_ = nb::cast<double>(plain[2]);
+    }
     for (Node node = 0; node < names.size(); ++node) numbers_[names[node]] = node;
-    graph_ = {numbered(parents, names), numbered(children, names)};
-    nodes_.resize(std::size_t(names.size()));
+    nodes_ = arena_.filled(names.size(), Known{});
+    graph_ = {numbered(parents), numbered(children)};
 }
 
-Arcs Mirror::numbered(nb::handle arcs, const Items& names) const {
+Arcs Mirror::numbered(nb::handle arcs) const {
     Arcs result;
-    result.starts.reserve(std::size_t(names.size()) + 1);
-    for (const nb::handle name : names) {
-        for (const nb::handle end : Items(nb::object(arcs[name]))) {
-            result.ends.push_back(node_named(end));
-            require(result.ends.back() != kNoNode, "An arc ends outside the graph.");
+    result.starts.reserve(std::size_t(nodes()) + 1);
+    result.ends.reserve(2 * std::size_t(nodes()));
+    const auto add = [&](nb::handle end) {
+        result.ends.push_back(node_named(end));
+        require(result.ends.back() != kNoNode, "An arc ends outside the graph.");
+    };
+    for (Node node = 0; node < nodes(); ++node) {
+        const nb::object ends = arcs[name_of(node)];
+        PyObject* end;
+        if (PyDict_CheckExact(ends.ptr())) {
+            for (Py_ssize_t at = 0; PyDict_Next(ends.ptr(), &at, &end, nullptr);)
+                add(nb::borrow(end));
+        } else {
+            for (const nb::handle each : Items(ends)) add(each);
         }
         result.starts.push_back(int(result.ends.size()));
     }
@@ -28,105 +47,117 @@ Arcs Mirror::numbered(nb::handle arcs, const Items& names) const {
 
 Node Mirror::node_named(nb::handle name) const {
     PyObject* number = PyDict_GetItemWithError(numbers_.ptr(), name.ptr());
-    if (number) return nb::cast<Node>(nb::handle(number));
+    if (number) return Node(PyLong_AsLong(number));
     if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_TypeError)) throw nb::python_error();
     PyErr_Clear();  // the name has no hash
     return kNoNode;
 }
 
-nb::handle Mirror::states_of(Node node, Reading reading) {
-    const States*& states = nodes_[std::size_t(node)].states;
-    if (!states && reading == kAsNeeded) {
-        const nb::object found = read_states_(name_of(node));
-        if (found.is_none()) return {};
-        const Items names{nb::object(found[1])};
-        keeper_.append(names.tuple());
-        const States read{Watch(nb::object(found[0]), keeper_), names.tuple()};
-        if (!states) states = &states_.emplace_back(read);
-    }
-    return states && states->watch.holds() ? states->names : nb::handle();
+nb::handle Mirror::states_of(Node node) {
+    if (const States* states = nodes_[node].states)
+        return holds(states->watch) ? states->names : nb::handle();
+    const States* states = read_states(node);
+    return states ? states->names : nb::handle();
 }
 
-Mirror::Cpd* Mirror::cpd_of(Node node, Reading reading) {
-    Cpd*& cpd = nodes_[std::size_t(node)].cpd;
-    if (!cpd && reading == kAsNeeded) {
-        std::optional<Cpd> read = read_cpd(node);
-        if (read && !cpd) cpd = &cpds_.emplace_back(std::move(*read));
-    }
-    return cpd;
-}
-
-std::optional<Mirror::Cpd> Mirror::read_cpd(Node node) {
-    const nb::object found = read_table_(name_of(node));
-    if (found.is_none()) return std::nullopt;
-    const nb::object source = found[1], table = found[2];
-    const Watch watch(nb::object(found[0]), keeper_);
-    const bool is_function = nb::cast<bool>(table.attr("is_function"));
-
-    // The table must be over the node and its parents, with the states that the mirror has for
-    // them.
-    const Span<const Node> parents = graph_.parents.of(node);
-    Vector<Node> family;
-    Vector<Py_ssize_t> sizes;
-    for (const nb::handle name : Items(table.attr("nodes"))) {
-        family.push_back(node_named(name));
-        const nb::handle states =
-            family.back() == kNoNode ? nb::handle() : states_of(family.back(), kAsNeeded);
-        if (!states.is_valid()) return std::nullopt;
-        sizes.push_back(PyTuple_GET_SIZE(states.ptr()));
-    }
-    if (family.empty() || family[0] != node || std::count(family.begin(), family.end(), node) > 1 ||
-        !std::is_permutation(parents.begin(), parents.end(), family.begin() + 1, family.end())) {
-        return std::nullopt;
-    }
-    const nb::object values = readable(table.attr("values"), NPY_DOUBLE);
-    require(PyArray_Check(source.ptr()), "Only an array can be watched.");
-    keeper_.append(values);
-    Vector<Axis> axes(family.size());
-    read_axes(values, {family.data(), Index(family.size())}, axes.data());
-    for (std::size_t at = 0; at < axes.size(); ++at) {
-        if (axes[at].size != sizes[at]) return std::nullopt;
-    }
-    return Cpd{watch,           ArrayWatch(source, keeper_), data_of(values),
-               std::move(axes), values.is(source),           is_function};
-}
-
-std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Reading reading, Arena& arena) {
+std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena) {
+    const Index changes_before = changes_of_functions_;
     Ball ball(graph_, arena);
     if (!aim(ball, query)) return std::nullopt;
     ball.roll([&](Node node) {
-        const Cpd* cpd = cpd_of(node, reading);
+        const Cpd* cpd = cpd_of(node);
         return cpd && cpd->is_function;
     });
     // The ball has relied only on the CPDs that it marked on top.
     const Span<Node> requisite = requisite_nodes(ball, query, arena);
-    const Span<Cpd*> cpds = arena.take<Cpd*>(requisite.size);
+    Cpds cpds{arena.take<int>(requisite.size), arena.take<Tensor>(requisite.size)};
+    bool is_plain = true;
     for (Index at = 0; at < requisite.size; ++at) {
-        cpds[at] = cpd_of(requisite[at], reading);
-        if (!cpds[at] || !cpds[at]->watch.holds()) return std::nullopt;
+        const Cpd* cpd = cpd_of(requisite[at]);
+        if (!cpd || !holds(cpd->watch)) return std::nullopt;
+        cpds.tables[at] = cpd->table;
+        cpds.sizes[at] = cpd->table.axes[0].size;
+        is_plain &= cpd->factors.empty();
     }
+    // The state of each requisite node and parent, if it is known.
+    const Span<int> states = arena.take<int>(nodes());
+    for (const Node node : requisite) states[node] = kInCells;
+    for (const auto [node, state] : query.observations) states[node] = state;
+    if (!is_plain && !add_factors(requisite, states, cpds, arena)) return std::nullopt;
 
     // From here on no Python code runs, so the arrays stay as they are found.
-    const Span<Tensor> tables = arena.take<Tensor>(requisite.size);
-    for (Index at = 0; at < requisite.size; ++at) {
-        if (!cpds[at]->source.is_in_place()) return std::nullopt;
-        tables[at] = {cpds[at]->values, {cpds[at]->axes.data(), Index(cpds[at]->axes.size())}};
+    for (const Node node : requisite) {
+        Cpd& cpd = *nodes_[node].cpd;
+        if (!cpd.source || has_its_numbers(cpd, states)) continue;
+        is_stale_ |= !follows_edit(cpd);
+        if (is_stale_) return std::nullopt;
     }
+    // An edit, seen now or by another thread meanwhile, may have changed where the ball goes.
+    if (changes_of_functions_ != changes_before) return gather(query, arena);
     const std::optional<Gathered> gathered =
-        requisite::gather(ball, query, requisite, tables, graph_.parents.nodes(), arena);
+        requisite::gather(ball, query, requisite, cpds, nodes(), arena);
     if (!gathered) return std::nullopt;
-    for (Index at = 0; at < requisite.size; ++at) {
-        const Digest& digest = cpds[at]->source.digest();
-        if (!(cpds[at]->is_source ? digest.holds_for(gathered->product.tables[at])
-                                  : digest.holds()))
-            return std::nullopt;
+    return Requisite{*gathered, requisite, is_plain};
+}
+
+bool Mirror::add_factors(Span<Node> requisite, Span<int> states, Cpds& cpds, Arena& arena) {
+    List<Tensor> tables(arena, 2 * requisite.size);
+    List<Blanks> blanks(arena, 4);
+    List<int> ranks_of_helpers(arena, 16);
+    for (const Node node : requisite) {
+        const Cpd& cpd = *nodes_[node].cpd;
+        if (cpd.factors.empty()) {
+            tables.push(cpd.table);
+            continue;
+        }
+        if (states[node] + 1 >= cpd.factors.size) return false;
+        const Factors*& factors = cpd.factors[states[node] + 1];
+        if (!factors) factors = read_factors(node, states[node]);
+        if (!factors) return false;
+        for (const Tensor& table : factors->tables) {
+            tables.push({table.values, arena.copy(table.axes)});
+            for (Axis& axis : tables.back().axes) {
+                if (axis.variable >= nodes()) axis.variable += Variable(ranks_of_helpers.size);
+            }
+        }
+        for (const Blanks& each : factors->blanks) blanks.push(each);
+        for (const int rank : factors->ranks_of_helpers) ranks_of_helpers.push(rank);
+        if (factors->is_chained) cpds.ranks = ranks_;
     }
-    return Requisite{*gathered, requisite};
+    cpds.tables = tables, cpds.blanks = blanks, cpds.ranks_of_helpers = ranks_of_helpers;
+    return true;
+}
+
+// Of a large array, only the part that the query reads is looked at.
+bool Mirror::has_its_numbers(Cpd& cpd, Span<int> states) {
+    if (!cpd.source->is_in_place()) return false;
+    const Digest& digest = cpd.source->digest();
+    if (!cpd.is_source || digest.is_small()) return digest.holds();
+    Axis axes[64];  // as many as an array can have
+    Tensor slice{cpd.table.values, {axes, 0}};
+    for (const Axis& axis : cpd.table.axes) {
+        const int state = states[axis.variable];
+        if (state < 0 || state >= axis.size) axes[slice.axes.size++] = axis;
+        else slice.values += state * axis.stride;
+    }
+    return digest.holds_for(slice);
+}
+
+bool Mirror::follows_edit(Cpd& cpd) {
+    if (!cpd.is_plain || !cpd.source->is_in_place()) return false;
+    const Index size = cpd.table.axes[0].size;
+    const Survey found = survey(cpd.table.values, size, cpd.table.entries() / size);
+    if (!(found.row_error <= tolerance_)) return false;
+    changes_of_functions_ += std::exchange(cpd.is_function, found.is_function) != found.is_function;
+    cpd.source->digest().renew();
+    return true;
 }
 
 void Mirror::pin_tables(Span<Node> requisite, nb::list& pins) const {
     pins.append(keeper_);
-    for (const Node node : requisite) pin(nodes_[std::size_t(node)].cpd->source.array(), pins);
+    for (const Node node : requisite) {
+        if (const ArrayWatch* source = nodes_[node].cpd->source) pin(source->array(), pins);
+    }
 }
 
 int Mirror::traverse(PyObject* self, visitproc visit, void* arg) {

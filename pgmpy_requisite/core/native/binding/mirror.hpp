@@ -1,14 +1,11 @@
 // A network with numbers for nodes, so that a query needs no Python code.
 //
-// Python reads and checks each CPD, once, and says what to watch. A mirror never follows an edit:
-// it answers nothing, and Python makes a new one.
+// Each CPD is read once, when it is first needed, and is watched from then on. The mirror follows
+// an edit of a plain array's numbers. After any other it is stale, and Python makes a new one.
 #pragma once
 
 #include "watch.hpp"
 // Python's header comes first.
-#include <deque>
-#include <optional>
-
 #include "graph/gathering.hpp"
 
 namespace requisite {
@@ -16,35 +13,35 @@ namespace requisite {
 class Mirror {
   public:
     // solving/mirroring.py describes the arguments.
-    Mirror(nb::handle parents, nb::handle children, nb::handle sources, nb::handle read_states,
-           nb::handle read_table);
+    Mirror(nb::handle parents, nb::handle children, nb::handle sources, nb::handle reader,
+           nb::handle plain);
 
-    // Whether Python may be asked for what has not been read yet.
-    enum Reading { kKnownOnly, kAsNeeded };
     static constexpr Node kNoNode = -1;
 
     // Whether the nodes, the arcs and the list of CPDs are as they were.
-    bool is_current() const { return structure_.holds(); }
+    bool is_current() { return !is_stale_ && holds(structure_); }
+    // Whether an edit has come to light that only a new mirror can follow.
+    bool is_stale() const { return is_stale_; }
+
+    Index nodes() const { return nodes_.size; }
     Node node_named(nb::handle name) const;
     nb::handle name_of(Node node) const { return PyTuple_GET_ITEM(names_.ptr(), node); }
+    nb::handle reader() const { return reader_; }
 
     // Returns the tuple of a node's states, or a null handle if they are unknown or have changed.
-    nb::handle states_of(Node node, Reading reading);
-    bool has_read_states_of(Node node) const { return nodes_[std::size_t(node)].states; }
-
+    nb::handle states_of(Node node);
     // Returns the same for a node whose CPD `gather` has just found unchanged.
-    nb::handle states_of_requisite(Node node) const {
-        return nodes_[std::size_t(node)].states->names;
-    }
+    nb::handle states_of_requisite(Node node) const { return nodes_[node].states->names; }
 
     struct Requisite {
         Gathered gathered;
         Span<Node> nodes;
+        bool is_plain;
     };
 
     // Rolls the ball and gathers the tables, if all that it relies on is as it was. They are views
     // of the model's arrays, so they must be pinned before any Python code runs.
-    std::optional<Requisite> gather(const Query& query, Reading reading, Arena& arena);
+    std::optional<Requisite> gather(const Query& query, Arena& arena);
     void pin_tables(Span<Node> requisite, nb::list& pins) const;
 
     // Shows the garbage collector all that the mirror keeps alive.
@@ -56,34 +53,63 @@ class Mirror {
         nb::handle names;
     };
 
+    // A CPD that is more than one array, for one state of its node or for none. Its helper
+    // variables are numbered on from the last node.
+    struct Factors {
+        Span<Tensor> tables;
+        Span<Blanks> blanks;
+        Span<int> ranks_of_helpers;
+        bool is_chained;
+    };
+
     struct Cpd {
         Watch watch;
-        ArrayWatch source;
-        const double* values;
-        Vector<Axis> axes;
-        bool is_source;  // or else the values are a copy in another type or order
+        Tensor table;                  // without values, if it has `factors`
+        ArrayWatch* source;            // null, if there is no array that could be edited unnoticed
+        Span<const Factors*> factors;  // for no state, and then for each
         bool is_function;
+        bool is_source;  // the table's values are the source's, not a copy in another type or order
+        bool is_plain;   // and nothing else follows from them
     };
 
-    // What these point to is never moved or changed, so Python code that comes back into the mirror
+    // What these point to is never moved or freed, so Python code that comes back into the mirror
     // can do no harm.
     struct Known {
-        const States* states = nullptr;
-        Cpd* cpd = nullptr;
+        const States* states;
+        Cpd* cpd;
+        bool is_odd;  // so only Python can read its CPD
     };
 
-    Arcs numbered(nb::handle arcs, const Items& names) const;
-    Cpd* cpd_of(Node node, Reading reading);
-    std::optional<Cpd> read_cpd(Node node);
+    bool holds(const Watch& watch) {
+        is_stale_ |= !watch.holds();
+        return !is_stale_;
+    }
+    Arcs numbered(nb::handle arcs) const;
+    Cpd* cpd_of(Node node) { return nodes_[node].cpd ? nodes_[node].cpd : read_cpd(node); }
+    bool add_factors(Span<Node> requisite, Span<int> states, Cpds& cpds, Arena& arena);
+    bool has_its_numbers(Cpd& cpd, Span<int> states);
+    bool follows_edit(Cpd& cpd);
+
+    // These are in reading.cpp.
+    nb::handle plain_cpd(Node node) const;
+    const States* read_states(Node node);
+    Cpd* read_cpd(Node node);
+    std::optional<Cpd> read_plain_cpd(Node node, nb::handle cpd);
+    std::optional<Cpd> read_through_python(Node node);
+    Span<Axis> family_of(Node node, nb::handle names);
+    const Factors* read_factors(Node node, int state);
 
     nb::list keeper_;
     nb::dict numbers_;
-    nb::handle names_, read_states_, read_table_;
+    nb::handle names_, reader_, plain_cpds_, plain_type_;
+    double tolerance_ = 0;
+    Arena arena_;
     Watch structure_;
     Graph graph_;
-    Vector<Known> nodes_;
-    std::deque<States, Allocator<States>> states_;
-    std::deque<Cpd, Allocator<Cpd>> cpds_;
+    Span<Known> nodes_;
+    Span<int> ranks_;
+    Index changes_of_functions_ = 0;  // how often a CPD has become one, or ceased to be
+    bool is_stale_ = false;
 };
 
 }  // namespace requisite

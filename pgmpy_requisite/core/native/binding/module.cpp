@@ -17,6 +17,13 @@
 using namespace requisite;
 using namespace nb::literals;
 
+template <class Held>
+nb::type_slots collectable() {
+    static PyType_Slot slots[] = {{Py_tp_traverse, reinterpret_cast<void*>(&Held::traverse)},
+                                  {0, nullptr}};
+    return nb::type_slots(slots);
+}
+
 NB_MODULE(_native, module) {
     check(_import_array());
     nb::set_leak_warnings(false);  // an engine may well be alive when Python exits
@@ -41,13 +48,17 @@ NB_MODULE(_native, module) {
         .def("operations_by_column", &HeldCasePlan::operations_by_column)
         .def("run", &HeldCasePlan::run, "cells"_a, "room"_a, "threads"_a, "check_room"_a);
 
-    static PyType_Slot collectable[] = {
-        {Py_tp_traverse, reinterpret_cast<void*>(&Mirror::traverse)}, {0, nullptr}};
-    nb::class_<Mirror>(module, "Mirror", nb::type_slots(collectable))
-        .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>())
+    nb::class_<Mirror>(module, "Mirror", collectable<Mirror>())
+        .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>(), nb::arg(),
+             nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+        .def_prop_ro("is_stale", &Mirror::is_stale)
         .def("gather", &gather_product)
-        .def("query", &straight_query, nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
-             nb::arg(), nb::arg());
+        .def("answer", &straight_answer, nb::arg(), nb::arg().none(), nb::arg().none(),
+             nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+
+    nb::class_<HeldWatch>(module, "Watch", collectable<HeldWatch>())
+        .def(nb::init<nb::handle>())
+        .def("holds", &HeldWatch::holds);
 
     nb::class_<UnrolledGraph>(module, "UnrolledGraph")
         .def(nb::init<nb::handle, int, nb::handle>())
@@ -59,6 +70,7 @@ NB_MODULE(_native, module) {
         .def("each", &FactorMaker::each);
 
     module.def("annealed", &annealed_tree);
+    module.def("fingerprint", &fingerprint);
     module.def("survey", &surveyed);
     module.def("absorbed", &absorbed);
     module.def("coded_texts", &coded_texts);

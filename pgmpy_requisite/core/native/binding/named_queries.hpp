@@ -62,15 +62,17 @@ bool read_query(const Names& network, nb::handle targets, nb::handle observed, n
            read_weights(network, weights, query, held);
 }
 
-// Returns the result of `gather`: the product, the requisite nodes and those of the columns.
+// Returns the result of `gather`: the product, the requisite nodes, those of the columns, and
+// whether each CPD is no more than one array.
 template <class Names>
 nb::object with_names(const Names& network, std::unique_ptr<HeldProduct> held,
-                      const Gathered& gathered, Span<Node> requisite) {
+                      const Gathered& gathered, Span<Node> requisite, bool is_plain) {
     held->product = gathered.product;
     nb::list nodes, columns;
     for (const Node node : requisite) nodes.append(network.name_of(node));
     for (const Node node : gathered.columns) columns.append(network.name_of(node));
-    return nb::make_tuple(nb::cast(held.release(), nb::rv_policy::take_ownership), nodes, columns);
+    return nb::make_tuple(nb::cast(held.release(), nb::rv_policy::take_ownership), nodes, columns,
+                          is_plain);
 }
 
 }  // namespace requisite

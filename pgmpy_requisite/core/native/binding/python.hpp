@@ -29,6 +29,16 @@ inline void require(bool condition, const char* otherwise) {
     if (!condition) throw nb::value_error(otherwise);
 }
 
+// Whether two names are one object, or are equal texts or whole numbers. It runs no Python code.
+inline bool is_same_name(nb::handle a, nb::handle b) {
+    if (a.is(b)) return true;
+    const bool is_plain = PyUnicode_CheckExact(a.ptr()) || PyLong_CheckExact(a.ptr());
+    return is_plain && a.type().is(b.type()) &&
+           PyObject_RichCompareBool(a.ptr(), b.ptr(), Py_EQ) > 0;
+}
+
+inline nb::object interned(const char* text) { return owned(PyUnicode_InternFromString(text)); }
+
 // The items of any iterable, which no Python code can then change under a loop.
 class Items {
   public:

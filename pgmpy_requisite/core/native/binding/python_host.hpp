@@ -24,12 +24,12 @@ class PythonHost : public Host {
   protected:
     // Other threads are about to run Python code.
     virtual void before_letting_go() {}
+    void take_gil();
 
   private:
     using Clock = std::chrono::steady_clock;
 
     void let_go();
-    void take_gil();
 
     nb::handle check_room_;
     PyThreadState* waiting_ = nullptr;

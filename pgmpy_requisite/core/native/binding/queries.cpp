@@ -1,5 +1,6 @@
 #include "queries.hpp"
 
+#include "arguments.hpp"
 #include "factors.hpp"
 #include "named_queries.hpp"
 #include "python_host.hpp"
@@ -9,82 +10,128 @@ namespace requisite {
 namespace {
 
 constexpr Index kMostAxes = 32;  // of an array, in NumPy 1
-constexpr int kNoState = -1;
 
-// The first part of the rule for findings: a text or a number that is equal to a state is that
-// state.
-int equal_state(nb::handle states, nb::handle given) {
-    PyObject *value = given.ptr(), **names = PySequence_Fast_ITEMS(states.ptr());
-    if (!PyUnicode_Check(value) && !PyLong_Check(value) && !PyArray_IsScalar(value, Integer))
-        return kNoState;
-    const auto count = int(PyTuple_GET_SIZE(states.ptr()));
-    for (int state = 0; state < count; ++state) {
-        if (names[state] == value) return state;
-    }
-    for (int state = 0; state < count; ++state) {
-        const int is_equal = PyObject_RichCompareBool(names[state], value, Py_EQ);
-        if (is_equal > 0) return state;
-        if (is_equal == 0) continue;
-        if (!PyErr_ExceptionMatches(PyExc_Exception)) throw nb::python_error();
-        PyErr_Clear();
-        break;
-    }
-    return kNoState;
-}
-
-bool read_evidence(Mirror& mirror, nb::handle evidence, Query& query, Arena& arena) {
-    if (evidence.is_none()) return true;
-    if (!PyDict_CheckExact(evidence.ptr())) return false;
-    List<Observation> observations(arena, PyDict_GET_SIZE(evidence.ptr()));
-    const bool is_plain = for_each_entry(evidence, [&](nb::handle name, nb::handle value) {
-        const Node node = mirror.node_named(name);
-        const nb::handle states =
-            node == Mirror::kNoNode ? nb::handle() : mirror.states_of(node, Mirror::kKnownOnly);
-        if (!states.is_valid()) return false;
-        observations.push({node, equal_state(states, value)});
-        return observations.back().state != kNoState;
-    });
-    query.observations = observations;
-    return is_plain;
-}
-
-// Pins the model's arrays only if the work turns out to be long.
+// Pins the model's arrays only if Python code is about to run.
 class StraightHost final : public PythonHost {
   public:
     struct NeedsRoom {};
 
-    StraightHost(const Mirror& mirror, Span<Node> requisite, double room, nb::list& pins)
-        : mirror_(mirror), requisite_(requisite), room_(room), pins_(pins) {}
+    StraightHost(const Mirror& mirror, Span<Node> requisite, double room)
+        : mirror_(mirror), requisite_(requisite), room_(room) {}
+    ~StraightHost() { take_gil(); }
 
     void require_room(double bytes) override {
         if (bytes > room_) throw NeedsRoom();
     }
 
   private:
-    void before_letting_go() override { mirror_.pin_tables(requisite_, pins_); }
+    void before_letting_go() override {
+        nb::list pins;
+        mirror_.pin_tables(requisite_, pins);
+        pins_ = pins;
+    }
 
     const Mirror& mirror_;
     Span<Node> requisite_;
     double room_;
-    nb::list& pins_;
+    nb::object pins_;
 };
 
-// Writes the posterior into the arena, or returns nothing.
-const double* posterior_of(const Mirror& mirror, const Mirror::Requisite& requisite, double room,
-                           double work, int threads, nb::list& pins, Arena& arena) {
+struct Limits {
+    double room, work;
+    int threads;
+};
+
+// Writes the answers into the arena, or returns none.
+Span<double> numbers_for(const Mirror& mirror, const Mirror::Requisite& requisite, Goal goal,
+                         Limits limits, Arena& arena) {
     const Product& product = requisite.gathered.product;
     try {
-        StraightHost host(mirror, requisite.nodes, room, pins);
-        const Plan plan(product, Goal::kJoint, arena, host);
-        if (plan.is_impossible() || plan.operations() > work) return nullptr;
-        const double entries = entries_of_answers(product, Goal::kJoint);
+        StraightHost host(mirror, requisite.nodes, limits.room);
+        const Plan plan(product, goal, arena, host);
+        if (plan.is_impossible() || plan.operations() > limits.work) return {};
         host.require_room(plan.peak_bytes());
-        double* posterior = arena.take<double>(Index(entries)).items;
-        return plan.run(posterior, threads, host) ? posterior : nullptr;
+        const Span<double> numbers = arena.take<double>(Index(entries_of_answers(product, goal)));
+        return plan.run(numbers.items, limits.threads, host) ? numbers : Span<double>{};
     } catch (StraightHost::NeedsRoom) {
-        return nullptr;
+        return {};
     }
 }
+
+nb::object vector_of(Span<const double> numbers) {
+    npy_intp size = numbers.size;
+    const nb::object vector = new_array({&size, 1});
+    std::copy(numbers.begin(), numbers.end(), data_of(vector));
+    return vector;
+}
+
+template <class Item>
+nb::object tuple_of(Span<Node> nodes, const Item& item_for) {
+    const nb::object tuple = owned(PyTuple_New(nodes.size));
+    for (Index at = 0; at < nodes.size; ++at)
+        PyTuple_SET_ITEM(tuple.ptr(), at, item_for(nodes[at]).inc_ref().ptr());
+    return tuple;
+}
+
+// Makes the answers to a question, from the numbers of the core.
+struct Answerer {
+    const Mirror& mirror;
+    const Query& query;
+    const Product& product;
+    const double* numbers;
+
+    nb::object names() const {
+        return tuple_of(query.targets, [&](Node node) { return mirror.name_of(node); });
+    }
+    nb::object states() const {
+        return tuple_of(query.targets, [&](Node node) { return mirror.states_of_requisite(node); });
+    }
+
+    nb::object joint(nb::handle factors, Arena& arena) const {
+        const nb::object values = new_joint(product, arena);
+        std::copy_n(numbers, PyArray_SIZE(as_array(values)), data_of(values));
+        if (const FactorMaker* maker = compiled(factors))
+            return maker->joint(names(), states(), values);
+        return factors.attr("joint")(names(), states(), values);
+    }
+
+    nb::object marginals(nb::handle factors, double log_scale) const {
+        Index at = 0;
+        const double* next = numbers;
+        const nb::object vectors = tuple_of(query.targets, [&](Node) {
+            const int size = product.sizes[at++];
+            return vector_of({std::exchange(next, next + size), size});
+        });
+        const nb::dict observed, weights;
+        for (const auto [node, state] : query.observations) observed[mirror.name_of(node)] = state;
+        for (const auto& [node, its] : query.likelihoods) {
+            const nb::handle name = mirror.name_of(node);
+            if (!weights.contains(name)) weights[name] = nb::list();
+            weights[name].attr("append")(vector_of({its.values, its.axes[0].size}));
+        }
+        const FactorMaker* maker = compiled(factors);
+        return nb::make_tuple(maker ? maker->each(names(), states(), vectors)
+                                    : factors.attr("each")(names(), states(), vectors),
+                              observed, weights, log_scale);
+    }
+
+    nb::object most_probable() const {
+        const nb::dict best;
+        const double* next = numbers;
+        for (Index at = 0; at < query.targets.size; next += product.sizes[at++]) {
+            const Index state = std::max_element(next, next + product.sizes[at]) - next;
+            const nb::handle names = mirror.states_of_requisite(query.targets[at]);
+            best[mirror.name_of(query.targets[at])] =
+                nb::handle(PyTuple_GET_ITEM(names.ptr(), state));
+        }
+        return best;
+    }
+
+    static const FactorMaker* compiled(nb::handle factors) {
+        const FactorMaker* maker = nullptr;
+        return nb::try_cast(factors, maker) ? maker : nullptr;
+    }
+};
 
 }  // namespace
 
@@ -96,47 +143,46 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
         !read_query(mirror, targets, observed, weights, intervened, query, *held)) {
         return nb::none();
     }
-    for (const Observation& each : query.observations) {
-        if (!mirror.states_of(each.node, Mirror::kAsNeeded).is_valid() &&
-            mirror.has_read_states_of(each.node)) {
-            return nb::none();
-        }
-    }
+    for (const Observation& each : query.observations) mirror.states_of(each.node);
     const std::optional<Mirror::Requisite> requisite =
-        mirror.gather(query, Mirror::kAsNeeded, held->arena);
+        mirror.is_stale() ? std::nullopt : mirror.gather(query, held->arena);
     if (!requisite) return nb::none();
     mirror.pin_tables(requisite->nodes, held->pins);
-    return with_names(mirror, std::move(held), requisite->gathered, requisite->nodes);
+    return with_names(mirror, std::move(held), requisite->gathered, requisite->nodes,
+                      requisite->is_plain);
 }
 
-nb::object straight_query(Mirror& mirror, nb::handle variables, nb::handle evidence,
-                          nb::handle factors, double room, double work, int threads) {
+nb::object straight_answer(Mirror& mirror, int wanted, nb::handle variables, nb::handle evidence,
+                           nb::handle likelihoods, nb::handle interventions, nb::handle factors,
+                           double room, double work, int threads) {
+    const auto goal = Goal(wanted);
+    require(goal == Goal::kJoint || goal == Goal::kMarginals || goal == Goal::kMostProbable ||
+                goal == Goal::kTotal,
+            "This goal is not asked straight.");
     ScratchArena arena;
-    const Items names(PyList_CheckExact(variables.ptr()) ? nb::borrow(variables)
-                                                         : nb::object(nb::make_tuple(variables)));
-    Query query{{}, {}, {}, false};
-    if (names.size() == 0 || names.size() > kMostAxes || !mirror.is_current() ||
-        !read_nodes(mirror, names, query.targets, arena) ||
-        !read_evidence(mirror, evidence, query, arena)) {
+    Query query{{}, {}, {}, goal == Goal::kTotal};
+    double log_scale = 0;
+    if (!mirror.is_current() || !read_findings(mirror, evidence, interventions, query, arena) ||
+        !read_likelihoods(mirror, likelihoods, query, log_scale, arena) ||
+        !(goal == Goal::kTotal ||
+          read_targets(mirror, variables, goal != Goal::kJoint, query, arena)) ||
+        (goal == Goal::kJoint && query.targets.size > kMostAxes)) {
         return nb::none();
     }
-    nb::list pins;
-    const std::optional<Mirror::Requisite> requisite =
-        mirror.gather(query, Mirror::kKnownOnly, arena);
-    const double* posterior =
-        requisite ? posterior_of(mirror, *requisite, room, work, threads, pins, arena) : nullptr;
-    if (!posterior) return nb::none();
+    const std::optional<Mirror::Requisite> requisite = mirror.gather(query, arena);
+    // One target needs no way down.
+    const Goal planned = goal == Goal::kMarginals && query.targets.size == 1 ? Goal::kJoint : goal;
+    const Span<double> numbers =
+        requisite ? numbers_for(mirror, *requisite, planned, {room, work, threads}, arena)
+                  : Span<double>{};
+    if (numbers.empty()) return nb::none();
 
-    const nb::object values = new_joint(requisite->gathered.product, arena);
-    std::copy_n(posterior, PyArray_SIZE(as_array(values)), data_of(values));
-    const nb::object states = owned(PyTuple_New(names.size()));
-    for (Index at = 0; at < names.size(); ++at) {
-        PyTuple_SET_ITEM(states.ptr(), at,
-                         mirror.states_of_requisite(query.targets[at]).inc_ref().ptr());
-    }
-    const FactorMaker* maker = nullptr;
-    if (nb::try_cast(factors, maker) && maker) return maker->joint(names.tuple(), states, values);
-    return factors.attr("joint")(names.tuple(), states, values);
+    if (goal == Goal::kTotal) return nb::float_(log_scale + numbers[0]);
+    if (factors.is_none()) return vector_of({numbers.items, numbers.size});
+    const Answerer answerer{mirror, query, requisite->gathered.product, numbers.items};
+    if (goal == Goal::kJoint) return answerer.joint(factors, arena);
+    return goal == Goal::kMarginals ? answerer.marginals(factors, log_scale)
+                                    : answerer.most_probable();
 }
 
 }  // namespace requisite

@@ -92,18 +92,20 @@ nb::object UnrolledGraph::gather(nb::handle targets, nb::dict observed, nb::dict
     ball.roll([&](Node node) { return pattern_of(node).is_function; });
     const Span<Node> requisite = requisite_nodes(ball, query, arena);
     const Span<Tensor> cpds = arena.take<Tensor>(requisite.size);
+    const Span<int> sizes = arena.take<int>(requisite.size);
     for (Index at = 0; at < requisite.size; ++at) {
         const Pattern& pattern = pattern_of(requisite[at]);
         if (!pattern.values) return nb::none();
         cpds[at] = {pattern.values, arena.take<Axis>(Index(pattern.axes.size()))};
         std::copy(pattern.axes.begin(), pattern.axes.end(), cpds[at].axes.begin());
+        sizes[at] = pattern.axes[0].size;
         for (Axis& axis : cpds[at].axes) axis.variable = requisite[at] - axis.variable;
     }
     const std::optional<Gathered> gathered =
-        requisite::gather(ball, query, requisite, cpds, graph_.parents.nodes(), arena);
+        requisite::gather(ball, query, requisite, {sizes, cpds}, graph_.parents.nodes(), arena);
     if (!gathered) return nb::none();
     held->pins.append(pins_);
-    return with_names(*this, std::move(held), *gathered, requisite);
+    return with_names(*this, std::move(held), *gathered, requisite, true);
 }
 
 }  // namespace requisite

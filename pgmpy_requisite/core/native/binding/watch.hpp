@@ -1,8 +1,10 @@
-// The test for edits: whether some Python objects, and an array, are still as they were.
+// The one test for edits: whether some Python objects, and an array, are still as they were.
 #pragma once
 
 #include "arrays.hpp"
 // Python's header comes first.
+#include <optional>
+
 #include "kernels/digest.hpp"
 
 namespace requisite {
@@ -10,36 +12,94 @@ namespace requisite {
 // Which objects some attributes, entries of dicts and lists hold.
 class Watch {
   public:
-    // `sources` is a network.Sources. What was seen is kept alive by `keeper`, which must outlast
-    // this.
-    Watch(nb::handle sources, nb::list& keeper);
-
     // This may run Python code.
     bool holds() const;
 
   private:
-    // An owner, a name and a value for each attribute; a dict, a key and a value for each entry;
-    // and a list, its length and its items for each list.
-    PyObject **attributes_, **entries_, **lists_, **end_;
+    friend class Watcher;
+
+    // An object whose attributes are the entries of a dict.
+    struct Owner {
+        PyObject *object, *dict;
+        PyTypeObject* type;
+    };
+    // An entry of a dict, which is first looked for at its position; or any other attribute.
+    struct Entry {
+        PyObject *owner, *key, *value;
+        Py_ssize_t position;
+    };
+    struct Listing {
+        PyObject* list;
+        Py_ssize_t size;
+    };
+
+    Span<Owner> owners_;
+    Span<Entry> entries_, attributes_;
+    Span<Listing> lists_;
+    PyObject** items_;  // of one list after another
+};
+
+// Makes a watch. Each method returns what it has seen, which `keeper` keeps alive.
+class Watcher {
+  public:
+    explicit Watcher(nb::list& keeper) : keeper_(keeper) {}
+
+    nb::handle attribute(nb::handle owner, nb::handle name);
+    // These return a null handle if there is no such entry, or if the list is no plain list.
+    nb::handle entry(nb::handle dict, nb::handle key);
+    nb::handle list(nb::handle list);
+    // `sources` is a network.Sources.
+    Watcher& all_of(nb::handle sources);
+
+    std::size_t bytes() const;
+    Watch finish(Arena& arena) const;
+
+  private:
+    PyObject* kept(nb::handle object);
+
+    nb::list& keeper_;
+    ScratchArena arena_;
+    List<Watch::Owner> owners_{arena_, 4};
+    List<Watch::Entry> entries_{arena_, 16}, attributes_{arena_, 0};
+    List<Watch::Listing> lists_{arena_, 16};
+    List<PyObject*> items_{arena_, 64};
+};
+
+// A watch as Python holds it.
+class HeldWatch {
+  public:
+    explicit HeldWatch(nb::handle sources);
+
+    bool holds() const { return watch_.holds(); }
+    static int traverse(PyObject* self, visitproc visit, void* arg);
+
+  private:
+    nb::list keeper_;
+    Vector<std::byte> bytes_;
+    std::optional<Arena> arena_;
+    Watch watch_;
 };
 
 // An array's place, layout and bytes.
 class ArrayWatch {
   public:
-    ArrayWatch(nb::handle array, nb::list& keeper);
+    ArrayWatch(nb::handle array, nb::list& keeper, Arena& arena);
 
     nb::handle array() const { return array_; }
 
-    // The digest may be asked only while this holds.
+    // The digest may be used only while this holds.
     bool is_in_place() const;
-    const Digest& digest() const { return digest_; }
+    Digest& digest() { return digest_; }
 
   private:
     nb::handle array_;
     const void* data_;
     PyArray_Descr* type_;
-    Vector<npy_intp> layout_;  // each axis's size and stride
+    Span<npy_intp> layout_;  // each axis's size and stride
     Digest digest_;
 };
+
+// Returns one hash of all the bytes of an array.
+std::uint64_t fingerprint(nb::handle array);
 
 }  // namespace requisite

@@ -1,6 +1,52 @@
 #include "gathering.hpp"
 
 namespace requisite {
+namespace {
+
+// `roles` has the complement of each known state.
+bool agrees(Blanks blanks, Span<int> roles, Span<Likelihood> likelihoods) {
+    if (blanks.axes.empty()) return *blanks.rows;
+    const auto [node, size, stride] = blanks.axes[0];
+    const bool is_known = roles[node] < 0;
+    for (int state = is_known ? ~roles[node] : 0; state < size;
+         state = is_known ? size : state + 1) {
+        bool is_allowed = true;
+        for (const Likelihood& each : likelihoods) {
+            if (each.node == node)
+                is_allowed &= each.weights.values[state * each.weights.axes[0].stride] > 0;
+        }
+        if (is_allowed &&
+            agrees({blanks.rows + state * stride, blanks.axes.from(1)}, roles, likelihoods))
+            return true;
+    }
+    return false;
+}
+
+// Sorts the tables by their places along the chains, since an order that follows the tables is
+// tried. The variables from `first_helper` on are then numbered as they come.
+void follow_chains(Product& product, Span<int> ranks, Variable first_helper, Arena& arena) {
+    const Span<Tensor> tables = arena.copy(product.tables);
+    const Span<Index> keys = arena.take<Index>(tables.size);
+    for (Index at = 0; at < tables.size; ++at) {
+        int rank = 0;
+        for (const Axis& axis : tables[at].axes) rank = std::max(rank, ranks[axis.variable]);
+        keys[at] = rank * tables.size + at;
+    }
+    std::sort(keys.begin(), keys.end());
+    const Span<Variable> numbers = arena.filled(product.sizes.size, 0);
+    product.sizes.size = first_helper;
+    for (Index at = 0; at < tables.size; ++at) {
+        product.tables[at] = tables[keys[at] % tables.size];
+        for (Axis& axis : product.tables[at].axes) {
+            if (axis.variable < first_helper) continue;
+            Variable& number = numbers[axis.variable];
+            if (!number) product.sizes[(number = Variable(++product.sizes.size)) - 1] = axis.size;
+            axis.variable = number - 1;
+        }
+    }
+}
+
+}  // namespace
 
 bool aim(Ball& ball, const Query& query) {
     for (const Observation& observation : query.observations) {
@@ -39,11 +85,11 @@ Span<Node> requisite_nodes(const Ball& ball, const Query& query, Arena& arena) {
 }
 
 std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> requisite,
-                               Span<Tensor> cpds, Index nodes, Arena& arena) {
+                               const Cpds& cpds, Index nodes, Arena& arena) {
     constexpr int kNotSeen = 0;
     // A requisite node's variable, or if its state is known, the complement of that.
-    const Span<int> roles = arena.take<int>(nodes);
-    List<int> sizes(arena, requisite.size);
+    const Span<int> roles = arena.take<int>(nodes + cpds.ranks_of_helpers.size);
+    List<int> sizes(arena, requisite.size + cpds.ranks_of_helpers.size);
     List<Column> columns(arena, 0);
     List<Node> column_nodes(arena, 0);
     const auto add_column = [&](Node node, bool may_be_empty) {
@@ -52,7 +98,7 @@ std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> 
     };
     for (Index at = 0; at < requisite.size && !ball.has(requisite[at], Ball::kObserved); ++at) {
         roles[requisite[at]] = Variable(at);
-        sizes.push(cpds[at].axes[0].size);
+        sizes.push(cpds.sizes[at]);
     }
     for (const auto& [node, state] : query.observations) {
         roles[node] = ~state;
@@ -62,7 +108,13 @@ std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> 
         add_column(node, false);
     }
 
-    List<Tensor> tables(arena, cpds.size + query.likelihoods.size);
+    const auto first_helper = Variable(sizes.size);
+    for (Index helper = 0; helper < cpds.ranks_of_helpers.size; ++helper) {
+        roles[nodes + helper] = Variable(sizes.size);
+        sizes.push(kNotSeen);
+    }
+
+    List<Tensor> tables(arena, cpds.tables.size + query.likelihoods.size);
     bool fits = true;
     const auto add_sliced = [&](const Tensor& whole) {
         Tensor table{whole.values, arena.take<Axis>(whole.axes.size).first(0)};
@@ -78,7 +130,7 @@ std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> 
         }
         tables.push(table);
     };
-    for (const Tensor& cpd : cpds) add_sliced(cpd);
+    for (const Tensor& cpd : cpds.tables) add_sliced(cpd);
     for (const auto& [node, weights] : query.likelihoods) {
         if (!ball.has(node, Ball::kTop)) continue;
         if (weights.values) add_sliced(weights);
@@ -86,11 +138,25 @@ std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> 
     }
 
     if (!fits) return std::nullopt;
+    for (const Blanks& blanks : cpds.blanks) {
+        if (columns.empty() && agrees(blanks, roles, query.likelihoods)) return std::nullopt;
+    }
     Product product;
     product.tables = tables;
     product.sizes = sizes;
     product.kept = int(query.targets.size);
     product.columns = columns;
+    if (!cpds.ranks.empty()) {
+        const Span<int> ranks = arena.take<int>(sizes.size);
+        for (const Span<Node> some : {requisite, Span<Node>(column_nodes)}) {
+            for (const Node node : some) {
+                if (roles[node] >= 0) ranks[roles[node]] = cpds.ranks[node];
+            }
+        }
+        std::copy(cpds.ranks_of_helpers.begin(), cpds.ranks_of_helpers.end(),
+                  ranks.begin() + first_helper);
+        follow_chains(product, ranks, first_helper, arena);
+    }
     return Gathered{product, column_nodes};
 }
 

@@ -36,15 +36,31 @@ bool aim(Ball& ball, const Query& query);
 // other unobserved nodes by their distance from those, and the observed ones.
 Span<Node> requisite_nodes(const Ball& ball, const Query& query, Arena& arena);
 
+// Which rows of a table nobody has given. Its variables are nodes.
+struct Blanks {
+    const unsigned char* rows;
+    Span<Axis> axes;
+};
+
+// The CPDs of the requisite nodes. The tables' axes have any size, and their variables are nodes,
+// or helper variables, which are numbered on from the last node.
+struct Cpds {
+    Span<int> sizes;  // of each requisite node
+    Span<Tensor> tables;
+    Span<Blanks> blanks = {};
+    // If there are chains of helper variables, the place of each node along them, and of each
+    // helper.
+    Span<int> ranks = {}, ranks_of_helpers = {};
+};
+
 struct Gathered {
     Product product;
     Span<Node> columns;  // the node of each of the product's columns
 };
 
-// Numbers the nodes and slices the observations in. `cpds` holds the table of each of `requisite`,
-// with nodes for variables and axes of any size. Nothing is returned if a finding does not fit
-// them.
+// Numbers the nodes and slices the observations in. Nothing is returned if a finding does not fit
+// the tables, or agrees with a blank row. With columns, the blank rows are not looked at.
 std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> requisite,
-                               Span<Tensor> cpds, Index nodes, Arena& arena);
+                               const Cpds& cpds, Index nodes, Arena& arena);
 
 }  // namespace requisite

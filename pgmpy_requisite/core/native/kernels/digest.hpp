@@ -21,23 +21,36 @@ struct Extent {
 
 class Digest {
   public:
-    explicit Digest(Extent whole) : whole_(whole) {
-        const std::size_t count = block_of(whole.end - 1) + 1;
-        hashes_.reserve(count);
-        for (std::size_t block = 0; block < count; ++block) hashes_.push_back(hash_of(block));
+    Digest(Extent whole, Arena& arena)
+        : whole_(whole), hashes_(arena.take<std::uint64_t>(block_of(whole.end - 1) + 1)) {
+        renew();
     }
 
-    bool holds() const { return holds_in(whole_); }
+    // Returns one hash for all the bytes.
+    static std::uint64_t of_all(Extent whole) {
+        std::uint64_t hash = 0;
+        for (Index block = 0; whole.begin + block * kBytes < whole.end; ++block)
+            hash = (hash ^ hash >> 29) * 0xBF58476D1CE4E5B9 + hash_of(whole, block);
+        return hash;
+    }
+
+    // Takes the bytes as they are now.
+    void renew() {
+        for (Index block = 0; block < hashes_.size; ++block)
+            hashes_[block] = hash_of(whole_, block);
+    }
+
+    bool is_small() const { return hashes_.size == 1; }
+    bool holds() const { return is_small() ? hash_of(whole_, 0) == hashes_[0] : holds_in(whole_); }
 
     // Returns whether a slice of the array is as it was.
     bool holds_for(const Tensor& slice) const {
-        if (hashes_.size() == 1) return hash_of(0) == hashes_[0];
         Extent extent(slice.values, sizeof(double));
         for (Index at = slice.axes.size; at-- > 0;) {
             const Axis& axis = slice.axes[at];
             const Index stride = axis.stride * Index(sizeof(double));
             // An observed parent leaves gaps between the node's own states.
-            if (at == 0 && stride > extent.end - extent.begin + 2 * Index(kBytesInADigest))
+            if (at == 0 && stride > extent.end - extent.begin + 2 * kBytes)
                 return holds_in_each(extent, axis.size, stride);
             extent.add_axis(axis.size, stride);
         }
@@ -45,18 +58,18 @@ class Digest {
     }
 
   private:
-    std::size_t block_of(const unsigned char* byte) const {
-        return std::size_t(byte - whole_.begin) / kBytesInADigest;
-    }
+    static constexpr auto kBytes = Index(kBytesInADigest);
 
-    std::uint64_t hash_of(std::size_t block) const {
-        const unsigned char* start = whole_.begin + block * kBytesInADigest;
-        return kernels->digest(start, std::min(kBytesInADigest, std::size_t(whole_.end - start)));
+    Index block_of(const unsigned char* byte) const { return (byte - whole_.begin) / kBytes; }
+
+    static std::uint64_t hash_of(Extent whole, Index block) {
+        const unsigned char* start = whole.begin + block * kBytes;
+        return kernels->digest(start, std::size_t(std::min(kBytes, whole.end - start)));
     }
 
     bool holds_in(Extent part) const {
-        for (std::size_t block = block_of(part.begin); block <= block_of(part.end - 1); ++block) {
-            if (hash_of(block) != hashes_[block]) return false;
+        for (Index block = block_of(part.begin); block <= block_of(part.end - 1); ++block) {
+            if (hash_of(whole_, block) != hashes_[block]) return false;
         }
         return true;
     }
@@ -70,7 +83,7 @@ class Digest {
     }
 
     Extent whole_;
-    Vector<std::uint64_t> hashes_;
+    Span<std::uint64_t> hashes_;
 };
 
 }  // namespace requisite

@@ -1,0 +1,60 @@
+"""A Series or a few rows as plain dicts, which pandas takes longer to make than a query takes."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core import Goal
+from ...network import Array
+from ...solving import Solver
+from ...support.labels import is_arrow_text, labels_of, listed_cells
+from .request import Request
+
+# More rows than this are better off sharing a plan.
+FEW_ROWS = 8
+_CAN_INFER_TEXT = not pd.__version__.startswith("2.0.")
+
+
+def dict_of(series: "pd.Series[Any]") -> Any:
+    """Return a Series as a dict, unless it has a label twice."""
+    cells = series.array
+    values = listed_cells(cells) if is_arrow_text(cells) else [*series]
+    try:
+        found = dict(zip(labels_of(series.index), values))
+    except TypeError:
+        return series
+    return found if len(found) == len(values) else series
+
+
+def answers_one_by_one(solver: Solver, request: Request, data: pd.DataFrame) -> Array | None:
+    """Return a row of answers for each of a few rows, or None if the core leaves any to Python."""
+    arrays = getattr(data, "_iter_column_arrays", None)  # each public way takes ten times as long
+    if arrays is None or not 0 < len(data) <= FEW_ROWS:
+        return None
+    wanted = {*request.columns}
+    columns = {
+        n: listed_cells(it) for n, it in zip(labels_of(data.columns), arrays()) if n in wanted
+    }
+    if len(columns) < len(wanted):
+        return None
+    goal, answers = Goal.MOST_PROBABLE if request.answer == "joint states" else Goal.MARGINALS, []
+    for cells in zip(*columns.values()) if columns else [()] * len(data):
+        answers.append(
+            solver.straight(goal, request.targets, dict(zip(columns, cells)), None, None, None)
+        )
+        if answers[-1] is None:
+            return None
+    return np.array(answers)
+
+
+@lru_cache(maxsize=16)
+def _headings(names: tuple[str, ...], infers_text: bool) -> "pd.Index[str]":
+    return pd.Index(names)
+
+
+def headings(names: list[str]) -> "pd.Index[str]":
+    """Return an index of these texts. Making one takes as long as five queries, so it is kept."""
+    infers_text = _CAN_INFER_TEXT and pd.get_option("future.infer_string")
+    return _headings((*names,), infers_text).copy(deep=True)
