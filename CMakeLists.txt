@@ -39,6 +39,14 @@ target_include_directories(_native SYSTEM PRIVATE "${numpy_folder}")
 target_include_directories(_native PRIVATE "${native}")
 target_link_libraries(_native PRIVATE checks Threads::Threads)
 
+# A small query is many short calls, across the core's files and into Python.
+include(CheckIPOSupported)
+check_ipo_supported(RESULT has_ipo LANGUAGES CXX)
+set_target_properties(_native PROPERTIES INTERPROCEDURAL_OPTIMIZATION_RELEASE ${has_ipo})
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_compile_options(_native PRIVATE -fno-plt)
+endif()
+
 # The kernels are compiled once for each instruction set, and chosen among at run time.
 function(add_kernels name lanes)
   add_library(${name} OBJECT ${kernel_sources})
@@ -50,7 +58,7 @@ endfunction()
 
 # Their vectors are written out, and GCC's own guesses only slow their short loops down.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties("${native}/kernels/kernels.cpp"
+  set_source_files_properties("${native}/kernels/kernels.cpp" "${native}/kernels/step.cpp"
     PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 endif()
 add_kernels(baseline 2)

@@ -1,6 +1,7 @@
 """A discrete pgmpy network seen as one of ours, without copying it."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from ..ball import Arcs, Node
@@ -30,13 +31,29 @@ class TabularView(Network):
     def __init__(
         self, model: Any, parents: Arcs, children: Arcs, states: Mapping[Node, Sequence[State]]
     ) -> None:
-        self._read_tables = Lazy(self._read)
-        super().__init__(parents, children, states, self._read_tables)
+        super().__init__(parents, children, states)
         self.model = model
         self._cpds = by_node(model.cpds)
         self._misfits: list[Node] | None = None
-        self._functions = Lazy(self._read_as_function)
-        self.is_function = self._functions.__getitem__
+
+    # These refer back to the view. Until they are made, it is freed without the garbage collector.
+    @cached_property
+    def _read_tables(self) -> Lazy:
+        return Lazy(self._read)
+
+    @cached_property
+    def _functions(self) -> Lazy:
+        return Lazy(self._read_as_function)
+
+    @cached_property
+    def table(self) -> Callable[[Node], AnyTable]:
+        """Gives a node's table."""
+        return self._read_tables.__getitem__
+
+    @cached_property
+    def is_function(self) -> Callable[[Node], bool]:
+        """Tells whether a node is a function of its parents."""
+        return self._functions.__getitem__
 
     def has_cpd(self, node: Node) -> bool:
         """Return whether the node has a CPD, well formed or not."""

@@ -88,7 +88,7 @@ class Mirror:
         factors: object,
         room: float,
         work: float,
-        threads: int,
+        solver: object,
         /,
     ) -> Any | None: ...
 

@@ -172,8 +172,7 @@ class RequisiteInference(Inference):
 
     @threads.setter
     def threads(self, threads: int | None) -> None:
-        self._threads = solving.checked_threads(threads)
-        self._solver.threads = self._threads or solving.usable_cores()
+        self._solver.most_threads = self._threads = solving.checked_threads(threads)
 
     def __call__(self, model: BayesianNetwork) -> RequisiteInference:
         """Return an engine with these settings for a model, as ``CausalInference.query`` asks."""
@@ -274,7 +273,10 @@ class RequisiteInference(Inference):
         array([0.258, 0.742])
         """
         if joint:
-            factor = self._straight(_JOINT, variables, evidence, virtual_evidence, do)
+            if virtual_evidence is None and type(evidence) is dict:  # it spares a call
+                factor = self._solver.straight(_JOINT, variables, evidence, None, do, self._factors)
+            else:
+                factor = self._straight(_JOINT, variables, evidence, virtual_evidence, do)
             if factor is not None:
                 return factor
         elif _names_some(variables) and (

@@ -32,11 +32,6 @@ class Network:
 
     Attributes
     ----------
-    table
-        Gives a node's table. It raises ``KeyError`` if the node has no CPD, and
-        `InvalidModelError` if the CPD is malformed.
-    is_function
-        Tells whether a node has a well-formed CPD that makes it a function of its parents.
     name, latents
         What pgmpy calls the model, and the nodes that it holds to be hidden.
     descriptions
@@ -63,10 +58,17 @@ class Network:
         self.children = children
         self._states = {} if states is None else states
         self._tables = {} if tables is None else tables
-        # These are called for each node of each query, so they are not Python methods.
-        self.table: Callable[[Node], AnyTable] = self._tables.__getitem__
-        functions = {node for node, table in self._tables.items() if table.is_function}
-        self.is_function: Callable[[Node], bool] = functions.__contains__
+
+    # These two are called for each node of each query, so they are not Python methods.
+    @cached_property
+    def table(self) -> Callable[[Node], AnyTable]:
+        """Gives a node's table: ``KeyError`` if it has no CPD, `InvalidModelError` if a bad one."""
+        return self._tables.__getitem__
+
+    @cached_property
+    def is_function(self) -> Callable[[Node], bool]:
+        """Tells whether a node has a well-formed CPD that makes it a function of its parents."""
+        return {node for node, table in self._tables.items() if table.is_function}.__contains__
 
     def states(self, node: Node) -> Sequence[State] | None:
         """Return the states of a node, or None if nothing names them."""

@@ -7,7 +7,7 @@ from .memory import BYTES_PER_ENTRY, checked_limit
 from .posterior import Cost, cost, log_evidence, posterior
 from .rows import RowSolver
 from .solver import Solver, solver_within
-from .threads import checked_threads, usable_cores
+from .threads import checked_threads
 
 __all__ = [
     "BYTES_PER_ENTRY",
@@ -25,5 +25,4 @@ __all__ = [
     "most_probable_states",
     "posterior",
     "solver_within",
-    "usable_cores",
 ]

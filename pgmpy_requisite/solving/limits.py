@@ -15,6 +15,8 @@ WORK_LIMIT = 1e11
 
 def checked_work_limit(work_limit: object) -> float:
     """Return a ``work_limit`` argument as a number of operations."""
+    if work_limit is WORK_LIMIT:
+        return WORK_LIMIT
     is_number = isinstance(work_limit, Real) and not isinstance(work_limit, bool)
     limit = float(min(work_limit, 10**300)) if is_number else 0.0  # type: ignore[call-overload]
     if isnan(limit) or limit <= 0:

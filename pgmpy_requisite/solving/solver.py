@@ -7,7 +7,7 @@ from threading import RLock
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..ball import Node
-from ..core import CasePlan, Goal, Plan, Product
+from ..core import CasePlan, Goal, Plan, Product, native
 from ..errors import ImpossibleEvidenceError
 from ..network import Array, Network
 from ..network.evidence import Findings, Likelihood, impossible
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 OPERATIONS_WORTH_SPLITTING = 50_000_000
 # Looking up a member of an enum takes a tenth of a microsecond.
 _MARGINALS, _TOTAL = Goal.MARGINALS, Goal.TOTAL
+_MIRROR = native and native.Mirror
 
 
 class Job(NamedTuple):
@@ -78,9 +79,15 @@ class Solver:
         self.network = network
         self.memory_limit = memory_limit
         self.check_evidence = check_evidence
-        self.threads = threads or usable_cores()
+        self.most_threads = threads
         self._locks = _Locks()
         self._mirror: Mirror | UnrolledGraph | None = None
+
+    @property
+    def threads(self) -> int:
+        """The most that a question may use. The cores are counted only if one is large enough."""
+        self.most_threads = self.most_threads or usable_cores()
+        return self.most_threads
 
     @property
     def lock(self) -> RLock:
@@ -105,40 +112,27 @@ class Solver:
         logarithm. `MARGINALS` gives ``factors.each(...)`` and the first three parts of `Findings`.
         Without `factors`, the answers are one vector of numbers.
         """
-        if self.network.in_slices or (
-            self.check_evidence
-            and goal is not _TOTAL
-            and self.straight(_TOTAL, None, evidence, likelihoods, do, None) is None
-        ):
+        is_checked = self.check_evidence and goal is not _TOTAL
+        if is_checked and self.straight(_TOTAL, None, evidence, likelihoods, do, None) is None:
             return None
-        room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
         work: float = OPERATIONS_WORTH_SPLITTING if goal is _MARGINALS else OPERATIONS_WORTH_A_TREE
-        work = work if work < self.work_limit else self.work_limit
+        if work > self.work_limit:
+            work = self.work_limit
+        room = self.memory_limit or BYTES_THAT_ALWAYS_FIT
         mirror: Any = self._mirror
-        for is_new in (False, True):
-            if is_new:
-                if mirror and not mirror.is_stale:
-                    break
-                mirror = self._new_mirror()
-            if (
-                mirror
-                and (
-                    answer := mirror.answer(
-                        goal,
-                        variables,
-                        evidence,
-                        likelihoods,
-                        do,
-                        factors,
-                        room,
-                        work,
-                        self.threads,
-                    )
-                )
-                is not None
-            ):
+        if type(mirror) is _MIRROR:
+            answer = mirror.answer(
+                goal, variables, evidence, likelihoods, do, factors, room, work, self
+            )
+            if answer is not None or not mirror.is_stale:
                 return answer
-        return None
+        if self.network.in_slices or not (mirror := self._new_mirror()):
+            return None
+        return mirror.answer(goal, variables, evidence, likelihoods, do, factors, room, work, self)
+
+    def threads_for(self, peak_bytes: float) -> int:
+        """Tell the core how many threads a larger question may use, or 0 if it does not fit."""
+        return self.threads if peak_bytes <= room_for(int(peak_bytes), self.memory_limit) else 0
 
     def _new_mirror(self) -> Any:
         with self.lock:
@@ -147,7 +141,7 @@ class Solver:
 
     def on(self, network: Network) -> "Solver":
         """Return a solver with these settings for another network."""
-        settings = self.memory_limit, self.check_evidence, self.threads, self.work_limit
+        settings = self.memory_limit, self.check_evidence, self.most_threads, self.work_limit
         return Solver(network, *settings, self.client)
 
     def gather(

@@ -14,7 +14,6 @@ from .request import Request
 
 # More rows than this are better off sharing a plan.
 FEW_ROWS = 8
-_CAN_INFER_TEXT = not pd.__version__.startswith("2.0.")
 
 
 def dict_of(series: "pd.Series[Any]") -> Any:
@@ -49,12 +48,10 @@ def answers_one_by_one(solver: Solver, request: Request, data: pd.DataFrame) -> 
     return np.array(answers)
 
 
-@lru_cache(maxsize=16)
-def _headings(names: tuple[str, ...], infers_text: bool) -> "pd.Index[str]":
-    return pd.Index(names)
+_index_of: Any = lru_cache(maxsize=16)(pd.Index)
 
 
 def headings(names: list[str]) -> "pd.Index[str]":
-    """Return an index of these texts. Making one takes as long as five queries, so it is kept."""
-    infers_text = _CAN_INFER_TEXT and pd.get_option("future.infer_string")
-    return _headings((*names,), infers_text).copy(deep=True)
+    """Return an index of these texts. One in Arrow takes as long as five queries, so it is kept."""
+    index: pd.Index[str] = _index_of((*names,))
+    return index[:] if is_arrow_text(index.array) else pd.Index(names)

@@ -21,6 +21,13 @@ using Index = std::ptrdiff_t;
 void* allocate(std::size_t bytes);
 void release(void* memory) noexcept;
 
+// Asks for a line of memory that will soon be read. Any address will do.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
 struct Release {
     void operator()(void* memory) const noexcept { release(memory); }
 };

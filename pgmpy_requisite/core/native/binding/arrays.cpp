@@ -33,6 +33,18 @@ nb::object new_array(Span<npy_intp> shape) {
     return owned(PyArray_SimpleNew(int(shape.size), shape.items, NPY_DOUBLE));
 }
 
+nb::object part_of(nb::handle vector, npy_intp first, npy_intp count) {
+    PyArrayObject* whole = as_array(vector);
+    REQUISITE_ASSERT(first >= 0 && first + count <= PyArray_SIZE(whole));
+    PyArray_Descr* type = PyArray_DESCR(whole);
+    Py_INCREF(type);
+    nb::object part = owned(PyArray_NewFromDescr(
+        &PyArray_Type, type, 1, &count, nullptr,
+        PyArray_BYTES(whole) + first * PyArray_ITEMSIZE(whole), NPY_ARRAY_CARRAY, nullptr));
+    check(PyArray_SetBaseObject(as_array(part), vector.inc_ref().ptr()));
+    return part;
+}
+
 nb::object new_joint(const Product& product, Arena& arena) {
     const Span<npy_intp> shape = arena.take<npy_intp>(product.kept);
     for (Variable variable = 0; variable < product.kept; ++variable)

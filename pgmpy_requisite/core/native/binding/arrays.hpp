@@ -27,6 +27,9 @@ nb::object new_array(Span<npy_intp> shape);
 // Returns one with an axis for each kept variable.
 nb::object new_joint(const Product& product, Arena& arena);
 
+// Returns a view of some entries of a vector, which takes less time to make than an array.
+nb::object part_of(nb::handle vector, npy_intp first, npy_intp count);
+
 template <class T = double>
 T* data_of(nb::handle array) {
     return static_cast<T*>(PyArray_DATA(as_array(array)));

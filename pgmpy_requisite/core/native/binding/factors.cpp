@@ -7,6 +7,14 @@ void set(nb::handle dict, nb::handle key, nb::handle value) {
     check(PyDict_SetItem(dict.ptr(), key.ptr(), value.ptr()));
 }
 
+nb::object sizes_of(const Items& states) {
+    npy_intp count = states.size();
+    const nb::object sizes = owned(PyArray_SimpleNew(1, &count, NPY_INTP));
+    for (Index at = 0; at < count; ++at)
+        data_of<npy_intp>(sizes)[at] = npy_intp(nb::len(states[at]));
+    return sizes;
+}
+
 nb::object list_of(Span<PyObject*> items) {
     nb::object list = owned(PyList_New(items.size));
     for (Index at = 0; at < items.size; ++at) PyList_SET_ITEM(list.ptr(), at, Py_NewRef(items[at]));
@@ -38,7 +46,7 @@ nb::object FactorMaker::joint(nb::handle given_nodes, nb::handle given_states,
     if (!is_plain()) return construct_(given_nodes, given_states, values);
     const Items nodes(given_nodes), states(given_states);
     require(nodes.size() == states.size(), "Each node needs its states.");
-    return assemble({nodes.begin(), nodes.size()}, states.begin(), values);
+    return assemble({nodes.begin(), nodes.size()}, states.begin(), values, sizes_of(states));
 }
 
 nb::dict FactorMaker::each(nb::handle given_nodes, nb::handle given_states,
@@ -54,22 +62,22 @@ nb::dict FactorMaker::each(nb::handle given_nodes, nb::handle given_states,
             if (was_enabled) PyGC_Enable();
         }
     } const pause;
+    const nb::object sizes = sizes_of(states);
     const nb::dict factors;
     for (Index at = 0; at < nodes.size(); ++at) {
         set(factors, nodes[at],
             assembles
-                ? assemble({nodes.begin() + at, 1}, states.begin() + at, vectors[at])
+                ? assemble({nodes.begin() + at, 1}, states.begin() + at, vectors[at],
+                           part_of(sizes, at, 1))
                 : construct_(nb::make_tuple(nodes[at]), nb::make_tuple(states[at]), vectors[at]));
     }
     return factors;
 }
 
-nb::object FactorMaker::assemble(Span<PyObject*> nodes, PyObject** states,
-                                 nb::handle values) const {
-    npy_intp count = nodes.size;
-    const nb::object cardinality = owned(PyArray_SimpleNew(1, &count, NPY_INTP));
+nb::object FactorMaker::assemble(Span<PyObject*> nodes, PyObject** states, nb::handle values,
+                                 nb::handle cardinality) const {
     const nb::dict state_names, name_to_no, no_to_name;
-    for (Index at = 0; at < count; ++at) {
+    for (Index at = 0; at < nodes.size; ++at) {
         const Items names(states[at]);
         const nb::dict number_of, name_of;
         for (Index position = 0; position < names.size(); ++position) {
@@ -77,7 +85,6 @@ nb::object FactorMaker::assemble(Span<PyObject*> nodes, PyObject** states,
             set(number_of, names[position], number);
             set(name_of, number, names[position]);
         }
-        data_of<npy_intp>(cardinality)[at] = names.size();
         set(state_names, nodes[at], list_of({names.begin(), names.size()}));
         set(name_to_no, nodes[at], number_of);
         set(no_to_name, nodes[at], name_of);

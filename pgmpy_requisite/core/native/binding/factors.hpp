@@ -19,7 +19,8 @@ class FactorMaker {
     nb::dict each(nb::handle nodes, nb::handle states, nb::handle vectors) const;
 
   private:
-    nb::object assemble(Span<PyObject*> nodes, PyObject** states, nb::handle values) const;
+    nb::object assemble(Span<PyObject*> nodes, PyObject** states, nb::handle values,
+                        nb::handle cardinality) const;
     bool is_plain() const;
 
     nb::object factor_, config_, construct_;

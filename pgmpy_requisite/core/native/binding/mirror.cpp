@@ -66,13 +66,15 @@ std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena
     if (!aim(ball, query)) return std::nullopt;
     ball.roll([&](Node node) {
         const Cpd* cpd = cpd_of(node);
-        return cpd && cpd->is_function;
+        prefetch(cpd), prefetch(cpd ? &cpd->source : nullptr);
+        return nodes_[node].is_function;
     });
     // The ball has relied only on the CPDs that it marked on top.
     const Span<Node> requisite = requisite_nodes(ball, query, arena);
     Cpds cpds{arena.take<int>(requisite.size), arena.take<Tensor>(requisite.size)};
     bool is_plain = true;
     for (Index at = 0; at < requisite.size; ++at) {
+        prefetch_ahead(requisite, at);
         const Cpd* cpd = cpd_of(requisite[at]);
         if (!cpd || !holds(cpd->watch)) return std::nullopt;
         cpds.tables[at] = cpd->table;
@@ -89,7 +91,7 @@ std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena
     for (const Node node : requisite) {
         Cpd& cpd = *nodes_[node].cpd;
         if (!cpd.source || has_its_numbers(cpd, states)) continue;
-        is_stale_ |= !follows_edit(cpd);
+        is_stale_ |= !follows_edit(nodes_[node]);
         if (is_stale_) return std::nullopt;
     }
     // An edit, seen now or by another thread meanwhile, may have changed where the ball goes.
@@ -98,6 +100,19 @@ std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena
         requisite::gather(ball, query, requisite, cpds, nodes(), arena);
     if (!gathered) return std::nullopt;
     return Requisite{*gathered, requisite, is_plain};
+}
+
+void Mirror::prefetch_ahead(Span<Node> requisite, Index at) const {
+    const auto ahead = [&](Index steps) {
+        return at + steps < requisite.size ? nodes_[requisite[at + steps]].cpd : nullptr;
+    };
+    if (const Cpd* cpd = ahead(6)) prefetch(cpd), prefetch(&cpd->source);
+    if (const Cpd* cpd = ahead(4))
+        cpd->watch.prefetch_own(), prefetch(cpd->source), prefetch(cpd->table.axes.items);
+    if (const Cpd* cpd = ahead(2)) {
+        cpd->watch.prefetch_objects();
+        if (cpd->source) cpd->source->prefetch_array();
+    }
 }
 
 bool Mirror::add_factors(Span<Node> requisite, Span<int> states, Cpds& cpds, Arena& arena) {
@@ -143,12 +158,14 @@ bool Mirror::has_its_numbers(Cpd& cpd, Span<int> states) {
     return digest.holds_for(slice);
 }
 
-bool Mirror::follows_edit(Cpd& cpd) {
+bool Mirror::follows_edit(Known& known) {
+    const Cpd& cpd = *known.cpd;
     if (!cpd.is_plain || !cpd.source->is_in_place()) return false;
     const Index size = cpd.table.axes[0].size;
     const Survey found = survey(cpd.table.values, size, cpd.table.entries() / size);
     if (!(found.row_error <= tolerance_)) return false;
-    changes_of_functions_ += std::exchange(cpd.is_function, found.is_function) != found.is_function;
+    changes_of_functions_ +=
+        std::exchange(known.is_function, found.is_function) != found.is_function;
     cpd.source->digest().renew();
     return true;
 }

@@ -67,7 +67,7 @@ class Mirror {
         Tensor table;                  // without values, if it has `factors`
         ArrayWatch* source;            // null, if there is no array that could be edited unnoticed
         Span<const Factors*> factors;  // for no state, and then for each
-        bool is_function;
+        bool was_function;             // when it was read
         bool is_source;  // the table's values are the source's, not a copy in another type or order
         bool is_plain;   // and nothing else follows from them
     };
@@ -77,6 +77,7 @@ class Mirror {
     struct Known {
         const States* states;
         Cpd* cpd;
+        bool is_function;
         bool is_odd;  // so only Python can read its CPD
     };
 
@@ -88,7 +89,8 @@ class Mirror {
     Cpd* cpd_of(Node node) { return nodes_[node].cpd ? nodes_[node].cpd : read_cpd(node); }
     bool add_factors(Span<Node> requisite, Span<int> states, Cpds& cpds, Arena& arena);
     bool has_its_numbers(Cpd& cpd, Span<int> states);
-    bool follows_edit(Cpd& cpd);
+    bool follows_edit(Known& known);
+    void prefetch_ahead(Span<Node> requisite, Index at) const;
 
     // These are in reading.cpp.
     nb::handle plain_cpd(Node node) const;

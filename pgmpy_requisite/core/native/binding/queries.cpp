@@ -24,8 +24,15 @@ class StraightHost final : public PythonHost {
         if (bytes > room_) throw NeedsRoom();
     }
 
+    int threads_granted(nb::handle solver, double bytes) {
+        take_gil();
+        before_letting_go();
+        return nb::cast<int>(solver.attr("threads_for")(bytes));
+    }
+
   private:
     void before_letting_go() override {
+        if (pins_.is_valid()) return;
         nb::list pins;
         mirror_.pin_tables(requisite_, pins);
         pins_ = pins;
@@ -39,7 +46,7 @@ class StraightHost final : public PythonHost {
 
 struct Limits {
     double room, work;
-    int threads;
+    nb::handle solver;
 };
 
 // Writes the answers into the arena, or returns none.
@@ -50,9 +57,12 @@ Span<double> numbers_for(const Mirror& mirror, const Mirror::Requisite& requisit
         StraightHost host(mirror, requisite.nodes, limits.room);
         const Plan plan(product, goal, arena, host);
         if (plan.is_impossible() || plan.operations() > limits.work) return {};
-        host.require_room(plan.peak_bytes());
+        const bool is_small =
+            plan.peak_bytes() <= limits.room && threads_for(plan.operations(), 2) == 1;
+        const int threads = is_small ? 1 : host.threads_granted(limits.solver, plan.peak_bytes());
+        if (threads < 1) return {};
         const Span<double> numbers = arena.take<double>(Index(entries_of_answers(product, goal)));
-        return plan.run(numbers.items, limits.threads, host) ? numbers : Span<double>{};
+        return plan.run(numbers.items, threads, host) ? numbers : Span<double>{};
     } catch (StraightHost::NeedsRoom) {
         return {};
     }
@@ -96,11 +106,12 @@ struct Answerer {
     }
 
     nb::object marginals(nb::handle factors, double log_scale) const {
-        Index at = 0;
-        const double* next = numbers;
+        const nb::object all =
+            vector_of({numbers, Index(entries_of_answers(product, Goal::kMarginals))});
+        Index at = 0, next = 0;
         const nb::object vectors = tuple_of(query.targets, [&](Node) {
             const int size = product.sizes[at++];
-            return vector_of({std::exchange(next, next + size), size});
+            return part_of(all, std::exchange(next, next + size), size);
         });
         const nb::dict observed, weights;
         for (const auto [node, state] : query.observations) observed[mirror.name_of(node)] = state;
@@ -154,7 +165,7 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
 
 nb::object straight_answer(Mirror& mirror, int wanted, nb::handle variables, nb::handle evidence,
                            nb::handle likelihoods, nb::handle interventions, nb::handle factors,
-                           double room, double work, int threads) {
+                           double room, double work, nb::handle solver) {
     const auto goal = Goal(wanted);
     require(goal == Goal::kJoint || goal == Goal::kMarginals || goal == Goal::kMostProbable ||
                 goal == Goal::kTotal,
@@ -173,7 +184,7 @@ nb::object straight_answer(Mirror& mirror, int wanted, nb::handle variables, nb:
     // One target needs no way down.
     const Goal planned = goal == Goal::kMarginals && query.targets.size == 1 ? Goal::kJoint : goal;
     const Span<double> numbers =
-        requisite ? numbers_for(mirror, *requisite, planned, {room, work, threads}, arena)
+        requisite ? numbers_for(mirror, *requisite, planned, {room, work, solver}, arena)
                   : Span<double>{};
     if (numbers.empty()) return nb::none();
 

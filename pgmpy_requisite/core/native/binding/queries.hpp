@@ -13,6 +13,6 @@ nb::object gather_product(Mirror& mirror, nb::handle targets, nb::dict observed,
 // A question from end to end. solving/solver.py describes its arguments and its answers.
 nb::object straight_answer(Mirror& mirror, int goal, nb::handle variables, nb::handle evidence,
                            nb::handle likelihoods, nb::handle interventions, nb::handle factors,
-                           double room, double work, int threads);
+                           double room, double work, nb::handle solver);
 
 }  // namespace requisite

@@ -73,7 +73,10 @@ Mirror::Cpd* Mirror::read_cpd(Node node) {
         read = read_plain_cpd(node, cpd);
     nodes_[node].is_odd = !read;  // so that what a failed reading keeps does not pile up
     if (!read && !is_stale_) read = read_through_python(node);
-    if (read && !nodes_[node].cpd) nodes_[node].cpd = arena_.one(*read);
+    if (read && !nodes_[node].cpd) {
+        nodes_[node].cpd = arena_.one(*read);
+        nodes_[node].is_function = read->was_function;
+    }
     return nodes_[node].cpd;
 }
 

@@ -14,6 +14,17 @@ PyObject* entry_of(PyObject* dict, PyObject* key) {
     return value;
 }
 
+// Returns 0 where dicts have no version to go by.
+std::uint64_t version_of([[maybe_unused]] PyObject* dict) {
+#if PY_VERSION_HEX < 0x030D0000 && !defined(PYPY_VERSION)
+    _Py_COMP_DIAG_PUSH _Py_COMP_DIAG_IGNORE_DEPR_DECLS return reinterpret_cast<PyDictObject*>(dict)
+        ->ma_version_tag;
+    _Py_COMP_DIAG_POP
+#else
+    return 0;
+#endif
+}
+
 // Returns the plain dict of an object's attributes, or nothing.
 nb::object dict_of(PyObject* object) {
     nb::object dict = nb::steal(PyObject_GenericGetDict(object, nullptr));
@@ -43,11 +54,7 @@ std::size_t bytes_of(Span<T> items) {
 
 }  // namespace
 
-bool Watch::holds() const {
-    for (const Owner& owner : owners_) {
-        if (Py_TYPE(owner.object) != owner.type || dict_of(owner.object).ptr() != owner.dict)
-            return false;
-    }
+bool Watch::entries_hold() const {
     for (const Entry& entry : entries_) {
         PyObject *key, *value;
         Py_ssize_t position = entry.position;
@@ -56,6 +63,18 @@ bool Watch::holds() const {
             value = entry_of(entry.owner, entry.key);
         if (value != entry.value) return false;
     }
+    return true;
+}
+
+bool Watch::holds() const {
+    for (const Owner& owner : owners_) {
+        if (Py_TYPE(owner.object) != owner.type || dict_of(owner.object).ptr() != owner.dict)
+            return false;
+    }
+    bool is_untouched = true;
+    for (const auto [dict, number] : versions_)
+        is_untouched &= number != 0 && version_of(dict) == number;
+    if (!is_untouched && !entries_hold()) return false;
     for (const Entry& attribute : attributes_) {
         const nb::object value = nb::steal(PyObject_GetAttr(attribute.owner, attribute.key));
         if (!value.is_valid() && !PyErr_ExceptionMatches(PyExc_AttributeError))
@@ -65,7 +84,7 @@ bool Watch::holds() const {
     }
     PyObject** seen = items_;
     std::uintptr_t difference = 0;
-    for (const auto [list, size] : lists_) {
+    for (const auto [list, size, place] : lists_) {
         if (PyList_GET_SIZE(list) != size) return false;
         PyObject** items = reinterpret_cast<PyListObject*>(list)->ob_item;
         for (Py_ssize_t at = 0; at < size; ++at) {
@@ -100,12 +119,14 @@ nb::handle Watcher::attribute(nb::handle owner, nb::handle name) {
 
 nb::handle Watcher::entry(nb::handle dict, nb::handle given) {
     require(PyDict_CheckExact(dict.ptr()), "Only the entries of a plain dict can be watched.");
-    if (entries_.empty() || entries_.back().owner != dict.ptr()) kept(dict);
+    if (entries_.empty() || entries_.back().owner != dict.ptr())
+        versions_.push({kept(dict), version_of(dict.ptr())});
     Watch::Entry seen{dict.ptr(), given.ptr(), kept(entry_of(dict.ptr(), given.ptr())),
                       kNoPosition};
     PyObject *key, *value;
     Py_ssize_t next = 0;
-    for (int count = 0; seen.value && count < kMostEntriesScanned; ++count) {
+    for (int count = 0; seen.value && !versions_.back().number && count < kMostEntriesScanned;
+         ++count) {
         const Py_ssize_t position = next;
         if (!PyDict_Next(dict.ptr(), &next, &key, &value)) break;
         if (value != seen.value || !is_same_name(key, given)) continue;
@@ -121,7 +142,7 @@ nb::handle Watcher::list(nb::handle list) {
     if (!list.is_valid() || !PyList_CheckExact(list.ptr())) return {};
     kept(list);
     const Items items(list);
-    lists_.push({list.ptr(), items.size()});
+    lists_.push({list.ptr(), items.size(), PySequence_Fast_ITEMS(list.ptr())});
     for (PyObject* item : items) items_.push(item);
     return kept(items.tuple());
 }
@@ -137,17 +158,18 @@ Watcher& Watcher::all_of(nb::handle sources) {
 }
 
 std::size_t Watcher::bytes() const {
-    return bytes_of(owners_) + bytes_of(entries_) + bytes_of(attributes_) + bytes_of(lists_) +
-           bytes_of(items_);
+    return bytes_of(owners_) + bytes_of(versions_) + bytes_of(entries_) + bytes_of(attributes_) +
+           bytes_of(lists_) + bytes_of(items_);
 }
 
 Watch Watcher::finish(Arena& arena) const {
     Watch watch;
     watch.owners_ = arena.copy(owners_);
-    watch.entries_ = arena.copy(entries_);
-    watch.attributes_ = arena.copy(attributes_);
+    watch.versions_ = arena.copy(versions_);
     watch.lists_ = arena.copy(lists_);
     watch.items_ = arena.copy(items_).items;
+    watch.attributes_ = arena.copy(attributes_);
+    watch.entries_ = arena.copy(entries_);
     return watch;
 }
 
@@ -167,6 +189,7 @@ int HeldWatch::traverse(PyObject* self, visitproc visit, void* arg) {
 ArrayWatch::ArrayWatch(nb::handle watched, nb::list& keeper, Arena& arena)
     : array_(watched),
       data_(data_of(watched)),
+      dimensions_(PyArray_DIMS(as_array(watched))),
       type_(PyArray_DESCR(as_array(watched))),
       layout_(arena.take<npy_intp>(2 * PyArray_NDIM(as_array(watched)))),
       digest_(extent_of(as_array(watched)), arena) {

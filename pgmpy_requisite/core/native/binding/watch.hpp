@@ -15,6 +15,19 @@ class Watch {
     // This may run Python code.
     bool holds() const;
 
+    // Looking at many watches is mostly waiting for memory. These two ask for it ahead: first for
+    // the watch's own, and then for that of the objects.
+    void prefetch_own() const {
+        const auto start = reinterpret_cast<std::uintptr_t>(owners_.items);
+        for (std::uintptr_t line = 0; line < 4; ++line)
+            prefetch(reinterpret_cast<void*>(start + 64 * line));
+    }
+    void prefetch_objects() const {
+        for (const Owner& owner : owners_) prefetch(owner.object);
+        for (const Version& version : versions_) prefetch(version.dict);
+        for (const Listing& listing : lists_) prefetch(listing.list), prefetch(listing.items);
+    }
+
   private:
     friend class Watcher;
 
@@ -28,12 +41,22 @@ class Watch {
         PyObject *owner, *key, *value;
         Py_ssize_t position;
     };
+    // Up to Python 3.12 a dict has a version, so its entries need a look only once that has
+    // changed.
+    struct Version {
+        PyObject* dict;
+        std::uint64_t number;
+    };
     struct Listing {
         PyObject* list;
         Py_ssize_t size;
+        const void* items;  // where they were
     };
 
+    bool entries_hold() const;
+
     Span<Owner> owners_;
+    Span<Version> versions_;
     Span<Entry> entries_, attributes_;
     Span<Listing> lists_;
     PyObject** items_;  // of one list after another
@@ -60,6 +83,7 @@ class Watcher {
     nb::list& keeper_;
     ScratchArena arena_;
     List<Watch::Owner> owners_{arena_, 4};
+    List<Watch::Version> versions_{arena_, 4};
     List<Watch::Entry> entries_{arena_, 16}, attributes_{arena_, 0};
     List<Watch::Listing> lists_{arena_, 16};
     List<PyObject*> items_{arena_, 64};
@@ -89,11 +113,15 @@ class ArrayWatch {
 
     // The digest may be used only while this holds.
     bool is_in_place() const;
+    void prefetch_array() const {
+        prefetch(array_.ptr()), prefetch(layout_.items), prefetch(dimensions_), prefetch(data_),
+            prefetch(digest_.hashes());
+    }
     Digest& digest() { return digest_; }
 
   private:
     nb::handle array_;
-    const void* data_;
+    const void *data_, *dimensions_;
     PyArray_Descr* type_;
     Span<npy_intp> layout_;  // each axis's size and stride
     Digest digest_;

@@ -40,6 +40,7 @@ class Digest {
             hashes_[block] = hash_of(whole_, block);
     }
 
+    const void* hashes() const { return hashes_.items; }
     bool is_small() const { return hashes_.size == 1; }
     bool holds() const { return is_small() ? hash_of(whole_, 0) == hashes_[0] : holds_in(whole_); }
 

@@ -141,7 +141,36 @@ void watched(std::atomic<bool>* lost_range, const Work& work) {
     if (loses_range(work)) *lost_range = true;
 }
 
+// Most steps of most queries have a few short loops, and take less time than listing offsets would.
+template <int kTerms>
+void sum_in_loops(Span<Loop> kept, const Loop& terms, Operands operands) {
+    constexpr Loop kNoLoop{0, 1, 0, 0};
+    const Loop outer = kept.size > 2 ? kept[kept.size - 3] : kNoLoop,
+               middle = kept.size > 1 ? kept[kept.size - 2] : kNoLoop,
+               inner = kept.size > 0 ? kept.back() : kNoLoop;
+    const Index to_left = terms.left, to_right = terms.right, count = kTerms ? kTerms : terms.size;
+    for (Index a = 0; a < outer.size; ++a) {
+        for (Index b = 0; b < middle.size; ++b) {
+            const double* left = operands.left + a * outer.left + b * middle.left;
+            const double* right = operands.right + a * outer.right + b * middle.right;
+            for (Index c = 0; c < inner.size; ++c, left += inner.left, right += inner.right) {
+                double sum = left[0] * right[0];
+                for (Index term = 1; term < count; ++term)
+                    sum += left[term * to_left] * right[term * to_right];
+                *operands.result++ = sum;
+            }
+        }
+    }
+}
+
 void contract_small(const Step& step, Operands operands, Semiring semiring) {
+    if (semiring == kSumOfProducts && step.kept.size <= 3 && step.summed.size <= 1) {
+        if (step.summed.empty()) return sum_in_loops<1>(step.kept, {}, operands);
+        const Loop& terms = step.summed[0];
+        return (terms.size == 2   ? sum_in_loops<2>
+                : terms.size == 3 ? sum_in_loops<3>
+                                  : sum_in_loops<0>)(step.kept, terms, operands);
+    }
     Offsets columns, terms;
     const Tile tile{operands.left,         operands.right,        operands.result, 0,      kOnce,
                     columns.of(step.kept), terms.of(step.summed), false,           nullptr};

@@ -78,9 +78,10 @@ class WayDown {
         if (!node.is_wanted || schedule_.is_hopeless) return;
         for (const Axis& axis : axes_of(slot)) wanted_by_[axis.variable] = slot;
         node.root = nodes_[result].root;
-        node.message = schedule_.add_step(
-            nodes_[result].message, other, Reduction::kSum,
-            [&](Variable variable, int) { return wanted_by_[variable] == slot; });
+        const auto is_kept = [&](Variable variable, int) { return wanted_by_[variable] == slot; };
+        node.message = other == schedule_.unit() ? nodes_[result].message
+                                                 : schedule_.add_step(nodes_[result].message, other,
+                                                                      Reduction::kSum, is_kept);
         for (Variable read = node.first_read; read != kNone; read = next_read_[read]) {
             schedule_.results[read].slot =
                 schedule_.add_step(slot, node.message, Reduction::kSum,
