@@ -6,10 +6,10 @@ but needs a plan for each group. So cases are split on one requisite column at a
 long as the estimated saving is more than a plan costs.
 """
 
-from collections.abc import Callable, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ from .maxima import most_probable_states
 from .memory import room_for
 from .posterior import log_evidence
 from .solver import Solver
+from .threads import SharedTasks
 
 # What a query of its own costs besides its arithmetic, in operations on one case of a group. A case
 # that takes more than that in a group is better off alone, where its values prune the tables.
@@ -44,6 +45,17 @@ OPERATIONS_WORTH_SORTING = 10_000
 # The progress bar moves after this much work.
 OPERATIONS_AT_ONCE = 10**9
 MOST_BYTES = 128 << 20
+# A group with fewer operations goes to one thread, while others take other groups.
+OPERATIONS_WORTH_THREADS = 30_000_000
+# As in the compiled core: what reading a case's cells costs, and the most cases in a block.
+OPERATIONS_FOR_A_CASE, MOST_CASES_AT_ONCE = 200, 256
+
+
+class _Planned(NamedTuple):
+    group: Group
+    targets: Sequence[Node]
+    gathered: Gathered
+    plan: CasePlan
 
 
 class RowSolver:
@@ -88,8 +100,34 @@ class RowSolver:
         `codes` holds the position of each cell's state, or `EMPTY`. `advance` is told each time
         how many more rows are done.
         """
-        whole = Group.of(codes, len(out))
-        groups = [whole if len(rows) == len(out) else whole.part(rows)] if len(rows) else []
+        whole, light, heavy = Group.of(codes, len(out)), [], []
+        threads = self.solver.threads
+        with SharedTasks(threads) as tasks:
+            for it in self._planned(
+                whole if len(rows) == len(out) else whole.part(rows), out, advance
+            ):
+                if len(it.group.rows) < len(rows) and self._is_light(it):
+                    tasks.add(partial(self._answer, it, out, advance, 1))
+                    light.append(it.group)
+                else:
+                    heavy.append(it)
+        for it in heavy:
+            self._answer(it, out, advance, threads)
+        for group in (*light, *(it.group for it in heavy)):
+            self._ask_again_if_impossible(group, out)
+
+    def _is_light(self, it: _Planned) -> bool:
+        """Return whether a group is too short to keep threads busy, and takes little memory."""
+        operations = (it.plan.operations + OPERATIONS_FOR_A_CASE) * len(it.group.rows)
+        held = it.plan.peak_bytes * MOST_CASES_AT_ONCE * self.solver.threads
+        is_short = operations < OPERATIONS_WORTH_THREADS and it.plan.operations <= OVERHEAD
+        return is_short and held <= room_for(0, self.solver.memory_limit)
+
+    def _planned(
+        self, cases: Group, out: Array, advance: Callable[[int], Any]
+    ) -> Iterator[_Planned]:
+        """Split the cases into groups, and yield each that has something to work out."""
+        groups = [cases] if len(cases.rows) else []
         while groups:
             group = groups.pop()
             findings = group.findings()
@@ -119,8 +157,7 @@ class RowSolver:
             if worth_splitting := self._worth_splitting(gathered, findings, plan, len(group.rows)):
                 groups += group.split(worth_splitting[0])
             else:
-                self._answer(gathered, plan, targets, group, out, advance)
-                self._ask_again_if_impossible(group, out)
+                yield _Planned(group, targets, gathered, plan)
 
     def _open(self, findings: Findings) -> list[Node]:
         return [node for node in self.targets if node not in findings.observed]
@@ -196,14 +233,9 @@ class RowSolver:
         return [node for node in best if savings[node] * cases > overhead * QUERIES_PER_GROUP]
 
     def _answer(
-        self,
-        gathered: Gathered,
-        plan: CasePlan,
-        targets: Sequence[Node],
-        group: Group,
-        out: Array,
-        advance: Callable[[int], Any],
+        self, it: _Planned, out: Array, advance: Callable[[int], Any], threads: int
     ) -> None:
+        group, targets, gathered, plan = it
         solver, distinct, same_as = self.solver, group, None
         check_room = partial(solver.require_room, self.targets)
         if plan.operations > OPERATIONS_WORTH_SORTING:
@@ -218,7 +250,7 @@ class RowSolver:
             part = distinct.part(slice(start, start + at_once))
             if is_together:
                 cells = part.cells[: len(gathered.columns)].astype(np.int32)
-                answers = self._widened(plan.run(cells, room, solver.threads, check_room), targets)
+                answers = self._widened(plan.run(cells, room, threads, check_room), targets)
             else:
                 answers = self._alone(part)
             _whole_rows(out)[part.rows] = _whole_rows(answers)

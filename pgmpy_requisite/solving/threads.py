@@ -1,6 +1,9 @@
-"""How many threads a query may use."""
+"""How many threads a query may use, and tasks that are shared among them."""
 
 import os
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from numbers import Integral
 
 from ..errors import RequisiteError
@@ -25,3 +28,37 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+class SharedTasks:
+    """Short tasks that other threads start on, while this one goes on to find more.
+
+    Leaving the block does those that are left, and waits for all. No thread outlives it.
+    """
+
+    def __init__(self, threads: int) -> None:
+        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None  # it starts none yet
+        self._tasks: list[tuple[Future[None], Callable[[], None]]] = []
+
+    def __enter__(self) -> "SharedTasks":
+        return self
+
+    def add(self, task: Callable[[], None]) -> None:
+        """Have a task done, now or later."""
+        if self._pool:
+            with suppress(RuntimeError):  # the system allows no more threads, or Python is exiting
+                return self._tasks.append((self._pool.submit(task), task))
+        return task()
+
+    def __exit__(self, error: object, *details: object) -> None:
+        try:
+            if not error:
+                for future, task in reversed(self._tasks):
+                    if future.cancel():
+                        task()
+                for future, _ in self._tasks:
+                    if not future.cancelled():
+                        future.result()
+        finally:
+            if self._pool:
+                self._pool.shutdown(cancel_futures=True)

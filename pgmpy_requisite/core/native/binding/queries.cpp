@@ -55,7 +55,7 @@ Span<double> numbers_for(const Mirror& mirror, const Mirror::Requisite& requisit
     const Product& product = requisite.gathered.product;
     try {
         StraightHost host(mirror, requisite.nodes, limits.room);
-        const Plan plan(product, goal, arena, host);
+        const Plan plan(product, goal, arena, host, limits.work);
         if (plan.is_impossible() || plan.operations() > limits.work) return {};
         const bool is_small =
             plan.peak_bytes() <= limits.room && threads_for(plan.operations(), 2) == 1;

@@ -60,7 +60,8 @@ int CasePlan::block_for(Index cases, double room) const {
 
 void CasePlan::run(Cells cells, double* out, double room, int threads, Host& host) const {
     const double operations = (schedule_.operations + kOperationsForACase) * double(cells.count);
-    if (operations > tuning.operations_of_long_work) host.begin_long_work();
+    // Other groups of cases may be waiting for the host, on other threads.
+    if (operations > tuning.operations_of_long_work / 10) host.begin_long_work();
     const auto width = Index(entries_of_answers(one_case_, schedule_.goal));
     Vector<Outcome> outcomes(std::size_t(cells.count));
     {

@@ -83,7 +83,7 @@ bool is_worth_a_search(const Product& product, const Order& order, double uses) 
 }
 
 Order searched_order(const Product& product, Goal goal, Order best, double uses, Arena& arena,
-                     Host& host) {
+                     Host& host, double most_entries) {
     const auto to_beat = [&] { return std::min(best.entries, kEntriesBeyondReach); };
     const auto try_front = [&](Span<Variable> given) {
         const Order front = advancing_front(product, goal, given, to_beat(), arena);
@@ -106,7 +106,8 @@ Order searched_order(const Product& product, Goal goal, Order best, double uses,
         const double at_stake = best.entries * uses / kPatienceForRestarts;
         const bool is_spent =
             effort > kMostEffort || effort * tuning.operations_for_an_effort > at_stake;
-        if (is_spent || best.entries > kEntriesBeyondReach || double(seed) > best.entries)
+        if (is_spent || best.entries > std::min(most_entries, kEntriesBeyondReach) ||
+            double(seed) > best.entries)
             return best;
         host.poll();
     }

@@ -1,6 +1,8 @@
 // The order in which to eliminate variables, with effort in proportion to the work at stake.
 #pragma once
 
+#include <cmath>
+
 #include "base/host.hpp"
 #include "base/product.hpp"
 
@@ -24,7 +26,8 @@ Order greedy_order(const Product& product, Goal goal, Arena& arena);
 bool is_worth_a_search(const Product& product, const Order& order, double uses);
 
 // Tries two advancing fronts, weighted min-fill and seeded restarts against the best order so far.
+// There are no restarts while that has more than `most_entries`.
 Order searched_order(const Product& product, Goal goal, Order best, double uses, Arena& arena,
-                     Host& host);
+                     Host& host, double most_entries = HUGE_VAL);
 
 }  // namespace requisite

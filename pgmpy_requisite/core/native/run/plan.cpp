@@ -25,7 +25,7 @@ bool is_worth_pruning(const Product& product, Goal goal, const Order& order) {
 
 }  // namespace
 
-Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host)
+Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host, double most_entries)
     : product_(product), goal_(goal) {
     release_gil_if_long(0, product_, host);
     order_ = greedy_order(product_, goal, arena);
@@ -40,7 +40,7 @@ Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host)
         order_ = greedy_order(product_, goal, arena);
     }
     if (is_worth_a_search(product_, order_, 1))
-        order_ = searched_order(product_, goal, order_, 1, arena, host);
+        order_ = searched_order(product_, goal, order_, 1, arena, host, most_entries);
     schedule_.emplace(product_, goal, order_, arena);
 }
 

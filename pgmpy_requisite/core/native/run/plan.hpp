@@ -9,8 +9,10 @@ namespace requisite {
 
 class Plan {
   public:
-    // The product's tables and the arena must outlast the plan.
-    Plan(const Product& product, Goal goal, Arena& arena, Host& host);
+    // The product's tables and the arena must outlast the plan. A caller that has no use for one of
+    // more than `most_entries` is spared the long search for it.
+    Plan(const Product& product, Goal goal, Arena& arena, Host& host,
+         double most_entries = HUGE_VAL);
     // Follows a contraction tree, on the product as it is.
     Plan(const Product& product, Goal goal, Span<Pair> pairs, Arena& arena);
     Plan(const Plan&) = delete;
