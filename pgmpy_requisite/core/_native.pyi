@@ -28,14 +28,7 @@ class Plan:
         seed: int = 0,
         pairs: Sequence[tuple[int, int]] | None = None,
     ) -> None: ...
-    def parts(
-        self,
-    ) -> (
-        tuple[
-            list[NDArray[np.float64]], list[tuple[int, ...]], list[tuple[int, list[int]]], list[int]
-        ]
-        | None
-    ): ...
+    def parts(self, most_tables: int = ...) -> tuple[Any, ...] | None: ...
     @property
     def operations(self) -> int: ...
     @property

@@ -13,6 +13,7 @@ from ..errors import MissingCPDError, TooLargeError
 from ..network import Array
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first, with_ancestors
+from .large import Search
 from .posterior import check_evidence
 from .solver import Job, Solver
 
@@ -66,6 +67,7 @@ def _passes(solver: Solver, whole: Job) -> list[Job]:
     """Return the job itself or one for each line, whichever costs less and is within the limits."""
     if not solver.is_worth_splitting(whole) or len(whole.targets) < 2:
         return [solver.improved(whole)]
+    search = Search()
     lines, jobs, spent = _lines(solver, whole.targets), list[Job](), 0
     # The whole gets a longer search only once the lines have proved costly, or it does not fit.
     bound, is_searched = whole.plan.operations if solver.fits(whole) else inf, False
@@ -75,12 +77,12 @@ def _passes(solver: Solver, whole: Job) -> list[Job]:
         foreseen = max(spent, spent / len(jobs) * len(lines) / FIRST_LINES_COST)
         is_costly = job.plan.operations > OPERATIONS_IN_DOUBT or not solver.fits(job)
         if not is_searched and (is_costly or foreseen > min(bound, solver.work_limit)):
-            whole, is_searched = solver.improved(whole), True
+            whole, is_searched = solver.improved(whole, search=search, another_way=True), True
             bound = whole.plan.operations if solver.is_allowed(whole) else inf
         if foreseen > bound:
             return [whole]
         if bound == inf and is_costly:  # so that a refusal comes before the rest is planned
-            jobs[-1:] = _within_limits(solver, job)
+            jobs[-1:] = _within_limits(solver, job, search)
     return [each for job in jobs for each in _within_limits(solver, job)]
 
 
@@ -96,16 +98,18 @@ def _lines(solver: Solver, targets: Sequence[Node]) -> list[list[Node]]:
     return lines
 
 
-def _within_limits(solver: Solver, job: Job) -> list[Job]:
+def _within_limits(solver: Solver, job: Job, search: Search | None = None) -> list[Job]:
     """Return a job with its best plan, in parts if need be, or refuse it."""
-    if solver.is_allowed(job := solver.improved(job)):
+    deepest = job
+    if not solver.is_allowed(job):
+        # Its deepest node alone costs the least. If that is refused, no other search is of use.
+        if len(job.targets) > 1:
+            deepest = _job(solver, job.targets[:1], job.findings)
+        solver.require_limits(deepest := solver.improved(deepest, search=search))
+        if len(job.targets) < 2:
+            return [deepest]
+    if solver.is_allowed(job := solver.improved(job, another_way=True)):
         return [job]
-    deepest = (
-        job
-        if len(job.targets) < 2
-        else solver.improved(_job(solver, job.targets[:1], job.findings))
-    )
-    solver.require_limits(deepest)
     return [deepest, *_in_halves(solver, job._replace(targets=job.targets[1:]))]
 
 

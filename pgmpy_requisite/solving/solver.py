@@ -13,7 +13,7 @@ from ..network import Array, Network
 from ..network.evidence import Findings, Likelihood, impossible
 from ..network.relevance import roll_ball
 from .gathering import Gathered, gather
-from .large import OPERATIONS_WORTH_A_TREE, Limits, TreePlan, improved
+from .large import OPERATIONS_WORTH_A_TREE, Limits, Search, TreePlan, improved
 from .limits import WORK_LIMIT, Purpose, checked_work_limit
 from .memory import BYTES_THAT_ALWAYS_FIT, checked_limit, room_for
 from .mirroring import mirror_of
@@ -203,10 +203,12 @@ class Solver:
         """Return whether marginals may cost less from several passes."""
         return job.plan.operations > OPERATIONS_WORTH_SPLITTING or not self.fits(job)
 
-    def improved(self, job: Job, held: int = 0) -> Job:
+    def improved(
+        self, job: Job, held: int = 0, search: Search | None = None, another_way: bool = False
+    ) -> Job:
         """Return a job with a better plan than its first, if that is worth looking for.
 
-        The caller needs `held` bytes besides.
+        The caller needs `held` bytes besides. The other arguments are as in `Limits`.
         """
         if self.is_small(job := job._replace(held=held) if held else job) or isinstance(
             job.plan, TreePlan
@@ -215,7 +217,9 @@ class Solver:
         room = room_for(job.peak_bytes, self.memory_limit)
         if self.memory_limit is None and job.peak_bytes > room:
             room = 1 << room.bit_length() >> 1  # what is free varies, and the slices should not
-        limits = Limits(room - held, self.work_limit, self.threads, self.client)
+        limits = Limits(
+            room - held, self.work_limit, self.threads, self.client, search or Search(), another_way
+        )
         return job._replace(plan=improved(job.plan, job.goal, limits))
 
     def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:

@@ -1,5 +1,6 @@
 """A goal on a product, planned: pruned by value if that pays, ordered, and laid out as steps."""
 
+import sys
 from collections.abc import Callable, Sequence
 from math import fsum, inf, prod
 from typing import Any
@@ -125,14 +126,14 @@ class Plan:
             check_room(self._bytes(self.schedule, in_logs=True))
             return self._answers(self.schedule, in_logs=True)
 
-    def parts(self) -> tuple[Any, ...] | None:
-        """Return the pruned product and its order, or None if it is zero everywhere.
+    def parts(self, most_tables: int = sys.maxsize) -> tuple[Any, ...] | None:
+        """Return the pruned product and its order, or None if it is zero or has too many tables.
 
         That is its tables; their scopes; for each kept variable, how many states it had and the
         positions of those that are left; the variables to eliminate, or the first of them; the
         shapes of the probed tables; and whether all hold logarithms.
         """
-        if self._parts is None:
+        if self._parts is None or len(self._parts[0]) > most_tables:
             return None
         tables, order = self._parts
         states = [(self._product.sizes[v], self._states[v].tolist()) for v in self._kept]

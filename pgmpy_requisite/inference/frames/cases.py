@@ -10,8 +10,10 @@ import pandas as pd
 from ...ball import Node
 from ...errors import UnknownStateError
 from ...network import Network
-from ...network.states import BAD, EMPTY, Codes
+from ...network.states import BAD, EMPTY, Codes, StateIndex
+from ...solving import Solver
 from ...solving.chunks import Chunk
+from ...solving.threads import SharedTasks
 from ...support.progress import progress_bar
 from ...support.warning import warn
 from ...support.wording import listed, quoted, shortened
@@ -19,6 +21,7 @@ from .columns import codes_of
 
 CELLS_AT_ONCE = 8_000_000
 MOST_ROWS_AT_ONCE = 100_000
+ROWS_WORTH_THREADS = 20_000
 _ADVICE = 'Pass errors="nan" to leave such rows empty.'
 
 
@@ -26,9 +29,10 @@ class FrameCases:
     """A frame whose columns at `positions` are evidence."""
 
     def __init__(
-        self, network: Network, data: pd.DataFrame, positions: Mapping[Node, int], raises: bool
+        self, solver: Solver, data: pd.DataFrame, positions: Mapping[Node, int], raises: bool
     ) -> None:
-        self.network, self.data, self.positions, self.raises = network, data, positions, raises
+        self.solver, self.network = solver, solver.network
+        self.data, self.positions, self.raises = data, positions, raises
 
     def chunks(self, width: int) -> Iterator[tuple[slice, Chunk]]:
         """Yield few enough rows at a time for answers of this width, and then give any warning."""
@@ -38,18 +42,30 @@ class FrameCases:
             for start in range(0, count, at_once):
                 rows = slice(start, start + at_once)
                 part = self.data.iloc[rows] if count > at_once else self.data
-                codes, is_bad = {}, np.zeros(len(part), dtype=bool)
-                for node, column in part.items():
-                    if node in self.positions:
-                        codes[node] = cells = codes_of(column, self.network.index(node))
-                        if cells.min() < 0:
-                            is_bad |= cells == BAD
-                            with_empty_cells.update([node] * bool((cells == EMPTY).any()))
+                codes, is_bad = self._coded(part), np.zeros(len(part), dtype=bool)
+                for node, cells in codes.items():
+                    if (least := cells.min()) == BAD:
+                        is_bad |= cells == BAD
+                    if least == EMPTY or (least == BAD and (cells == EMPTY).any()):
+                        with_empty_cells.add(node)
                 if self.raises and is_bad.any():
                     raise self._bad_cell(part, codes, int(is_bad.argmax()))
                 place = partial(_place, part)
                 yield rows, Chunk(codes, is_bad, place, bar.update, _ADVICE * self.raises)
         warn_of_lost_states(self.network, filter(with_empty_cells.__contains__, self.positions))
+
+    def _coded(self, part: pd.DataFrame) -> dict[Node, Codes]:
+        codes: dict[Node, Any] = {}
+
+        def code(node: Node, column: "pd.Series[Any]", index: StateIndex | None) -> None:
+            codes[node] = codes_of(column, index)
+
+        with SharedTasks(self.solver.threads if len(part) >= ROWS_WORTH_THREADS else 1) as tasks:
+            for node, column in part.items():
+                if node in self.positions:
+                    codes[node] = None  # which keeps the order of the columns
+                    tasks.add(partial(code, node, column, self.network.index(node)))
+        return codes
 
     def _bad_cell(self, part: pd.DataFrame, codes: Mapping[Node, Codes], row: int) -> Exception:
         node = next(node for node, cells in codes.items() if cells[row] == BAD)

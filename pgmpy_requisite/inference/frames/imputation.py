@@ -18,7 +18,7 @@ from .request import Request
 
 def imputed(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
     """Return a copy with each empty cell's likeliest state, given its row's filled cells."""
-    network, cases = solver.network, cases_for(solver.network, request, data)
+    network, cases = solver.network, cases_for(solver, request, data)
     before: dict[Node, list[Codes]] = defaultdict(list)
     after: dict[Node, list[Codes]] = defaultdict(list)
     width = sum(len(states or ()) for states in network.states_of(request.columns))

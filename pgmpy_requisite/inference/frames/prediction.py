@@ -15,9 +15,9 @@ from .few_rows import answers_one_by_one, headings
 from .request import Request, column_positions
 
 
-def cases_for(network: Network, request: Request, data: pd.DataFrame) -> FrameCases:
+def cases_for(solver: Solver, request: Request, data: pd.DataFrame) -> FrameCases:
     """Return the cases. A Dask partition may have its columns in any order, or others."""
-    positions = column_positions(network, data.columns)
+    positions = column_positions(network := solver.network, data.columns)
     for target in request.targets:
         positions.pop(target, None)
     if differing := positions.keys() ^ set(request.columns):
@@ -25,7 +25,7 @@ def cases_for(network: Network, request: Request, data: pd.DataFrame) -> FrameCa
             "A partition does not have the same columns as its Dask frame: they differ in "
             f"{listed(network.in_order(differing))}."
         )
-    return FrameCases(network, data, positions, request.raise_errors)
+    return FrameCases(solver, data, positions, request.raise_errors)
 
 
 def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFr
         rows = RowSolver(solver, targets, request.answer == "joint states")
         width, dtype = (rows.width, float) if gives_chances else (len(targets), np.int32)
         values = np.empty((len(data), width), dtype)
-        for some, chunk in cases_for(network, request, data).chunks(rows.width):
+        for some, chunk in cases_for(solver, request, data).chunks(rows.width):
             if gives_chances:
                 chunk.answers(rows, values[some])
             else:
@@ -55,7 +55,7 @@ def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFr
 
 def log_likelihoods(solver: Solver, request: Request, data: pd.DataFrame) -> "pd.Series[float]":
     """Return ln P(filled cells) for each row: ``-inf`` if impossible, NaN if a cell is bad."""
-    cases, rows = cases_for(solver.network, request, data), RowSolver(solver, ())
+    cases, rows = cases_for(solver, request, data), RowSolver(solver, ())
     values = np.empty((len(data), 1))
     for some, chunk in cases.chunks(1):
         chunk.answers(rows, values[some])

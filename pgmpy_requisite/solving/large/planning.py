@@ -1,6 +1,7 @@
 """The search for a cheaper tree, with effort in proportion to the work, and then for slices."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from math import inf, prod
 from typing import Any, NamedTuple
 
@@ -23,7 +24,13 @@ CHAINS, FEWEST_SWEEPS, MOVES_AFTER_FIXING = 4, 20, 4e6
 # Inverse temperatures of the annealing: from afar, from nearby, and at the end of both.
 FROM_AFAR, NEARBY, AT_THE_END = 2.0, 4.0, 20.0
 # Each round has these moves, and is tried only within this factor of the limit on work.
-ROUNDS = ((1e6, inf), (4e6, 2.0**18), (1.6e7, 2.0**10), (6.4e7, 2.0**4), (2.56e8, 1.0))
+ROUNDS = ((1e6, inf), (4e6, 2.0**18), (1.6e7, 2.0**10))
+# Past the limit, the last of those is tried only within this factor, or after a large gain.
+NEARLY_WITHIN = 4
+# These are for a plan that is within the limits already, and so delay no refusal.
+LONG_ROUNDS = (6.4e7, 2.56e8)
+# The moves that all the searches of one question may make past the limit: about a second.
+MOVES_PAST_THE_LIMIT = 2.2e7
 # Slicing goes on this far past the limit on work, to tell the caller what it would take.
 FARTHEST_SLICED = 2.0**10
 # A larger product, or a wider one, is refused as it is.
@@ -33,13 +40,31 @@ OPERATIONS_FOR_A_SLICE, OPERATIONS_FOR_A_TABLE = 100_000, 3000
 _LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
 
 
+@dataclass
+class Search:
+    """What the searches of one question share, so that a refusal comes soon however many fail.
+
+    Attributes
+    ----------
+    moves
+        What is left for trees that are past the limit on work.
+    """
+
+    moves: float = MOVES_PAST_THE_LIMIT
+
+
 class Limits(NamedTuple):
-    """The bytes and the operations that a query may take, and where it runs."""
+    """The bytes and the operations that a query may take, and where it runs.
+
+    If there is `another_way` to answer, nobody is told what a plan past the limits would take.
+    """
 
     room: int
     work: float
     threads: int
-    client: Any = None
+    client: Any
+    search: Search
+    another_way: bool = False
 
 
 class TreePlan:
@@ -93,8 +118,7 @@ def _entries_held(parts: Parts, goal: Goal) -> int:
 
 def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
     """Return the cheapest plan that is found within the room, or else one that is past a limit."""
-    parts = Parts.of(plan)
-    if parts is None or len(parts.tables) > MOST_TABLES:
+    if (parts := Parts.of(plan, MOST_TABLES)) is None:
         return plan
     is_mixed = goal is Goal.MOST_PROBABLE and max(parts.sizes(), default=0) >= parts.kept
     if is_mixed or BYTES_PER_ENTRY * _entries_held(parts, goal) > limits.room:
@@ -115,6 +139,15 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
         pairs = tree_of(parts, open_)
     pairs = _searched(parts, pairs, goal, open_, limits)
     best = _sliced(Cutset(parts, goal, pairs, {}), open_, limits)
+    for seed, moves in enumerate(LONG_ROUNDS, len(ROUNDS)):
+        is_within = best.peak_bytes <= limits.room and best.operations <= limits.work
+        if not is_within or best.operations < moves * OPERATIONS_FOR_A_MOVE:
+            break
+        sweeps = _sweeps(moves, pairs)
+        pairs = _annealed(parts.product({}), open_, pairs, sweeps, FROM_AFAR, seed, limits)
+        other = _sliced(Cutset(parts, goal, pairs, {}), open_, limits)
+        if other.peak_bytes <= limits.room and other.operations < best.operations:
+            best = other
     is_better = best.peak_bytes <= limits.room and best.operations < plan.operations
     return best if is_better or plan.peak_bytes > limits.room else plan
 
@@ -123,7 +156,8 @@ def _sliced(cutset: Cutset, open_: int, limits: Limits) -> TreePlan:
     """Fix one variable after another until a slice fits, and each time suit the tree to that."""
     parts, goal, pairs, fixed = cutset
     best = TreePlan(cutset, limits.client)
-    while best.peak_bytes > limits.room and best.operations <= limits.work * FARTHEST_SLICED:
+    farthest = limits.work * (1 if limits.another_way else FARTHEST_SLICED)
+    while best.peak_bytes > limits.room and best.operations <= farthest:
         variable = best_to_fix(parts, pairs, open_, fixed)
         if variable is None or goal is Goal.MOST_PROBABLE:
             break
@@ -141,11 +175,17 @@ def _sliced(cutset: Cutset, open_: int, limits: Limits) -> TreePlan:
 def _searched(parts: Parts, pairs: Pairs, goal: Goal, open_: int, limits: Limits) -> Pairs:
     """Anneal in ever longer rounds, for as long as the work at stake pays for the next."""
     product, passes = parts.product({}), 3 if goal in (Goal.MARGINALS, Goal.GRADIENTS) else 1
+    operations = 0
     for seed, (moves, reach) in enumerate(ROUNDS):
-        operations = passes * operations_of(parts, pairs, open_)
+        before, operations = operations, passes * operations_of(parts, pairs, open_)
         affordable = operations / OPERATIONS_FOR_A_MOVE
         if operations > limits.work * reach or (seed and affordable < moves):
             break
+        if operations > limits.work:
+            hope = max(NEARLY_WITHIN, min(before // operations, 2**20) ** 2) if seed > 1 else inf
+            if operations > limits.work * hope or (seed and limits.search.moves < moves):
+                break
+            limits.search.moves -= moves
         sweeps = _sweeps(min(moves, affordable), pairs)
         pairs = _annealed(
             product, open_, pairs, sweeps, FROM_AFAR if seed else NEARBY, seed, limits

@@ -1,5 +1,6 @@
 """A pruned product, in a form that can be changed and sent to another process."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -32,9 +33,9 @@ class Parts(NamedTuple):
     in_logs: bool = False
 
     @classmethod
-    def of(cls, plan: Plan) -> "Parts | None":
-        """Return what a plan works on, or None if that is zero everywhere."""
-        parts = plan.parts()
+    def of(cls, plan: Plan, most_tables: int = sys.maxsize) -> "Parts | None":
+        """Return what a plan works on, or None if that is zero everywhere or is too large."""
+        parts = plan.parts(most_tables)
         return cls(*parts) if parts else None
 
     @property

@@ -1,9 +1,13 @@
 #include "cells.hpp"
 
 #include "cases/coding.hpp"
+#include "python_host.hpp"
 
 namespace requisite {
 namespace {
+
+constexpr Index kCellsOfLongWork = 20'000;
+constexpr int kMostTextsOfLongWork = 32;
 
 nb::object pinned(nb::handle values, int type, nb::list& pins) {
     nb::object array = readable(values, type, true);
@@ -27,8 +31,22 @@ nb::object coded_texts(nb::handle given_offsets, nb::handle given_bytes, nb::han
                      bytes = pinned(given_bytes, NPY_UINT8, pins);
     const Span<const unsigned char> texts{data_of<const unsigned char>(bytes),
                                           PyArray_SIZE(as_array(bytes))};
+    const std::int64_t* starts = data_of<std::int64_t>(offsets);
     return coded(PyArray_SIZE(as_array(offsets)) - 1, code_of, [&](const CodeOf& ask, auto codes) {
-        code_texts(data_of<std::int64_t>(offsets), texts, ask, codes);
+        // As a rule a long column has few texts, so other threads can code other columns meanwhile.
+        PythonHost host;
+        int asked = 0;
+        const auto let_go = [&] {
+            if (codes.size >= kCellsOfLongWork && ++asked < kMostTextsOfLongWork)
+                host.begin_long_work();
+        };
+        const auto ask_python = [&](Index cell) {
+            host.take_gil();
+            const std::int32_t code = ask(cell);
+            let_go();
+            return code;
+        };
+        code_texts(starts, texts, ask_python, codes);
     });
 }
 

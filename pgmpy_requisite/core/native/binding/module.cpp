@@ -36,7 +36,7 @@ NB_MODULE(_native, module) {
     nb::class_<HeldPlan>(module, "Plan")
         .def(nb::init<nb::handle, int, Index, std::uint64_t, nb::handle>(), "product"_a, "goal"_a,
              "draws"_a = 0, "seed"_a = 0, "pairs"_a = nb::none())
-        .def("parts", &HeldPlan::parts)
+        .def("parts", &HeldPlan::parts, "most_tables"_a = PY_SSIZE_T_MAX)
         .def_prop_ro("operations", &HeldPlan::operations)
         .def_prop_ro("peak_bytes", &HeldPlan::peak_bytes)
         .def("run", &HeldPlan::run, "threads"_a, "check_room"_a);

@@ -100,8 +100,8 @@ HeldPlan::HeldPlan(nb::handle product, int goal, Index draws, std::uint64_t seed
     plan_.emplace(product_, goal_, pairs_in(pairs, product_.tables.size, arena_), arena_);
 }
 
-nb::object HeldPlan::parts() const {
-    if (plan_->is_impossible()) return nb::none();
+nb::object HeldPlan::parts(Index most_tables) const {
+    if (plan_->is_impossible() || plan_->pruned().tables.size > most_tables) return nb::none();
     nb::list parts = parts_of(*plan_), probed;
     for (const Span<npy_intp> shape : held_.shapes.from(held_.shapes.size - product_.probed))
         probed.append(owned(PyArray_IntTupleFromIntp(int(shape.size), shape.items)));

@@ -26,7 +26,7 @@ class HeldPlan {
     nb::object operations() const;
     nb::object peak_bytes() const;
     nb::object run(int threads, nb::handle check_room) const;
-    nb::object parts() const;
+    nb::object parts(Index most_tables) const;
 
   private:
     nb::list cut_up(const double* answers) const;

@@ -20,11 +20,11 @@ class PythonHost : public Host {
     void begin_long_work() override;
     void poll() override;
     void require_room(double bytes) override;
+    void take_gil();
 
   protected:
     // Other threads are about to run Python code.
     virtual void before_letting_go() {}
-    void take_gil();
 
   private:
     using Clock = std::chrono::steady_clock;

@@ -12,6 +12,8 @@ namespace {
 constexpr double kEffortForAVariable = 30;
 // A query may be refused only after a search or two, and that must come within a second.
 constexpr double kMostEffort = 5e7;
+// Where a tree can be annealed afterwards, that gains more than further restarts do.
+constexpr double kMostEffortBeforeAnnealing = 5e6;
 // A restart gains less than the first search, so it needs this many times more at stake.
 constexpr double kPatienceForRestarts = 3;
 // A search gives up where it cannot get below this many entries.
@@ -97,6 +99,9 @@ Order searched_order(const Product& product, Goal goal, Order best, double uses,
     MinFill start(product, goal, scratch);
     start.eliminate_the_obvious();
     double effort = start.effort();
+    const bool has_tree = turn_of_kept(goal) != Turn::kLater &&
+                          reduction_of_others(goal) == Reduction::kSum && goal != Goal::kSamples;
+    const double most_effort = has_tree && uses == 1 ? kMostEffortBeforeAnnealing : kMostEffort;
     for (std::uint64_t seed = 0;; ++seed) {
         ScratchArena room;
         MinFill attempt(start, room);
@@ -105,7 +110,7 @@ Order searched_order(const Product& product, Goal goal, Order best, double uses,
         effort += attempt.effort();
         const double at_stake = best.entries * uses / kPatienceForRestarts;
         const bool is_spent =
-            effort > kMostEffort || effort * tuning.operations_for_an_effort > at_stake;
+            effort > most_effort || effort * tuning.operations_for_an_effort > at_stake;
         if (is_spent || best.entries > std::min(most_entries, kEntriesBeyondReach) ||
             double(seed) > best.entries)
             return best;

@@ -9,6 +9,7 @@ namespace {
 
 // What a table costs, however small it is.
 constexpr double kOperationsForATable = 300;
+constexpr Index kManyTables = 2000;
 
 void release_gil_if_long(double operations, const Product& product, Host& host) {
     operations += kOperationsForATable * double(product.tables.size);
@@ -30,14 +31,21 @@ Plan::Plan(const Product& product, Goal goal, Arena& arena, Host& host, double m
     release_gil_if_long(0, product_, host);
     order_ = greedy_order(product_, goal, arena);
     release_gil_if_long(order_.entries, product_, host);
+    // The caller will have to plan it again, and each pass over so many tables takes long.
+    if (order_.entries >= kHopelessEntries && order_.entries > most_entries &&
+        product.tables.size > kManyTables)
+        return;
     // A joint of many variables costs little to reach, and much to write out.
     const double joint = goal == Goal::kJoint ? entries_of_answers(product_, goal) : 0;
     if (is_worth_pruning(product_, goal, {{}, order_.entries + joint})) {
         const std::optional<Pruned> pruned = pruned_by_value(product_, goal, arena);
         if (!pruned) return;
+        const bool is_same = pruned->product.sizes.size == product.sizes.size &&
+                             pruned->product.tables.size == product.tables.size &&
+                             pruned->product.entries() == product.entries();
         product_ = pruned->product;
         entries_made_ = pruned->entries_made;
-        order_ = greedy_order(product_, goal, arena);
+        if (!is_same) order_ = greedy_order(product_, goal, arena);
     }
     if (is_worth_a_search(product_, order_, 1))
         order_ = searched_order(product_, goal, order_, 1, arena, host, most_entries);

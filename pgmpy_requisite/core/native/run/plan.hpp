@@ -10,7 +10,7 @@ namespace requisite {
 class Plan {
   public:
     // The product's tables and the arena must outlast the plan. A caller that has no use for one of
-    // more than `most_entries` is spared the long search for it.
+    // more than `most_entries` is spared the long search for it, and may get none at all.
     Plan(const Product& product, Goal goal, Arena& arena, Host& host,
          double most_entries = HUGE_VAL);
     // Follows a contraction tree, on the product as it is.
@@ -23,7 +23,7 @@ class Plan {
     double operations() const { return schedule_ ? schedule_->operations : 0; }
     double peak_bytes() const;
 
-    // Whether planning has already shown that the product is zero everywhere.
+    // Whether planning has already shown that the product is zero everywhere, or gave up.
     bool is_impossible() const { return !schedule_; }
 
     // Writes the answers one after another, or returns false if the product is zero everywhere.
