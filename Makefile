@@ -13,8 +13,13 @@ CORE = $(wildcard pgmpy_requisite/core/native/*/*.?pp)
 # The tests that hold the arithmetic to the joint table.
 ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py tests/inference \
 	tests/pruning tests/solving tests/test_cases.py
+BUILD_SANITIZED = PATH="$(abspath $(VENV))/bin:$$PATH" cmake -S . -B $(VENV)/$@ -G Ninja \
+	--log-level=WARNING -DCMAKE_BUILD_TYPE=None -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python \
+	-DREQUISITE_SANITIZED=$(SANITIZERS) -DREQUISITE_STRICT=ON && $(VENV)/bin/ninja --quiet -C $(VENV)/$@
+TEST_SANITIZED = SANITIZED_CORE=$(VENV)/$@ $(VENV)/bin/python -m pytest -q $(WORKERS) \
+	-p tests.sanitized --capture=sys -m "not process"
 
-.PHONY: demo test test-sanitized test-legacy soak fuzz lint bench docs notebooks
+.PHONY: demo test test-sanitized test-threads test-legacy soak fuzz lint bench docs notebooks
 
 demo: $(VENV)/has-all $(VENV)/core
 	$(VENV)/bin/python examples/demo.py
@@ -27,16 +32,22 @@ test: $(VENV)/has-all $(VENV)/has-test $(VENV)/core
 	PGMPY_REQUISITE_BACKEND=numpy $(VENV)/bin/python -m pytest -q $(WORKERS) $(ARITHMETIC)
 	$(VENV)/bin/python -m pytest -q $(WORKERS)
 
-# Needs GCC on Linux. Python is not built with the sanitizers, so their library is loaded first.
+# These two need GCC on Linux. Python is not built with the sanitizers, so their library is loaded
+# first. Both builds also assert the core's invariants.
+test-sanitized: SANITIZERS = address,undefined,float-cast-overflow
 test-sanitized: $(VENV)/has-all $(VENV)/has-test
-	PATH="$(abspath $(VENV))/bin:$$PATH" cmake -S . -B $(VENV)/sanitized -G Ninja --log-level=WARNING \
-		-DCMAKE_BUILD_TYPE=None -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python \
-		-DREQUISITE_SANITIZED=ON -DREQUISITE_STRICT=ON
-	$(VENV)/bin/ninja --quiet -C $(VENV)/sanitized
+	$(BUILD_SANITIZED)
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
-		SANITIZED_CORE=$(VENV)/sanitized $(VENV)/bin/python -m pytest -q $(WORKERS) \
-		-p tests.sanitized --capture=sys -m "not process" -k "not reference" tests/core $(ARITHMETIC)
+		$(TEST_SANITIZED) -k "not reference" tests/core $(ARITHMETIC)
+
+test-threads: SANITIZERS = thread
+test-threads: $(VENV)/has-all $(VENV)/has-test
+	$(BUILD_SANITIZED)
+	LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so)" OPENBLAS_NUM_THREADS=1 \
+		TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1:allocator_may_return_null=1 \
+		$(TEST_SANITIZED) -k "(thread or costly) and not reference" tests/core tests/inference \
+		tests/solving
 
 # QUERIES=10000 makes it short, and SEED=1 makes it different.
 soak: $(VENV)/has-all $(VENV)/has-test $(VENV)/core

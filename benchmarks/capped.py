@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from pgmpy_requisite import TooLargeError
+
 SECONDS_CAP = 10
 BYTES_CAP = 4 << 30
 
@@ -67,6 +69,9 @@ def _work(
         try:
             answer, failure = call(item), None
         except Exception as error:  # a peer's failure is a result to report
-            out_of_memory = isinstance(error, MemoryError) or "alloc" in str(error)
+            is_refusal = isinstance(error, TooLargeError)
+            out_of_memory = not is_refusal and (
+                isinstance(error, MemoryError) or "alloc" in str(error)
+            )
             answer, failure = None, "memory" if out_of_memory else type(error).__name__
         sender.send(Outcome(time.perf_counter() - start, answer, failure))

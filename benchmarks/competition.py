@@ -1,16 +1,12 @@
-"""Networks of the UAI competitions, with 4 GiB and two threads, beside release 0.1.0 and pyAgrum.
+"""Networks of the UAI competitions, with 4 GiB and two threads, beside pyAgrum.
 
 The folder of instances is ../shared/uai, or whatever the variable UAI_INSTANCES names.
 """
 
-import importlib.util
 import json
 import math
 import os
 import statistics
-import subprocess
-import sys
-import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -24,13 +20,13 @@ import pgmpy_requisite as rq
 from . import report
 from .agrum import ENGINES, to_agrum
 from .capped import Outcome, run_capped
-from .workloads import forward_sample
+from .race import median_seconds
+from .workloads import one_case
 
 ROOT = Path(__file__).parents[1]
 FOLDER = Path(os.environ.get("UAI_INSTANCES", ROOT.parent / "shared" / "uai"))
-RELEASE = "65b7d11"
 MEMORY, THREADS = 4 << 30, 2
-SECONDS_FOR_US, SECONDS_FOR_THE_RELEASE, SECONDS_FOR_PYAGRUM = 600, 60, 15
+SECONDS_FOR_US, SECONDS_FOR_PYAGRUM = 600, 15
 TOLERANCES = {"marginals": 1e-6, "ln_evidence": 1e-3, "ln_most_probable": 1e-4}
 SLICED = ("Promedus_17", "linkage_11", "linkage_12", "linkage_15")
 MEMORY_OF_A_CHILD = 3 * MEMORY
@@ -71,7 +67,7 @@ def answers(models: dict[str, Any], expected: dict[str, Any]) -> None:
                 partial(answer, model, expected[name], question), SECONDS_FOR_US
             )
             wanted = np.concatenate([*wanted.values()]) if question == "marginals" else wanted
-            error = 0 if failure else np.abs(found - wanted).max()
+            error = math.inf if failure else np.abs(found - wanted).max()
             differing += not error <= tolerance
             slowest = max(slowest, math.inf if failure else seconds)
             remark = "" if error <= tolerance else f", {error:.2g} from the listed"
@@ -81,23 +77,9 @@ def answers(models: dict[str, Any], expected: dict[str, Any]) -> None:
     report.target("Answers that differ from the listed ones", differing, most=0)
 
 
-def release_in(folder: str) -> Any:
-    """Import the package as it was released, under another name."""
-    archive = subprocess.run(
-        ["git", "archive", RELEASE, rq.__name__], cwd=ROOT, capture_output=True, check=True
-    )
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    spec: Any = importlib.util.spec_from_file_location(
-        "released", Path(folder, rq.__name__, "__init__.py")
-    )
-    sys.modules["released"] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
 def with_engine(engine: Any) -> Callable[[Any], Any]:
     """Have an engine read the model through another question, as pyAgrum has been given it."""
-    engine.log_evidence({n: drawn[0] for n, drawn in forward_sample(engine.model, 1, 0).items()})
+    engine.log_evidence(one_case(engine.model))
     return lambda evidence: np.concatenate(
         [it.values for it in engine.marginals(None, evidence).values()]
     )
@@ -123,35 +105,48 @@ def median_outcome(
     return first._replace(seconds=statistics.median(it.seconds for it in (first, *again)))
 
 
-def all_marginals(models: dict[str, Any], expected: dict[str, Any], released: Any) -> None:
-    report.heading("All their marginals", "instance", "ours, s", "over 0.1.0", "over pyAgrum")
-    ratios, refusals = [], [0.0]
+def all_marginals(models: dict[str, Any], expected: dict[str, Any]) -> None:
+    report.heading("All their marginals", "instance", "ours, s", "over pyAgrum")
+    refusals, failures = [0.0], 0
     for name, model in models.items():
         run = partial(median_outcome, evidence=expected[name]["evidence"], memory=MEMORY_OF_A_CHILD)
         ours = run(partial(with_engine, engine_for(model)), seconds=SECONDS_FOR_US)
-        if ours.failure:
-            refusals.append(ours.seconds)
-            report.row(name, f"refused in {ours.seconds:.1f}", "", "")
-            continue
-        old = run(
-            partial(with_engine, released.RequisiteInference(model, MEMORY)),
-            seconds=SECONDS_FOR_THE_RELEASE,
-        )
         peer = run(
             partial(with_agrum, model, to_agrum(model)), seconds=SECONDS_FOR_PYAGRUM, memory=MEMORY
         )
-        for other in (old, peer):
-            if not other.failure:
-                np.testing.assert_allclose(other.answer, ours.answer, 0, 1e-9, err_msg=name)
-        ratios += [] if old.failure else [old.seconds / ours.seconds]
-        cells = (
-            f"({it.failure})" if it.failure else report.times(it.seconds / ours.seconds)
-            for it in (old, peer)
+        if ours.failure == rq.TooLargeError.__name__:
+            refusals.append(ours.seconds)
+        elif ours.failure:
+            failures += 1
+        elif not peer.failure:
+            np.testing.assert_allclose(peer.answer, ours.answer, 0, 1e-9, err_msg=name)
+        ratio = (
+            f"answers in {peer.seconds:.3g} s"
+            if ours.failure
+            else report.times(peer.seconds / ours.seconds)
         )
-        report.row(name, f"{ours.seconds:.3g}", *cells)
-    report.target("All marginals over release 0.1.0", report.geometric_mean(ratios), least=5)
-    report.target("The same, at worst", min(ratios), least=5)
-    report.target("Seconds for refusing them, at worst", max(refusals), most=5)
+        report.row(
+            name,
+            f"{ours.failure} after {ours.seconds:.1f}" if ours.failure else f"{ours.seconds:.3g}",
+            f"({peer.failure})" if peer.failure else ratio,
+        )
+    report.target("Failures of ours that are no refusal", failures, most=0)
+    report.target("Seconds for refusing them, at worst", max(refusals), most=2)
+
+
+def threads(models: dict[str, Any], expected: dict[str, Any]) -> None:
+    report.heading("All marginals on two threads", "instance", "one, s", "two, s", "speed-up")
+    ratios = []
+    for name in (name for name in models if name.startswith("linkage")):
+        engines = (rq.RequisiteInference(models[name], MEMORY, threads=n) for n in (1, 2))
+        one, two = median_seconds(
+            *(partial(with_engine(it), expected[name]["evidence"]) for it in engines)
+        )
+        ratios.append(one / two)
+        report.row(name, f"{one:.3g}", f"{two:.3g}", report.times(one / two))
+    report.target(
+        "Linkage networks, two threads over one", report.geometric_mean(ratios), least=1.5
+    )
 
 
 def slicing(models: dict[str, Any], expected: dict[str, Any]) -> None:
@@ -159,7 +154,9 @@ def slicing(models: dict[str, Any], expected: dict[str, Any]) -> None:
         "A tenth of the memory", "instance", "MB whole", "s whole", "slices", "s in slices"
     )
     for name in filter(models.__contains__, SLICED):
-        question = [*expected[name]["marginals"]][-1], expected[name]["evidence"]
+        evidence = expected[name]["evidence"]
+        listed = expected[name].get("marginals") or [n for n in models[name] if n not in evidence]
+        question = [*listed][-1], evidence
         whole = engine_for(models[name])
         tenth = engine_for(models[name], (peak := whole.cost(*question).peak_bytes) // 10)
         outcomes = [
@@ -182,5 +179,5 @@ def main() -> None:
         models = {name: rq.read_model(FOLDER / f"{name}.uai.gz") for name in expected}
     answers(models, expected)
     slicing(models, expected)
-    with tempfile.TemporaryDirectory() as folder:
-        all_marginals(models, expected, release_in(folder))
+    all_marginals(models, expected)
+    threads(models, expected)

@@ -14,11 +14,12 @@ import pgmpy_requisite as rq
 from . import report
 from .queries import ours, warm_pgmpy
 from .race import median_seconds, race
-from .rows import ROWS, SHARE_EMPTY, cases_for
+from .rows import SHARE_EMPTY, cases_for
 from .workloads import HARD_NETWORKS, NETWORKS, Query, first_time_queries, load, warm_engine
 
 SHARE_OBSERVED = 0.1
 QUERIES = 20
+ROWS = 200_000
 
 
 def from_cold(engine_class: Any, model: Any, query: Query) -> Any:
@@ -88,6 +89,7 @@ def threads() -> None:
     for label, (name, work) in works.items():
         one, two = median_seconds(*(partial(work, warm_engine(load(name), n)) for n in (1, 2)))
         report.row(label, f"{one * 1e3:.3g}", f"{two * 1e3:.3g}", report.times(one / two))
+    report.target("Rows with gaps, two threads over one", one / two, least=1.5)
 
 
 def main() -> None:

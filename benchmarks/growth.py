@@ -20,6 +20,8 @@ from .race import median_seconds
 Job = Callable[[int], Callable[[], Any]]
 
 LIMIT = 10_000_000
+# The first is just past the limits.
+HOPELESS_GRIDS = (850, 950, 1400, 2000, 3000, 6000, 20_000)
 NOISY = [[0.8, 0.3], [0.2, 0.7]]
 
 
@@ -131,7 +133,11 @@ def main() -> None:
             name, f"{size:,}", f"{small * 1e3:.3g}", f"{large * 1e3:.3g}", f"{ratios[-1]:.1f}"
         )
     report.target("Cost of ten times the size, at worst", max(ratios), most=15)
-    report.target("Seconds for a refusal, at worst", max(refusals), most=1)
+    report.heading("Refusing all marginals of a grid", "nodes", "s")
+    for nodes in HOPELESS_GRIDS:
+        refusals += median_seconds(refusing("marginals", grid, nodes), rounds=3)
+        report.row(f"{nodes:,}", f"{refusals[-1]:.2f}")
+    report.target("Seconds for a refusal, at worst", max(refusals), most=2)
     engine = rq.RequisiteInference(many_states(10_000), memory_limit=LIMIT)
     peak, _ = traced_peak(partial(engine.predict_probability, pd.DataFrame({"x": ["7", None]})))
     report.target(

@@ -7,12 +7,13 @@ import numpy as np
 class Joint:
     """The whole joint table of a discrete model."""
 
-    def __init__(self, model):
+    def __init__(self, model, without=()):
+        """Leaving the CPDs of some nodes out gives the table for an intervention on them."""
         self.nodes = list(model)
         self.states = {cpd.variable: cpd.state_names[cpd.variable] for cpd in model.cpds}
         self.table = np.ones([len(self.states[node]) for node in self.nodes])
         cells = dict(zip(self.nodes, np.indices(self.table.shape, sparse=True)))
-        for cpd in model.cpds:
+        for cpd in (each for each in model.cpds if each.variable not in without):
             index = []
             for node in cpd.variables:
                 where = [cpd.state_names[node].index(state) for state in self.states[node]]

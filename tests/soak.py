@@ -21,6 +21,7 @@ from tests.decisions.diagrams import Induction, random_parts
 from tests.inference.test_live_model import edit_at_random
 from tests.networks import random_network, random_query
 from tests.oracle import Joint
+from tests.straight import ask_in_other_forms, ask_of_other_kinds, ask_with_do, require_best
 
 ROUNDS, QUESTIONS = 3, 4
 STEP = 1e-6
@@ -29,11 +30,6 @@ STEP = 1e-6
 def require_close(actual, expected, within=1e-11):
     assert np.shape(actual) == np.shape(expected)
     assert np.all(np.abs(np.subtract(actual, expected)) <= within), (actual, expected)
-
-
-def require_best(joint, table, states):
-    at = tuple(joint.states[node].index(state) for node, state in states.items())
-    require_close(table[at], table.max())
 
 
 def ask_about_findings(rng, engine, joint):
@@ -128,10 +124,13 @@ def soak(seed):
                 joint = Joint(model)
                 for ask in (ask_about_findings, ask_max_marginal, ask_blindly) * QUESTIONS:
                     asked.update(ask(rng, engine, joint))
+                asked.update(
+                    ask_in_other_forms(rng, engine, joint) + ask_with_do(rng, engine, joint)
+                )
                 edit_at_random(rng, model)
             joint = Joint(model)
             asked.update(ask_rows(rng, engine, joint) + ask_sensitivity(rng, engine, joint))
-            asked.update(ask_decisions(rng))
+            asked.update(ask_decisions(rng) + ask_of_other_kinds(rng, model))
         except Exception as error:
             raise AssertionError(f"soak({seed}) fails") from error
     return asked

@@ -5,6 +5,7 @@ import inspect
 import pickle
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -111,3 +112,26 @@ def test_pictures_and_commands_read_no_private_member_of_a_result():
                 r"_(?!_|repr_|replace|asdict)", each.attr
             ):
                 assert ast.unparse(each.value) == "self", (path, each.attr)
+
+
+def test_no_two_classes_share_a_name():
+    texts = (path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
+    names = Counter(name for text in texts for name in re.findall(r"(?m)^class ([A-Z]\w*)", text))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_only_the_solver_plans():
+    planners = {
+        path.relative_to(PACKAGE).with_suffix("").as_posix()
+        for path in PACKAGE.rglob("*.py")
+        if re.search(r"\b(Case)?Plan\(", path.read_text(encoding="utf-8"))
+    }
+    outside = {name for name in planners if not name.startswith(("core/", "solving/large/"))}
+    assert outside == {"solving/solver"}
+
+
+def test_the_cores_folders_include_one_way():
+    stages = ["base", "graph", "kernels", "plan", "run", "cases", "binding"]
+    for path in (PACKAGE / "core" / "native").glob("*/*"):
+        for folder in re.findall(r'#include "(\w+)/', path.read_text(encoding="utf-8")):
+            assert stages.index(folder) < stages.index(path.parent.name), path

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import sys
+from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
+from tests import straight
 from tests.networks import (
     binary,
     chain,
@@ -196,3 +198,28 @@ def test_the_states_of_an_observed_node_without_a_cpd_are_followed(declared):
         assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9])
     states.reverse()
     assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9] if declared else [0.8, 0.2])
+
+
+def test_states_that_cannot_be_watched_are_read_each_time():
+    engine = rq.RequisiteInference(model := chain())
+    for each in model.cpds:
+        each.state_names = OrderedDict(each.state_names)
+    assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9])
+    model.cpds[1].values[...] = np.eye(2)
+    model.cpds[0].state_names["A"].reverse()
+    assert_close(engine.query("B", {"A": 1, "C": 0}).values, [0, 1])
+
+
+@pytest.mark.usefixtures("every_way")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_every_form_of_a_question_follows_edits(generators):
+    for rng in generators[:4]:
+        engine = rq.RequisiteInference(model := random_network(rng, 7))
+        for _ in range(2):
+            joint = Joint(model)
+            (
+                straight.ask_in_other_forms(rng, engine, joint),
+                straight.ask_with_do(rng, engine, joint),
+            )
+            edit_at_random(rng, model)
+        straight.ask_of_other_kinds(rng, model)

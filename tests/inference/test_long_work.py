@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
-from pgmpy_requisite.solving import usable_cores
+from pgmpy_requisite.solving.threads import usable_cores
 from tests.core.products import NATIVE_ONLY
 from tests.networks import chain, grid
+from tests.oracle import Joint, assert_close
 from tests.processes import run
 
 POSIX_ONLY = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork and signals")
@@ -144,3 +145,48 @@ if (child := os.fork()) == 0:
 release.set()
 print(os.waitpid(child, 0)[1])"""
     assert run(code) == "0\n"
+
+
+def test_many_groups_of_cases_give_the_joint_tables_answers_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr("pgmpy_requisite.solving.rows.QUERIES_PER_GROUP", 0)
+    model, rng = grid(3, states=3), np.random.default_rng(0)
+    cells = np.array(["0", "1", "2", None])
+    data = pd.DataFrame({node: rng.choice(cells, 30_000) for node in [*model][1:6]})
+    one, two, five = (
+        rq.RequisiteInference(model, threads=n).predict_probability(data, [(2, 2)]).to_numpy()
+        for n in (1, 2, 5)
+    )
+    assert one.tobytes() == two.tobytes() == five.tobytes()
+    joint = Joint(model)
+    for at in range(0, len(data), 1000):
+        case = {node: int(cell) for node, cell in data.iloc[at].dropna().items()}
+        assert_close(two[at], joint.posterior([(2, 2)], case))
+
+
+@NATIVE_ONLY
+@pytest.mark.process
+def test_no_question_needs_more_than_64_kb_of_stack():
+    code = """
+import threading, pandas as pd, pgmpy_requisite as rq
+from pgmpy_requisite.core import native
+from tests.networks import grid
+barley, square = rq.example_model("barley"), grid(9, states=4)
+def ask(model, limit=None):
+    engine, (*_, seen, last) = rq.RequisiteInference(model, limit), model
+    evidence = {seen: model.states[seen][0]}
+    for node in [*model][::4]:
+        engine.query([node], {} if node == seen else evidence)
+    engine.marginals(None, evidence), engine.log_evidence(evidence)
+    engine.predict_probability(pd.DataFrame([evidence] * 20), [last])
+    if not limit:
+        engine.map_query(None, evidence), engine.sample(5, None, evidence)
+        rq.sensitivity(model, last, model.states[last][0], evidence)
+def ask_all():
+    ask(barley), ask(square), ask(square, 4_000_000)
+    native.tuning.smallest_safe_total, native.tuning.tries_scaling = float("inf"), False
+    ask(grid(6, states=4))
+    print("done")
+ask(grid(2))  # Python's own imports need more
+threading.stack_size(64 * 1024)
+threading.Thread(target=ask_all).start()"""
+    assert run(code) == "done\n"

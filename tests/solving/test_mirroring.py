@@ -15,9 +15,12 @@ from pgmpy_requisite.core import Goal, Plan
 from pgmpy_requisite.network.evidence import Findings, read_findings
 from pgmpy_requisite.solving.gathering import gather
 from pgmpy_requisite.solving.mirroring import mirror_of
+from pgmpy_requisite.solving.solver import Solver
 from tests.core.products import NATIVE_ONLY
-from tests.networks import binary, chain, cpd, network, random_network, random_query
+from tests.inference.test_live_model import edit_at_random
+from tests.networks import binary, chain, copies, cpd, network, random_network, random_query
 from tests.oracle import Joint, assert_close
+from tests.straight import ask_in_other_forms, ask_of_other_kinds, ask_with_do
 
 pytestmark = [
     NATIVE_ONLY,
@@ -121,3 +124,71 @@ def test_names_that_edit_the_model_while_they_are_compared_do_no_harm():
     assert straight(engine, variables, evidence) is None
     with pytest.raises(rq.InvalidModelError, match="shape"):
         engine.query("A")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_neighbours_of_a_query_need_no_plan_from_python(generators, monkeypatch):
+    def refuse(*_):
+        raise rq.MissingCPDError("Python has planned.", [])
+
+    monkeypatch.setattr(Solver, "gather", refuse)
+    for rng in generators[:15]:
+        engine = rq.RequisiteInference(model := random_network(rng, 8))
+        for _ in range(2):
+            joint = Joint(model)
+            ask_in_other_forms(rng, engine, joint), ask_with_do(rng, engine, joint)
+            edit_at_random(rng, model)
+        ask_of_other_kinds(rng, model)
+
+
+def test_an_edit_of_a_plain_tables_numbers_keeps_the_mirror():
+    engine = rq.RequisiteInference(model := copies())
+    assert_close(engine.query("B", {"A": 1, "C": 1}).values, [0, 1])
+    mirror = engine._solver._mirror
+    model.add_edge("B", "D"), model.add_cpds(binary("D", "B", 0.1, 0.7))
+    assert_close(engine.query("B", {"A": 1, "D": 1}).values, [0, 1])
+    assert engine._solver._mirror is not mirror
+    mirror = engine._solver._mirror
+    model.get_cpds("B").values[...] = 0.5  # no longer a function, so D now bears on it
+    assert_close(engine.query("B", {"A": 1, "D": 1}).values, [1 / 8, 7 / 8])
+    assert engine._solver._mirror is mirror
+
+
+def test_a_list_of_cpds_that_is_put_back_is_followed():
+    engine = rq.RequisiteInference(model := chain())
+    model.cpds[2].values = model.cpds[2].values.astype(np.float32)  # which Python must read
+    engine.query("A")
+    before, model.cpds[2] = model.cpds[2], binary("C", "B", 0.5, 0.5)
+    engine.sample(1)
+    model.cpds[2] = before
+    assert_close(engine.query("C", {"B": 1}).values, [0.4, 0.6], 1e-7)
+
+
+@pytest.mark.parametrize("edit", ["dict", "deleted and set", "class"])
+def test_attributes_are_followed_however_they_are_replaced(edit):
+    engine, other = rq.RequisiteInference(model := chain()), binary("A", [], 0.9)
+    first = model.cpds[0]
+    for _ in range(20):  # Python specialises its instructions
+        first.values = first.values
+        engine.query("A")
+    if edit == "dict":
+        first.__dict__ = vars(other)
+    elif edit == "class":
+        first.__class__ = type(
+            "Fixed", (type(first),), {"values": property(lambda _: other.values)}
+        )
+    else:
+        del first.values
+        first.values = other.values
+    assert_close(engine.query("A").values, [0.1, 0.9])
+
+
+def test_a_new_engine_is_freed_without_the_collector():
+    engine = rq.RequisiteInference(chain())
+    engine.query("C")
+    alive = weakref.ref(engine._solver.network)
+    gc.disable()
+    del engine
+    is_freed = alive() is None
+    gc.enable()
+    assert is_freed
