@@ -56,10 +56,35 @@ struct Sums {
     Lanes<kWidth> sums[kCount];
 };
 
+// One entry of the result at a time, with the offsets of its few terms in registers.
+template <class Ring, int kTerms>
+void scattered_with(const Tile& tile) {
+    const Run columns = tile.columns;
+    const double *left[kTerms], *right[kTerms];
+    for (int term = 0; term < kTerms; ++term)
+        left[term] = tile.left + tile.terms.left[term],
+        right[term] = tile.right + tile.terms.right[term];
+    double* const result = tile.result;
+    for (int column = 0; column < columns.count; ++column) {
+        const std::ptrdiff_t a = columns.left[column], b = columns.right[column];
+        double sum = Ring::times(left[0][a], right[0][b]);
+        for (int term = 1; term < kTerms; ++term)
+            sum = Ring::plus(sum, Ring::times(left[term][a], right[term][b]));
+        result[column] = sum;
+    }
+}
+
 // Four entries of the result at a time, each with its own operands.
 template <class Ring>
 void scattered(const Tile& tile) {
     const Run columns = tile.columns, terms = tile.terms;
+    switch (terms.count) {
+        case 1: return scattered_with<Ring, 1>(tile);
+        case 2: return scattered_with<Ring, 2>(tile);
+        case 3: return scattered_with<Ring, 3>(tile);
+        case 4: return scattered_with<Ring, 4>(tile);
+        case 5: return scattered_with<Ring, 5>(tile);
+    }
     in_strips<4, 1>(columns.count, [&](auto strip, int start) {
         constexpr int kCount = decltype(strip)::kVectors;
         const double *left[kCount], *right[kCount];

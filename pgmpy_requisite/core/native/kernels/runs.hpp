@@ -20,7 +20,8 @@ inline Span<Loop> fused(Span<Loop> loops, Loop* room) {
     for (Loop loop : loops) {
         if (!result.empty() && result.back().left == loop.left * loop.size &&
             result.back().right == loop.right * loop.size) {
-            loop.size *= result[--result.size].size;
+            loop.size *= result.back().size;
+            --result.size;
         }
         result[result.size++] = loop;
     }

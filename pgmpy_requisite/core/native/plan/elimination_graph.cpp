@@ -8,7 +8,8 @@ namespace {
 constexpr Index kLargestMatrix = 2048;
 constexpr Index kUsualNeighbours = 8;
 
-// Returns about 1024 log2(size), from the bits of a float: the same on every machine.
+}  // namespace
+
 int log_of(int size) {
     const float number = float(size);
     std::int32_t bits;
@@ -16,8 +17,6 @@ int log_of(int size) {
     const int fraction = bits >> 13 & 1023;
     return (bits >> 13) - (127 << 10) + (fraction * (1024 - fraction) * 11 >> 15);
 }
-
-}  // namespace
 
 Edges::Edges(Index variables, Arena& arena)
     : arena_(&arena),

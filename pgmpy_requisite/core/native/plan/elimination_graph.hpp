@@ -5,6 +5,9 @@
 
 namespace requisite {
 
+// Returns about 1024 log2(size), from the bits of a float: the same on every machine.
+int log_of(int size);
+
 // A set of pairs of variables: a matrix of bits, or a hash table where that would be too large.
 class Edges {
   public:

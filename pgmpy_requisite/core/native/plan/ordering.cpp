@@ -8,6 +8,7 @@
 namespace requisite {
 namespace {
 
+constexpr int kFewVariables = 64;
 // A unit of effort is a few nanoseconds.
 constexpr double kEffortForAVariable = 30;
 // A query may be refused only after a search or two, and that must come within a second.
@@ -59,9 +60,67 @@ Order advancing_front(const Product& product, Goal goal, Span<Variable> given, d
     return {variables, entries};
 }
 
+int lowest_bit(std::uint64_t bits) {
+#ifdef __GNUC__
+    return __builtin_ctzll(bits);
+#else
+    int at = 0;
+    while (!(bits >> at & 1)) ++at;
+    return at;
+#endif
+}
+
+// The same order as `greedy_order`, for so few variables that a set of them is one word.
+Order greedy_order_of_few(const Product& product, Goal goal, Arena& arena) {
+    const auto count = int(product.sizes.size);
+    std::uint64_t around[kFewVariables];
+    std::int32_t logs[kFewVariables], keys[kFewVariables];
+    for (Variable variable = 0; variable < count; ++variable)
+        around[variable] = 0, logs[variable] = log_of(product.sizes[variable]);
+    for (const Tensor& table : product.tables) {
+        std::uint64_t scope = 0;
+        for (const Axis& axis : table.axes) scope |= std::uint64_t(1) << axis.variable;
+        for (const Axis& axis : table.axes) around[axis.variable] |= scope;
+    }
+    // A key holds the turn, the score, and the variable's number from the end.
+    constexpr std::int32_t kLater = 1 << 28, kNever = 2 * kLater;
+    const auto sum_of_logs = [&](std::uint64_t some) {
+        std::int32_t sum = 0;
+        for (; some; some &= some - 1) sum += logs[lowest_bit(some)];
+        return sum * kFewVariables;
+    };
+    for (Variable variable = 0; variable < count; ++variable) {
+        around[variable] &= ~(std::uint64_t(1) << variable);
+        keys[variable] = (variable < product.kept ? int(turn_of_kept(goal)) * kLater : 0) +
+                         sum_of_logs(around[variable]) + kFewVariables - 1 - variable;
+    }
+    List<Variable> variables(arena, count);
+    double entries = 0;
+    while (entries < kHopelessEntries) {
+        std::int32_t least = kNever;
+        for (int at = 0; at < count; ++at) least = std::min(least, keys[at]);
+        if (least >= kNever) break;
+        const Variable variable = kFewVariables - 1 - least % kFewVariables;
+        const std::uint64_t neighbours = around[variable];
+        double bucket = product.sizes[variable];
+        for (std::uint64_t rest = neighbours; rest; rest &= rest - 1) {
+            const Variable other = lowest_bit(rest);
+            const std::uint64_t joined = neighbours & ~around[other] & ~(std::uint64_t(1) << other);
+            around[other] ^= joined | std::uint64_t(1) << variable;
+            keys[other] += sum_of_logs(joined) - logs[variable] * kFewVariables;
+            bucket *= product.sizes[other];
+        }
+        keys[variable] = kNever;
+        variables.push(variable);
+        entries += bucket;
+    }
+    return {variables, entries};
+}
+
 }  // namespace
 
 Order greedy_order(const Product& product, Goal goal, Arena& arena) {
+    if (product.sizes.size <= kFewVariables) return greedy_order_of_few(product, goal, arena);
     ScratchArena scratch;
     EliminationGraph graph(product, scratch);
     const auto score_of = [&](Variable variable) { return float(graph.log_result(variable)); };
