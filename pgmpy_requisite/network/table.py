@@ -113,7 +113,8 @@ class Table(AnyTable):
         return self.with_rows(rows)
 
     def overwritten(self, allowed: Allowed, row: Array) -> Overwritten | None:
-        if not (self.values.flags.carray and self.size > 1 and len(self.nodes) > 1):
+        is_own = self.values.flags.carray and (self.blank is None or self.blank.flags.writeable)
+        if not (is_own and self.size > 1 and len(self.nodes) > 1):
             return None
         some = (
             allowed.get(node, range(size)) for node, size in zip(self.nodes[1:], self.shape[1:])
@@ -140,7 +141,8 @@ class Table(AnyTable):
         return Overwritten(table, at, before)
 
     def share(self) -> None:
-        self.values.flags.writeable = False
+        for array in (self.values, *([] if self.blank is None else [self.blank])):
+            array.flags.writeable = False
 
     def given(self, row: int) -> dict[Node, int]:
         return dict(zip(self.nodes[1:], map(int, np.unravel_index(row, self.shape[1:]))))

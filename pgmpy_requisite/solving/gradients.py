@@ -65,7 +65,7 @@ def gradients(solver: Solver, target: Node, position: int, findings: Findings) -
         [*fixed, probe({_SUM: 2}), *probed], [_SUM, *ball.top], probed=len(free) + 1
     )
     entries = sum(table.values.size for table in free)
-    solver.require_room([target], held := ROOM_FOR_AN_ENTRY * BYTES_PER_ENTRY * entries)
+    held = ROOM_FOR_AN_ENTRY * BYTES_PER_ENTRY * entries
     job = solver.job_for(product, Goal.GRADIENTS, targets=[target], findings=findings)
     (with_state, without), *results = solver.run(solver.improved(job, held))
     by_node: dict[Node, list[tuple[Piece, Array, Array]]] = {}

@@ -50,8 +50,8 @@ def _unrolled(network: Network, names: Sequence[Node], count: int) -> "UnrolledG
         for node in nodes
         for table in [network.table(node) if network.is_sound(node) else None]
     ]
-    slices: UnrolledGraph = native.UnrolledGraph(names, count, first)  # type: ignore[union-attr]
-    return slices
+    graph: UnrolledGraph = native.UnrolledGraph(names, count, first)  # type: ignore[union-attr]
+    return graph
 
 
 class _Reader:

@@ -210,9 +210,8 @@ class Solver:
 
         The caller needs `held` bytes besides. The other arguments are as in `Limits`.
         """
-        if self.is_small(job := job._replace(held=held) if held else job) or isinstance(
-            job.plan, TreePlan
-        ):
+        job = job._replace(held=held) if held else job
+        if self.is_small(job) or isinstance(job.plan, TreePlan):
             return job
         room = room_for(job.peak_bytes, self.memory_limit)
         if self.memory_limit is None and job.peak_bytes > room:
@@ -220,7 +219,9 @@ class Solver:
         limits = Limits(
             room - held, self.work_limit, self.threads, self.client, search or Search(), another_way
         )
-        return job._replace(plan=improved(job.plan, job.goal, limits))
+        better = job._replace(plan=improved(job.plan, job.goal, limits))
+        # A cheaper plan in slices is held to `work_limit`, and one that fits whole may not be.
+        return better if self.is_allowed(better) or not self.is_allowed(job) else job
 
     def require_room(self, targets: Sequence[Node], needed: int, is_joint: bool = False) -> None:
         """Raise `TooLargeError` if a query on these targets may not use this many bytes."""

@@ -307,3 +307,18 @@ def test_derivatives_and_bounds_are_sliced_under_a_limit_on_memory_and_refused_u
         rq.sensitivity(model, (12, 12), 0, work_limit=1000)
     with pytest.raises(rq.TooLargeError, match="work_limit"):
         rq.bounds(model, (12, 12), work_limit=1000)
+
+
+@NATIVE_ONLY
+def test_the_searches_of_a_hopeless_question_share_their_moves(monkeypatch):
+    def counted(product, open_, pairs, sweeps, *_):
+        moves.append(planning.CHAINS * sweeps * len(pairs))
+        return pairs
+
+    moves = []
+    monkeypatch.setattr(planning, "_annealed", counted)
+    monkeypatch.setattr(planning, "NEARLY_WITHIN", np.inf)
+    with pytest.raises(rq.TooLargeError):
+        rq.RequisiteInference(grid(31), 2**30).marginals()
+    assert len(moves) > 3
+    assert sum(moves) < 1.1 * planning.MOVES_PAST_THE_LIMIT

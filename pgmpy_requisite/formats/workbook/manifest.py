@@ -79,8 +79,9 @@ def manifest_rows(book: Book) -> list[list[Any]]:
 def _stored(form: Form, place: int) -> dict[str, Any]:
     """Return a form as JSON holds it, with its kind's keys among its own. Parents go by number."""
     stored = {**vars(form), "node": place, "patterns": sorted(form.patterns, key=repr)}
+    stored.update(causes=None, absent=0)
     if not (table := stored.pop("compact")):
-        return {**stored, "causes": None, "absent": 0}
+        return stored
     named = {} if table.kind == UNNAMED_KIND else {"kind": table.kind}
     return {**stored, **table.stored(table.nodes[1:].index), **named}
 

@@ -37,7 +37,9 @@ class FrameCases:
     def chunks(self, width: int) -> Iterator[tuple[slice, Chunk]]:
         """Yield few enough rows at a time for answers of this width, and then give any warning."""
         count, with_empty_cells = len(self.data), set()
-        at_once = max(1, min(MOST_ROWS_AT_ONCE, CELLS_AT_ONCE // (len(self.positions) + width)))
+        at_once = max(
+            1, min(MOST_ROWS_AT_ONCE, CELLS_AT_ONCE // (len(self.positions) + width or 1))
+        )
         with progress_bar(total=count, unit="row") as bar:
             for start in range(0, count, at_once):
                 rows = slice(start, start + at_once)
