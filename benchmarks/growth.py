@@ -20,6 +20,7 @@ from .race import median_seconds
 Job = Callable[[int], Callable[[], Any]]
 
 LIMIT = 10_000_000
+MEMORY_FOR_REFUSALS = 4 << 30
 # The first is just past the limits.
 HOPELESS_GRIDS = (850, 950, 1400, 2000, 3000, 6000, 20_000)
 NOISY = [[0.8, 0.3], [0.2, 0.7]]
@@ -98,11 +99,11 @@ def grid(nodes: int) -> DiscreteBayesianNetwork:
 
 
 def refusing(method: str, model_of: Callable[[int], Any], nodes: int) -> Callable[[], Any]:
-    ask = on_a_new_engine(model_of(nodes), method, range(nodes))
+    model = model_of(nodes)
 
     def refusal() -> Any:
         try:
-            ask()
+            getattr(rq.RequisiteInference(model, MEMORY_FOR_REFUSALS), method)(range(nodes))
         except rq.TooLargeError as error:
             return error
         raise RuntimeError(f"{method} was not refused.")

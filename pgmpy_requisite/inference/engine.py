@@ -710,7 +710,7 @@ class RequisiteInference(Inference):
         0   yes   yes
         1    no    no
         """
-        request = frames.request_for_cells(self._network_for(data), data, errors)
+        request = frames.request_for_cells(self._solver_for_rows(data).network, data, errors)
         frame: Frame = self._for_each_row(frames.imputed, request, data)
         return frame
 
@@ -735,7 +735,7 @@ class RequisiteInference(Inference):
         >>> rq.RequisiteInference(rq.example_model("asia")).log_likelihood(cases).round(3).tolist()
         [-2.996, -0.057]
         """
-        request = frames.request_for_cells(self._network_for(data), data, errors)
+        request = frames.request_for_cells(self._solver_for_rows(data).network, data, errors)
         series: Series = self._for_each_row(frames.log_likelihoods, request, data)
         return series
 
@@ -825,18 +825,20 @@ class RequisiteInference(Inference):
             solver, named, read_findings(solver.network, evidence, likelihoods, named, do)
         )
 
-    def _network_for(self, data: Any, variables: Any = None) -> Network:
+    def _solver_for_rows(self, data: Any, variables: Any = None) -> Solver:
         if not isinstance(data, pd.DataFrame) and not frames.is_lazy(data):
             raise RequisiteError(
                 f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}."
             )
-        return self._solver_for(data.columns, variables).network
+        return self._solver_for(data.columns, variables)
 
     def _predict(
         self, data: Any, variables: Any, answer: frames.Answer, errors: str, show_progress: bool
     ) -> Any:
-        network = self._network_for(data, variables := _held(variables))
-        request = frames.checked_request(network, data, variables, answer, errors)
+        solver = self._solver_for_rows(data, variables := _held(variables))
+        request = frames.checked_request(solver.network, data, variables, answer, errors)
+        if (few := frames.predicted_one_by_one(solver, request, data)) is not None:
+            return few
         return self._for_each_row(frames.predicted, request, data, show_progress)
 
     def _for_each_row(

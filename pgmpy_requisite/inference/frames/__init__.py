@@ -3,7 +3,7 @@
 from .few_rows import dict_of
 from .imputation import imputed
 from .lazy import is_lazy, map_partitions
-from .prediction import log_likelihoods, predicted
+from .prediction import log_likelihoods, predicted, predicted_one_by_one
 from .request import Answer, Request, checked_request, request_for_cells
 
 __all__ = [
@@ -16,5 +16,6 @@ __all__ = [
     "log_likelihoods",
     "map_partitions",
     "predicted",
+    "predicted_one_by_one",
     "request_for_cells",
 ]

@@ -27,17 +27,16 @@ def dict_of(series: "pd.Series[Any]") -> Any:
     return found if len(found) == len(values) else series
 
 
-def answers_one_by_one(solver: Solver, request: Request, data: pd.DataFrame) -> Array | None:
+def answers_one_by_one(solver: Solver, request: Request, data: object) -> Array | None:
     """Return a row of answers for each of a few rows, or None if the core leaves any to Python."""
+    if not isinstance(data, pd.DataFrame) or not 0 < len(data.index) <= FEW_ROWS:
+        return None
     arrays = getattr(data, "_iter_column_arrays", None)  # each public way takes ten times as long
-    if arrays is None or not 0 < len(data) <= FEW_ROWS:
+    if arrays is None:
         return None
     wanted = {*request.columns}
-    columns = {
-        n: listed_cells(it) for n, it in zip(labels_of(data.columns), arrays()) if n in wanted
-    }
-    if len(columns) < len(wanted):
-        return None
+    labels = request.columns if len(wanted) == len(data.columns) else labels_of(data.columns)
+    columns = {node: listed_cells(cells) for node, cells in zip(labels, arrays()) if node in wanted}
     goal, answers = Goal.MOST_PROBABLE if request.answer == "joint states" else Goal.MARGINALS, []
     for cells in zip(*columns.values()) if columns else [()] * len(data):
         answers.append(

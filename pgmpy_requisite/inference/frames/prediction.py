@@ -31,26 +31,31 @@ def cases_for(solver: Solver, request: Request, data: pd.DataFrame) -> FrameCase
 def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
     """Return the predictions, with the index of the data."""
     network, targets = solver.network, request.targets
-    gives_chances = request.answer == "probabilities"
-    values: Any = answers_one_by_one(solver, request, data)
-    if values is not None:
-        values = values if gives_chances else likeliest(values, network.states_of(targets))
-    else:
-        rows = RowSolver(solver, targets, request.answer == "joint states")
-        width, dtype = (rows.width, float) if gives_chances else (len(targets), np.int32)
-        values = np.empty((len(data), width), dtype)
-        for some, chunk in cases_for(solver, request, data).chunks(rows.width):
-            if gives_chances:
-                chunk.answers(rows, values[some])
-            else:
-                values[some] = likeliest(chunk.answers(rows), network.states_of(targets))
-    if gives_chances:
+    rows = RowSolver(solver, targets, request.answer == "joint states")
+    cases = cases_for(solver, request, data)
+    if request.answer == "probabilities":
+        values = np.empty((len(data), rows.width))
+        for some, chunk in cases.chunks(rows.width):
+            chunk.answers(rows, values[some])
+        return pd.DataFrame(values, data.index, column_names(network, targets), copy=False)
+    positions = np.empty((len(data), len(targets)), np.int32)
+    for some, chunk in cases.chunks(rows.width):
+        positions[some] = likeliest(chunk.answers(rows), network.states_of(targets))
+    return _frame_of_states(network, request, positions, data.index)
+
+
+def predicted_one_by_one(solver: Solver, request: Request, data: Any) -> pd.DataFrame | None:
+    """Return the same for a few rows, each asked straight of the core; or else None."""
+    network, targets = solver.network, request.targets
+    if (values := answers_one_by_one(solver, request, data)) is None:
+        return None
+    if request.answer == "probabilities":
         return pd.DataFrame(
             values, data.index, headings(column_names(network, targets)), copy=False
         )
-    frame = _frame_of_states(network, request, values)
-    frame.index = data.index
-    return frame
+    return _frame_of_states(
+        network, request, likeliest(values, network.states_of(targets)), data.index
+    )
 
 
 def log_likelihoods(solver: Solver, request: Request, data: pd.DataFrame) -> "pd.Series[float]":
@@ -62,7 +67,9 @@ def log_likelihoods(solver: Solver, request: Request, data: pd.DataFrame) -> "pd
     return pd.Series(values[:, 0], data.index, name="log_likelihood", copy=False)
 
 
-def _frame_of_states(network: Network, request: Request, positions: Any) -> pd.DataFrame:
+def _frame_of_states(
+    network: Network, request: Request, positions: Any, index: Any
+) -> pd.DataFrame:
     columns = {}
     for at, states in enumerate(network.states_of(request.targets)):
         # The type follows the states and `errors`, never the data, as Dask needs it to.
@@ -72,5 +79,5 @@ def _frame_of_states(network: Network, request: Request, positions: Any) -> pd.D
         taken = choices.array.take(positions[:, at], allow_fill=not request.raise_errors)
         columns[at] = pd.Series(taken, dtype=choices.dtype)
     frame = pd.DataFrame(columns, copy=False)
-    frame.columns = pd.Index(request.targets, tupleize_cols=False)
+    frame.columns, frame.index = pd.Index(request.targets, tupleize_cols=False), index
     return frame
