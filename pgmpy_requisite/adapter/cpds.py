@@ -119,17 +119,15 @@ class CompactCPD(PartialCPD):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if "values" in state:  # a fingerprint means nothing to another process
-            built = (
-                self._table.expanded().values if can_be_built(self._table.shape) else np.empty(0)
-            )
-            values, is_single = (
-                as_array(self.values),
-                "32" in str(getattr(self.values, "dtype", "")),
-            )
-            is_same = values.shape == built.shape and np.allclose(
-                values, built, 1e-7 if is_single else 1e-14, 1e-37
-            )
-            self._built = fingerprint(self.values) if is_same else ()
+            self._built = fingerprint(self.values) if self._holds_its_expansion() else ()
+
+    def _holds_its_expansion(self) -> bool:
+        """Return whether ``values`` is what the parameters give, to within its own rounding."""
+        values = as_array(self.values)
+        if values.shape != self._table.shape or not can_be_built(values.shape):
+            return False
+        rounding = 1e-7 if "32" in str(getattr(self.values, "dtype", "")) else 1e-14
+        return np.allclose(values, self._table.expanded().values, rounding, 1e-37)
 
     def _held_table(self) -> AnyTable | None:
         """Return the parameters, unless the table has been edited since it was built."""

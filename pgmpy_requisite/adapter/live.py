@@ -75,14 +75,10 @@ class LiveView(TabularView):
         """Look at these CPDs and these nodes' states again, and return whether any was edited."""
         for node in requisite:
             reading = self._readings.get(node)
-            if reading is None or not reading.holds(self.parents[node]):
-                # One that cannot be watched is read each time. The ball may stay as it is.
-                was_edited, was_function = self._was_edited, self._functions.get(node)
+            if reading and not reading.watch:
+                self._read_again(node)
+            elif reading is None or not reading.holds(self.parents[node]):
                 self._forget([node])
-                if reading and not reading.watch:
-                    self._was_edited = was_edited
-                    if self.is_function(node) != was_function:
-                        self._was_edited = True
                 self.is_function(node)
         for node in observed:
             if node not in requisite:
@@ -113,6 +109,13 @@ class LiveView(TabularView):
     def plain_cpds(self) -> tuple[dict[Node, Any], type, float]:
         """Return each node's CPD, the class of the plain ones, and how far from 1 a row may be."""
         return self._cpds, tabular_class(), ROW_TOLERANCE
+
+    def _read_again(self, node: Node) -> None:
+        """Read a CPD that cannot be watched. It counts as edited if the ball would go otherwise."""
+        del self._readings[node], self._read_tables[node]
+        was_function = self._functions.pop(node)
+        if self.is_function(node) != was_function:
+            self._was_edited = True
 
     def _read(self, node: Node) -> AnyTable:
         table = super()._read(node)

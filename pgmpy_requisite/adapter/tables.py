@@ -37,9 +37,9 @@ def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
     table = held or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
     if table.row_error > ROW_TOLERANCE:
         raise bad_row(nodes, names, values)
-    return _noisy_or(table.expanded(), cpd.prob_values) if hasattr(
-        cpd, "prob_values"
-    ) else table, names
+    if hasattr(cpd, "prob_values"):
+        return _noisy_or(table.expanded(), cpd.prob_values), names
+    return table, names
 
 
 def _noisy_or(table: Table, chances: Array) -> AnyTable:

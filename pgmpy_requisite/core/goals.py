@@ -43,3 +43,7 @@ class Goal(IntEnum):
     LARGEST = 6
     TOTAL_OF_LARGEST = 7
     SAMPLES = 8
+
+
+# These goals give one table over the kept variables, which are never eliminated.
+LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)

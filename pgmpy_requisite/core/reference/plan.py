@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..goals import BYTES_PER_ENTRY, LARGEST_GRADIENT, Goal
+from ..goals import BYTES_PER_ENTRY, LARGEST_GRADIENT, LEAVE_KEPT, Goal
 from .contraction import draw_back, follow, trace_back
 from .ordering import (
     HOPELESS_ENTRIES,
@@ -29,7 +29,6 @@ OPERATIONS_WORTH_EFFORT = 20_000
 # underflow changes the result by less than 1e-307, which cannot show in a total above this.
 SMALLEST_SAFE_TOTAL = 1e-200
 
-_LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
 _MAXIMISE_KEPT = (Goal.MOST_PROBABLE, Goal.LARGEST)
 _MAXIMISE_OTHERS = (Goal.LARGEST, Goal.TOTAL_OF_LARGEST)
 _POSTERIORS = (Goal.JOINT, Goal.MARGINALS, Goal.MOST_PROBABLE, Goal.SAMPLES)
@@ -163,7 +162,7 @@ class Plan:
         goal, kept = self._goal, self._product.kept
         waits = (goal in _MAXIMISE_KEPT) != (goal in _MAXIMISE_OTHERS)
         return {
-            v: int(waits and v < kept) for v in self._sizes if v >= kept or goal not in _LEAVE_KEPT
+            v: int(waits and v < kept) for v in self._sizes if v >= kept or goal not in LEAVE_KEPT
         }
 
     def _is_costly(self, operations: int) -> bool:
@@ -186,7 +185,7 @@ class Plan:
         sizes = [self._product.sizes[variable] for variable in self._kept]
         if self._goal is Goal.SAMPLES:
             return len(self._sizes) * self._draws
-        return prod(sizes) if self._goal in _LEAVE_KEPT else sum(sizes)
+        return prod(sizes) if self._goal in LEAVE_KEPT else sum(sizes)
 
     def _bytes(self, schedule: Schedule, in_logs: bool) -> int:
         logs = sum(table.values.size for table in self._tables) * in_logs

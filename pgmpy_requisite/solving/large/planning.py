@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import Goal, Plan, Product, native
-from ...core.goals import LARGEST_GRADIENT
+from ...core.goals import LARGEST_GRADIENT, LEAVE_KEPT
 from ...network import Array
 from ..memory import BYTES_PER_ENTRY
 from .pruned_product import Parts
@@ -37,7 +37,6 @@ FARTHEST_SLICED = 2.0**10
 MOST_TABLES, MOST_OPERATIONS = 10_000, 2**100
 # Setting a slice up costs as much as this, and this for each table.
 OPERATIONS_FOR_A_SLICE, OPERATIONS_FOR_A_TABLE = 100_000, 3000
-_LEAVE_KEPT = (Goal.JOINT, Goal.EXPECTATION)
 
 
 @dataclass
@@ -111,7 +110,7 @@ def _divided(parts: Parts, logs: Sequence[Array], by: Any) -> list[Array]:
 
 def _entries_held(parts: Parts, goal: Goal) -> int:
     """Return the entries of the tables' copies, and of the answers as they are added up."""
-    answers = (prod if goal in _LEAVE_KEPT else sum)(size for size, _ in parts.states)
+    answers = (prod if goal in LEAVE_KEPT else sum)(size for size, _ in parts.states)
     answers += sum(map(prod, parts.probed))
     return sum(table.size for table in parts.tables) + 5 * answers
 
@@ -123,7 +122,7 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
     is_mixed = goal is Goal.MOST_PROBABLE and max(parts.sizes(), default=0) >= parts.kept
     if is_mixed or BYTES_PER_ENTRY * _entries_held(parts, goal) > limits.room:
         return plan
-    open_ = parts.kept if goal in _LEAVE_KEPT else 0
+    open_ = parts.kept if goal in LEAVE_KEPT else 0
     pairs = tree_of(parts, open_)
     if (operations := operations_of(parts, pairs, open_)) > MOST_OPERATIONS:
         return plan
