@@ -192,3 +192,31 @@ def test_a_new_engine_is_freed_without_the_collector():
     is_freed = alive() is None
     gc.enable()
     assert is_freed
+
+
+def all_marginals_agree(engine, evidence, virtual=None):
+    joint = Joint(engine.model)
+    for node, factor in engine.marginals(None, evidence, virtual).items():
+        assert_close(factor.values, joint.posterior([node], evidence, virtual or {}), 1e-13)
+
+
+def test_a_barren_node_is_read_from_its_parents_only_while_its_rows_sum_to_one():
+    model = chain(extra=[binary("D", "AB", 0.1, 0.4, 0.5, 0.8)])
+    engine = rq.RequisiteInference(model)
+
+    def operations():
+        solver, targets, findings = engine._read(None, None, None, None).or_all()
+        return solver.first_plan(targets, findings, Goal.MARGINALS).plan.operations
+
+    all_marginals_agree(engine, {})
+    # Each table once, and B's again for the parents of D.
+    assert operations() == sum(it.values.size for it in model.cpds) + 4
+    model.get_cpds("C").values[0, 0] += 0.005
+    all_marginals_agree(engine, {})
+    assert operations() > sum(it.values.size for it in model.cpds) + 4
+
+
+def test_a_node_whose_states_a_finding_rules_out_is_not_barren(every_way):
+    rows = [[0.1, 0.2, 0.7], [0.6, 0.3, 0.1]]
+    model = network(binary("A", [], 0.7), cpd("B", "A", rows, {"B": range(3)}))
+    all_marginals_agree(rq.RequisiteInference(model), {}, {"B": np.array([1.0, 1.0, 0.0])})

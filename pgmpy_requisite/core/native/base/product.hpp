@@ -22,6 +22,7 @@ struct Axis {
 struct Tensor {
     const double* values;
     Span<Axis> axes;
+    bool sums_to_one = false;  // along its first axis, for all that an answer could show
 
     Index entries() const {
         Index entries = 1;

@@ -8,6 +8,8 @@ namespace requisite {
 struct Survey {
     double row_error;  // infinite, if an entry is negative or not a number
     bool is_function;
+
+    bool sums_to_one() const { return row_error <= 1e-14; }
 };
 
 // The numbers of each state follow each other, one for each row.

@@ -61,7 +61,7 @@ nb::handle Mirror::states_of(Node node) {
 }
 
 std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena) {
-    const Index changes_before = changes_of_functions_;
+    const Index changes_before = changes_of_surveys_;
     Ball ball(graph_, arena);
     if (!aim(ball, query)) return std::nullopt;
     ball.roll([&](Node node) {
@@ -95,7 +95,7 @@ std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena
         if (is_stale_) return std::nullopt;
     }
     // An edit, seen now or by another thread meanwhile, may have changed where the ball goes.
-    if (changes_of_functions_ != changes_before) return gather(query, arena);
+    if (changes_of_surveys_ != changes_before) return gather(query, arena);
     const std::optional<Gathered> gathered =
         requisite::gather(ball, query, requisite, cpds, nodes(), arena);
     if (!gathered) return std::nullopt;
@@ -159,13 +159,14 @@ bool Mirror::has_its_numbers(Cpd& cpd, Span<int> states) {
 }
 
 bool Mirror::follows_edit(Known& known) {
-    const Cpd& cpd = *known.cpd;
+    Cpd& cpd = *known.cpd;
     if (!cpd.is_plain || !cpd.source->is_in_place()) return false;
     const Index size = cpd.table.axes[0].size;
     const Survey found = survey(cpd.table.values, size, cpd.table.entries() / size);
     if (!(found.row_error <= tolerance_)) return false;
-    changes_of_functions_ +=
-        std::exchange(known.is_function, found.is_function) != found.is_function;
+    changes_of_surveys_ +=
+        known.is_function != found.is_function || cpd.table.sums_to_one != found.sums_to_one();
+    known.is_function = found.is_function, cpd.table.sums_to_one = found.sums_to_one();
     cpd.source->digest().renew();
     return true;
 }

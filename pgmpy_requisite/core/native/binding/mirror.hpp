@@ -110,7 +110,7 @@ class Mirror {
     Graph graph_;
     Span<Known> nodes_;
     Span<int> ranks_;
-    Index changes_of_functions_ = 0;  // how often a CPD has become one, or ceased to be
+    Index changes_of_surveys_ = 0;  // how often an edit has changed what a CPD counts as
     bool is_stale_ = false;
 };
 

@@ -115,8 +115,9 @@ std::optional<Mirror::Cpd> Mirror::read_plain_cpd(Node node, nb::handle cpd) {
     }
     if (axes.empty() || !is_array_of_doubles(values) || !has_shape(values, axes))
         return std::nullopt;
-    const Tensor table{data_of(values), axes};
+    Tensor table{data_of(values), axes};
     const Survey found = survey(table.values, axes[0].size, table.entries() / axes[0].size);
+    table.sums_to_one = found.sums_to_one();
     if (!(found.row_error <= tolerance_)) return std::nullopt;
     ArrayWatch* source = arena_.one(ArrayWatch(values, keeper_, arena_));
     return Cpd{watcher.finish(arena_), table, source, {}, found.is_function, true, true};
@@ -134,11 +135,13 @@ std::optional<Mirror::Cpd> Mirror::read_through_python(Node node) {
     if (axes.empty() || !std::equal(axes.begin(), axes.end(), shape.begin(), shape.end(), has_size))
         return std::nullopt;
 
+    const Survey surveyed{nb::cast<double>(table.attr("row_error")),
+                          nb::cast<bool>(table.attr("is_function"))};
     Cpd cpd{Watcher(keeper_).all_of(nb::object(found[0])).finish(arena_),
-            {nullptr, axes},
+            {nullptr, axes, surveyed.sums_to_one()},
             nullptr,
             {},
-            nb::cast<bool>(table.attr("is_function")),
+            surveyed.is_function,
             false,
             false};
     if (given.is_none()) {

@@ -128,6 +128,8 @@ std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> 
             if (role >= 0 && axis.size > 1)
                 table.axes[table.axes.size++] = {role, axis.size, axis.stride};
         }
+        table.sums_to_one =
+            whole.sums_to_one && roles[whole.axes[0].variable] >= 0 && whole.axes[0].size > 1;
         tables.push(table);
     };
     for (const Tensor& cpd : cpds.tables) add_sliced(cpd);

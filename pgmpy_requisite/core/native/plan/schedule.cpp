@@ -58,6 +58,7 @@ Schedule::Schedule(const Product& given, Goal wanted, const Order& order, Arena&
     REQUISITE_ASSERT(is_well_formed(product));
     for (const Tensor& table : product.tables) slots.push({table, double(table.entries()), 0});
     slots.push({{&kOne, {}}, 1, 0});
+    if (goal == Goal::kMarginals && order.pairs.empty()) barren = barren_tables(product, arena);
     add_way_up(*this, order, arena);
     if (goal == Goal::kMarginals || goal == Goal::kGradients) add_way_down(*this, arena);
     if (is_hopeless) workspace = operations;

@@ -6,6 +6,7 @@
 
 #include <utility>
 
+#include "barren.hpp"
 #include "kernels/step.hpp"
 #include "ordering.hpp"
 
@@ -44,6 +45,7 @@ class Schedule {
     const Product& product;
     const Goal goal;
     const Variable cases;
+    Span<Barren> barren;  // the tables that are left to the way down
     List<Slot> slots;
     List<Step> steps;
     List<int> roots;  // the total of each unconnected part of the product

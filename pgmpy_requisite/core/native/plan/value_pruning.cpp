@@ -124,6 +124,8 @@ void Pruner::note_fewer_states(Variable variable, int cause) {
     const bool is_known = alive_[variable].size == 1;
     for (const int slot : holders_[variable]) {
         if (slot != cause) revisit(slot);
+        if (slot != cause && tables_[slot].axes[0].variable == variable)
+            tables_[slot].sums_to_one = false;
         if (!is_known) continue;
         Index at = 0;
         while (tables_[slot].axes[at].variable != variable) ++at;
@@ -135,6 +137,7 @@ void Pruner::note_fewer_states(Variable variable, int cause) {
 void Pruner::fix_axis(int slot, Index at, int state) {
     Tensor& table = tables_[slot];
     table.values += state * table.axes[at].stride;
+    table.sums_to_one &= at > 0;
     std::copy(table.axes.begin() + at + 1, table.axes.end(), table.axes.begin() + at);
     --table.axes.size;
 }
@@ -145,6 +148,7 @@ void Pruner::sum_out_lone_variables(int slot) {
         const Axis axis = table.axes[at];
         if (axis.variable < product_.kept || holders_[axis.variable].size > 1) continue;
         fix_axis(slot, at, 0);
+        table.sums_to_one = false;
         const Span<double> sums = arena_.take<double>(table.entries());
         Index count = 0;
         Box(table, alive_).for_each([&](Index offset) {
@@ -209,7 +213,7 @@ Span<bool> Pruner::tables_that_count() {
 
 // Returns a table over the living states alone. Where those are evenly spaced, it is a view.
 Tensor Pruner::compacted(const Tensor& table) {
-    Tensor smaller{table.values, arena_.copy(table.axes)};
+    Tensor smaller{table.values, arena_.copy(table.axes), table.sums_to_one};
     bool is_view = true;
     for (Axis& axis : smaller.axes) {
         const Span<int> states = alive_[axis.variable];

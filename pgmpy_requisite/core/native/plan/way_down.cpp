@@ -15,7 +15,7 @@ class WayDown {
           product_(schedule.product),
           arena_(arena),
           steps_up_(schedule.steps.size),
-          nodes_(arena.filled(schedule.slots.size, Node{kNone, kNone, kNone, false})),
+          nodes_(arena.filled(schedule.slots.size, Node{kNone, kNone, kNone, kNone, false})),
           wanted_by_(arena.filled(product_.sizes.size, kNone)) {}
 
     void run() {
@@ -23,6 +23,9 @@ class WayDown {
         const int first_probed = schedule_.unit() - product_.probed;
         for (int slot = first_probed; slot < schedule_.unit(); ++slot)
             nodes_[slot].is_wanted = true;
+        for (const Barren& each : schedule_.barren) {
+            if (each.host != kNoHost) nodes_[each.host].is_wanted = true;
+        }
         for (Index at = 0; at < steps_up_; ++at) {
             const Step& step = schedule_.steps[at];
             nodes_[schedule_.slot_of_step(at)].is_wanted |=
@@ -36,11 +39,14 @@ class WayDown {
             send(schedule_.slot_of_step(at), right, left);
         }
         for (int slot = first_probed; slot < schedule_.unit(); ++slot) add_gradient(slot);
+        for (Index at = schedule_.barren.size; at-- > 0 && !schedule_.is_hopeless;)
+            read_barren(schedule_.barren[at]);
     }
 
   private:
     struct Node {
         int message, root;
+        int last_marginal;    // of those that it has given to barren tables
         Variable first_read;  // of the variables whose marginals are read from this slot
         bool is_wanted;
     };
@@ -82,11 +88,38 @@ class WayDown {
         node.message = other == schedule_.unit() ? nodes_[result].message
                                                  : schedule_.add_step(nodes_[result].message, other,
                                                                       Reduction::kSum, is_kept);
-        for (Variable read = node.first_read; read != kNone; read = next_read_[read]) {
-            schedule_.results[read].slot =
-                schedule_.add_step(slot, node.message, Reduction::kSum,
-                                   [&](Variable variable, int) { return variable == read; });
+        for (Variable variable = node.first_read; variable != kNone;
+             variable = next_read_[variable])
+            read(slot, variable);
+    }
+
+    void read(int slot, Variable wanted) {
+        schedule_.results[wanted].slot =
+            schedule_.add_step(slot, nodes_[slot].message, Reduction::kSum,
+                               [&](Variable variable, int) { return variable == wanted; });
+    }
+
+    // The message to a barren table is the marginal of its parents.
+    void read_barren(Barren barren) {
+        const auto [slot, host] = barren;
+        const Span<Axis> axes = axes_of(slot);
+        for (const Axis& axis : axes) wanted_by_[axis.variable] = slot;
+        const auto is_kept = [&](Variable variable, int) { return wanted_by_[variable] == slot; };
+        int& message = nodes_[slot].message;
+        if (host == kNoHost) {
+            message = axes.size == 1 ? schedule_.unit() : schedule_.results[axes[1].variable].slot;
+        } else {
+            int& last = nodes_[host].last_marginal;
+            const Span<Axis> of_last = last == kNone ? Span<Axis>{} : axes_of(last);
+            const bool serves = of_last.size == axes.size - 1 &&
+                                std::all_of(of_last.begin(), of_last.end(), [&](const Axis& axis) {
+                                    return is_kept(axis.variable, 0);
+                                });
+            if (!serves)
+                last = schedule_.add_step(host, nodes_[host].message, Reduction::kSum, is_kept);
+            message = last;
         }
+        read(slot, axes[0].variable);
     }
 
     void add_gradient(int slot) {

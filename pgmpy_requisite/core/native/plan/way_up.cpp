@@ -21,12 +21,14 @@ class WayUp {
           waiting_(arena, schedule.slots.size + order_.size),
           bucket_(arena, 16) {
         for (int turn = 0; turn < order_.size; ++turn) turns_[order_[turn]] = turn;
+        const Span<bool> is_barren = arena.filled(schedule.unit(), false);
+        for (const Barren& each : schedule.barren) is_barren[each.table] = true;
         for (int slot = 0; slot < schedule.unit(); ++slot) {
+            if (is_barren[slot]) continue;
             for (const Axis& axis : axes_of(slot)) ++holders_[axis.variable];
+            if (order.pairs.empty()) put_in_bucket(slot);
         }
         if (!order.pairs.empty()) follow(order.pairs);
-        else
-            for (int slot = 0; slot < schedule.unit(); ++slot) put_in_bucket(slot);
     }
 
     void run() {

@@ -23,7 +23,7 @@ Product logarithms_of(Product product, Arena& arena) {
     for (Tensor& table : product.tables) {
         const Tensor plain = table;
         double* logs = arena.take<double>(plain.entries()).items;
-        table = {logs, arena.copy(plain.axes)};
+        table.values = logs, table.axes = arena.copy(plain.axes);
         lay_out(table.axes);
         for_each_offset(plain.axes,
                         [&](Index offset) { *logs++ = std::log(plain.values[offset]); });
