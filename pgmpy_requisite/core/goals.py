@@ -3,6 +3,8 @@
 from enum import IntEnum
 
 BYTES_PER_ENTRY = 8
+# No machine holds a table this large, so planning stops on getting there.
+HOPELESS_ENTRIES = 10**17
 # A gradient beyond this is held there, so that sums of gradients stay finite.
 LARGEST_GRADIENT = 1e300
 

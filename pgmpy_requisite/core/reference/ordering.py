@@ -6,15 +6,14 @@ from itertools import combinations
 from math import prod
 from typing import NamedTuple
 
+from ..goals import HOPELESS_ENTRIES
 from .product import Scope
 
 Graph = dict[int, set[int]]
 Sizes = Mapping[int, int]
 Score = Callable[[Graph, Sizes, int], float]
 
-# No machine holds a table this large, so planning stops on getting there.
-HOPELESS_ENTRIES = 10**17
-# A variable with this many neighbours would make such a table.
+# A variable with this many neighbours would make a hopeless table.
 MOST_NEIGHBOURS = 57
 
 

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..goals import BYTES_PER_ENTRY, LARGEST_GRADIENT, LEAVE_KEPT, Goal
+from ..goals import BYTES_PER_ENTRY, HOPELESS_ENTRIES, LARGEST_GRADIENT, LEAVE_KEPT, Goal
 from .contraction import draw_back, follow, trace_back
 from .ordering import (
-    HOPELESS_ENTRIES,
     Order,
     Score,
     farthest,

@@ -5,7 +5,8 @@ from collections.abc import Container, Iterable, Sequence
 from math import prod
 from typing import NamedTuple
 
-from .ordering import HOPELESS_ENTRIES, Sizes
+from ..goals import HOPELESS_ENTRIES
+from .ordering import Sizes
 from .product import Scope
 
 

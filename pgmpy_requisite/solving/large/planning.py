@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import Goal, Plan, Product, native
-from ...core.goals import LARGEST_GRADIENT, LEAVE_KEPT
+from ...core.goals import HOPELESS_ENTRIES, LARGEST_GRADIENT, LEAVE_KEPT
 from ...network import Array
 from ..memory import BYTES_PER_ENTRY
 from .pruned_product import Parts
@@ -123,8 +123,10 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
     if is_mixed or BYTES_PER_ENTRY * _entries_held(parts, goal) > limits.room:
         return plan
     open_ = parts.kept if goal in LEAVE_KEPT else 0
-    pairs = tree_of(parts, open_)
-    if (operations := operations_of(parts, pairs, open_)) > MOST_OPERATIONS:
+    operations = plan.operations // _passes_of(goal)
+    if plan.operations >= HOPELESS_ENTRIES:  # so the count is too low
+        operations = operations_of(parts, tree_of(parts, open_), open_)
+    if operations > MOST_OPERATIONS:
         return plan
     can_change = goal not in UNDIVIDED  # as with pruning, they are wanted at zeros too
     if can_change and operations > OPERATIONS_WORTH_SIMPLIFYING and (simpler := simplified(parts)):
@@ -135,8 +137,7 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
             (n, [old[at] for at in new]) for (n, old), (_, new) in zip(parts.states, pruned.states)
         ]
         parts = pruned._replace(states=states)
-        pairs = tree_of(parts, open_)
-    pairs = _searched(parts, pairs, goal, open_, limits)
+    pairs = _searched(parts, tree_of(parts, open_), goal, open_, limits)
     best = _sliced(Cutset(parts, goal, pairs, {}), open_, limits)
     for seed, moves in enumerate(LONG_ROUNDS, len(ROUNDS)):
         is_within = best.peak_bytes <= limits.room and best.operations <= limits.work
@@ -173,12 +174,12 @@ def _sliced(cutset: Cutset, open_: int, limits: Limits) -> TreePlan:
 
 def _searched(parts: Parts, pairs: Pairs, goal: Goal, open_: int, limits: Limits) -> Pairs:
     """Anneal in ever longer rounds, for as long as the work at stake pays for the next."""
-    product, passes = parts.product({}), 3 if goal in (Goal.MARGINALS, Goal.GRADIENTS) else 1
+    product, passes = parts.product({}), _passes_of(goal)
     operations = 0
     for seed, (moves, reach) in enumerate(ROUNDS):
         before, operations = operations, passes * operations_of(parts, pairs, open_)
         affordable = operations / OPERATIONS_FOR_A_MOVE
-        if operations > limits.work * reach or (seed and affordable < moves):
+        if operations > limits.work * reach or (seed and affordable < moves / 2):
             break
         if operations > limits.work:
             hope = max(NEARLY_WITHIN, min(before // operations, 2**20) ** 2) if seed > 1 else inf
@@ -190,6 +191,11 @@ def _searched(parts: Parts, pairs: Pairs, goal: Goal, open_: int, limits: Limits
             product, open_, pairs, sweeps, FROM_AFAR if seed else NEARBY, seed, limits
         )
     return pairs
+
+
+def _passes_of(goal: Goal) -> int:
+    """Return how many times the work of the way up a goal takes."""
+    return 3 if goal in (Goal.MARGINALS, Goal.GRADIENTS) else 1
 
 
 def _sweeps(moves: float, pairs: Pairs) -> int:

@@ -10,15 +10,20 @@ import numpy as np
 from ...network import Array
 from .pruned_product import Parts, Scope
 
-MOST_AXES_FACTORED = 6
+MOST_AXES_FACTORED, MOST_ENTRIES_COMPARED = 6, 4096
 # Products that should be equal differ by rounding.
 _ROUNDING = 1e-14
 
 
 def simplified(parts: Parts) -> Parts | None:
     """Return the same product in simpler tables, or None if there are none. It has no order."""
-    merged = _without_copies(parts)
-    factors = [factor for table in merged for factor in _factors(*table)]
+    factors, seen = [], dict[Any, list[tuple[Scope, Array]]]()
+    for scope, table in _without_copies(parts):
+        # Large networks repeat a few small tables many times.
+        key = (table.shape, table.tobytes()) if table.size <= MOST_ENTRIES_COMPARED else id(table)
+        if key not in seen:
+            seen[key] = [*_factors(tuple(range(table.ndim)), table)]
+        factors += [(tuple(scope[at] for at in axes), factor) for axes, factor in seen[key]]
     if [scope for scope, _ in factors] == [*parts.scopes]:
         return None
     return Parts([table for _, table in factors], [scope for scope, _ in factors], parts.states, ())

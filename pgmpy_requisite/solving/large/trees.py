@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from math import log, prod
 
 from .pruned_product import Parts
@@ -14,15 +15,18 @@ class Walk:
     """The scopes of the slots, as steps are taken. The first `open_` variables are never summed."""
 
     def __init__(self, scopes: Iterable[Iterable[int]], open_: int) -> None:
-        self.scopes, self._open = [*map(frozenset, scopes)], open_
-        self._holders = Counter(variable for scope in self.scopes for variable in scope)
+        self.scopes = [*map(frozenset, scopes)]
+        self._holders = holders = Counter(chain(*self.scopes, range(open_)))
+        self._gone = {variable for variable, count in holders.items() if count == 1}
 
     def step(self, left: int, right: int) -> frozenset[int]:
         """Add the product of two slots, and return all the variables that it runs over."""
         both, holders = self.scopes[left] | self.scopes[right], self._holders
         for variable in self.scopes[left] & self.scopes[right]:
             holders[variable] -= 1
-        self.scopes.append(frozenset(v for v in both if holders[v] > 1 or v < self._open))
+            if holders[variable] == 1:
+                self._gone.add(variable)
+        self.scopes.append(both - self._gone)
         return both
 
 

@@ -13,6 +13,8 @@ constexpr int kWidest = 124;
 // Writing an entry of a result, and reading it again, takes as long as this many operations.
 constexpr double kOperationsForAnEntry = 8;
 constexpr Index kMovesInATask = 200'000;
+// What two threads write must not share a line of the cache, nor a pair of them.
+constexpr std::size_t kBytesApart = 128;
 
 struct Scope {
     int count = 0;
@@ -39,7 +41,7 @@ class Chain {
     Chain(const Product& product, const Annealing& annealing, int number)
         : sizes_(product.sizes),
           tables_(int(product.tables.size)),
-          marks_(std::size_t(sizes_.size)),
+          marks_(std::size_t(sizes_.size) + kBytesApart),
           random_(annealing.seed, std::uint64_t(number)) {}
 
     bool plant(const Product& product, int open, Span<Pair> pairs);
@@ -61,6 +63,7 @@ class Chain {
     Vector<Slot> slots_;
     Vector<unsigned char> marks_;
     Random random_;
+    [[maybe_unused]] std::byte gap_[kBytesApart];
 };
 
 bool Chain::plant(const Product& product, int open, Span<Pair> pairs) {

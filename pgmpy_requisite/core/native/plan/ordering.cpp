@@ -14,7 +14,7 @@ constexpr double kEffortForAVariable = 30;
 // A query may be refused only after a search or two, and that must come within a second.
 constexpr double kMostEffort = 5e7;
 // Where a tree can be annealed afterwards, that gains more than further restarts do.
-constexpr double kMostEffortBeforeAnnealing = 5e6;
+constexpr double kMostEffortBeforeAnnealing = 1e6;
 // A restart gains less than the first search, so it needs this many times more at stake.
 constexpr double kPatienceForRestarts = 3;
 // A search gives up where it cannot get below this many entries.
