@@ -1,6 +1,6 @@
 """A Series or a few rows as plain dicts, which pandas takes longer to make than a query takes."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -47,10 +47,10 @@ def answers_one_by_one(solver: Solver, request: Request, data: object) -> Array 
     return np.array(answers)
 
 
-_index_of: Any = lru_cache(maxsize=16)(pd.Index)
+_index_of: Any = lru_cache(maxsize=64)(partial(pd.Index, dtype=str))
 
 
 def headings(names: list[str]) -> "pd.Index[str]":
-    """Return an index of these texts. One in Arrow takes as long as five queries, so it is kept."""
+    """Return an index of these texts. One in Arrow takes as long as three queries, so it is kept."""
     index: pd.Index[str] = _index_of((*names,))
     return index[:] if is_arrow_text(index.array) else pd.Index(names)
