@@ -22,7 +22,7 @@ Job = Callable[[int], Callable[[], Any]]
 LIMIT = 10_000_000
 MEMORY_FOR_REFUSALS = 4 << 30
 # The first is just past the limits.
-HOPELESS_GRIDS = (850, 950, 1400, 2000, 3000, 6000, 20_000)
+HOPELESS_GRIDS = (850, 950, 1400, 2000, 3000, 6000, 20_000, 50_000)
 NOISY = [[0.8, 0.3], [0.2, 0.7]]
 
 

@@ -13,7 +13,7 @@ from ..errors import MissingCPDError, TooLargeError
 from ..network import Array
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first, with_ancestors
-from .large import Search
+from .large import MOST_TABLES, Search
 from .posterior import check_evidence
 from .solver import Job, Solver
 
@@ -69,6 +69,9 @@ def _passes(solver: Solver, whole: Job) -> list[Job]:
         return [solver.improved(whole)]
     search = Search()
     lines, jobs, spent = _lines(solver, whole.targets), list[Job](), 0
+    if whole.cpds > MOST_TABLES and not solver.is_allowed(whole):
+        # Each plan takes long, so the one that would end in a refusal comes first.
+        _within_limits(solver, _job(solver, lines[0][:1], whole.findings), search)
     # The whole gets a longer search only once the lines have proved costly, or it does not fit.
     bound, is_searched = whole.plan.operations if solver.fits(whole) else inf, False
     for line in lines:

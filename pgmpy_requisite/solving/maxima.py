@@ -27,7 +27,7 @@ def most_probable_states(solver: Solver, targets: Sequence[Node], findings: Find
     """Return the position of each target's state in the maximum of P(targets | findings)."""
     check_evidence(solver, findings)
     job = solver.first_plan(targets, findings, Goal.MOST_PROBABLE)
-    if solver.is_small(job):
+    if solver.is_small(job) or job.cpds > len(targets) + len(findings.observed):
         return _by_elimination(solver, job)
     with solver.lock:
         ball = roll_ball(solver.network, targets, findings)

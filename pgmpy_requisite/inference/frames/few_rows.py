@@ -51,6 +51,6 @@ _index_of: Any = lru_cache(maxsize=64)(partial(pd.Index, dtype=str))
 
 
 def headings(names: list[str]) -> "pd.Index[str]":
-    """Return an index of these texts. One in Arrow takes as long as three queries, so it is kept."""
+    """Return an index of these texts. One in Arrow costs three queries, so it is kept."""
     index: pd.Index[str] = _index_of((*names,))
     return index[:] if is_arrow_text(index.array) else pd.Index(names)

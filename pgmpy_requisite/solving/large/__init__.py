@@ -1,5 +1,5 @@
 """Queries that are too costly for the first plan: simpler tables, a better tree, and slices."""
 
-from .planning import OPERATIONS_WORTH_A_TREE, Limits, Search, TreePlan, improved
+from .planning import MOST_TABLES, OPERATIONS_WORTH_A_TREE, Limits, Search, TreePlan, improved
 
-__all__ = ["OPERATIONS_WORTH_A_TREE", "Limits", "Search", "TreePlan", "improved"]
+__all__ = ["MOST_TABLES", "OPERATIONS_WORTH_A_TREE", "Limits", "Search", "TreePlan", "improved"]

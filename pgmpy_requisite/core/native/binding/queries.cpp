@@ -10,6 +10,8 @@ namespace requisite {
 namespace {
 
 constexpr Index kMostAxes = 32;  // of an array, in NumPy 1
+// Beside a larger plan Python takes no time, and it would have to plan again to refuse.
+constexpr Index kMostTables = 10'000;
 
 // Pins the model's arrays only if Python code is about to run.
 class StraightHost final : public PythonHost {
@@ -53,6 +55,7 @@ struct Limits {
 Span<double> numbers_for(const Mirror& mirror, const Mirror::Requisite& requisite, Goal goal,
                          Limits limits, Arena& arena) {
     const Product& product = requisite.gathered.product;
+    if (product.tables.size > kMostTables) return {};
     try {
         StraightHost host(mirror, requisite.nodes, limits.room);
         const Plan plan(product, goal, arena, host, limits.work);
