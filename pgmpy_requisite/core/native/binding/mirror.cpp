@@ -128,7 +128,6 @@ bool Mirror::add_factors(Span<Node> requisite, Span<int> states, Cpds& cpds, Are
         if (states[node] + 1 >= cpd.factors.size) return false;
         const Factors*& factors = cpd.factors[states[node] + 1];
         if (!factors) factors = read_factors(node, states[node]);
-        if (!factors) return false;
         for (const Tensor& table : factors->tables) {
             tables.push({table.values, arena.copy(table.axes)});
             for (Axis& axis : tables.back().axes) {

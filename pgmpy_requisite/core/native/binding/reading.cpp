@@ -162,7 +162,6 @@ std::optional<Mirror::Cpd> Mirror::read_through_python(Node node) {
 const Mirror::Factors* Mirror::read_factors(Node node, int state) {
     const nb::object found = reader_.attr("factors")(
         name_of(node), state < 0 ? nb::none() : nb::object(nb::int_(state)));
-    if (found.is_none()) return nullptr;
     const Items tables{nb::object(found[0])}, blanks{nb::object(found[1])};
     const auto numbers_in = [&](const Items& given) {
         const Span<int> numbers = arena_.take<int>(given.size());

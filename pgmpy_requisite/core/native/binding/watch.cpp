@@ -16,13 +16,14 @@ PyObject* entry_of(PyObject* dict, PyObject* key) {
 
 // Returns 0 where dicts have no version to go by.
 std::uint64_t version_of([[maybe_unused]] PyObject* dict) {
+    std::uint64_t version = 0;
 #if PY_VERSION_HEX < 0x030D0000 && !defined(PYPY_VERSION)
-    _Py_COMP_DIAG_PUSH _Py_COMP_DIAG_IGNORE_DEPR_DECLS return reinterpret_cast<PyDictObject*>(dict)
-        ->ma_version_tag;
-    _Py_COMP_DIAG_POP
-#else
-    return 0;
+    _Py_COMP_DIAG_PUSH;
+    _Py_COMP_DIAG_IGNORE_DEPR_DECLS;
+    version = reinterpret_cast<PyDictObject*>(dict)->ma_version_tag;
+    _Py_COMP_DIAG_POP;
 #endif
+    return version;
 }
 
 // Returns the plain dict of an object's attributes, or nothing.
