@@ -22,6 +22,7 @@ AS_IF_COSTLY = [
     (contraction, "OPERATIONS_WORTH_BLAS", 30),
     (solver, "OPERATIONS_WORTH_SPLITTING", 50),
     (MARGINALS, "OPERATIONS_FOR_A_CPD", -10),
+    (MARGINALS, "MOST_TABLES", 5),
 ]
 AS_IF_TINY = [(NATIVE, "smallest_safe_total", np.inf), (plan, "SMALLEST_SAFE_TOTAL", np.inf)]
 IN_LOGARITHMS = [*AS_IF_TINY, (NATIVE, "tries_scaling", False)]

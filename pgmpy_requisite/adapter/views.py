@@ -69,8 +69,8 @@ class FunctionalView(Network):
         return False
 
 
-def discrete_view_of(model: Any) -> Network:
-    """Return a live view of a discrete Bayesian network, or say what to do with another model."""
+def discrete_view_of(model: Any, is_live: bool = True) -> Network:
+    """Return a view of a discrete Bayesian network, or say what to do with another model."""
     if isinstance(model, Owner):
         return network_owned_by(model)
     kind = kind_of(model)
@@ -79,7 +79,7 @@ def discrete_view_of(model: Any) -> Network:
             f"Inference needs a discrete Bayesian network, not a {type(model).__name__}. "
             f"{_ADVICE[kind]}"
         )
-    return LiveView(model, *arcs_of(model), DeclaredStates(model))
+    return (LiveView if is_live else TabularView)(model, *arcs_of(model), DeclaredStates(model))
 
 
 def likelihoods_of(virtual_evidence: Any) -> list[Likelihood]:

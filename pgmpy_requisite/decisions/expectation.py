@@ -31,20 +31,24 @@ class Expectations:
 
     Attributes
     ----------
-    work
+    purpose
         What is being done, for the message if it does not fit.
     """
 
     def __init__(self, solver: Solver) -> None:
-        self.solver, self.work = solver, "The decision problem"
+        self.solver, self.purpose = solver, Purpose("The decision problem", _ADVICE)
+
+    def start(self, work: str) -> None:
+        """Name what is done from now on."""
+        self.purpose = Purpose(work, _ADVICE)
 
     def require_room(self, needed: int) -> None:
         """Raise `TooLargeError` if the current work may not use this many bytes."""
-        Purpose(self.work, _ADVICE).require_room(self.solver.memory_limit, needed)
+        self.purpose.require_room(self.solver.memory_limit, needed)
 
     def job_for(self, product: Product, goal: Goal) -> Job:
         """Return the first plan for a part of the current work."""
-        return self.solver.job_for(product, goal, purpose=Purpose(self.work, _ADVICE))
+        return self.solver.job_for(product, goal, purpose=self.purpose)
 
     def run(self, job: Job) -> list[Array] | None:
         """Return a job's tables, or None if its product is zero everywhere."""
@@ -103,7 +107,7 @@ class Expectations:
         """Return the sums of each layer over those of the first."""
         kept = [_LAYER, *given]
         product = product_of(factors, kept, kept=len(kept), in_logs=in_logs)
-        if tables := self.run(self.job_for(product, Goal.EXPECTATION)):
+        if tables := self.solver.tables_for(product, Goal.EXPECTATION, self.purpose):
             return tables[0]
         sizes = {node: size for factor in factors for node, size in factor.sizes.items()}
         return np.full([sizes.get(node, 1) for node in kept], -np.inf if in_logs else 0.0)

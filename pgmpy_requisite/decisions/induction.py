@@ -69,7 +69,7 @@ class _Induction:
                 policies[decision] = self.settle(remainder, stage, decision)
                 worths.append(self.terms[stage.worth])
             else:
-                self.expectations.work = "The expected utility"
+                self.expectations.start("The expected utility")
                 score = self.scores(remainder, stage, [])
         total = float(np.exp(score) if self.timeline.is_product else score)
         if not isfinite(total):
@@ -88,7 +88,7 @@ class _Induction:
         """Return the best policy, and add the term for what following it is worth."""
         options, states = self.states(decision), [*map(self.states, stage.observations)]
         sizes = {n: len(names) for n, names in zip(stage.observations, states) if len(names) > 1}
-        self.expectations.work = (
+        self.expectations.start(
             f"The policy for {quoted(decision)}, over "
             f"{counted(len(states), 'observation')} ({listed(stage.observations, most=5)}),"
         )
@@ -131,7 +131,7 @@ class _Induction:
         findings, now = self.findings, self.report.now
         evidence = [n for n in (*findings.observed, *findings.weights) if n in now.observations]
         ball = replace(self.report._ball, observed={*findings.observed, *self.timeline.decisions})
-        self.expectations.work = "Finding the situations that can occur"
+        self.expectations.start("Finding the situations that can occur")
         checked = [node for node in evidence if node in now.probability_nodes]
         cells = Situations(ball, checked, self.probabilities, self.expectations).possible(worths)
         if cells is None:

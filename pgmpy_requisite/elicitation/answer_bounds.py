@@ -65,7 +65,7 @@ def bounds(
 
     require_values(evidence, "bounds")
     require_values(do, "bounds", "do")
-    network = adapter.discrete_view_of(model)
+    network = adapter.discrete_view_of(model, is_live=False)
     if variable not in network:
         raise network.unknown(variable)
     likelihoods = adapter.likelihoods_of(virtual_evidence)

@@ -79,7 +79,7 @@ def sensitivity(
 
     require_values(evidence, "sensitivity")
     require_values(do, "sensitivity", "do")
-    network = adapter.discrete_view_of(model)
+    network = adapter.discrete_view_of(model, is_live=False)
     if variable not in network:
         raise network.unknown(variable)
     findings = read_findings(

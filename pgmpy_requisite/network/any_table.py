@@ -157,8 +157,9 @@ class AnyTable(ABC):
 
     def blank_rows(self, allowed: Allowed) -> list[int]:
         """Return the blank rows that are `agreeing`."""
-        blank = self.blank_mask() & self.agreeing(allowed) if self.has_blanks else ()
-        return [*map(int, np.flatnonzero(blank))]
+        if not self.has_blanks:
+            return []
+        return [*map(int, np.flatnonzero(self.blank_mask() & self.agreeing(allowed)))]
 
     @property
     def given_rows(self) -> int:

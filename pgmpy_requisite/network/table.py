@@ -53,17 +53,15 @@ class Table(AnyTable):
     __slots__ = ("blank", "values")
     kind, words, is_expanded = "table", Words("a plain table"), True
 
-    def __init__(self, nodes: tuple[Node, ...], values: Array, blank: Mask | None = None) -> None:
-        self._hold(nodes, values, blank, *survey(values))
-
-    def _hold(
-        self, nodes: tuple[Node, ...], values: Array, blank: Any, error: float, is_function: bool
-    ) -> Table:
+    def __init__(
+        self, nodes: tuple[Node, ...], values: Array, blank: Any = None, surveyed: Any = None
+    ) -> None:
+        """`surveyed` is what `survey` would find, if that is known."""
         self.nodes, self.values, self.shape, self.size = nodes, values, values.shape, len(values)
-        self.height, self.row_error, self.is_function = values.size // self.size, error, is_function
+        self.height = values.size // self.size
+        self.row_error, self.is_function = surveyed or survey(values)
         self.has_blanks = blank is not None and bool(blank.any())
         self.blank: Mask | None = np.asarray(blank) if self.has_blanks else None
-        return self
 
     @classmethod
     def from_rows(
@@ -137,8 +135,7 @@ class Table(AnyTable):
             error, is_function = survey(self.values)
         elif not is_blank:
             error = max(error, abs(float(row.sum()) - 1))
-        table = object.__new__(Table)._hold(self.nodes, self.values, blank, error, is_function)
-        return Overwritten(table, at, before)
+        return Overwritten(Table(self.nodes, self.values, blank, (error, is_function)), at, before)
 
     def share(self) -> None:
         for array in (self.values, *([] if self.blank is None else [self.blank])):
@@ -159,8 +156,7 @@ class Table(AnyTable):
         )
 
     def renamed(self, nodes: tuple[Node, ...]) -> Table:
-        parts = self.values, self.blank, self.row_error, self.is_function
-        return object.__new__(Table)._hold(nodes, *parts)  # which spares looking at the numbers
+        return Table(nodes, self.values, self.blank, (self.row_error, self.is_function))
 
     def arranged(self, parents: Sequence[Node]) -> Table:
         order = [self.nodes.index(parent, 1) - 1 for parent in parents]

@@ -181,6 +181,15 @@ class Solver:
         """Plan a goal in little time on a product that is made already. `about` is as in `Job`."""
         return Job(Plan(product, goal), goal, **about)
 
+    def tables_for(self, product: Product, goal: Goal, purpose: Purpose) -> list[Array] | None:
+        """Plan that and return its `tables`, with as little as can be around a small plan."""
+        plan, room = Plan(product, goal), self.memory_limit or BYTES_THAT_ALWAYS_FIT
+        if plan.peak_bytes > room or plan.operations > min(
+            OPERATIONS_WORTH_A_TREE, self.work_limit
+        ):
+            return self.tables(self.improved(Job(plan, goal, purpose=purpose)))
+        return plan.run(self.threads, partial(purpose.require_room, self.memory_limit))
+
     def plan_for_cases(self, product: Product, goal: Goal, cases: int) -> CasePlan:
         """Plan a goal on a product with columns. A case that is past the limits is asked alone."""
         return CasePlan(product, goal, cases)

@@ -14,6 +14,7 @@ import pgmpy_requisite as rq
 from pgmpy_requisite.solving import solver
 from pgmpy_requisite.solving.large import planning, search, simplifying, slices
 from pgmpy_requisite.solving.large.pruned_product import Parts
+from pgmpy_requisite.solving.solver import Solver
 from tests import networks, soak
 from tests.cli.commands import run
 from tests.core.products import NATIVE_ONLY
@@ -322,3 +323,16 @@ def test_the_searches_of_a_hopeless_question_share_their_moves(monkeypatch):
         rq.RequisiteInference(grid(31), 2**30).marginals()
     assert len(moves) > 3
     assert sum(moves) < 1.1 * planning.MOVES_PAST_THE_LIMIT
+
+
+@NATIVE_ONLY
+def test_a_very_large_hopeless_question_is_planned_whole_and_for_its_deepest_node(monkeypatch):
+    def counted(solver, targets, *others):
+        asked.append(len(targets))
+        return first_plan(solver, targets, *others)
+
+    asked, first_plan = [], Solver.first_plan
+    monkeypatch.setattr(Solver, "first_plan", counted)
+    with pytest.raises(rq.TooLargeError):
+        rq.RequisiteInference(grid(101), 2**30).marginals()
+    assert asked == [101**2, 1]
