@@ -100,11 +100,15 @@ class LiveView(TabularView):
         cpds = [self._cpds[each] for each in (node, *self.children[node]) if each in self._cpds]
         return of_states(node, cpds, self.model)
 
-    def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
-        """Return the same for a table that has been read, and any array that it was read from."""
+    def sources_of_table(self, node: Node) -> tuple[Sources, Any, AnyTable] | None:
+        """Return the same for a table, any array that it is read from, and the table as it is.
+
+        The view does not keep it, since the caller watches it.
+        """
+        table = self._laid_out(node, self.states_of)
         sources, values = of_cpd(self._cpds[node]), values_held_by(self._cpds[node])
         is_array = isinstance(values, np.ndarray) and not values.dtype.hasobject
-        return (sources, values) if sources and (is_array or values is None) else None
+        return (sources, values, table) if sources and (is_array or values is None) else None
 
     def plain_cpds(self) -> tuple[dict[Node, Any], type, float]:
         """Return each node's CPD, the class of the plain ones, and how far from 1 a row may be."""

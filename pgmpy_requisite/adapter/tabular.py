@@ -106,15 +106,19 @@ class TabularView(Network):
             return False
 
     def _read(self, node: Node) -> AnyTable:
+        table = self._laid_out(node, self._layouts_for)
+        self._read_tables[node], self._functions[node] = table, table.is_function
+        return table
+
+    def _laid_out(self, node: Node, layouts_for: Callable[[Any], list[Any]]) -> AnyTable:
         cpd = self._cpds[node]
         if not self._fits_arcs(cpd):
             raise self._misfit(node)
         table, names = table_of(cpd)
-        if names != (layouts := self._layouts_for(table.nodes)):
+        if names != (layouts := layouts_for(table.nodes)):
             for parent, own, states in zip(table.nodes, names, layouts):
                 if own != states:
                     table = table.reordered(parent, positions_in(node, parent, own, states))
-        self._read_tables[node], self._functions[node] = table, table.is_function
         return table
 
     def _fits_arcs(self, cpd: Any) -> bool:

@@ -145,9 +145,9 @@ class Network:
         """Return the same for a node's states."""
         return Sources()
 
-    def sources_of_table(self, node: Node) -> tuple[Sources, Any] | None:
-        """Return the same for a table that has been read, and any array that it was read from."""
-        return Sources(), None
+    def sources_of_table(self, node: Node) -> tuple[Sources, Any, AnyTable] | None:
+        """Return the same for a table, any array that it is read from, and the table as it is."""
+        return Sources(), None, self.table(node)
 
     def plain_cpds(self) -> tuple[dict[Node, Any], type, float] | None:
         """Return what the compiled core needs to read pgmpy's plain CPDs itself, if it may."""

@@ -79,17 +79,18 @@ class _Reader:
 
     def table(self, node: Node) -> tuple[Sources, Any, AnyTable, Any] | None:
         """Return the sources, any array among them, the table, and its array if it is no more."""
-        network = self._network
         with self._lock():
-            network.refresh([node], network.parents[node])
             try:
-                table = network.table(node)
+                found = self._network.sources_of_table(node)
             except (InvalidModelError, KeyError):
                 return None
-            found = network.sources_of_table(node)
-        if not is_plain(table):
-            self._tables[node] = table
-        return found and (*found, table, table.expanded().values if is_plain(table) else None)
+        if found is None:
+            return None
+        *_, table = found
+        if is_plain(table) or (len(table.nodes) == 1 and not table.has_blanks):
+            return *found, table.expanded().values
+        self._tables[node] = table
+        return *found, None
 
     def factors(self, node: Node, state: int | None) -> tuple[Any, ...]:
         """Return a table's factors, their blank rows, each helper's rank, and if there is a chain.

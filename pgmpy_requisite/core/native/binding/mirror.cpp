@@ -14,7 +14,7 @@ Mirror::Mirror(nb::handle parents, nb::handle children, nb::handle sources, nb::
         require(PyTuple_Check(plain.ptr()) && nb::len(plain) == 3 &&
                     PyDict_Check(PyTuple_GET_ITEM(plain.ptr(), 0)),
                 "These are no plain CPDs.");
-        plain_cpds_ = PyTuple_GET_ITEM(plain.ptr(), 0);
+        cpds_ = PyTuple_GET_ITEM(plain.ptr(), 0);
         plain_type_ = PyTuple_GET_ITEM(plain.ptr(), 1);
         tolerance_ = nb::cast<double>(plain[2]);
     }

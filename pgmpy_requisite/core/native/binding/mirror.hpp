@@ -78,7 +78,7 @@ class Mirror {
         const States* states;
         Cpd* cpd;
         bool is_function;
-        bool is_odd;  // so only Python can read its CPD
+        bool is_odd, has_odd_states;  // so only Python can read its CPD, or its states
     };
 
     bool holds(const Watch& watch) {
@@ -93,7 +93,7 @@ class Mirror {
     void prefetch_ahead(Span<Node> requisite, Index at) const;
 
     // These are in reading.cpp.
-    nb::handle plain_cpd(Node node) const;
+    nb::handle cpd_in_model(Node node) const;
     const States* read_states(Node node);
     Cpd* read_cpd(Node node);
     std::optional<Cpd> read_plain_cpd(Node node, nb::handle cpd);
@@ -103,7 +103,7 @@ class Mirror {
 
     nb::list keeper_;
     nb::dict numbers_;
-    nb::handle names_, reader_, plain_cpds_, plain_type_;
+    nb::handle names_, reader_, cpds_, plain_type_;
     double tolerance_ = 0;
     Arena arena_;
     Watch structure_;

@@ -42,14 +42,12 @@ bool has_shape(nb::handle array, Span<Axis> axes) {
 
 }  // namespace
 
-nb::handle Mirror::plain_cpd(Node node) const {
-    PyObject* cpd =
-        plain_cpds_.is_valid() ? PyDict_GetItem(plain_cpds_.ptr(), name_of(node).ptr()) : nullptr;
-    return cpd && nb::handle(cpd).type().is(plain_type_) ? cpd : nullptr;
+nb::handle Mirror::cpd_in_model(Node node) const {
+    return cpds_.is_valid() ? PyDict_GetItem(cpds_.ptr(), name_of(node).ptr()) : nullptr;
 }
 
 const Mirror::States* Mirror::read_states(Node node) {
-    if (const nb::handle cpd = plain_cpd(node); cpd.is_valid() && !nodes_[node].is_odd) {
+    if (const nb::handle cpd = cpd_in_model(node); cpd.is_valid() && !nodes_[node].has_odd_states) {
         Watcher watcher(keeper_);
         const nb::handle all = watcher.attribute(cpd, attributes().state_names);
         const nb::handle names =
@@ -57,7 +55,7 @@ const Mirror::States* Mirror::read_states(Node node) {
         if (names.is_valid())
             return nodes_[node].states = arena_.one(States{watcher.finish(arena_), names});
     }
-    nodes_[node].is_odd = true;
+    nodes_[node].has_odd_states = true;
     const nb::object found = reader_.attr("states")(name_of(node));
     if (found.is_none()) return nullptr;
     const Items names{nb::object(found[1])};
@@ -69,7 +67,8 @@ const Mirror::States* Mirror::read_states(Node node) {
 
 Mirror::Cpd* Mirror::read_cpd(Node node) {
     std::optional<Cpd> read;
-    if (const nb::handle cpd = plain_cpd(node); cpd.is_valid() && !nodes_[node].is_odd)
+    if (const nb::handle cpd = cpd_in_model(node);
+        cpd.is_valid() && cpd.type().is(plain_type_) && !nodes_[node].is_odd)
         read = read_plain_cpd(node, cpd);
     nodes_[node].is_odd = !read;  // so that what a failed reading keeps does not pile up
     if (!read && !is_stale_) read = read_through_python(node);
