@@ -54,7 +54,11 @@ class Table(AnyTable):
     kind, words, is_expanded = "table", Words("a plain table"), True
 
     def __init__(
-        self, nodes: tuple[Node, ...], values: Array, blank: Any = None, surveyed: Any = None
+        self,
+        nodes: tuple[Node, ...],
+        values: Array,
+        blank: Mask | None = None,
+        surveyed: tuple[float, bool] | None = None,
     ) -> None:
         """`surveyed` is what `survey` would find, if that is known."""
         self.nodes, self.values, self.shape, self.size = nodes, values, values.shape, len(values)

@@ -183,10 +183,8 @@ class Solver:
 
     def tables_for(self, product: Product, goal: Goal, purpose: Purpose) -> list[Array] | None:
         """Plan that and return its `tables`, with as little as can be around a small plan."""
-        plan, room = Plan(product, goal), self.memory_limit or BYTES_THAT_ALWAYS_FIT
-        if plan.peak_bytes > room or plan.operations > min(
-            OPERATIONS_WORTH_A_TREE, self.work_limit
-        ):
+        plan, work = Plan(product, goal), min(OPERATIONS_WORTH_A_TREE, self.work_limit)
+        if plan.operations > work or plan.peak_bytes > room_for(0, self.memory_limit):
             return self.tables(self.improved(Job(plan, goal, purpose=purpose)))
         return plan.run(self.threads, partial(purpose.require_room, self.memory_limit))
 

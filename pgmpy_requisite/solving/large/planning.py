@@ -123,9 +123,9 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
     if is_mixed or BYTES_PER_ENTRY * _entries_held(parts, goal) > limits.room:
         return plan
     open_ = parts.kept if goal in LEAVE_KEPT else 0
-    operations = plan.operations // _passes_of(goal)
+    operations, pairs = plan.operations // _passes_of(goal), None
     if plan.operations >= HOPELESS_ENTRIES:  # so the count is too low
-        operations = operations_of(parts, tree_of(parts, open_), open_)
+        operations = operations_of(parts, pairs := tree_of(parts, open_), open_)
     if operations > MOST_OPERATIONS:
         return plan
     can_change = goal not in UNDIVIDED  # as with pruning, they are wanted at zeros too
@@ -136,8 +136,8 @@ def improved(plan: Plan, goal: Goal, limits: Limits) -> Plan | TreePlan:
         states = [
             (n, [old[at] for at in new]) for (n, old), (_, new) in zip(parts.states, pruned.states)
         ]
-        parts = pruned._replace(states=states)
-    pairs = _searched(parts, tree_of(parts, open_), goal, open_, limits)
+        parts, pairs = pruned._replace(states=states), None
+    pairs = _searched(parts, pairs or tree_of(parts, open_), goal, open_, limits)
     best = _sliced(Cutset(parts, goal, pairs, {}), open_, limits)
     for seed, moves in enumerate(LONG_ROUNDS, len(ROUNDS)):
         is_within = best.peak_bytes <= limits.room and best.operations <= limits.work
