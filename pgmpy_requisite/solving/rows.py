@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..ball import Node
 from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
-from ..network import Array, Network
+from ..network import AnyTable, Array, Network
 from ..network.blanks import given_tables
 from ..network.evidence import Findings, impossible
 from ..network.graph_order import with_ancestors
@@ -82,6 +82,7 @@ class RowSolver:
         self.width = self.bounds[-1] or 1
         self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS if targets else Goal.TOTAL
         self._with_evidence = solver.check_evidence or not targets
+        self._refreshed = set[Node]()
 
     def why_impossible(self, codes: Mapping[Node, Codes], row: int) -> ImpossibleEvidenceError:
         """Return the error for a case that `solve` has found impossible."""
@@ -172,11 +173,19 @@ class RowSolver:
         wide[np.isnan(answers[:, 0])] = np.nan
         return wide
 
+    def _tables_of(self, gathered: Gathered) -> list[AnyTable]:
+        """Return the requisite tables as they are now: the mirror tells the network of no edit."""
+        network = self.solver.network
+        if unseen := dict.fromkeys(n for n in gathered.cpds if n not in self._refreshed):
+            network.refresh(unseen, gathered.columns)
+            self._refreshed.update(unseen)
+        return network.tables(gathered.cpds)
+
     def _require_rows(self, gathered: Gathered, group: Group) -> None:
         """Raise `MissingCPDError` if the cells of any case agree with a blank row."""
         network = self.solver.network
         with self.solver.lock:
-            for table in () if gathered.is_plain else network.tables(gathered.cpds):
+            for table in () if gathered.is_plain else self._tables_of(gathered):
                 if table.has_blanks:
                     parents = [node for node in gathered.columns if node in table.nodes[1:]]
                     cases = group.with_only(parents).distinct()[0]
@@ -198,7 +207,7 @@ class RowSolver:
         """
         network = self.solver.network
         with self.solver.lock:
-            tables = network.tables(gathered.cpds) if findings.weights else []
+            tables = self._tables_of(gathered) if findings.weights else []
         if loose := [table.nodes[0] for table in tables if table.is_loose]:
             always = [node for node in self.targets if node not in findings.weights]
             certain = with_ancestors(network.parents, [*always, *findings.observed])

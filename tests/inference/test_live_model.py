@@ -223,3 +223,25 @@ def test_every_form_of_a_question_follows_edits(generators):
             )
             edit_at_random(rng, model)
         straight.ask_of_other_kinds(rng, model)
+
+
+def test_a_long_frame_follows_an_edit_that_leaves_rows_off_one():
+    model = network(binary("A", [], 0.5), binary("B", "A", 0.1, 0.8))
+    engine, data = rq.RequisiteInference(model), pd.DataFrame({"B": [None, 1] * 25})
+    engine.predict_probability(data, "A")
+    model.get_cpds("B").values[:, 1] *= 1.005
+    assert_close(engine.predict_probability(data, "A").to_numpy()[0], np.array([0.5, 0.5]))
+
+
+def test_a_long_frame_follows_a_blank_row_that_is_filled_in_place():
+    draft = rq.Draft(chain(states=("no", "yes")))
+    draft.set("B", None, {"A": "no"})
+    draft.set("C", None, {"B": "no"})
+    model = draft.to_model()
+    engine, data = rq.RequisiteInference(model), pd.DataFrame({"A": ["no", "yes"] * 25})
+    with pytest.raises(rq.MissingCPDError):
+        engine.predict_probability(data.assign(C="yes"), "B")
+    model.get_cpds("C").values[:, 0] = 0.9, 0.1
+    data = pd.DataFrame({"A": ["yes"] * 50, "C": "yes"})
+    expected = np.array([0.1 * 0.1, 0.9 * 0.6])
+    assert_close(engine.predict_probability(data, "B").to_numpy()[0], expected / expected.sum())
