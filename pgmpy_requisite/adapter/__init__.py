@@ -15,7 +15,13 @@ from .dynamic import Unrolled, is_dynamic, slices_reached_by
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
-from .parts import descriptions_in
+from .parts import (
+    copy_of,
+    descriptions_in,
+    has_made_up_names,
+    may_have_made_up_names,
+    require_names,
+)
 from .patching import KnownMethod, deferred_junction_tree, keeps_numpy_arrays, known_methods
 from .tables import cpd_of, table_of
 from .tabular import TabularView
@@ -29,6 +35,7 @@ __all__ = [
     "TabularView",
     "Unrolled",
     "bundled_example",
+    "copy_of",
     "cpd_of",
     "cpds_of",
     "deferred_junction_tree",
@@ -39,6 +46,7 @@ __all__ = [
     "example_from_pgmpy",
     "factor_maker",
     "gaussian_cpd",
+    "has_made_up_names",
     "inference_base",
     "is_a",
     "is_dynamic",
@@ -46,6 +54,8 @@ __all__ = [
     "kind_of",
     "known_methods",
     "likelihoods_of",
+    "may_have_made_up_names",
+    "require_names",
     "slices_reached_by",
     "submodel",
     "table_of",

@@ -6,6 +6,8 @@ from numbers import Integral
 from operator import index
 from typing import Any
 
+import numpy as np
+
 from ..ball import Node
 from ..errors import (
     InvalidModelError,
@@ -16,6 +18,8 @@ from ..errors import (
 )
 from ..network import AnyTable, Network, Sources, State
 from ..network.graph_order import children_from
+from ..network.unnamed import would_turn
+from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
 from .building import discrete_network
 from .kinds import is_a
@@ -90,7 +94,18 @@ class Unrolled(Network):
                 f"is {MOST_NODES:,}."
             )
         arcs = {(name, at): arcs.get((name, at), []) for at in (0, 1) for name in self._names}
-        self._two = TabularView(model, arcs, children_from(arcs), DeclaredStates(model))
+        declared = {**DeclaredStates(model)}
+        self._two = TabularView(model, arcs, children_from(arcs), declared)
+        self._two.advice_on_misfits = (
+            "Take such a CPD out with remove_cpds, and add one that has the graph's parents."
+        )
+        for name, at in filter(
+            self._two.has_cpd, arcs
+        ):  # one slice may name what the other numbers
+            if would_turn(
+                self._two.states((name, at)) or (), its := self._two.states((name, 1 - at))
+            ):
+                declared[name, at] = its or ()
         self._sources = {node: self._source_of(node) for node in arcs}
         # For each name: what holds in slice 0, and in the later ones.
         self._own_states = {n: [self._states_of((n, at)) for at in (0, 1)] for n in self._names}
@@ -144,6 +159,7 @@ class Unrolled(Network):
         """Return the table for a node of the first three slices, in its parents' states."""
         source, two = self._source(node), self._two
         parents: Any = self.parents[node]
+        _warn_of_swapped_parents(two, source)
         table = two.table(source).arranged([(p, at - node[1] + source[1]) for p, at in parents])
         for old, new in zip(table.nodes[1:], parents):
             before, now = two.states(old) or (), self.states(new) or ()
@@ -179,6 +195,24 @@ class Unrolled(Network):
         else:
             cause = suggestion(pair[0], self._names)
         return UnknownNodeError(f"The model has no node {quoted(pair or name)}{cause}")
+
+
+def _warn_of_swapped_parents(two: TabularView, node: Any) -> None:
+    """Warn if the two slices have the same numbers, for the same parents in another order."""
+    other = node[0], 1 - node[1]
+    if len(two.parents[node]) < 2 or not (two.is_sound(node) and two.is_sound(other)):
+        return
+    first, second = (two.table((node[0], at)) for at in (0, 1))
+    parents = [(it[0], it[1] + 1) for it in first.nodes[1:]]  # type: ignore[index]
+    if {*parents} != {*second.nodes[1:]} or not (first.is_expanded and second.is_expanded):
+        return
+    is_copy = np.array_equal(*(two.cpd((node[0], at)).values for at in (0, 1)))
+    if is_copy and not np.array_equal(first.rows(), second.arranged(parents).rows(), True):
+        warn(
+            f"The CPDs of {quoted(node[0])} have the same numbers in both slices, but list its "
+            "parents in another order, which initialize_initial_state() does by mistake. Unless "
+            "that is meant, take the copy out with remove_cpds: one CPD serves for both slices."
+        )
 
 
 def unroll(dbn: DynamicNetwork, slices: int) -> BayesianNetwork:

@@ -2,6 +2,8 @@
 
 import weakref
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from ..ball import Arcs, Node
 from ..core import Watch
 from ..network import ROW_TOLERANCE, AnyTable, Sources, State
 from .factors import tabular_class
-from .parts import by_node, fingerprint
+from .parts import STATES_ATTRIBUTE, by_node, fingerprint
 from .sources import of_cpd, of_states, of_structure
 from .tables import values_held_by
 from .tabular import TabularView
@@ -112,7 +114,13 @@ class LiveView(TabularView):
 
     def plain_cpds(self) -> tuple[dict[Node, Any], type, float]:
         """Return each node's CPD, the class of the plain ones, and how far from 1 a row may be."""
-        return self._cpds, tabular_class(), ROW_TOLERANCE
+        cpds, attributes = self._cpds, self.model._node
+        # Only Python compares a CPD's names with the states that a node's attribute declares.
+        if any(map(contains, attributes.values(), repeat(STATES_ATTRIBUTE))):
+            doubly_named = [node for node in self._states if node in cpds]
+            others = {each for node in doubly_named for each in (node, *self.children[node])}
+            cpds = {node: cpd for node, cpd in cpds.items() if node not in others}
+        return cpds, tabular_class(), ROW_TOLERANCE
 
     def _read_again(self, node: Node) -> None:
         """Read a CPD that cannot be watched. It counts as edited if the ball would go otherwise."""

@@ -8,6 +8,7 @@ import numpy as np
 from .. import core
 from ..ball import Node
 from ..network import Array, State, checked_states
+from ..network.unnamed import are_positions, doubt_positions, would_turn
 from ..support.wording import listed, quoted
 
 # The node attribute that names the states of a node which has no CPD yet.
@@ -74,3 +75,37 @@ def misfit(node: Node, in_cpd: Sequence[Node], in_graph: Collection[Node]) -> st
         f"The CPD of {quoted(node)} disagrees with the graph: its parents are "
         f"{listed(in_cpd)} in the CPD and {listed(in_graph)} in the graph."
     )
+
+
+def has_made_up_names(factor: Any, node: Node) -> bool:
+    """Return whether pgmpy has numbered a node's states, because the caller named none."""
+    # It shares these two maps just where it has.
+    is_shared = getattr(factor, "no_to_name", {}).get(node, 0) is getattr(
+        factor, "name_to_no", {}
+    ).get(node)
+    return is_shared and are_positions(factor.state_names[node])
+
+
+def may_have_made_up_names(factor: Any, node: Node) -> bool:
+    """Return the same of a copy, whose only sign of it is that no axis has other names."""
+    names = getattr(factor, "state_names", {})
+    return has_made_up_names(factor, node) or (
+        node in names and all(are_positions(names.get(each, ())) for each in factor.variables)
+    )
+
+
+def require_names(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
+    """Refuse a CPD whose made-up names for a node would be matched with these states."""
+    if states and may_have_made_up_names(cpd, node) and would_turn(cpd.state_names[node], states):
+        advice = f"Make it with state_names, with {quoted(node)}: {[*states]!r:.200}."
+        subject = f"The CPD of {quoted(cpd.variable)}"
+        doubt_positions(subject, node, states, advice, has_made_up_names(cpd, node))
+
+
+def copy_of(cpd: Any) -> Any:
+    """Return a copy of a CPD, which still shows whether its names were made up."""
+    copy = cpd.copy()
+    for node in cpd.variables:
+        if has_made_up_names(cpd, node):
+            copy.no_to_name[node] = copy.name_to_no[node]
+    return copy

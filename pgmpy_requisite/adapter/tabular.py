@@ -1,14 +1,15 @@
 """A discrete pgmpy network seen as one of ours, without copying it."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
 from ..network import AnyTable, Network, Sources, State
+from ..network.unnamed import are_positions, would_turn
 from ..support.wording import listed, quoted
-from .parts import by_node, misfit, same_parents
+from .parts import by_node, misfit, require_names, same_parents
 from .tables import table_of
 
 
@@ -27,6 +28,8 @@ class TabularView(Network):
 
     `model` holds the list ``cpds``, and `states` serves for nodes that have no CPD.
     """
+
+    advice_on_misfits = "Draft(model) mends such tables, and keeps the numbers that still hold."
 
     def __init__(
         self, model: Any, parents: Arcs, children: Arcs, states: Mapping[Node, Sequence[State]]
@@ -90,13 +93,13 @@ class TabularView(Network):
         return None
 
     def _states_from_children(self, node: Node) -> Sequence[State] | None:
-        for child in self.children[node]:
-            names: Mapping[Node, Sequence[State]] = getattr(
-                self._cpds.get(child), "state_names", {}
-            )
-            if node in names:
-                return names[node]
-        return None
+        """Return the first child's names for a node's states, unless they hide another's."""
+        names = (getattr(self._cpds.get(it), "state_names", {}) for it in self.children[node])
+        found: Iterator[Sequence[State]] = (its[node] for its in names if node in its)
+        first = next(found, None)
+        if first and are_positions(first):
+            return next((its for its in found if would_turn(first, its)), first)
+        return first
 
     def _read_as_function(self, node: Node) -> bool:
         """Read a CPD if it can be read. Its error is raised only once the table is needed."""
@@ -115,10 +118,13 @@ class TabularView(Network):
         if not self._fits_arcs(cpd):
             raise self._misfit(node)
         table, names = table_of(cpd)
-        if names != (layouts := layouts_for(table.nodes)):
-            for parent, own, states in zip(table.nodes, names, layouts):
-                if own != states:
-                    table = table.reordered(parent, positions_in(node, parent, own, states))
+        for each, own, states in zip(table.nodes, names, layouts_for(table.nodes)):
+            if own != states:
+                require_names(cpd, each, states)
+                require_names(self._cpds.get(each), each, own)
+                table = table.reordered(each, positions_in(node, each, own, states))
+            elif type(own[0]) is int:
+                require_names(self._cpds.get(each), each, self._states.get(each))
         return table
 
     def _fits_arcs(self, cpd: Any) -> bool:
@@ -135,7 +141,7 @@ class TabularView(Network):
         also = f" The CPDs of {listed(others, most=None)} do not fit it either." if others else ""
         return InvalidModelError(
             f"{misfit(node, self._cpds[node].variables[1:], self.parents[node])}{also} "
-            "Draft(model) mends such tables, and keeps the numbers that still hold."
+            f"{self.advice_on_misfits}"
         )
 
     def _layouts_for(self, nodes: Sequence[Node]) -> list[Any]:

@@ -8,12 +8,13 @@ from ..errors import InvalidModelError, RequisiteError
 from ..network import Network, State
 from ..network.evidence import Likelihood
 from ..network.owner import Owner, network_owned_by
-from ..network.weights import Unlabelled
+from ..network.unnamed import are_positions
+from ..network.weights import Numbered, Unlabelled
 from ..support.wording import listed, quoted
 from .gaussian import GaussianView
 from .kinds import Kind, is_a, kind_of
 from .live import LiveView
-from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in
+from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in, has_made_up_names
 from .tabular import TabularView
 
 _ADVICE = {
@@ -114,6 +115,6 @@ def _likelihood_of(factor: Any) -> Likelihood:
             f"The virtual evidence on {quoted(node)} has {len(weights)} weights "
             f"but names {len(names)} states."
         )
-    # pgmpy shares these two maps just where it has made up the names.
-    is_unnamed = factor.no_to_name.get(node, 0) is factor.name_to_no.get(node)
-    return node, (Unlabelled if is_unnamed else dict)(zip(names, weights))
+    if names[0] != 0 or not are_positions(names):
+        return node, dict(zip(names, weights))
+    return node, (Unlabelled if has_made_up_names(factor, node) else Numbered)(zip(names, weights))

@@ -18,6 +18,7 @@ from ..network import checked_states
 from ..network.evidence import require_unobserved
 from ..solving import Solver
 from ..solving.bounds import bounds as bounds_on
+from ..support.comma_lists import typed_states
 from ..support.wording import counted, listed
 from . import arguments
 from .output import plain, print_json, print_table, print_text, working
@@ -75,7 +76,7 @@ def _with_states(model: Model, texts: Sequence[str]) -> Model:
     for text in texts:
         name, _, names = text.partition("=")
         node = arguments.node_named(network, name)
-        states[node] = checked_states(node, [*filter(None, map(str.strip, names.split(",")))])
+        states[node] = checked_states(node, typed_states(names))
     if not states:
         return model
     require_agreement(model, states)

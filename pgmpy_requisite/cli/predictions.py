@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import cache, partial
 from typing import Any
 
 import click
@@ -155,7 +156,10 @@ class _Answers:
         cells = [*map(list, passed)]
         for node, filled in chunk.imputed(self._solver).items():
             is_void |= filled == EMPTY
-            states, column = self._solver.network.states(node) or (), self._cases.positions[node]
+            column, cell_for = (
+                self._cases.positions[node],
+                cache(partial(self._cases.cell_for, node)),
+            )
             for at in np.flatnonzero(filled != chunk.codes[node]).tolist():
-                cells[at][column] = states[filled[at]]
+                cells[at][column] = cell_for(int(filled[at]))
         return cells

@@ -114,7 +114,7 @@ class InfluenceDiagram(Displayed):
             if node not in self._timeline.values and (states := source.own_states(node)):
                 self._states[node] = list(states)
         tabular = [each for each in reversed(cpds) if adapter.is_a(each, "pgmpy.TabularCPD")]
-        self.add_cpds(*(c.copy() for c in tabular if self._kind(c.variable) == "chance"))
+        self.add_cpds(*(adapter.copy_of(c) for c in tabular if self._kind(c.variable) == "chance"))
 
     @property
     def decisions(self) -> tuple[Node, ...]:
@@ -256,7 +256,13 @@ class InfluenceDiagram(Displayed):
                 f"{listed(axes)}, but the node's parents are {listed(self._parents[value])}."
             )
         states = [self._own_states(node) for node in axes]
-        self._utilities[value] = read_utility(value, axes, array, states, self._timeline.is_product)
+        utility = read_utility(value, axes, array, states, self._timeline.is_product)
+        # An axis along pgmpy's made-up names goes by position, whatever names come later.
+        labels = [
+            None if its == own and adapter.has_made_up_names(self._cpds.get(node), node) else its
+            for node, its, own in zip(axes, utility.states, states)
+        ]
+        self._utilities[value] = utility._replace(states=labels)
 
     def get_utility(self, value: Node) -> tuple[tuple[Node, ...], Array]:
         """Return a value node's table as `set_utility` takes it.
@@ -464,6 +470,7 @@ class InfluenceDiagram(Displayed):
         children = {**timeline.children, **dict.fromkeys(timeline.decisions, ())}
         network = adapter.TabularView(self, parents, children, {**(states or {}), **self._states})
         network.descriptions = self._descriptions
+        network.advice_on_misfits = "Give add_cpds a CPD with the parents that the diagram has."
         return Diagram(network, timeline, self._utilities, self._deterministic)
 
     def _findings(self, core: Diagram, evidence: Any) -> Findings:

@@ -9,6 +9,7 @@ from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Array, State
 from ..network.states import StateIndex
+from ..network.unnamed import are_integers, in_doubt, would_turn
 from ..support.labels import Axis, labelled_axes
 from ..support.warning import warn
 from ..support.wording import listed, quoted
@@ -41,6 +42,12 @@ class Utility(NamedTuple):
             if isinstance(own, range):
                 _warn_if_labels_differ(node, parent, names, values, axis)
             elif own is not None and names is not None and own != names:
+                if would_turn(own, names) and not are_integers(names):
+                    subject = f"The utility of {quoted(node)}"
+                    warn(
+                        f"{in_doubt(subject, parent, names)} It is read as states. "
+                        "To be sure, set it again as a plain array."
+                    )
                 values = values.take(_positions(node, parent, own, names), axis=axis)
         return values
 

@@ -31,7 +31,7 @@ from ..network.table import can_be_built
 from ..support.display import Displayed
 from ..support.text_files import FilePath
 from ..support.warning import warn
-from ..support.wording import counted, listed, quoted, shortened
+from ..support.wording import counted, quoted, shortened
 from . import edits, entries, mending
 from .editable import EditableNetwork
 from .edits import Edit
@@ -433,7 +433,7 @@ class Draft(Displayed, Owner):
 
         A table counts the cases in which its node and all its parents are filled. That is unbiased
         if whether a cell is empty does not depend on the node's own state. Noisy-MAX nodes are not
-        fitted.
+        fitted. A warning tells of the cases that a table leaves out, or that its given rows ignore.
 
         Parameters
         ----------
@@ -449,33 +449,19 @@ class Draft(Displayed, Owner):
         >>> import pgmpy_requisite as rq
         >>> import pandas as pd
         >>> draft = rq.Draft("Flu -> Fever")
-        >>> draft.fit(pd.DataFrame({"Flu": ["yes", "yes", "no"], "Fever": ["yes", "yes", None]}))
+        >>> draft.fit(pd.DataFrame({"Flu": ["yes", "yes"], "Fever": ["yes", "yes"]}))
         >>> draft.table("Fever")
         Fever    no   yes
         Flu
         no      NaN   NaN
         yes    0.25  0.75
         """
-        from .fitting import checked_prior, columns_in, fitted
+        from .fitting import fit
 
-        network, count = self._network, checked_prior(prior)
-        columns, tables, left = columns_in(network, data), [], {}
-        for node in network.parents if nodes is None else network.nodes_named(nodes):
-            table = network.records[node].table
-            if lacking := [n for n in (node, *network.parents[node]) if n not in columns]:
-                if nodes is not None:
-                    raise RequisiteError(
-                        f"To fit {quoted(node)}, the data needs {listed(lacking)}."
-                    )
-                if node in columns and (table is None or table.has_blanks):
-                    left[node] = f"the data lacks {listed(lacking, 3)}"
-            elif table and table.has_blanks and not table.is_expanded:
-                left[node] = f"it is {table.words.title}"
-            elif table is None or table.has_blanks:
-                tables.append(entries.whole_table(network, node))
-        self._put({table.nodes[0]: table for table in fitted(network, tables, data, count)})
-        if left:
-            warn(f"Not fitted: {shortened([f'{quoted(n)} ({why})' for n, why in left.items()])}.")
+        tables, remarks = fit(self._network, data, nodes, prior)
+        self._put({table.nodes[0]: table for table in tables})
+        for remark in remarks:
+            warn(remark)
 
     def undo(self) -> None:
         """Take the last edit back, with any numbers that it lost. It can be repeated.

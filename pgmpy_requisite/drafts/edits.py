@@ -1,14 +1,17 @@
 """What each edit of a draft's graph would change, and which numbers it would lose."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import State, checked_states
+from ..network.intervals import range_of, with_ranges
 from ..network.states import is_missing
-from ..support.wording import quoted
+from ..network.unnamed import are_integers, would_turn
+from ..support.warning import warn
+from ..support.wording import listed, quoted
 from . import mending
 from .editable import EditableNetwork, Record
 from .mending import Mended
@@ -110,17 +113,42 @@ def _unlink(edit: Edit, record: Record, parent: Node, child: Node, keep: int | N
     return edit.mend(child, record._replace(parents=parents), mended)
 
 
+def _with_ranges_of(node: Node, names: list[State], old: Sequence[State]) -> list[State]:
+    """Return new names with the ranges of the old ones, unless they show their own."""
+    ranges = [
+        None if range_of(name) and name != it else range_of(it) for name, it in zip(names, old)
+    ]
+    if lost := [
+        it for it, its in zip(names, ranges) if its and not isinstance(it, str) and not range_of(it)
+    ]:
+        warn(
+            f"Only text can carry a range, so {listed(lost)} of {quoted(node)} no longer have one."
+        )
+    return with_ranges(
+        names, [None if its == range_of(it) else its for it, its in zip(names, ranges)]
+    )
+
+
 def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
     """Give a node a list of states, or rename some by ``{old: new}``."""
     record = record_of(network, node)
     if isinstance(states, Mapping):
         index: Any = network.index(node)
         name_at = {index.position(old): new for old, new in states.items()}
-        renamed = [name_at.get(at, state) for at, state in enumerate(record.states)]
-        return Edit({node: record._replace(states=checked_states(node, renamed))})
+        renamed = checked_states(node, [name_at.get(at, it) for at, it in enumerate(record.states)])
+        return Edit({node: record._replace(states=_with_ranges_of(node, renamed, record.states))})
     names = checked_states(node, states)
     position_of: Callable[[State], int | None] = {s: at for at, s in enumerate(record.states)}.get
     origins = [*map(position_of, names)]
+    names = _with_ranges_of(
+        node, names, [None if at is None else record.states[at] for at in origins]
+    )
+    if would_turn(record.states, names) and not are_integers(names):
+        warn(
+            f"The states of {quoted(node)} are matched by value, so 0 becomes "
+            f"{quoted(names[origins.index(0)])}. To name them in their order, undo() and pass "
+            "{old: new}."
+        )
     may_be_renamed = None in origins and len(names) == len(record.states)
     edit = Edit(advice=" To rename states, pass {old: new}." * may_be_renamed)
     edit.mend(node, record._replace(states=names), mending.with_states(record.table, node, origins))

@@ -89,7 +89,10 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
         )
     table = found.copy()
     for each, own, states in zip(found.nodes, names, network.states_of(found.nodes)):
+        if len(own) == len(states) and adapter.has_made_up_names(cpd, each):
+            continue
         if {*own} == {*states}:
+            adapter.require_names(cpd, each, states)
             origins = [*map([*own].index, states)]
         elif [*own] == [*range(len(states))]:  # pgmpy's numbers for states that were not named
             continue

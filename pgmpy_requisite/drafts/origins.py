@@ -7,8 +7,9 @@ from .. import adapter
 from ..ball import Node
 from ..decisions.edges import network_of
 from ..errors import InvalidModelError, RequisiteError
-from ..network import AnyTable, Network, State, checked_states
+from ..network import Network, State, checked_states
 from ..network.graph_order import children_from, parents_first
+from ..network.unnamed import would_turn
 from ..support.wording import listed, quoted
 from . import mending
 from .editable import Record
@@ -45,7 +46,7 @@ def records_of(network: Network, states: Any) -> tuple[dict[Node, Record], dict[
     for place, (node, parents) in enumerate(network.parents.items(), -len(known)):
         table = None
         if isinstance(network, adapter.TabularView) and network.has_cpd(node):
-            table, lost[node] = _mended(*adapter.table_of(network.cpd(node)), [*parents], known)
+            table, lost[node] = _mended(network.cpd(node), [*parents], known)
         elif network.has_cpd(node):
             table = mending.or_none(network.table(node).arranged([*parents]))
         description = network.descriptions.get(node, "")
@@ -55,6 +56,8 @@ def records_of(network: Network, states: Any) -> tuple[dict[Node, Record], dict[
 
 def _states(network: Network, node: Node, declared: list[State] | None) -> list[State]:
     own = network.own_states(node)
+    if isinstance(network, adapter.TabularView) and network.has_cpd(node):
+        own = _named_states(network, node, declared) or own
     if own and declared and {*own} != {*declared}:
         raise InvalidModelError(
             f"`states` gives {quoted(node)} the states {listed(declared)}, but it has "
@@ -63,18 +66,39 @@ def _states(network: Network, node: Node, declared: list[State] | None) -> list[
     return checked_states(node, own or declared or network.states(node) or DEFAULT_STATES)
 
 
-def _mended(
-    table: AnyTable,
-    names: Sequence[Any],
-    parents: Sequence[Node],
-    states: Mapping[Node, list[State]],
-) -> Mended:
+def _named_states(network: adapter.TabularView, node: Node, declared: list[State] | None) -> Any:
+    """Return the names that are found elsewhere for states that a node's own CPD only numbers."""
+    cpd, numbers = network.cpd(node), network.states(node) or ()
+    if not adapter.may_have_made_up_names(cpd, node):
+        return None
+    attribute = network.declared_states(node)
+    cpds = (network.cpd(child) for child in network.children[node] if network.has_cpd(child))
+    others = [getattr(each, "state_names", {}).get(node) for each in cpds]
+    for names in (declared, would_turn(numbers, attribute) and attribute, *others):
+        if names and len(names) == len(numbers) and (names is declared or [*names] != [*numbers]):
+            return names if _goes_by_position(cpd, node, names) else None
+    return None
+
+
+def _goes_by_position(cpd: Any, node: Node, states: Sequence[State]) -> bool:
+    """Return whether a CPD's names for a node only stand for these states, in their order."""
+    own = cpd.state_names[node]
+    if len(own) != len(states) or not adapter.may_have_made_up_names(cpd, node):
+        return False
+    if adapter.has_made_up_names(cpd, node):
+        return True
+    adapter.require_names(cpd, node, states)
+    return {*own}.isdisjoint(states)
+
+
+def _mended(cpd: Any, parents: Sequence[Node], states: Mapping[Node, list[State]]) -> Mended:
     """Return a CPD's table as it would be if a draft had had the edits that its model has had."""
+    table, names = adapter.table_of(cpd)
     steps = [Mended(mending.or_none(table.copy()))]
     for parent, own in zip(table.nodes[1:], names[1:]):
         if parent not in parents:
             steps.append(mending.without_parent(steps[-1].table, parent, None))
-        elif [*own] != states[parent]:
+        elif [*own] != states[parent] and not _goes_by_position(cpd, parent, states[parent]):
             origins = [own.index(state) if state in own else None for state in states[parent]]
             steps.append(mending.with_states(steps[-1].table, parent, origins))
     for parent in parents:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import InvalidModelError
+from ..support.comma_lists import BRACKETED, warn_of_cut_numbers
 from ..support.wording import listed, quoted, visible
 
 _QUOTED = r""""[^"\n]*"|'[^'\n]*'(?!\w)|\u201c[^\u201d\n]*\u201d"""
@@ -14,7 +15,8 @@ _TOKEN = re.compile(
     |(?P<bare>(?:[^-;,\n{{}}<>=|:()\[\]"\#\u201c\u2190\u2192]|-(?![->]))+)""",
     re.VERBOSE,
 )
-_STATE = re.compile(rf"""\s*(?:({_QUOTED})|([^,{{}};"\n]*?))\s*([,}}])""")
+_IN_STATE = rf'{BRACKETED}|(?!{BRACKETED})[^,{{}};"\n]'
+_STATE = re.compile(rf"\s*(?:({_QUOTED})|(?!\s)((?:{_IN_STATE})*?))\s*([,}}])")
 _FILE_NAME = re.compile(
     r"[^\n{};>]*\.(bif|bifxml|xml|xmlbif|net|xdsl|dnet?|dsc|uai|csv|xlsx|gz)", re.I
 )
@@ -89,7 +91,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 def _states(text: str, position: int) -> tuple[list[str], int]:
     """Return the states that follow an opening brace, and where the closing one ends."""
-    states: dict[str, None] = {}
+    states, start = dict[str, None](), position
     while match := _STATE.match(text, position):
         state = match[1][1:-1] if match[1] else match[2]
         if not state or state in states:
@@ -97,6 +99,7 @@ def _states(text: str, position: int) -> tuple[list[str], int]:
             raise _fault(text, match.start(1 if match[1] else 2), problem)
         states[state], position = None, match.end()
         if match[3] == "}":
+            warn_of_cut_numbers(text[start : position - 1])
             return [*states], position
     raise _fault(text, position, "expected a state, and then ',' or '}'")
 

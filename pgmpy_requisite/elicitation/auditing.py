@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..adapter import TabularView, require_names
 from ..adapter.signatures import (
     Graph,
     Nodes,
@@ -81,6 +82,8 @@ def require_agreement(model: Model, states: Mapping[Node, Sequence[State]]) -> N
                 f"`states` gives {quoted(node)} the states {listed(states[node])}, but the model "
                 f"gives it {listed(own)}."
             )
+        if isinstance(network, TabularView) and network.has_cpd(node):
+            require_names(network.cpd(node), node, states[node])
 
 
 def audit_of(model: Model, queries: Any, deterministic: Any = None, evidence: Any = None) -> Audit:

@@ -99,7 +99,7 @@ def needs_of_queries(network: Network, queries: Sequence[Query], deterministic: 
 
 def _checked(network: Network, query: Query) -> tuple[list[Node], Findings, list[Node]]:
     targets = network.targets_named(query.variables)
-    findings = read_findings(network, query.evidence, (), targets)
+    findings = read_findings(network, query.evidence, None, targets)
     observed, optional = network.nodes_named(query.observed), network.nodes_named(query.optional)
     if twice := [
         node for node in observed if node in findings.observed or node in findings.weights

@@ -85,7 +85,9 @@ def _columns(cells: Sequence[str]) -> tuple[int, int] | None:
 
 def _rows(text: str) -> tuple[Iterator[Record], list[str]]:
     """Return the rows after the header, and the header, which is empty if there is none."""
-    rows = text_records(lines_of(io.StringIO(text)), lambda cells: _columns(cells) is not None)
+    rows = text_records(
+        lines_of(io.StringIO(text)), lambda cells, _: _columns(cells) is not None
+    ).rows
     _, header = next(rows, (0, []))
     if _columns(header):
         return rows, header
@@ -107,7 +109,7 @@ def arc_lines(model: Model) -> Iterator[str]:
         node
         for node in network.parents
         if not (isinstance(node, str) and node.isprintable() and node.strip() == node != "")
-        or node[0] in "=+-@"  # which a spreadsheet would take as a formula
+        or node.startswith((*"=+-@", "// "))  # a formula to a spreadsheet, or a comment
     ]:
         raise FileFormatError(f"A CSV of arcs cannot hold the names {listed(wrong)}.")
     rows: list[Any] = [("from", "to")]

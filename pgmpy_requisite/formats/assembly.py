@@ -54,6 +54,8 @@ class ModelBuilder:
         Whether rows are rescaled however far they are from 1.
     keeps_rows
         Whether a table with rows left out keeps the others, instead of being absent.
+    is_product
+        Whether the file multiplies its utilities.
     compact
         The tables that the file holds by their parameters.
     """
@@ -62,7 +64,7 @@ class ModelBuilder:
         self.remarks, self.normalize, self.keeps_rows = remarks, normalize, keeps_rows
         self.blank: dict[Node, Mask] = {}
         self.compact: dict[Node, AnyTable] = {}
-        self.name = ""
+        self.name, self.is_product = "", False
         self.roles: dict[Node, Role] = {}
         self.states: dict[Node, list[str]] = {}
         self.parents: dict[Node, tuple[Node, ...]] = {}
@@ -93,6 +95,10 @@ class ModelBuilder:
         """Keep a node's title or label, if it says more than the name."""
         if title.strip() and title != node:
             self.descriptions[node] = title
+
+    def entries_of(self, family: Sequence[Node]) -> int:
+        """Return the size of a table over these nodes."""
+        return prod(len(self.states.get(node, "1")) for node in family)
 
     def add_parents(
         self, node: Node, parents: Sequence[Node], is_compact: bool = False
@@ -209,7 +215,8 @@ class ModelBuilder:
         model: Model = network
         if decisions or values:
             order = _in_time(parents, decisions, remarks.nodes("decisions", name_of))
-            timeline = timeline_of(parents, order, values, remarks.combine(self.rows))
+            combine = "product" if self.is_product else remarks.combine(self.rows)
+            timeline = timeline_of(parents, order, values, combine)
             model = Diagram(network, timeline, utilities, remarks.nodes("deterministic", name_of))
         return model
 

@@ -1,4 +1,4 @@
-"""The Bayesian Interchange Format, as bnlearn, JavaBayes and aGrUM write it.
+"""The Bayesian Interchange Format, as bnlearn, pgmpy, JavaBayes and aGrUM write it.
 
 Nearly all of a large file is rows of numbers. So the text is cut into blocks and rows by regular
 expressions, and the numbers of a table are converted in one call.
@@ -7,17 +7,32 @@ expressions, and the numbers of a table are converted in one call.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice, product
+from functools import cached_property
+from itertools import islice, product, repeat
 from math import prod
 
 import numpy as np
 
 from ..errors import FileFormatError
 from ..network import Array, Mask
+from ..support.comma_lists import items_in, unquoted
 from ..support.wording import listed, quoted
 from .assembly import MOST_NODES, ModelBuilder, too_large
 from .contents import NO_CONTROLS, Contents, one_line
-from .scanning import DEEPEST, REPEATED, Scanner, table_in, without_comments, words_in
+from .scanning import DEEPEST, MOST_NAMES, REPEATED, Scanner, table_in, without_comments, words_in
+from .unquoted_names import (
+    ANY_GAP,
+    BAR,
+    COMMA,
+    KnownNames,
+    families,
+    hidden,
+    outside_quotes,
+    readings,
+    revealed,
+    the_only,
+    with_names_hidden,
+)
 
 # The other BIF readers take these without quotes, as in bnlearn's own files.
 _BARE_IN_BIF = re.compile(r"(?!.*/[/*])[\w.<>=+/-]+")
@@ -43,6 +58,15 @@ _LABEL = re.compile(
 )
 # The key of a row ends at its last bracket, because a state may hold one.
 _ENTRY = re.compile(rf"\s*(?:\(({run_without(';')})\)|(table|default)\b)([^;)]*);")
+# The places for names in the lines of bnlearn and pgmpy, in BIF and in DSC.
+_IN_DECLARATIONS = re.compile(
+    r"(?:\n|\A)(?:(?:variable|node) (.+)(?= \{\n +type )|network (.+)(?= \{\n\})"
+    r"| +type (?:: )?discrete \[ \d+ \] (?:= )?\{ (.*)(?= \};\n)"
+    r'|    property [^"=\n]+ = (.*)(?= ;\n))'
+)
+_IN_TABLES = re.compile(r"\n(?:probability \( (.+)(?= \) \{\n)| +\((.*)(?=\) [^();\n]*;\n))")
+_SIGN = re.compile(r'["{};]|/[/*]')
+_MORE_THAN_NAMES = re.compile(r"[;{]\s*/[/*]|\};\s|;\s+(?:\}|property\b|type\b)")
 
 
 def parse_bif(text: str, builder: ModelBuilder) -> None:
@@ -55,16 +79,50 @@ def names_in(text: str) -> list[str]:
     return [in_quotes or bare for in_quotes, bare in words_in(text, _NAME)]
 
 
+def states_in(text: str, count: int) -> list[str] | None:
+    """Return the names in a list, if there is a way to find so many. The likelier ways go first."""
+    text = text.strip()
+    words = names_in(text)
+    if count > MOST_NAMES or (len(words) == count and ", ".join(words) == text):
+        return words if len(words) == count else None
+    ways = (
+        text[1:-1].split('", "', count) if len(text) > 1 and text[0] == text[-1] == '"' else None,
+        [*islice(items_in(text, heeds_brackets=False), count + 1)],
+        words if text.endswith(",") else None,
+        [*map(unquoted, text.split(", ", count))],
+        [*islice(items_in(text), count + 1)],
+        words,
+    )
+    return next((way for way in ways if way is not None and len(way) == count), None)
+
+
+def _hidden_if_odd(names: str) -> str:
+    """Hide names that hold signs, unless those are comments or statements that someone added."""
+    if not _SIGN.search(outside := outside_quotes(names)):
+        return names
+    return (
+        names
+        if "*/" in outside.partition("/*")[2] or _MORE_THAN_NAMES.search(outside)
+        else hidden(names)
+    )
+
+
 class BifParser(Scanner):
     """Reads BIF. The parser of DSC changes the patterns, the variables and the keys of rows."""
 
     variable_keyword, block_start, entry = "variable", _BLOCK_START, _ENTRY
 
     def __init__(self, text: str, builder: ModelBuilder) -> None:
+        if (declared := with_names_hidden(text, _IN_DECLARATIONS, _hidden_if_odd)) != text:
+            text = with_names_hidden(declared, _IN_TABLES, _hidden_if_odd)
+        del declared
         has_comments = "//" in text or "/*" in text
         super().__init__(without_comments(text, _STRING_OR_COMMENT) if has_comments else text)
         self.builder = builder
         self._keys: dict[str, Mapping[str, int]] = {}
+        # Where names are not quoted and are not single words, only knowing them can split a list.
+        self._has_odd_names = False
+        self._odd_states: dict[str, KnownNames] = {}
 
     def parse(self) -> None:
         blocks = list(islice(self.blocks(), 2 * MOST_NODES + 2))
@@ -73,7 +131,7 @@ class BifParser(Scanner):
         # A table may come before the variables that it uses.
         for head, end in blocks:
             if head[1] == "network":
-                self.builder.name = " ".join(names_in(head[2]))
+                self.builder.name = unquoted(revealed(head[2]))
             elif head[1] == self.variable_keyword:
                 self.read_variable(head, end)
         for head, end in blocks:
@@ -121,10 +179,11 @@ class BifParser(Scanner):
             raise self.unexpected(position, expected)
 
     def name_in(self, head: re.Match[str]) -> str:
-        names = names_in(head[2])
-        if len(names) != 1:
+        text = revealed(head[2]).strip()
+        if not text or "\n" in text:
             raise self.unexpected(head.start(), f"one name after '{head[1]}'")
-        return names[0]
+        self._has_odd_names |= names_in(text) != [name := unquoted(text)]
+        return name
 
     def read_variable(self, head: re.Match[str], end: int) -> None:
         node = self.name_in(head)
@@ -132,20 +191,26 @@ class BifParser(Scanner):
         types = list(self.statements(_TYPE, head.end(), end, expected))
         if len(types) != 1:
             raise self.error(head.start(), f"Expected one {expected}.")
-        self.add_node(node, types[0], names_in(types[0][2]))
+        self.add_node(node, types[0], types[0][2])
         if label := _LABEL.search(self.text, head.end(), end):
-            self.builder.describe(node, (label[1] or label[2] or label[3] or "").strip())
+            self.builder.describe(node, revealed(label[1] or label[2] or label[3] or "").strip())
 
-    def add_node(self, node: str, statement: re.Match[str], states: list[str]) -> None:
+    def add_node(self, node: str, statement: re.Match[str], text: str) -> None:
         """Declare a node, given the statement that begins with the count of its states."""
+        text, count = revealed(text), int(statement[1])
         with self.at(statement.start()):
-            if int(statement[1]) != len(states):
+            if (states := states_in(text, count)) is None:
+                items = sum(1 for _ in islice(items_in(text), MOST_NAMES))
                 raise FileFormatError(
-                    f"{quoted(node)} is said to have {int(statement[1])} states but lists "
-                    f"{len(states)}."
+                    f"{quoted(node)} is said to have {count} states but lists "
+                    f"{items if items > 1 else len(names_in(text))}."
+                    + ' If a state holds a comma, put it in "quotes", here and in the tables.'
+                    * (items > count)
                 )
             self.builder.add_node(node, states)
         self._keys[node] = self.keys_of(states)
+        if states != names_in(text):
+            self._odd_states[node] = KnownNames(self._keys[node])
 
     def keys_of(self, states: Sequence[str]) -> Mapping[str, int]:
         """Return the position of each state, by how a row's key names it."""
@@ -157,9 +222,22 @@ class BifParser(Scanner):
             f"its states are {listed(self.builder.states[parent])}."
         )
 
+    @cached_property
+    def _nodes(self) -> KnownNames:
+        return KnownNames(self._keys)
+
+    def family_in(self, text: str) -> list[str]:
+        """Return the node and the parents that the head of a table names."""
+        if not self._has_odd_names:
+            return names_in(text)
+        found = families(text, self._nodes, BAR, COMMA)
+        family = the_only(found or families(text, self._nodes, ANY_GAP, ANY_GAP), text)
+        return family or [*islice(filter(None, items_in(text.replace("|", ",", 1))), MOST_NAMES)]
+
     def read_table(self, head: re.Match[str], end: int) -> None:
-        inside = head[2].strip()
-        names = names_in(inside[1:-1])
+        inside = revealed(head[2]).strip()
+        with self.at(head.start()):
+            names = self.family_in(inside[1:-1])
         if inside[:1] != "(" or inside[-1:] != ")" or not names:
             raise self.unexpected(head.start(), "'probability (node | parents)'")
         node, *parents = names
@@ -203,21 +281,26 @@ class BifParser(Scanner):
 
     def row_positions(self, node: str, parents: list[str], keyed: list[re.Match[str]]) -> list[int]:
         states = [self._keys[parent] for parent in parents]
-        # With every row present, a look-up by the key as bnlearn and aGrUM write it is quickest.
-        complete = len(keyed) == prod(map(len, states)) and all(
-            names_in(" ".join(names)) == [*names] for names in states
-        )
-        known = {", ".join(key): at for at, key in enumerate(product(*states))} if complete else {}
+        # With every row present, a look-up by the key as the usual programs write it is quickest.
+        known = {}
+        if len(keyed) == prod(map(len, states)) and all(
+            it == it.strip() for its in states for it in its
+        ):
+            known = {", ".join(key): at for at, key in enumerate(product(*states))}
+        if len(known) < len(keyed):  # two rows are written alike
+            known = {}
         positions = [
-            known[entry[1]] if entry[1] in known else self.row_position(parents, states, entry)
+            self.row_position(parents, states, entry) if at is None else at
             for entry in keyed
+            for at in [known.get((entry[1] or "").strip())]
         ]
         if len(set(positions)) < len(positions):
             seen = set()
             for position, entry in zip(positions, keyed):
                 if position in seen:
                     raise self.error(
-                        entry.start(), f"{quoted(node)} has the row ({entry[1]}) twice."
+                        entry.start(),
+                        f"{quoted(node)} has the row ({revealed(entry[1] or '')}) twice.",
                     )
                 seen.add(position)
         return positions
@@ -225,8 +308,11 @@ class BifParser(Scanner):
     def row_position(
         self, parents: list[str], states: Sequence[Mapping[str, int]], entry: re.Match[str]
     ) -> int:
-        key = names_in(entry[1] or "")
-        if len(key) != len(parents):
+        key: list[str] | None = names_in(text := revealed(entry[1] or ""))
+        if not self._odd_states.keys().isdisjoint(parents):
+            with self.at(entry.start()):
+                key = self.odd_key(parents, text)
+        if key is None or len(key) != len(parents):
             raise self.unexpected(entry.start(), f"a state for each parent ({listed(parents)})")
         position = 0
         for parent, names, state in zip(parents, states, key):
@@ -234,6 +320,14 @@ class BifParser(Scanner):
                 raise self.error(entry.start(), str(self.unknown_key(parent, state)))
             position = position * len(names) + names[state]
         return position
+
+    def odd_key(self, parents: list[str], text: str) -> list[str] | None:
+        """Return the states of a row, or if they are not known, what seems to be meant."""
+        known = [self._odd_states.get(each) or KnownNames(self._keys[each]) for each in parents]
+        for gap in (COMMA, ANY_GAP):
+            if found := [it for it in readings(text, known, repeat(gap)) if len(it) == len(known)]:
+                return the_only(found, text)
+        return states_in(text, len(parents))
 
     def numbers(self, node: str, entries: list[re.Match[str]], count: int) -> Array:
         """Return the numbers of these entries, `count` from each, as the rows of an array."""

@@ -1,6 +1,5 @@
 """A file of cases as the positions of states, a chunk of rows at a time."""
 
-import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -12,19 +11,18 @@ import numpy as np
 from ..ball import Node
 from ..errors import FileFormatError, RequisiteError
 from ..network import Network
-from ..network.states import BAD, EMPTY, READ_AS_NAN, StateIndex
+from ..network.states import BAD
 from ..solving.chunks import Chunk
-from ..support.cell_formats import Formatted
 from ..support.records import Record, Records, Score
-from ..support.sheets import UnsavedFormula, is_blank
+from ..support.sheets import is_blank
 from ..support.warning import warn
 from ..support.wording import counted, listed, look_alikes, plain_text, quoted, suggestion
+from .case_cells import Column, Marks, bare_text
+from .written_numbers import is_number
 
 CELLS_AT_ONCE = 400_000
-MOST_SPELLINGS_KEPT = 10_000
 MOST_HEADINGS_COMPARED = 200
-UNOBSERVED = ("na", "n/a", "nan", "nat", "null", "?", "*")
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
+COLUMNS_TRIED = 8  # under a row that may be the header
 
 
 class _Headings:
@@ -39,70 +37,41 @@ class _Headings:
     def nodes_for(self, cell: object) -> list[Node]:
         if is_blank(cell):
             return []
-        for text in (str(cell), _unquoted(cell)):
+        for text in (str(cell), bare_text(cell)):
             if text in self._exact:
                 return [self._exact[text]]
-        return self._alike.get(plain_text(_unquoted(cell)), [])
-
-
-def _unquoted(cell: object) -> str:
-    """Return a cell without outer spaces, and without the quotes that a space before them kept."""
-    text = str(cell).replace("\ufeff", "").strip()
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
+        return self._alike.get(plain_text(bare_text(cell)), [])
 
 
 def header_score(network: Network) -> Score:
-    """Return the measure by which the header is found: the nodes named, and then the cells."""
+    """Return the measure by which the header is found.
+
+    That is whether a row below has as many cells; then the nodes that it names, the states under
+    those, and its cells.
+    """
     headings = _Headings(network)
 
-    def score(cells: Sequence[Any]) -> tuple[int, int]:
-        named = len({node for cell in cells for node in headings.nodes_for(cell)[:1]})
-        return named, named and sum(not is_blank(cell) for cell in cells)
+    def score(cells: Sequence[Any], below: Sequence[Sequence[Any]]) -> tuple[int, ...]:
+        named = {node: at for at, cell in enumerate(cells) for node in headings.nodes_for(cell)[:1]}
+        if not named:
+            return ()
+        width = max(at for at, cell in enumerate(cells, 1) if not is_blank(cell))
+        rows = [row for row in below if len(row) >= width and _is_filler(row[width:])]
+        states = sum(
+            index.is_name(row[at])
+            or bool(index.intervals and any(is_number(str(row[at]), mark) for mark in ".,"))
+            for node, at in islice(named.items(), COLUMNS_TRIED)
+            if (index := network.index(node))
+            for row in rows
+        )
+        return bool(rows), len(named), states, sum(not is_blank(cell) for cell in cells)
 
     return score
 
 
-class _Column(dict[Any, int]):
-    """The code for each way in which a node's cells are written."""
-
-    def __init__(self, node: Node, index: StateIndex | None) -> None:
-        self.node, self.index = node, index
-
-    def __missing__(self, cell: Any) -> int:
-        code = self._code(cell)
-        # True and 1 are one key, but may be different states.
-        if type(cell) is str and len(self) < MOST_SPELLINGS_KEPT:
-            self[cell] = code
-        return code
-
-    def _code(self, cell: Any) -> int:
-        """Apply the one rule to each reading of a cell. Text has its own ways to say "missing"."""
-        text = _unquoted(cell)
-        readings = [cell.value, text] if isinstance(cell, Formatted) else [cell, text]
-        if cell is None:
-            return EMPTY
-        if self.index is not None:
-            if _DECIMAL_COMMA.fullmatch(text) and not _is_thousands(self.index, text):
-                readings.append(text.replace(",", "."))
-            for code in map(self.index.code, readings):
-                if code >= 0:
-                    return code
-        if text in READ_AS_NAN or plain_text(text) in UNOBSERVED:
-            return EMPTY
-        return BAD if self.index else 0  # without states, all that counts is being observed
-
-    def fault(self, cell: Any) -> str:
-        if isinstance(cell, UnsavedFormula):
-            return "The file lacks this formula's result; open it in a spreadsheet and save it."
-        index: Any = self.index
-        return str(index.fault(str(cell) if isinstance(cell, Formatted) else cell))
-
-
-def _is_thousands(index: StateIndex, text: str) -> bool:
-    """Return whether a text such as 1,000 is a state if its comma is one of thousands."""
-    return (
-        bool(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text)) and index.code(text.replace(",", "")) >= 0
-    )
+def _is_filler(cells: Sequence[Any]) -> bool:
+    """Return whether the cells after a row's last are blank, or a comment."""
+    return str(next((cell for cell in cells if not is_blank(cell)), "//")).lstrip().startswith("//")
 
 
 def _warn_of_near_misses(network: Network, headings: Sequence[str], unused: Sequence[Node]) -> None:
@@ -146,9 +115,9 @@ class Cases:
             raise RequisiteError(
                 "Every node is a column; name the ones to predict with -q, or pass --impute."
             )
-        queried = set(self.targets)
+        queried, self._marks = set(self.targets), Marks(records.separator)
         self._columns = {
-            at: _Column(node, network.index(node))
+            at: Column(node, network.index(node), self._marks)
             for node, at in positions.items()
             if node not in queried
         }
@@ -179,6 +148,10 @@ class Cases:
             )
         return positions
 
+    def cell_for(self, node: Node, state: int) -> Any:
+        """Return a state as its node's column has written such things so far."""
+        return self._columns[self.positions[node]].cell_for(state)
+
     def _place(self, lines: Sequence[int], at: int) -> str:
         sheet, line = self._records.sheet, lines[at]
         return f"Line {line}" if sheet is None else f"Sheet {sheet!r}, line {line}"
@@ -194,6 +167,7 @@ class Cases:
         while some := list(islice(rows, at_once)):
             lines, cells = zip(*some)
             columns = list(zip(*cells))
+            self._marks.columns, self._marks.own = columns, self._columns
             codes = {
                 at: np.fromiter(map(column.__getitem__, columns[at]), np.int32, len(lines))
                 for at, column in self._columns.items()
@@ -221,7 +195,7 @@ class Cases:
                 blank += len(cells) >= width or width == 1 or not is_text
                 continue
             if len(cells) != width:
-                if (is_text and len(cells) < width) or not all(map(is_blank, cells[width:])):
+                if (is_text and len(cells) < width) or not _is_filler(cells[width:]):
                     raise FileFormatError(
                         f"{self._place([line], 0)} has {counted(len(cells), 'cell')}, but the "
                         f"header has {width}."

@@ -148,9 +148,14 @@ def contents_of(model: Model, kinds: Collection[str] = ()) -> Contents:
     if not roles:
         raise InvalidModelError("The model has no node.")
     if unknown := [n for n, role in roles.items() if role != "value" and not network.states(n)]:
+        advice = "A bare structure can be written as a .csv of arcs."
+        if isinstance(model, Diagram):
+            advice = "Name them with set_states, or for a decision, set_options."
+        elif any(map(network.has_cpd, roles)):
+            advice = "Name them, as in Draft(model, states={node: [names]}), and write that."
         raise InvalidModelError(
             f"A model file needs the states of every node, and nothing names those of "
-            f"{listed(unknown)}. A bare structure can be written as a .csv of arcs."
+            f"{listed(unknown)}. {advice}"
         )
     tables = {node: table_in(model, node) for node in roles}
     too_large = _too_large(network, tables, [n for n in roles if roles[n] != "decision"])

@@ -41,7 +41,7 @@ class _DscParser(BifParser):
         types = [each for each in statements if each[1]]
         if len(types) != 1:
             raise self.error(head.start(), f"Expected one {expected}.")
-        self.add_node(node, types[0], names_in(types[0][2] or types[0][3] or ""))
+        self.add_node(node, types[0], types[0][2] or types[0][3] or "")
         for each in statements:
             if each[4] == "name":
                 self.builder.describe(node, " ".join(names_in(each[5])))

@@ -54,9 +54,15 @@ _FORMATS = (
     _Format("Bayes Server's format", _EXPORT, r"bayesserver\.com", (".bayes",)),
     _Format("MSBNx's XBN", _EXPORT, r"<ANALYSISNOTEBOOK\b", (".xbn",)),
     _Format(
+        "pyAgrum's own format",
+        'In pyAgrum, save it as BIF: saveBN(bn, "model.bif").',
+        r'\A(.{8,12}|\s*\{[^{}]{0,100}")GumJsonVersion',
+        (".bgum", ".jgum", ".o3prm"),
+    ),
+    _Format(
         "R's own format",
         "In R, save it with bnlearn's write.bif.",
-        r"\A(RD[XA][23]\n)?X\n\x00{3}[\x02\x03]",
+        r"\A(RD[XA][23]\n)?(X\n\x00{3}[\x02\x03]|A\n[23]\n\d+\n)",
         (".rds", ".rda", ".rdata"),
     ),
     _Format(

@@ -1,4 +1,4 @@
-"""Hugin's NET language, as Hugin, SamIam, GeNIe, UnBBayes, bnlearn and aGrUM write it."""
+"""Hugin's NET language, as Hugin, SamIam, GeNIe, UnBBayes, bnlearn, pgmpy and aGrUM write it."""
 
 import re
 from collections.abc import Iterator
@@ -9,10 +9,23 @@ from typing import NamedTuple
 
 from ..errors import FileFormatError
 from ..network.intervals import ranges_between
+from ..support.comma_lists import unquoted
 from ..support.wording import quoted
 from .assembly import MOST_NODES, ModelBuilder, Role, too_large
 from .contents import NO_CONTROLS, Contents, Variable, one_line
 from .scanning import REPEATED, Scanner, table_in, without_comments, words_in
+from .unquoted_names import (
+    ANY_GAP,
+    BAR,
+    SPACE,
+    KnownNames,
+    families,
+    hidden,
+    outside_quotes,
+    revealed,
+    the_only,
+    with_names_hidden,
+)
 
 # Older files have no escapes, so a backslash before the quote that ends a line's value is itself.
 _STRING = rf'"[^"\\]*(?:(?:\\(?!"\s*;[ \t]*\n)[\s\S]|\\(?="\s*;[ \t]*\n))[^"\\]*){REPEATED}"'
@@ -25,6 +38,15 @@ _ATTRIBUTE = re.compile(
     rf'\s*(?:(states)\s*=\s*\(([^")]*(?:{_STRING}[^")]*){REPEATED})\)\s*'
     rf'|([\w.-]+)\s*=([^";{{}}]*(?:{_STRING}[^";{{}}]*){REPEATED}));'
 )
+# The places for names in the lines of bnlearn and of pgmpy, and for pgmpy's attributes of a node.
+_IN_NODES = re.compile(r'\nnode (.+)(?= \n\{\n  states = \( "|\{\n    states = \(")')
+_IN_POTENTIALS = re.compile(r"\npotential \((.+)(?=\) \n\{\n  data |\)\{\n data )")
+_IN_STATES = re.compile(r'\n +states = \( ?(".*")(?= ?\);\n)')
+_IN_ATTRIBUTES = re.compile(rf'\{{\n    states = \(".*"\);\n((?:    .*;\n){REPEATED})(?=\}}\n)')
+_IN_ATTRIBUTE = re.compile(r"(?m)^    \w+ = (.*)(?=;$)")
+_SOUND_STATES = re.compile(rf'(?:{_STRING}(?:[\s,]+[^\s,"()]+){REPEATED}[\s,]*){REPEATED}\)\s*;')
+_BETWEEN_STATES = re.compile('"  ?"')
+_SIGN = re.compile(r'["{};%=]')
 _ROLES: dict[str, Role] = {"node": "chance", "decision": "decision", "utility": "value"}
 _NO_BRACKETS = str.maketrans("()", "  ")
 _IN_LABEL = str.maketrans('"\\', "'/")  # older readers know no escapes
@@ -44,6 +66,7 @@ class _Block(NamedTuple):
 
 def parse_net(text: str, builder: ModelBuilder) -> None:
     """Give the builder what NET text describes, or raise `FileFormatError` with the line."""
+    text = _with_odd_names_hidden(text)
     scanner = Scanner(without_comments(text, _STRING_OR_COMMENT) if "%" in text else text)
     blocks = list(_blocks(scanner))
     for block in blocks:
@@ -52,14 +75,43 @@ def parse_net(text: str, builder: ModelBuilder) -> None:
         elif block.keyword != "potential":
             with scanner.at(block.start):
                 _read_node(block, builder)
+    heads = (block.head for block in blocks if block.keyword in _ROLES)
+    is_plain = all(
+        _names(head) == [name] and "|" not in head for head, name in zip(heads, builder.roles)
+    )
+    nodes = None if is_plain else KnownNames(map(str, builder.roles))
     for block in blocks:
         if block.keyword == "potential":
-            _read_potential(scanner, block, builder)
+            _read_potential(scanner, block, builder, nodes)
+
+
+def _with_odd_names_hidden(text: str) -> str:
+    if (declared := with_names_hidden(text, _IN_NODES, _hidden_name)) != text:
+        text = with_names_hidden(declared, _IN_POTENTIALS, hidden)
+    text = with_names_hidden(
+        text, _IN_ATTRIBUTES, lambda it: with_names_hidden(it, _IN_ATTRIBUTE, _hidden_value)
+    )
+    return with_names_hidden(text, _IN_STATES, _hidden_states)
+
+
+def _hidden_name(name: str) -> str:
+    return hidden(name) if _SIGN.search(outside_quotes(name)) else name
+
+
+def _hidden_value(value: str) -> str:
+    is_sound = re.fullmatch(_STRING, value) or re.search(r";\s*(?:%|\w+\s*=)", value)
+    return value if is_sound else hidden(value)
+
+
+def _hidden_states(states: str) -> str:
+    if _SOUND_STATES.match(f"{states});"):
+        return states
+    return " ".join(f'"{hidden(it)}"' for it in _BETWEEN_STATES.split(states[1:-1]))
 
 
 def _names(text: str) -> list[str]:
     return [
-        re.sub(r'\\([\\"])', r"\1", name[1:-1]) if name[0] == '"' else name
+        revealed(re.sub(r'\\([\\"])', r"\1", name[1:-1]) if name[0] == '"' else name)
         for name in words_in(text, _NAME)
     ]
 
@@ -73,8 +125,8 @@ def _blocks(scanner: Scanner) -> Iterator[_Block]:
             kind = {"class": "a class", "function": "a function node"}.get(keyword, "continuous")
             raise scanner.error(
                 position,
-                f"{quoted(head[3].strip()[:80])} is {kind}, which cannot be represented. Only a "
-                "plain net of discrete nodes can be read.",
+                f"{quoted(revealed(head[3]).strip()[:80])} is {kind}, which cannot be "
+                "represented. Only a plain net of discrete nodes can be read.",
             )
         if head is None or keyword not in ("net", "potential", *_ROLES):
             raise scanner.unexpected(position, "a net, node, decision, utility or potential block")
@@ -95,8 +147,12 @@ def _blocks(scanner: Scanner) -> Iterator[_Block]:
 
 
 def _read_node(block: _Block, builder: ModelBuilder) -> None:
-    names = _names(block.head)
-    if len(names) != 1:
+    node = (
+        _names(block.head)[0]
+        if re.fullmatch(_STRING, block.head)
+        else unquoted(revealed(block.head))
+    )
+    if not block.head or "\n" in block.head:
         raise FileFormatError(f"Expected one name after '{block.keyword}'.")
     states = _names(block.value("states"))
     numbers = block.value("state_values").translate(_NO_BRACKETS).split()
@@ -107,20 +163,45 @@ def _read_node(block: _Block, builder: ModelBuilder) -> None:
             "boolean": ["false", "true"],
         }
         states = by_subtype.get(block.value("subtype")) or [*map(str, range(len(states)))]
-    builder.add_node(names[0], states, _ROLES[block.keyword])
+    builder.add_node(node, states, _ROLES[block.keyword])
     if block.value("subtype") == "interval" and len(numbers) == len(states) + 1:
         with suppress(ValueError):  # without numbers, the states are no more than their names
-            builder.ranges[names[0]] = ranges_between([*map(float, numbers)])
-    builder.describe(names[0], "".join(_names(block.value("label"))[:1]))
+            builder.ranges[node] = ranges_between([*map(float, numbers)])
+    label = block.value("label") or block.value("description")
+    builder.describe(node, "".join(_names(label)[:1]) if label[:1] == '"' else revealed(label))
 
 
-def _read_potential(scanner: Scanner, block: _Block, builder: ModelBuilder) -> None:
-    own, _, given = block.head[1:-1].partition("|")
-    if block.head[:1] + block.head[-1:] != "()" or len(_names(own)) != 1:
-        raise scanner.unexpected(block.start, "'potential (node | parents)'")
-    (node,) = _names(own)
+def _family(block: _Block, builder: ModelBuilder, nodes: KnownNames | None) -> list[str]:
+    """Return the node and the parents of a potential. Its numbers and brackets settle a doubt."""
+    text, data = block.head[1:-1], block.value("data")
+    own, _, given = text.partition("|")
+    if nodes is None:
+        return _names(own) + _names(given) if len(_names(own)) == 1 else []
+
+    def has_the_size(family: list[str]) -> bool:
+        return builder.entries_of(family) == sum(1 for _ in re.finditer(r"[^\s()]+", data))
+
+    def has_the_depth(family: list[str]) -> bool:
+        return data[: len(data) - len(data.lstrip("( \t\n"))].count("(") == len(family)
+
+    text = revealed(text)
+    found = families(text, nodes, BAR, SPACE) or families(text, nodes, BAR, ANY_GAP)
+    return the_only(found, text, has_the_size, has_the_depth) or [
+        revealed(own).strip(),
+        *_names(given),
+    ]
+
+
+def _read_potential(
+    scanner: Scanner, block: _Block, builder: ModelBuilder, nodes: KnownNames | None
+) -> None:
     with scanner.at(block.start):
-        height, width = builder.add_parents(node, _names(given))
+        family = _family(block, builder, nodes) if block.head[:1] + block.head[-1:] == "()" else []
+    if not family:
+        raise scanner.unexpected(block.start, "'potential (node | parents)'")
+    node, *parents = family
+    with scanner.at(block.start):
+        height, width = builder.add_parents(node, parents)
     data = block.value("data")
     if not height:  # a decision's data would be a policy
         return

@@ -13,6 +13,7 @@ from ..ball import Node
 from ..decisions import InfluenceDiagram
 from ..decisions.models import Model, blank_rows_in, outer, without_tables
 from ..errors import FileFormatError
+from ..network import Network
 from ..support.sheets import is_workbook
 from ..support.text_files import FilePath, about_file, decoded, read_bytes
 from ..support.warning import warn
@@ -87,7 +88,8 @@ def load(path: FilePath, normalize: bool = False, keeps_rows: bool = False) -> M
         cause = "is absent" if keeps_rows else "is absent or has rows left out"
         warn(
             f"Loaded without a CPD, because the table {cause}: {listed(absent, most=None)}."
-            + " Draft.read keeps whatever rows are given." * (not keeps_rows)
+            + " Draft.read keeps whatever rows are given."
+            * (not keeps_rows and isinstance(model, Network))
         )
     return model
 
@@ -102,7 +104,7 @@ def model_in_file(path: FilePath, normalize: bool, keeps_rows: bool) -> tuple[Mo
         extension = extension_of(os.fspath(path))
         if is_workbook(data):
             refuse_by_extension(extension)
-            return model_in_workbook(data, "keep" if keeps_rows else "drop")
+            return model_in_workbook(data, "keep" if keeps_rows else "drop", normalize)
         try:
             text = decoded(data, declared_encoding(data))
         except FileFormatError:

@@ -12,6 +12,7 @@ from ..ball import Node
 from ..errors import FileFormatError, TooLargeError
 from ..network import Array
 from ..support.wording import quoted
+from .unquoted_names import revealed
 
 CHARACTERS_AT_ONCE = 1 << 20
 DEEPEST = 100
@@ -41,7 +42,7 @@ class Scanner:
     def unexpected(self, position: int, expected: str) -> FileFormatError:
         """Return an error that quotes what stands at a position."""
         start = self.skip_space(position)
-        found = self.text[start : start + 40].partition("\n")[0].strip()
+        found = revealed(self.text[start : start + 40]).partition("\n")[0].strip()
         what = repr(found) if found else "the end of the file; is it cut?"
         return self.error(position, f"Expected {expected}, but found {what}{'.' * bool(found)}")
 

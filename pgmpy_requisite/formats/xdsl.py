@@ -1,20 +1,21 @@
 """GeNIe's XDSL. Ids are the names, captions are the descriptions, and the layout is left."""
 
+import re
 from collections.abc import Iterator
 from html import escape
 from itertools import chain
-from math import isfinite
 
 import numpy as np
 
 from ..errors import FileFormatError
 from ..network import AnyTable, Array
-from ..network.graph_order import parents_first
 from ..network.noisy_max import Cause, NoisyMax, noisy_max
 from ..support.wording import listed, quoted
 from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
 from .contents import Contents, one_line
 from .scanning import table_in
+from .unquoted_names import SPACE, KnownNames, families, the_only
+from .xdsl_utilities import TOTALS, join_utilities
 from .xml_tree import Element, xml_start
 
 _ROLES: dict[str, Role] = {
@@ -22,6 +23,7 @@ _ROLES: dict[str, Role] = {
     "decision": "decision",
     "utility": "value",
 }
+_IDENTIFIER = r"[^\W\d_]\w*"  # SMILE's rule, for nodes and states alike
 _XDSL_TAGS = {"chance": "cpt", "decision": "decision", "value": "utility"}
 
 
@@ -35,11 +37,13 @@ def read_xdsl(root: Element, builder: ModelBuilder) -> None:
     for element in root.all("dynamic"):
         with element.located():
             raise FileFormatError("The network is dynamic, which cannot be represented. Unroll it.")
+    ids = [*map(str, builder.roles)]  # those of pgmpy may hold spaces
+    known = KnownNames(ids) if " ".join(ids).split() != ids else None
     for element in elements:
-        if element.tag != "mau":
+        if element.tag not in TOTALS:
             with element.located():
-                _read_table(element, builder)
-    _weigh_values([element for element in elements if element.tag == "mau"], builder)
+                _read_table(element, builder, known)
+    join_utilities([element for element in elements if element.tag in TOTALS], builder)
     extensions = [each for element in root.all("extensions") for each in element.children]
     if any(each.attributes.get("app", "").startswith("aGrUM") for each in extensions):
         warn_of_agrum(builder)
@@ -61,14 +65,27 @@ def _declare(element: Element, builder: ModelBuilder) -> None:
     kind = "dynamic" if "dynamic" in element.attributes else element.tag
     if kind in _ROLES:
         builder.add_node(node, [*map(_id, element.all("state"))], _ROLES[kind])
-    elif kind != "mau":
+    elif kind not in TOTALS:
         raise FileFormatError(
             f"{quoted(node)} is of the kind {kind!r}, which cannot be represented."
         )
 
 
-def _read_table(element: Element, builder: ModelBuilder) -> None:
-    node, parents = _id(element), element.text_of("parents").split()
+def _parents(element: Element, builder: ModelBuilder, known: KnownNames | None) -> list[str]:
+    text = element.text_of("parents")
+    if known is None:
+        return text.split()
+
+    def has_the_size(parents: list[str]) -> bool:
+        count = sum(1 for _ in re.finditer(r"\S+", element.text_of("probabilities")))
+        return builder.entries_of([_id(element), *parents]) == count
+
+    found = [it for it in families(text, known, SPACE, SPACE) if _id(element) not in it]
+    return the_only(found, text, has_the_size) or text.split()
+
+
+def _read_table(element: Element, builder: ModelBuilder, known: KnownNames | None) -> None:
+    node, parents = _id(element), _parents(element, builder, known)
     is_noisy = element.tag == "noisymax" and bool(element.text_of("parameters"))
     height, width = builder.add_parents(node, parents, is_noisy)
     if is_noisy:
@@ -127,42 +144,6 @@ def _noisy_max(element: Element, builder: ModelBuilder) -> AnyTable:
     return noisy_max(node, dict(zip(builder.parents[node], sizes)), rows, draws[-1], width - 1)
 
 
-def _weigh_values(sums: list[Element], builder: ModelBuilder) -> None:
-    """Multiply each utility by its weight in the total, through any number of ``mau`` nodes."""
-    terms: dict[object, dict[object, float]] = {}
-    for element in sums:
-        with element.located():
-            if _id(element) in terms or _id(element) in builder.roles:
-                raise FileFormatError(f"{quoted(_id(element))} is declared twice.")
-            terms[_id(element)] = _terms(element)
-    for element in sums:
-        others = [
-            n for n in terms[_id(element)] if n not in terms and builder.roles.get(n) != "value"
-        ]
-        if others:
-            with element.located():
-                raise FileFormatError(
-                    f"{quoted(_id(element))} can weigh only utilities, not {listed(others)}."
-                )
-    weights: dict[object, float] = {}
-    for node in reversed(parents_first(terms)):
-        for term, weight in terms.get(node, {}).items():
-            weights[term] = weights.get(term, 0.0) + weight * weights.get(node, 1.0)
-    for node in weights.keys() & builder.rows.keys():
-        with np.errstate(all="ignore"):
-            builder.add_table(node, builder.rows[node] * weights[node])
-
-
-def _terms(element: Element) -> dict[object, float]:
-    node, parents = _id(element), element.text_of("parents").split()
-    if element.all("expression"):
-        raise FileFormatError(f"{quoted(node)} is an equation, which cannot be represented.")
-    weights = table_in(element.text_of("weights"), node, 1, len(parents))[0].tolist()
-    if len(set(parents)) < len(parents) or not all(map(isfinite, weights)):
-        raise FileFormatError(f"{quoted(node)} needs one finite weight for each of its parents.")
-    return dict(zip(parents, weights))
-
-
 def _cause_lines(table: AnyTable) -> Iterator[str]:
     """Yield a ``noisymax``, if GeNIe can hold it: it has the absent state of each node last."""
     pieces = {piece.table.nodes[1:]: piece.table for piece in table.factors().pieces}
@@ -182,7 +163,7 @@ XDSL_KINDS = {NoisyMax.kind: ("noisymax", _cause_lines)}
 
 def xdsl_lines(contents: Contents) -> Iterator[str]:
     """Yield XDSL, each node after its parents as GeNIe requires."""
-    contents = contents.with_ids(r"[^\W\d_]\w*", r"\w+")
+    contents = contents.with_ids(_IDENTIFIER, _IDENTIFIER)
     variables, name = contents.variables, contents.identifier()
     yield from xml_start(contents.remark)
     yield f'<smile version="1.0" id="{name}" numsamples="10000">\n  <nodes>'

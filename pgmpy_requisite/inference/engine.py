@@ -32,6 +32,7 @@ from ..network.evidence import read_findings, require_unobserved, require_values
 from ..network.owner import Owner
 from ..solving import Cost, Solver
 from ..support.progress import progress_shown
+from ..support.wording import listed
 from . import frames
 from .marginals import Marginals, marginals_for, marginals_from
 from .questions import Question, impact_frame, next_findings_frame, sample_frame
@@ -622,8 +623,8 @@ class RequisiteInference(Inference):
             The targets; by default, the nodes that are not columns. The column of a target is
             not used as evidence.
         errors : {"raise", "nan"}
-            What to do with a row that has a bad cell or is impossible: raise an error that names
-            it, or leave it empty.
+            What to do with a row that has a bad cell, is impossible or needs a blank row of a
+            table: raise an error that names it, or leave it empty.
         show_progress : bool, default True
             Show a progress bar once the work has taken two seconds.
 
@@ -687,8 +688,9 @@ class RequisiteInference(Inference):
     def impute(self, data: Frame, errors: str = "raise") -> Frame:
         """Return a copy of a table in which each empty cell has its most probable state.
 
-        Each is found given the filled cells of its row. Those, the types and the columns that are
-        not nodes stay as they are. In a column of numbers, an interval is written as its middle.
+        Each is found given the filled cells of its row. Those and the columns that are not nodes
+        stay as they are. A state is written as a value of its column's own kind, so among numbers
+        an interval is its middle. A column's type is widened only if it cannot hold that.
 
         Parameters
         ----------
@@ -711,7 +713,13 @@ class RequisiteInference(Inference):
         1    no    no
         """
         request = frames.request_for_cells(self._solver_for_rows(data).network, data, errors)
-        frame: Frame = self._for_each_row(frames.imputed, request, data)
+        if not request.columns:
+            raise RequisiteError(
+                "No column of the data is a node, so there is nothing to fill. Label the columns "
+                f"with nodes, such as {listed(network_of(self).parents, 5)}."
+            )
+        work = partial(frames.imputed, for_any_state=frames.is_lazy(data))
+        frame: Frame = self._for_each_row(work, request, data)
         return frame
 
     def log_likelihood(self, data: DataFrame | LazyFrame, errors: str = "raise") -> Series:

@@ -21,6 +21,7 @@ from .weights import read_weights, scaled
 Likelihood = tuple[Node, Any]
 
 _FOR_WEIGHTS = " If these are weights, pass them as a query's `virtual_evidence`."
+_NO_WEIGHTS = " A list means states here, and never weights."
 
 
 @dataclass(slots=True)
@@ -50,7 +51,7 @@ class Findings:
 def read_findings(
     network: Network,
     evidence: Any,
-    likelihoods: Iterable[Likelihood] = (),
+    likelihoods: Iterable[Likelihood] | None = None,
     targets: Collection[Node] = (),
     do: Any = None,
 ) -> Findings:
@@ -58,16 +59,16 @@ def read_findings(
 
     `evidence` and `do` map nodes to values, or are just the nodes. A "one of" finding
     that leaves one state is an observation, unless it is on one of the `targets`. A missing value
-    is no finding.
+    is no finding. `likelihoods` is None where the caller takes no virtual evidence.
     """
     findings = Findings()
     if hasattr(evidence, "items"):
-        _read_values(network, evidence, targets, findings)
+        _read_values(network, evidence, targets, findings, likelihoods is not None)
     else:
         findings.observed = dict.fromkeys(network.nodes_named(evidence))
     if do is not None:
         intervene(network, do, findings)
-    for node, weights in likelihoods:
+    for node, weights in likelihoods or ():
         if node not in network:
             raise network.unknown(node)
         if not is_missing(weights):
@@ -81,9 +82,18 @@ def intervene(network: Network, do: Any, findings: Findings) -> None:
         positions: dict[Node, int | None] = dict.fromkeys(network.nodes_named(do))
     else:
         read = Findings()
-        _read_values(network, do, (), read)
-        if vague := [node for node, _ in do.items() if node not in read.observed]:
-            raise RequisiteError(f"`do` must set {listed(vague)} to exactly one state.")
+        vague = [
+            node
+            for node, value in do.items()
+            if node in network and _is_several(network.index(node), value)
+        ]
+        if not vague:
+            _read_values(network, do, (), read, False)
+        if vague := vague or [node for node, _ in do.items() if node not in read.observed]:
+            raise RequisiteError(
+                f"`do` must set {listed(vague)} to exactly one state. It takes no list of states "
+                "or of weights: ask once for each state, and weigh the answers."
+            )
         positions = read.observed
     for node, position in positions.items():
         seen, weights = findings.observed.get(node), findings.weights.pop(node, [])
@@ -147,7 +157,11 @@ def observed_nodes(evidence: Any) -> Iterable[Node]:
 
 
 def _read_values(
-    network: Network, evidence: Mapping[Node, Any], targets: Collection[Node], findings: Findings
+    network: Network,
+    evidence: Mapping[Node, Any],
+    targets: Collection[Node],
+    findings: Findings,
+    takes_weights: bool,
 ) -> None:
     if type(evidence) is dict and evidence.keys() <= network.parents.keys():
         try:  # as a rule, each value is equal to a state
@@ -165,7 +179,7 @@ def _read_values(
         seen.add(node)
         index = network.index(node)
         if _is_choice(index, value):
-            _add_choice(node, index, value, node in targets, findings)
+            _add_choice(node, index, value, node in targets, findings, takes_weights)
         elif index is None:
             if not is_blank(value):
                 findings.observed[node] = None
@@ -173,7 +187,9 @@ def _read_values(
                 doubtful.append(
                     f"{quoted(node)} (to observe it in any state, pass a list of nodes)"
                 )
-        elif index.code(value) != EMPTY:
+        elif (code := index.code(value)) >= 0:
+            findings.observed[node] = code
+        elif code != EMPTY:
             hint = ' For "one of these", pass a list or a set.' * isinstance(value, tuple)
             findings.observed[node] = index.position(value, hint)
         elif is_missing(value) and (alike := index.named_like_missing(str(value))):
@@ -196,8 +212,21 @@ def _is_choice(index: StateIndex | None, value: object) -> bool:
     return isinstance(value, list | set) or (isinstance(value, np.ndarray) and value.ndim == 1)
 
 
+def _is_several(index: StateIndex | None, value: Any) -> bool:
+    if isinstance(value, tuple) or hasattr(value, "items"):
+        return index is not None and index.code(value) == BAD
+    if not _is_choice(index, value) or index is None or len(value) == 1:
+        return False
+    return len(codes := {*map(index.code, value)}) != 1 or BAD in codes
+
+
 def _add_choice(
-    node: Node, index: StateIndex | None, values: Any, is_target: bool, findings: Findings
+    node: Node,
+    index: StateIndex | None,
+    values: Any,
+    is_target: bool,
+    findings: Findings,
+    takes_weights: bool,
 ) -> None:
     """Add the finding that `node` is in one of these states."""
     if len(values) == 0:
@@ -208,7 +237,7 @@ def _add_choice(
         else:
             findings.weights[node] = []
         return
-    hint = _FOR_WEIGHTS * _looks_like_weights(index, values)
+    hint = (_FOR_WEIGHTS if takes_weights else _NO_WEIGHTS) * _looks_like_weights(index, values)
     if isinstance(values, set | frozenset):
         values = sorted(values, key=repr)
     positions = {index.position(value, hint) for value in values}

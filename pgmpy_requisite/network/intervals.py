@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from functools import cached_property
 from itertools import pairwise
 from math import floor, isfinite, isnan
 from numbers import Real
@@ -13,6 +15,8 @@ from numpy.typing import NDArray
 from .any_table import State
 
 NOWHERE, SEVERAL = -1, -2
+ROUNDED_DIGITS = range(3, 13)  # of ends that a program has rounded for its labels
+WHOLE_IN_FLOAT32 = 2**20  # from here on, the float32 of an end may be a number in its own right
 _END = r"\s*([+-]?(?:inf|(?:\d{1,400}\.?\d{0,400}|\.\d{1,400})(?:e[+-]?\d{1,3})?))\s*"
 _AS_PANDAS_WRITES_IT = re.compile(rf"([\[(]){_END},{_END}([\])])", re.ASCII | re.IGNORECASE)
 
@@ -72,8 +76,9 @@ def range_of(state: Any) -> Range | None:
 class Intervals:
     """The ranges of a node's states. Their ends cut the line into points and the gaps between."""
 
-    def __init__(self, ranges: dict[int, Range]) -> None:
-        self._ranges = ranges
+    def __init__(self, ranges: dict[int, Range], labels: Sequence[str] = ()) -> None:
+        """`labels` are those of the states that show their own ranges."""
+        self._ranges, self._labels = ranges, labels
         self._ends = np.unique([its[:2] for its in ranges.values()])
         self._holders = np.full(2 * len(self._ends) + 1, NOWHERE)
         for are_points in (False, True):  # a state for one number goes before a range that has it
@@ -92,23 +97,90 @@ class Intervals:
     def of(cls, states: Sequence[State]) -> "Intervals | None":
         """Return the ranges of these states, if any has one."""
         ranges = {at: its for at, state in enumerate(states) if (its := range_of(state))}
-        return cls(ranges) if ranges else None
+        labels = [str(states[at]) for at in ranges if not isinstance(states[at], RangedName)]
+        return cls(ranges, labels) if ranges else None
 
     def _piece(self, numbers: Any) -> Any:
         return self._ends.searchsorted(numbers, "left") + self._ends.searchsorted(numbers, "right")
 
     def holding(self, numbers: Any) -> NDArray[np.int_]:
         """Return the position of the state that holds each number, or `NOWHERE` or `SEVERAL`."""
-        holders: NDArray[np.int_] = self._holders[self._piece(numbers)]
+        holders: NDArray[np.int_] = self._holders[self._piece(self._as_written(numbers))]
         return holders
+
+    def _as_written(self, numbers: Any) -> Any:
+        """Return numbers with each end in place of its float32, which pandas widens as it likes."""
+        widened, ends = self._in_float32
+        if not len(ends):
+            return numbers
+        at = np.minimum(widened.searchsorted(numbers), len(ends) - 1)
+        return np.where(widened[at] == numbers, ends[at], numbers)
+
+    @cached_property
+    def _in_float32(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        with np.errstate(all="ignore"):
+            narrow = self._ends.astype(np.float32)
+        is_kept = (narrow.astype(str).astype(float) == self._ends) & (narrow != self._ends)
+        is_kept &= abs(self._ends) < WHOLE_IN_FLOAT32
+        return narrow[is_kept].astype(float), self._ends[is_kept]
+
+    def containing(self, other: Range) -> list[int]:
+        """Return the position of the state whose range has all of another, if there is one."""
+        low, high = (self._piece(self._as_written(end)) for end in other[:2])
+        pieces = self._holders[
+            low + (low % 2 and not other.has_low) : high + 1 - (high % 2 and not other.has_high)
+        ]
+        return [int(pieces[0])] if len({*pieces}) == 1 and pieces[0] >= 0 else []
+
+    def within_rounding(self, numbers: Any) -> bool:
+        """Return whether a number is so near an end that the rounding of its label may decide."""
+        lows, highs, ends = self._rounding
+        if not len(ends):
+            return False
+        at = np.minimum(highs.searchsorted(numbers := self._as_written(numbers)), len(ends) - 1)
+        return bool(np.any((lows[at] <= numbers) & (numbers <= highs[at]) & (numbers != ends[at])))
+
+    @cached_property
+    def _rounding(self) -> tuple[NDArray[np.float64], ...]:
+        """The least and the greatest that each inner end could have been, and those ends.
+
+        pandas rounds to three decimals or more, and R, whose labels have no space, to three digits.
+        """
+        is_from_r = not any(" " in label for label in self._labels)
+        ends = {
+            end: Decimal(repr(end)).normalize() for end in filter(isfinite, self._ends.tolist())
+        }
+        # The power of ten from which an end's digits are counted.
+        starts = {
+            e: it.adjusted() + 1 if is_from_r or 0 < abs(e) < 1 else 0 for e, it in ends.items()
+        }
+        digits = max(
+            (starts[e] - int(it.as_tuple().exponent) for e, it in ends.items() if e % 1), default=0
+        )
+        inner = [
+            end
+            for end in self._ends[1:-1].tolist()
+            if end and self._labels and digits in ROUNDED_DIGITS
+        ]
+        middles, halves = (
+            np.array(inner),
+            np.array([10.0 ** (starts[end] - digits) / 2 for end in inner]),
+        )
+        return middles - halves, middles + halves, middles
 
     def numbers_in(self, state: int) -> list[float]:
         """Return numbers that may stand for a state: its middle, or some near its one end."""
         if state not in self._ranges:
             return []
         ends = [*filter(isfinite, self._ranges[state][:2])] or [0.0]
-        middle = sum(ends) / len(ends)
-        return [middle, floor(middle) + 1, floor(middle) - 1]
+        middle = sum(end / len(ends) for end in ends)
+        return [
+            float(f"{middle:.15g}"),
+            middle,
+            floor(middle),
+            floor(middle) + 1,
+            floor(middle) - 1,
+        ]
 
     def in_words(self) -> str:
         """Return the whole range, as in ``(0, 100]``."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
+from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
 from .any_table import AnyTable, State
 from .graph_order import children_from
@@ -104,7 +105,11 @@ class Network:
 
     def own_states(self, node: Node) -> Sequence[State] | None:
         """Return `states`, unless they are known only from a child's CPD."""
-        return self.states(node) if self.has_cpd(node) else self._states.get(node)
+        return self.states(node) if self.has_cpd(node) else self.declared_states(node)
+
+    def declared_states(self, node: Node) -> Sequence[State] | None:
+        """Return the states that a node has been given apart from any CPD."""
+        return self._states.get(node)
 
     def states_of(self, nodes: Iterable[Node]) -> list[Any]:
         """Return `states` for each of these nodes."""
@@ -197,12 +202,20 @@ class Network:
                 return []
             if isinstance(names, str | bytes) or not isinstance(names, Iterable):
                 raise self.unknown(names)
+            if type(names) is dict and any(self._is_finding(*pair) for pair in names.items()):
+                warn(
+                    "Only the keys of this dict count here. To observe its states, pass it as `evidence`."
+                )
             # The order of a set follows PYTHONHASHSEED, and results must not.
             names = sorted(names, key=repr) if isinstance(names, set | frozenset) else list(names)
         for name in names:
             if name not in self:
                 raise self.unknown(name)
         return [*dict.fromkeys(names)] if len(names) > 1 else names[:]
+
+    def _is_finding(self, node: Node, value: object) -> bool:
+        index = self.index(node) if node in self and isinstance(value, str | int) else None
+        return index is not None and index.is_name(value)
 
     def targets_named(self, variables: Any) -> list[Node]:
         """Return the nodes that a query is about, of which there must be at least one."""

@@ -96,7 +96,11 @@ class NoisyMax(AnyTable):
         return Factors(pieces, [*map(self._stronger.renamed, zip(ends[1:], ends, draws))])
 
     def expanded(self) -> Table:
-        require_buildable(self.nodes[0], self.shape, "RequisiteInference needs only its causes.")
+        require_buildable(
+            self.nodes[0],
+            self.shape,
+            "RequisiteInference needs only its causes, for all but max_marginal.",
+        )
         leak, *effects = (piece.table for piece in self._draws)
         values, blank = leak.values.copy(), np.array(leak.has_blanks)
         for effect in effects:

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
@@ -14,9 +15,10 @@ from numpy.typing import NDArray
 
 from ..ball import Node
 from ..errors import UnknownStateError
+from ..support.warning import warn
 from ..support.wording import listed, plain_text, quoted
 from .any_table import State
-from .intervals import SEVERAL, Intervals, RangedName
+from .intervals import SEVERAL, Intervals, RangedName, range_of
 
 # A code is the position of a state, or one of these two.
 Codes = NDArray[np.signedinteger[Any]]
@@ -69,8 +71,8 @@ class StateIndex:
 
     A value means the state that it equals. Failing that, it means the one state with the same
     text, whatever its case and outer spaces; or else the one that is the same number, however it is
-    written; or else the interval that holds that number. A missing value has no text, so it is
-    never taken for a state such as ``"None"``.
+    written; or else the interval that holds that number, or that interval. A missing value has
+    no text, so it is never taken for a state such as ``"None"``.
     """
 
     def __init__(self, node: Node, states: Sequence[State]) -> None:
@@ -107,7 +109,25 @@ class StateIndex:
     def codes_of_measurements(self, numbers: NDArray[np.float64]) -> Codes:
         """Return the position of the interval that holds each number, or else `EMPTY` or `BAD`."""
         holders = self.intervals.holding(numbers) if self.intervals else BAD
+        if self.intervals and self.intervals.within_rounding(numbers):
+            warn(
+                f"A number for {quoted(self.node)} is within the rounding of its states' labels "
+                f"({listed(self.states, 4)}), so it may belong to the next interval. If pandas "
+                "or R made them, give the number's label instead, or cut with more digits "
+                "(precision=15, or dig.lab=15)."
+            )
         return np.where(np.isnan(numbers), EMPTY, np.where(np.less(holders, 0), BAD, holders))
+
+    def measurements_for(self, state: int) -> list[float]:
+        """Return numbers that mean a state, its middle first, if it is an interval."""
+        intervals = self.intervals
+        return [
+            number
+            for number in (intervals.numbers_in(state) if intervals else ())
+            if intervals
+            and [*self._candidates(number)] in ([], [state])
+            and intervals.holding(number) == state
+        ]
 
     def position(self, value: object, hint: str = "") -> int:
         """Return the position of the state that a value means, or raise `UnknownStateError`."""
@@ -144,7 +164,10 @@ class StateIndex:
             if is_missing(value):
                 return []
         alike = {at for text in _texts(value) for at in self._by_text.get(text, ())}
-        return sorted(alike) or self._by_number.get(_number(value), ()) or self._equal_to(value)
+        found = sorted(alike) or self._by_number.get(_number(value)) or self._equal_to(value)
+        if not found and self.intervals and (its := range_of(value)):
+            return self.intervals.containing(its)
+        return found
 
     def _equal_to(self, value: Any) -> list[int]:
         """Find a state that is equal though its hash is not, as a datetime is to NumPy's."""
@@ -196,8 +219,10 @@ def _texts(value: object) -> set[str]:
 
 def _measurement(value: object) -> float | None:
     """Return a number as it is written, so that a float32 does not slip past an interval's end."""
-    text = plain_text(_unwrapped(value))
-    return float(text) if _NUMBER.fullmatch(text) or text.lstrip("+-") == "inf" else None
+    text = plain_text(value := _unwrapped(value))
+    if _NUMBER.fullmatch(text) or text.lstrip("+-") in ("inf", "infinity"):
+        return float(text)
+    return float(value) if isinstance(value, Fraction) and abs(value) < 1e308 else None
 
 
 def _number(value: object) -> Decimal | None:

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InvalidModelError
+from ..support.labels import labelled_axes
 from ..support.wording import listed, quoted
 from .any_table import ROUNDING_THAT_SHOWS, Array
 from .noisy_max import Cause
 from .states import StateIndex, is_missing
 from .table import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS
+from .unnamed import doubt_positions
 
 
 def read_row(index: StateIndex, row: Any, where: str = "") -> Array:
@@ -39,6 +41,10 @@ def read_row(index: StateIndex, row: Any, where: str = "") -> Array:
 def _by_position(index: StateIndex, row: Any, subject: str) -> list[Any]:
     pairs = [*row.items()]
     by_position = {index.position(state): number for state, number in pairs}
+    is_numbered = any(isinstance(axis.labels, range) for axis in labelled_axes(row))
+    if is_numbered and len(pairs) == len(index.states) and [*by_position] != sorted(by_position):
+        advice = "Label the numbers with the states, or pass a plain list or array."
+        doubt_positions("A row", index.node, index.states, advice)
     if len(by_position) < len(pairs):
         raise InvalidModelError(f"{subject} gives a state twice.")
     return [*map(by_position.get, range(len(index.states)))]

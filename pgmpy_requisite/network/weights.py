@@ -12,13 +12,18 @@ from ..support.warning import warn
 from ..support.wording import listed, quoted
 from .any_table import Array
 from .states import StateIndex
+from .unnamed import doubt_positions, in_doubt
 
 # A float keeps all its digits down to about e to this power.
 LEAST_LOG = -690.0
 
 
-class Unlabelled(dict[int, float]):
-    """Weights under the numbers 0, 1, ... that pgmpy gives to states which were not named."""
+class Numbered(dict[int, float]):
+    """A factor's weights under 0, 1, ... A copy of one whose states were not named has those."""
+
+
+class Unlabelled(Numbered):
+    """The same where pgmpy is known to have made the numbers up."""
 
 
 def read_weights(node: Node, index: StateIndex | None, weights: Any) -> Array:
@@ -51,23 +56,22 @@ def read_weights(node: Node, index: StateIndex | None, weights: Any) -> Array:
         raise RequisiteError(f"{subject} needs one weight for each of {listed(index.states)}.")
     ordered: Array = array[np.argsort(positions)]
     if labels is not None and [*labels] == as_listed and not np.array_equal(ordered, array):
-        _doubt(subject, index, weights, labels)
+        _doubt(index, weights, labels)
     return ordered
 
 
-def _doubt(subject: str, index: StateIndex, weights: Any, labels: Any) -> None:
+def _doubt(index: StateIndex, weights: Any, labels: Any) -> None:
     """Refuse or warn of the labels 0, 1, ... where they may be positions, and not states."""
-    doubt = (
-        f"{subject} is labelled {listed(labels)}, which could be positions or could be its states "
-        f"({listed(index.states)}) in another order."
-    )
     advice = (
         "Give it as {node: {state: weight}}, or as {node: [weights]} in the order of the states."
     )
-    if isinstance(weights, Unlabelled):
-        raise RequisiteError(f"{doubt} {advice}")
-    are_states = [type(state) for state in index.states] == [*map(type, labels)]
-    if isinstance(labels, range) or not are_states:
+    if isinstance(weights, Numbered):
+        is_sure = isinstance(weights, Unlabelled)
+        doubt_positions(
+            "The virtual evidence", index.node, index.states, advice, is_sure, RequisiteError
+        )
+    elif isinstance(labels, range) or [type(it) for it in index.states] != [*map(type, labels)]:
+        doubt = in_doubt("The virtual evidence", index.node, index.states)
         warn(f"{doubt} It is read as states. {advice}")
 
 
@@ -76,8 +80,13 @@ def scaled(weights: Array) -> list[Array]:
 
     That is one vector, unless the weights span more than a float can hold.
     """
-    largest = weights.max()
     with np.errstate(divide="ignore", under="ignore"):
-        logs = np.log(weights) - np.log(largest)
-        roots = int(logs[weights > 0].min() // LEAST_LOG) + 1
-        return [weights / largest] if roots == 1 else [np.exp(logs / roots)] * roots
+        vectors = roots_of(np.log(weights))
+        return vectors if len(vectors) > 1 else [weights / weights.max()]
+
+
+def roots_of(logs: Array) -> list[Array]:
+    """Return the same, given the logarithms of the weights."""
+    logs = logs - logs.max()
+    roots = int(logs[logs > -np.inf].min() // LEAST_LOG) + 1
+    return [np.exp(logs / roots)] * roots

@@ -28,6 +28,7 @@ from ..network.evidence import (
     require_unobserved,
     require_values,
 )
+from ..network.weights import roots_of
 from ..sets import Explanation, RequisiteSets
 from ..sets.requisite_sets import note_absorbed
 from ..support.display import Displayed
@@ -49,6 +50,7 @@ class PrunedModel(Displayed):
         only the observed nodes, this is the list of the requisite ones.
     virtual_evidence : list of TabularCPD
         The likelihoods to pass with it, one for each node. "One of" findings are here too.
+        A node has several, with a warning, if its weights span more than a float can hold.
     sets : RequisiteSets
         What was kept, and why.
     placeholders : frozenset
@@ -171,9 +173,10 @@ def prune(
         model=adapter.submodel(model, [*cut.parents], arcs, cpds, bool(absorbed)),
         evidence=kept if names_only else {node: values[node] for node in kept},
         virtual_evidence=[
-            _likelihood_cpd(network, findings, node)
+            cpd
             for node in findings.weights
             if node in sets.observations and network.states(node) is not None
+            for cpd in _likelihood_cpds(network, findings, node)
         ],
         sets=sets,
         placeholders=cut.placeholders,
@@ -239,17 +242,16 @@ def _number(node: Node, value: Any) -> float:
     )
 
 
-def _likelihood_cpd(network: Network, findings: Findings, node: Node) -> Any:
+def _likelihood_cpds(network: Network, findings: Findings, node: Node) -> list[Any]:
     """Return the product of a node's likelihoods: pgmpy takes one a node, with weights up to 1."""
     with np.errstate(divide="ignore"):
         logs = np.log(findings.weights[node]).sum(axis=0)
     if logs.max() == -np.inf:
         raise impossible(network, findings, [node])
-    with np.errstate(under="ignore"):
-        weights = np.exp(logs - logs.max())
-    if (weights[logs > -np.inf] == 0).any():
+    if len(vectors := roots_of(logs)) > 1:
         warn(
-            f"The weights on {quoted(node)} span more than one CPD can hold, so the smallest are 0 "
-            "in the pruned model's virtual evidence. RequisiteInference keeps them."
+            f"The weights on {quoted(node)} span more than one CPD can hold, so the pruned model's "
+            f"virtual evidence has {len(vectors)} for it. RequisiteInference multiplies them, but "
+            "pgmpy's engines do not."
         )
-    return adapter.tabular_cpd([node], network.states_of([node]), weights)
+    return [adapter.tabular_cpd([node], network.states_of([node]), it) for it in vectors]

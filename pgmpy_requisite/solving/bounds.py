@@ -6,10 +6,14 @@ one give a linear form in the blank entries, whose coefficients are the gradient
 of linear forms, whose extremes have each blank row certain of one state (Dinkelbach, 1967). With
 the blanks in one table there is no rest, and the bounds are attained.
 
+The blanks of one node may lie in several factors, as those of two causes do. Then each way to make
+those rows certain is tried, if there are few: any other filling is a mixture of them.
+
 A table that is no ancestor of a finding leaves P(e) as it is, because its rows sum to 1. That gives
 a second bound on the rest.
 """
 
+from contextlib import suppress
 from math import prod
 from typing import NamedTuple
 
@@ -18,6 +22,7 @@ from numpy.typing import NDArray
 
 from ..ball import Ball, Node
 from ..core import Goal
+from ..errors import TooLargeError
 from ..network import AnyTable, Array, Network, Table
 from ..network.blanks import allowed_by
 from ..network.evidence import Findings
@@ -36,6 +41,7 @@ _AT_0, _AT_1, _FOR_EVIDENCE = range(3)
 # The share of a sum that may be rounding.
 _ROUNDING = 1e-12
 _COPIES_OF_A_GRADIENT = 4
+MOST_FILLINGS = 4096
 
 
 class Bounds(NamedTuple):
@@ -63,8 +69,11 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
         for piece in its.pieces
         if piece.table.blank_rows(allowed)
     ]
-    layers = 2 if all(is_above for _, is_above in open_) else 3
     size = len(network.states(target) or ())
+    if len(open_) > 1 < size and sum(bool(it.blank_rows(allowed)) for it in tables) == 1:
+        with suppress(TooLargeError):
+            return _over_fillings(solver, target, findings, ball, parts, [it for it, _ in open_])
+    layers = 2 if all(is_above for _, is_above in open_) else 3
     entries = sum(table.values.size for table, _ in open_) * size * layers
     solver.require_room([target], _COPIES_OF_A_GRADIENT * BYTES_PER_ENTRY * entries)
 
@@ -91,6 +100,41 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
     errors = [table.row_error for table in tables if table.nodes[0] not in above]
     most = totals[-1].sum() * prod((1 + error) / (1 - error) for error in errors)
     return _extremes(totals[_AT_0], _stacked(slopes), rest, most if len(open_) > 1 else None)
+
+
+def _over_fillings(
+    solver: Solver,
+    target: Node,
+    findings: Findings,
+    ball: Ball,
+    parts: Probabilities,
+    open_: list[Table],
+) -> Bounds:
+    """Return exact bounds, from a layer for each way to make the needed blank rows certain."""
+    allowed = allowed_by(findings)
+    blanks = [table.blank_rows(allowed) for table in open_]
+    sizes = [table.size for table, rows in zip(open_, blanks) for _ in rows]
+    if (layers := prod(sizes)) > MOST_FILLINGS:
+        raise TooLargeError("There are too many ways to fill the blank rows.")
+    choices, factors = iter(np.unravel_index(np.arange(layers), sizes)), []
+    for table, rows in zip(open_, blanks):
+        values = np.tile(table.values.reshape(table.size, -1), (layers, 1, 1))
+        for row in rows:
+            values[:, :, row] = next(choices)[:, np.newaxis] == np.arange(table.size)
+        factors.append(
+            sliced((_LAYER, *table.nodes), values.reshape(layers, *table.shape), parts.known)
+        )
+    axes = {_LAYER: layers, target: len(solver.network.states(target) or ())}
+    factors += [*parts.besides(open_, ball), probe(axes)]
+    product = product_of(factors, [*axes, *ball.top], probed=1)
+    job = solver.improved(
+        solver.job_for(product, Goal.GRADIENTS, targets=[target], findings=findings)
+    )
+    (totals,) = solver.run(job)
+    totals = totals.reshape(layers, -1)
+    possible = totals[totals.any(axis=1)]
+    posteriors = possible / possible.sum(axis=1, keepdims=True)
+    return Bounds(posteriors.min(axis=0), posteriors.max(axis=0), True)
 
 
 def _tables(network: Network, ball: Ball) -> list[AnyTable]:

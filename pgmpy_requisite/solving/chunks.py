@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..ball import Node
-from ..errors import ImpossibleEvidenceError
 from ..network import Array, Mask
 from ..network.states import EMPTY, Codes
 from .rows import RowSolver, likeliest
@@ -17,7 +16,7 @@ class Chunk(NamedTuple):
     """Some cases: each column's codes, and which cases have a bad cell.
 
     `place` says where a case stands, and `advance` is told how many more are done. With `advice`
-    on how to go on, an impossible case is an error.
+    on how to go on, a case without an answer is an error.
     """
 
     codes: Mapping[Node, Codes]
@@ -27,21 +26,23 @@ class Chunk(NamedTuple):
     advice: str
 
     def answers(self, rows: RowSolver, out: Any = None, skipped: Mask | None = None) -> Array:
-        """Return a row for each case, with NaN if it is bad, skipped or impossible.
+        """Return a row for each case, with NaN if it is bad or skipped, or has no answer.
 
-        Without targets, an impossible case has the logarithm of 0.
+        That is so if it needs a blank row, or is impossible. Without targets, an
+        impossible case has the logarithm of 0.
         """
         skipped = self.is_bad if skipped is None else skipped
         answers: Array = np.empty((len(skipped), rows.width)) if out is None else out
         answers[skipped] = np.nan
         self.advance(int(skipped.sum()))
-        rows.solve(self.codes, answers, np.flatnonzero(~skipped), self.advance)
-        is_impossible = np.isnan(answers[:, 0]) & ~skipped
+        is_lacking = rows.solve(self.codes, answers, np.flatnonzero(~skipped), self.advance)
+        is_unanswered = np.isnan(answers[:, 0]) & ~skipped
         if not rows.targets:
-            answers[is_impossible] = -np.inf
-        elif self.advice and is_impossible.any():
-            cause = rows.why_impossible(self.codes, at := int(is_impossible.argmax()))
-            raise ImpossibleEvidenceError(f"{self.place(at)}: {cause} {self.advice}")
+            answers[is_unanswered & ~is_lacking], is_unanswered = -np.inf, is_lacking
+        if self.advice and is_unanswered.any():
+            cause = rows.why_unanswered(self.codes, at := int(is_unanswered.argmax()))
+            cause.args = (f"{self.place(at)}: {cause} {self.advice}",)
+            raise cause
         return answers
 
     def imputed(self, solver: Solver) -> dict[Node, Codes]:

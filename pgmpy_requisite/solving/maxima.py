@@ -12,30 +12,36 @@ from ..network import Table
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first
 from ..network.relevance import roll_ball
+from ..support.wording import quoted
 from .large import TreePlan
 from .large.pruned_product import Parts
 from .large.search import searched_states
+from .limits import Purpose
 from .posterior import check_evidence
 from .products import sliced
 from .solver import Job, Solver
 
 # Maxima that should be equal differ by rounding.
 _ROUNDING = 1e-14
+CAUSES_WORTH_NAMING = 10
 
 
 def most_probable_states(solver: Solver, targets: Sequence[Node], findings: Findings) -> list[int]:
     """Return the position of each target's state in the maximum of P(targets | findings)."""
     check_evidence(solver, findings)
     job = solver.first_plan(targets, findings, Goal.MOST_PROBABLE)
-    if solver.is_small(job) or job.cpds > len(targets) + len(findings.observed):
+    if solver.is_small(job):
         return _by_elimination(solver, job)
     with solver.lock:
         ball = roll_ball(solver.network, targets, findings)
         tables = {
             it.nodes[0]: it.expanded() for it in solver.network.tables(ball.top) if it.is_expanded
         }
-    if len(tables) < len(ball.top) or not {*targets, *findings.observed}.issuperset(tables):
-        return _by_elimination(solver, job)  # some nodes or helper variables are to be summed out
+    if len(tables) < len(ball.top):
+        compact = [node for node in ball.top if node not in tables]
+        return _by_elimination(solver, job._replace(purpose=_with_causes(solver, job, compact)))
+    if not {*targets, *findings.observed}.issuperset(tables):
+        return _by_elimination(solver, job)  # some nodes are to be summed out
     barren = _barren(tables, findings)
     states = {node: at for node, at in findings.observed.items() if at is not None}
     if rest := [node for node in targets if node not in barren]:
@@ -49,6 +55,23 @@ def most_probable_states(solver: Solver, targets: Sequence[Node], findings: Find
 
 def _by_elimination(solver: Solver, job: Job) -> list[int]:
     return [int(states.argmax()) for states in solver.run(job)]
+
+
+def _with_causes(solver: Solver, job: Job, compact: Sequence[Node]) -> Purpose:
+    """Return what a refusal says if a table's parameters save nothing in a maximum."""
+    purpose, targets, known = job.in_words(), {*job.targets}, job.findings.observed
+    causes = {node: len(targets.intersection(solver.network.parents[node])) for node in compact}
+    with solver.lock:
+        tied = [n for n in compact if solver.network.table(n).factors(known.get(n)).links]
+    node = max(tied, key=causes.__getitem__, default=None)
+    if node is None or causes[node] < CAUSES_WORTH_NAMING:
+        return purpose
+    why = (
+        f"The most probable states weigh every combination of the {causes[node]} causes of "
+        f"{quoted(node)}, since its being {solver.network.table(node).words.title} saves work in "
+        "sums but not in a maximum. The marginals give each cause's own most probable state. "
+    )
+    return purpose._replace(advice=why + purpose.advice)
 
 
 def _barren(tables: dict[Node, Table], findings: Findings) -> dict[Node, Table]:

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from ..ball import Node
 from ..core import CasePlan, Goal
 from ..errors import ImpossibleEvidenceError, InvalidModelError, MissingCPDError
-from ..network import AnyTable, Array, Network
-from ..network.blanks import given_tables
+from ..network import AnyTable, Array, Mask, Network
+from ..network.blanks import allowed_by
 from ..network.evidence import Findings, impossible
 from ..network.graph_order import with_ancestors
 from ..network.relevance import roll_ball
@@ -77,35 +77,40 @@ class RowSolver:
         self.solver, self.targets, self.joint = solver, targets, joint
         with solver.lock:
             solver.network.refresh(dict.fromkeys(targets), ())
-            solver.network.tables(targets)  # their states are known if their CPDs are sound
+            network = solver.network  # their states are known if their CPDs are sound
+            network.tables([n for n in targets if network.has_cpd(n) or not network.states(n)])
         self.bounds = [0, *accumulate(map(len, solver.network.states_of(targets)))]
         self.width = self.bounds[-1] or 1
         self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS if targets else Goal.TOTAL
         self._with_evidence = solver.check_evidence or not targets
         self._refreshed = set[Node]()
 
-    def why_impossible(self, codes: Mapping[Node, Codes], row: int) -> ImpossibleEvidenceError:
-        """Return the error for a case that `solve` has found impossible."""
+    def why_unanswered(
+        self, codes: Mapping[Node, Codes], row: int
+    ) -> ImpossibleEvidenceError | MissingCPDError:
+        """Return the error for a case that `solve` has left without an answer."""
         findings = Group.of({node: cells[[row]] for node, cells in codes.items()}, 1).findings_of(0)
         try:  # alone, the case may show which of its cells are to blame
+            self.solver.gather(self._open(findings), findings, self._with_evidence)
             marginals(self.solver, self._open(findings), findings)
-        except ImpossibleEvidenceError as error:
+        except (ImpossibleEvidenceError, MissingCPDError) as error:
             return error
         return impossible(self.solver.network, findings, findings.observed)
 
     def solve(
         self, codes: Mapping[Node, Codes], out: Array, rows: Rows, advance: Callable[[int], Any]
-    ) -> None:
-        """Fill these `rows` of `out`, with NaN where the case is impossible.
+    ) -> Mask:
+        """Fill these `rows` of `out`, and return which need a row or a table that nobody gave.
 
-        `codes` holds the position of each cell's state, or `EMPTY`. `advance` is told each time
-        how many more rows are done.
+        Those get NaN, and so does a case that is impossible. `codes` holds the position of each
+        cell's state, or `EMPTY`. `advance` is told each time how many more rows are done.
         """
         whole, light, heavy = Group.of(codes, len(out)), [], []
+        is_lacking = np.zeros(len(out), bool)
         threads = self.solver.threads
         with SharedTasks(threads) as tasks:
             for it in self._planned(
-                whole if len(rows) == len(out) else whole.part(rows), out, advance
+                whole if len(rows) == len(out) else whole.part(rows), out, is_lacking, advance
             ):
                 if len(it.group.rows) < len(rows) and self._is_light(it):
                     tasks.add(partial(self._answer, it, out, advance, 1))
@@ -116,6 +121,9 @@ class RowSolver:
             self._answer(it, out, advance, threads)
         for group in (*light, *(it.group for it in heavy)):
             self._ask_again_if_impossible(group, out)
+        out[is_lacking] = np.nan
+        advance(int(np.count_nonzero(is_lacking)))
+        return is_lacking
 
     def _is_light(self, it: _Planned) -> bool:
         """Return whether a group is too short to keep threads busy, and takes little memory."""
@@ -125,7 +133,7 @@ class RowSolver:
         return is_short and held <= room_for(0, self.solver.memory_limit)
 
     def _planned(
-        self, cases: Group, out: Array, advance: Callable[[int], Any]
+        self, cases: Group, out: Array, is_lacking: Mask, advance: Callable[[int], Any]
     ) -> Iterator[_Planned]:
         """Split the cases into groups, and yield each that has something to work out."""
         groups = [cases] if len(cases.rows) else []
@@ -139,12 +147,18 @@ class RowSolver:
                 continue
             try:
                 gathered = self.solver.gather(targets, findings, self._with_evidence)
-                self._require_rows(gathered, group)
-            except (InvalidModelError, MissingCPDError):
-                # It may be that no single case needs that CPD.
-                if not (nearest := self._requisite_with_gaps(findings)):
+                on_blanks = self._on_blank_rows(gathered, group)
+            except (InvalidModelError, MissingCPDError) as error:
+                if isinstance(error, InvalidModelError) and not self._requisite_with_gaps(findings):
                     raise
-                groups += group.split(nearest[0])
+                on_blanks = np.ones(len(group.rows), bool)
+            if on_blanks is not None:
+                if not on_blanks.all():
+                    groups += [group.part(np.flatnonzero(it)) for it in (on_blanks, ~on_blanks)]
+                elif nearest := self._requisite_with_gaps(findings):
+                    groups += group.split(nearest[0])  # it may be that no single case needs them
+                else:
+                    is_lacking[group.rows] = True
                 continue
             # A column that the ball misses here is missed in every part of the group too.
             own = [node for node in self.targets if node in findings.observed]
@@ -181,16 +195,21 @@ class RowSolver:
             self._refreshed.update(unseen)
         return network.tables(gathered.cpds)
 
-    def _require_rows(self, gathered: Gathered, group: Group) -> None:
-        """Raise `MissingCPDError` if the cells of any case agree with a blank row."""
-        network = self.solver.network
+    def _on_blank_rows(self, gathered: Gathered, group: Group) -> Mask | None:
+        """Return which cases have cells that agree with a blank row, if any has."""
+        if gathered.is_plain:
+            return None
+        found = np.zeros(len(group.rows), bool)
         with self.solver.lock:
-            for table in () if gathered.is_plain else self._tables_of(gathered):
+            for table in self._tables_of(gathered):
                 if table.has_blanks:
                     parents = [node for node in gathered.columns if node in table.nodes[1:]]
-                    cases = group.with_only(parents).distinct()[0]
-                    for at in range(len(cases.rows)):
-                        given_tables(network, table.nodes[:1], cases.findings_of(at))
+                    cases, same_as = group.with_only(parents).distinct()
+                    each = (allowed_by(cases.findings_of(at)) for at in range(len(cases.rows)))
+                    found |= np.isin(
+                        same_as, cases.rows[[bool(table.blank_rows(it)) for it in each]]
+                    )
+        return found if found.any() else None
 
     def _requisite_with_gaps(self, findings: Findings) -> list[Node]:
         solver = self.solver

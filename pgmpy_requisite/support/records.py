@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -10,7 +11,7 @@ from itertools import chain, islice
 from typing import IO, Any, NamedTuple
 
 from ..errors import FileFormatError
-from .sheets import is_workbook, open_sheets
+from .sheets import is_blank, is_workbook, open_sheets
 from .text_files import FilePath, encoding_of, not_text, opened
 from .wording import listed
 
@@ -20,10 +21,13 @@ LONGEST_LINE = 1 << 20
 MOST_SHEET_BYTES = 2 << 30  # unpacked; a sheet is streamed, so it may be larger than a model
 # Fed to the reader after the last line, to show whether a quote has swallowed the rest.
 _END = "\x1e"
+_COMMENT = re.compile(r"\s*//+\s")  # as in Netica's files of cases
+# A row that starts so may be data, so it is a comment only if it does not fit the header.
+_MAY_BE_COMMENT = re.compile(r"\s*(?://|#+(?:\s|$))")
 
 Record = tuple[int, list[Any]]  # a line's number and its cells
-# How well a row would do as the header. The best is taken, and the first of equals.
-Score = Callable[[Sequence[Any]], Any]
+# How well a row would do as the header of the rows below it. The first of the best is taken.
+Score = Callable[[Sequence[Any], Sequence[Sequence[Any]]], Any]
 
 
 class Records(NamedTuple):
@@ -31,23 +35,28 @@ class Records(NamedTuple):
 
     Attributes
     ----------
-    sheet
-        The name of the worksheet, or None for text. A worksheet's rows end at their last cell.
+    sheet, separator
+        The worksheet's name, or what splits the text. A worksheet's rows end at their last cell.
     lines
         About how many rows there are, if that is known.
     """
 
     rows: Iterator[Record]
     sheet: str | None
+    separator: str | None
     lines: int | None
 
 
 def records_in(lines: Iterator[str], separator: str) -> Iterator[Record]:
-    """Yield the rows of CSV text, each with the number of its first line."""
+    """Yield the rows of CSV text, each with the number of its first line. A comment is empty."""
+    line = 1
+    lines = (
+        "\n" if at == line and "//" in text and _COMMENT.match(text) else text
+        for at, text in enumerate(lines, 1)
+    )
     reader = csv.reader(
         chain(lines, [_END]), delimiter=separator, skipinitialspace=separator == " "
     )
-    line = 1
     try:
         for cells in reader:
             if cells and cells[-1][-1:] == _END:
@@ -63,21 +72,60 @@ def records_in(lines: Iterator[str], separator: str) -> Iterator[Record]:
         ) from None
 
 
-def best_header(rows: Iterator[Record], score: Score) -> tuple[Any, int]:
-    """Return the score of the best of the first rows, and its line, negated."""
-    scores = [(score([]), 0)]
+class _Header(NamedTuple):
+    score: Any
+    line: int
+    cells: list[Any]
+
+
+def _is_comment(cells: Sequence[Any], width: int) -> bool:
+    is_odd = len(cells) != width or width == 1
+    return is_odd and bool(cells) and _MAY_BE_COMMENT.match(str(cells[0])) is not None
+
+
+def _has_row_names(cells: Sequence[Any], below: Sequence[Sequence[Any]], separator: str) -> bool:
+    """Return whether each row may start with a name that has no heading, as R writes them."""
+    names = {row[0] for row in below}
+    is_plain = len(cells) > 1 or (separator.isspace() and all(map(str.isdigit, names)))
+    return is_plain and {*map(len, below)} == {len(cells) + 1} and len(names) == len(below)
+
+
+def _best_header(rows: Iterator[Record], score: Score, separator: str | None = None) -> _Header:
+    """Return the first of the best among the first rows."""
+    start: list[Record] = []
     with suppress(FileFormatError):  # it will be met again if these rows are chosen
-        scores.extend((score(row), -line) for line, row in islice(rows, ROWS_BEFORE_A_HEADER))
-    return max(scores)
+        start.extend(islice(rows, ROWS_BEFORE_A_HEADER))
+    start = [row for row in start if not all(map(is_blank, row[1]))]
+    headers = [_Header(score([], []), 0, [])]
+    for at, (line, cells) in enumerate(start, 1):
+        if score(cells, []) == headers[0].score:
+            continue
+        below = [row for _, row in start[at:] if not _is_comment(row, len(cells))]
+        ways = [cells]
+        if separator and _has_row_names(cells, below, separator):
+            is_trailing = all(is_blank(row[-1]) for row in below)
+            ways.insert(is_trailing, ["", *cells])
+        if not separator:
+            below = [[*row, *[None] * len(cells)][: len(cells)] for row in below]
+        headers += [_Header(score(way, below), line, way) for way in ways]
+    return max(headers, key=lambda header: header.score)
 
 
-def text_records(lines: Iterator[str], score: Score) -> Iterator[Record]:
-    """Yield rows from the header on, split by the separator that makes the best header."""
+def _from_header(rows: Iterator[Record], header: _Header) -> Iterator[Record]:
+    for line, cells in rows:
+        if line == header.line:
+            yield line, header.cells
+        elif line > header.line and not _is_comment(cells, len(header.cells)):
+            yield line, cells
+
+
+def text_records(lines: Iterator[str], score: Score, count: int | None = None) -> Records:
+    """Return the rows from the header on, split by the separator that makes the best header."""
     start = list(islice(lines, ROWS_BEFORE_A_HEADER))
-    best = {each: best_header(records_in(iter(start), each), score) for each in SEPARATORS}
-    separator = max(best, key=best.__getitem__)
-    rows = records_in(chain(start, lines), separator)
-    return (row for row in rows if row[0] >= -best[separator][1])
+    best = {it: _best_header(records_in(iter(start), it), score, it) for it in SEPARATORS}
+    separator = max(best, key=lambda it: (best[it].score, -best[it].line))
+    rows = _from_header(records_in(chain(start, lines), separator), best[separator])
+    return Records(rows, None, separator, count)
 
 
 @contextmanager
@@ -92,18 +140,20 @@ def open_records(path: FilePath | int, score: Score) -> Iterator[Records]:
             count = sum(chunk.count(b"\n") for chunk in _chunks(file))
             file.seek(0)
             text = stack.enter_context(io.TextIOWrapper(file, encoding, newline=""))
-            yield Records(text_records(lines_of(text), score), None, count)
+            yield text_records(lines_of(text), score, count)
             return
         sheets = stack.enter_context(open_sheets(file, MOST_SHEET_BYTES))
         names = [*filter(sheets.is_visible, sheets.names)] or sheets.names
-        best = {name: best_header(enumerate(sheets.rows(name), 1), score) for name in names}
+        best = {name: _best_header(enumerate(sheets.rows(name), 1), score) for name in names}
         if not best:
             raise FileFormatError("The workbook has no worksheet.")
-        name = max(best, key=lambda name: best[name][0])
-        if rivals := [n for n in names if n != name and best[n][0] == best[name][0] != score([])]:
+        name = max(best, key=lambda name: best[name].score)
+        if rivals := [
+            n for n in names if n != name and best[n].score == best[name].score != score([], [])
+        ]:
             warnings.warn(f"Read the sheet {name!r}, and not {listed(rivals)}.", stacklevel=2)
         rows = enumerate(sheets.whole_rows(name, as_shown=True), 1)
-        yield Records((row for row in rows if row[0] >= -best[name][1]), name, None)
+        yield Records((row for row in rows if row[0] >= best[name].line), name, None, None)
 
 
 def _chunks(file: IO[bytes]) -> Iterator[bytes]:

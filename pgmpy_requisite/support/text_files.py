@@ -31,6 +31,26 @@ _BYTE_ORDER_MARKS = (
 # Western words seldom have three accents in a row, or what UTF-8 makes of one.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
 _GZIP_MARK = b"\x1f\x8b"
+_AS_CSV = "Save its table as CSV."
+_UNPACK = "Unpack it. If it is R's .rda or .rds, have R write it as text."
+# Files that are no text in any encoding: how each starts, what it is, and what to do.
+_BINARY = (
+    (
+        rb"(RD[XAB][23]\n)?(X\n\0{3}[\x02\x03]|B\n[\x02\x03]\0{3})|RDA[23]\nA\n",
+        "in R's own format",
+        "In R, save a table with write.csv, and a network with bnlearn's write.bif.",
+    ),
+    (rb"BZh\d1AY&SY", "compressed with bzip2", _UNPACK),
+    (rb"\xfd7zXZ\0", "compressed with xz", _UNPACK),
+    (rb"\x28\xb5\x2f\xfd", "compressed with zstd", _UNPACK),
+    (rb"PAR1\x15", "in Parquet format", _AS_CSV),
+    (rb"ARROW1\0", "in Arrow format", _AS_CSV),
+    (rb"\$FL[23]@", "in SPSS's format", _AS_CSV),
+    (rb"<stata_dta>", "in Stata's format", _AS_CSV),
+    (rb"SQLite format 3\0", "an SQLite database", _AS_CSV),
+    (rb"\x89HDF\r\n", "in HDF5 format", _AS_CSV),
+    (rb"\x80[\x04\x05]\x95", "a Python pickle", "Load it in Python, and write it as text."),
+)
 
 
 @contextmanager
@@ -90,6 +110,8 @@ def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
     for at, chunk in enumerate(chain(chunks, [b""])):
         if at == 0 and (marked := _marked_encoding(chunk[:200])):
             return marked
+        if b"\0" in chunk:
+            raise not_text()
         is_odd = is_odd or not (chunk.isascii() or _NOT_WESTERN.search(chunk) is None)
         try:
             decoder.decode(chunk if is_utf8 else b"", final=not chunk)
@@ -105,6 +127,9 @@ def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
 
 
 def _marked_encoding(start: bytes) -> str | None:
+    for pattern, kind, advice in _BINARY:
+        if re.match(pattern, start):
+            raise FileFormatError(f"The file is {kind}, which cannot be read. {advice}")
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding

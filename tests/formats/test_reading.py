@@ -18,7 +18,9 @@ from tests.oracle import assert_close
 SHARED = Path(__file__).parents[3] / "shared"
 REAL_FILES = {
     f"{listing.parent.name}/{name}": expected
-    for listing in sorted(SHARED.glob("*models/expected.json"))
+    for listing in sorted(
+        (*SHARED.glob("*models/expected.json"), *SHARED.glob("published/expected.json"))
+    )
     for name, expected in json.loads(listing.read_text()).items()
 }
 

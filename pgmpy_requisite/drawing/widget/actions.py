@@ -13,6 +13,7 @@ from ...formats.workbook.cell_numbers import BadCellError, number_in
 from ...network import Network, State
 from ...network.blanks import given_states
 from ...network.evidence import Findings, read_findings, require_unobserved
+from ...support.comma_lists import typed_states
 from ...support.wording import listed
 
 # The finding that a node is observed, in no particular state.
@@ -102,7 +103,7 @@ class Choice:
     def _add_node(self, name: str, states: str) -> None:
         if not name.strip():
             raise InvalidModelError("Give the node a name.")
-        names = [*filter(None, map(str.strip, states.split(",")))]
+        names = typed_states(states)
         self.model.add_node(name.strip(), *[names] * bool(names))
         self.selected = [name.strip()]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from math import prod
 from typing import Any, NamedTuple
 
@@ -11,16 +12,18 @@ from ...ball import Node
 from ...decisions import Diagram
 from ...decisions.models import Model, network_in, rows_of, table_in
 from ...errors import InvalidModelError, TooLargeError
-from ...network import MOST_PARENTS, AnyTable, Array, Table
+from ...network import MOST_PARENTS, AnyTable, Array, Network, Table
 from ...network.blanks import given_states
 from ...network.graph_order import ancestors_first, parents_first
 from ...network.needed_rows import Pattern, needed_rows, own_rows
+from ...support.warning import warn
 from ...support.wording import listed, quoted, shortened
 from .cell_text import distinct, labels_for
 
 MOST_ROWS = 10_000
 MOST_STATES = 1_000
 MOST_CELLS = 2_000_000
+MOST_UNASKED = 200_000
 
 # A table without parents has one row, which is found by this heading and label.
 NO_PARENTS, ANY_CASE = "Case", "any"
@@ -96,6 +99,8 @@ class Book:
         For each node, the place of each needed blank row in the order in which to fill them.
     answers
         For each node, what an expert has put in each row in an earlier round.
+    unasked
+        The model's tables that have no form. The hidden sheet keeps them for `Draft.read`.
     """
 
     model: Model
@@ -105,6 +110,7 @@ class Book:
     allows_any: bool = True
     ranks: dict[Node, dict[int, int]] = field(default_factory=dict)
     answers: dict[Node, dict[int, Answer]] = field(default_factory=dict)
+    unasked: dict[Node, AnyTable] = field(default_factory=dict)
 
     def rank(self, blank_rows: Sequence[tuple[Node, int]]) -> None:
         """Note the order in which to fill the blank rows."""
@@ -163,7 +169,25 @@ def blank_book(needed: NeededTables) -> Book:
     heights = {node: it.height for node, it in tables.items() if it and not it.is_expanded}
     require_limits(book, nodes, heights)
     book.forms = [_form(book, needed, node) for node in nodes]
+    if not isinstance(model, Diagram):
+        book.unasked = _unasked(model, [node for node in network.parents if node not in tables])
     return book
+
+
+def _unasked(network: Network, nodes: Sequence[Node]) -> dict[Node, AnyTable]:
+    """Return the given tables of these nodes, the smallest first, as far as there is room."""
+    tables = [network.table(node) for node in nodes if network.is_sound(node)]
+    tables = sorted(
+        (it for it in tables if it.given_rows or not it.is_expanded),
+        key=lambda it: it.height * it.size,
+    )
+    count = sum(total <= MOST_UNASKED for total in accumulate(it.height * it.size for it in tables))
+    if lost := network.in_order({it.nodes[0] for it in tables[count:]}):
+        warn(
+            f"A workbook keeps up to {MOST_UNASKED:,} numbers that no query needs, so it lacks the "
+            f"tables of {listed(lost)}. Keep the model too, with write_model."
+        )
+    return {it.nodes[0]: it.arranged([*network.parents[it.nodes[0]]]) for it in tables[:count]}
 
 
 def require_limits(book: Book, nodes: Sequence[Node], heights: Mapping[Node, int]) -> None:

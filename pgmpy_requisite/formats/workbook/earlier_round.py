@@ -16,6 +16,7 @@ from ...ball import Node
 from ...decisions.models import network_in
 from ...network import ROUNDING_THAT_SHOWS
 from ...network.blanks import given_states
+from ...network.unnamed import are_integers, would_turn
 from ...support.sheets import UnsavedFormula, is_blank, open_sheets
 from ...support.warning import warn
 from ...support.wording import counted, listed, plain_text, quoted, shortened
@@ -92,7 +93,7 @@ class _Transfer:
         answers = {at: _answer(filled, at) for at in filled.lines}
         answers = {at: each for at, each in answers.items() if each != Answer()}
         new = _form_for(old, form, book) if answers and {*before} == {*now} else None
-        if new is None:
+        if new is None or _has_been_named(old, book, node):
             return
         row_of = {case: at for at, case in enumerate(_cases(book, new))}
         cases, order, known = _cases(old, form), [*map(before.index, now)], book.known_rows(new)
@@ -103,6 +104,17 @@ class _Transfer:
                 self.lines.add(filled.lines[at].number)
                 difference = abs(known[row] - filled.rows[at, order])
                 self.overruled += bool(np.any(difference > ROUNDING_THAT_SHOWS))
+
+
+def _has_been_named(old: Book, book: Book, node: Node) -> bool:
+    """Return whether states that were pgmpy's numbers are now such as ``True, False``."""
+    before, now = network_in(old.model), network_in(book.model)
+    pairs = (
+        (before.states(n) or (), now.states(n) or ())
+        for n in (node, *before.parents[node])
+        if n in now
+    )
+    return any(would_turn(numbers, names) and not are_integers(names) for numbers, names in pairs)
 
 
 def _form_for(old: Book, form: Form, book: Book) -> Form | None:

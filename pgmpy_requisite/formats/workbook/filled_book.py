@@ -69,7 +69,7 @@ def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | In
 
 
 def model_in_workbook(
-    data: bytes, unfinished: Literal["refuse", "drop", "keep"]
+    data: bytes, unfinished: Literal["refuse", "drop", "keep"], normalize: bool = False
 ) -> tuple[Model, list[Node]]:
     """Return the model in the bytes of a workbook, and the nodes whose table is left out."""
     with open_sheets(io.BytesIO(data)) as sheets:
@@ -80,7 +80,7 @@ def model_in_workbook(
         for number, form in enumerate(book.forms, 1):
             names = places.get(number, [])
             if len(names) == 1:
-                found = read_form(book, form, names[0], sheets.whole_rows(names[0]))
+                found = read_form(book, form, names[0], sheets.whole_rows(names[0]), normalize)
                 problems += found.mistakes + found.gaps * (unfinished == "refuse")
                 given = np.count_nonzero(~np.isnan(found.rows[:, 0]))
                 if not found.gaps or (unfinished == "keep" and (given or form.compact)):
@@ -105,11 +105,13 @@ def model_in_workbook(
     if dropped:
         parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in dropped.items()]
         warn(
-            f"Filled rows were left out with their unfinished tables: {shortened(parts)}. "
-            "Draft.read keeps them."
+            f"Filled rows were left out with their unfinished tables: {shortened(parts)}."
+            + " Draft.read keeps them." * (not isinstance(book.model, Diagram))
         )
     done = {form.node for form, _ in kept}
-    return _model_with(book, kept), [f.node for f in book.forms if f.node not in done]
+    return _model_with(book, kept, unfinished == "keep"), [
+        f.node for f in book.forms if f.node not in done
+    ]
 
 
 def contents_of(sheets: Sheets) -> tuple[Book, dict[int, list[str]]]:
@@ -143,9 +145,9 @@ def _warn_of_stand_ins(model: Model) -> None:
         )
 
 
-def _model_with(book: Book, finished: list[tuple[Form, Array]]) -> Model:
+def _model_with(book: Book, finished: list[tuple[Form, Array]], has_unasked: bool) -> Model:
     network = network_in(book.model)
-    tables: dict[Node, AnyTable] = {}
+    tables: dict[Node, AnyTable] = {**book.unasked} if has_unasked else {}
     utilities: dict[Node, Utility] = {}
     for form, rows in finished:
         parents = tuple(network.parents[form.node])

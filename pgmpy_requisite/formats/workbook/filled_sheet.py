@@ -54,9 +54,14 @@ class Filled:
     lines: dict[int, SheetLine] = field(default_factory=dict)
 
 
-def read_form(book: Book, form: Form, sheet: str, rows: Iterable[Sequence[Any]]) -> Filled:
-    """Return the numbers on a sheet, with all that is wrong on it."""
-    return _Reader(book, form, sheet).read(enumerate(rows, 1))
+def read_form(
+    book: Book, form: Form, sheet: str, rows: Iterable[Sequence[Any]], normalize: bool = False
+) -> Filled:
+    """Return the numbers on a sheet, with all that is wrong on it.
+
+    With `normalize`, a row that has all its cells is rescaled, whatever its sum.
+    """
+    return _Reader(book, form, sheet, normalize).read(enumerate(rows, 1))
 
 
 def _letter(column: int) -> str:
@@ -72,8 +77,8 @@ def _position(labels: StateIndex, cell: object) -> int | None:
 
 
 class _Reader:
-    def __init__(self, book: Book, form: Form, sheet: str) -> None:
-        self.book, self.form, self.sheet = book, form, sheet
+    def __init__(self, book: Book, form: Form, sheet: str, normalize: bool) -> None:
+        self.book, self.form, self.sheet, self.normalize = book, form, sheet, normalize
         self.is_value = book.is_value(form.node)
         self.needed = form.needed()
         self.found = Filled(np.full((len(self.needed), len(form.columns)), np.nan))
@@ -222,6 +227,9 @@ class _Reader:
 
     def distribution(self, row: Array, line: int, blank: list[int]) -> Any:
         """Return a row that sums to 1. Blank cells are 0 only if the others leave nothing over."""
+        if self.normalize and not blank and abs(sum(row.tolist()) - 1) > ROUNDING_IN_FLOATS:
+            row = row / row.max() if row.any() else np.ones(len(row))
+            row /= row.sum()
         total = sum(row.tolist())
         error = min(abs(total - 1), abs(total / 100 - 1))  # percentages without their sign
         if error > ROUNDING_IN_FILES + ROUNDING_IN_FLOATS:

@@ -2,14 +2,26 @@
 
 from collections.abc import Sequence
 from math import ceil
+from textwrap import wrap
 from typing import Any
 
 from ...decisions.models import network_in
 from ...support.wording import shortened
 from .book import Book
 from .cell_text import labels_for
-from .styles import WIDEST, colour_when, fit_column, fit_page, link, put, put_text, width_of
-from .table_sheet import OFF, OK, POINTS_IN_A_LINE, TableSheet
+from .styles import (
+    MOST_LINES,
+    WIDEST,
+    colour_when,
+    fit_column,
+    fit_page,
+    fit_row,
+    link,
+    put,
+    put_text,
+    width_of,
+)
+from .table_sheet import OFF, OK, TableSheet
 
 INDEX_SHEET = "Start here"
 MOST_QUESTIONS_SHOWN = 100
@@ -61,10 +73,19 @@ def _write_questions(sheet: Any, top: int, questions: Sequence[tuple[str, str]],
     if questions:
         put_text(sheet, top, 1, "The numbers serve to work out the chance of", "bold")
     room = sum(sheet.column_dimensions[letter].width for letter in "BCDEF")
-    for row, (name, words) in enumerate(questions, top + 1):
+    row = top + 1
+    for name, words in questions:
         put_text(sheet, row, 1, name, "wrapped")
-        put_text(sheet, row, 2, words, "wrapped")
-        sheet.merge_cells(f"B{row}:F{row}")
-        sheet.row_dimensions[row].height = POINTS_IN_A_LINE * ceil(max(1, width_of(words)) / room)
+        # A question that is too long for one row goes on in the next.
+        is_short = width_of(words) <= room * MOST_LINES
+        for part in (
+            [words]
+            if is_short
+            else wrap(words, int(room * MOST_LINES * len(words) / width_of(words) / 2))
+        ):
+            put_text(sheet, row, 2, part, "wrapped")
+            sheet.merge_cells(f"B{row}:F{row}")
+            fit_row(sheet, row, ceil(max(1, width_of(part)) / room * (1 if is_short else 1.25)))
+            row += 1
     if more:
-        put_text(sheet, top + len(questions) + 1, 1, f"and {more:,} more", "plain")
+        put_text(sheet, row, 1, f"and {more:,} more", "plain")

@@ -1,7 +1,8 @@
 """The hidden sheet that makes a workbook whole: the format version, the structure and the forms.
 
 Its first row is `MARK`, the version and a checksum. The cells below it, between their bars, join
-up to one JSON document. Workbooks of every released version must stay readable.
+up to one JSON document. Its key "unasked" is optional, and a release that does not know it reads
+the rest as before. Workbooks of every released version must stay readable.
 """
 
 import json
@@ -17,13 +18,13 @@ from ...ball import Node
 from ...decisions import Diagram, timeline_of
 from ...decisions.models import Model, network_in
 from ...errors import FileFormatError
-from ...network import AnyTable, Network, checked_states
+from ...network import ROW_TOLERANCE, AnyTable, Network, Table, checked_states
 from ...network.graph_order import children_from, parents_first
 from ...network.intervals import stored_ranges, with_stored_ranges
 from ...network.kinds import KINDS
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
-from .book import Book, Form, require_limits
+from .book import MOST_CELLS, Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"
 FORMAT_VERSION = 2  # which adds descriptions, ranges, noisy-MAX forms, and "any" for a state
@@ -61,6 +62,9 @@ def manifest_rows(book: Book) -> list[list[Any]]:
         "deterministic": None if book.deterministic is None else places(book.deterministic),
         "forms": [_stored(form, place[form.node]) for form in book.forms],
     }
+    asked = {form.node for form in book.forms}
+    if unasked := [table for node, table in book.unasked.items() if node not in asked]:
+        document["unasked"] = [_with_numbers(table, place[table.nodes[0]]) for table in unasked]
     if isinstance(book.model, Diagram):
         timeline = book.model.timeline
         document["diagram"] = [
@@ -84,6 +88,12 @@ def _stored(form: Form, place: int) -> dict[str, Any]:
         return stored
     named = {} if table.kind == UNNAMED_KIND else {"kind": table.kind}
     return {**stored, **table.stored(table.nodes[1:].index), **named}
+
+
+def _with_numbers(table: AnyTable, place: int) -> dict[str, Any]:
+    rows = [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
+    kind = {} if table.is_expanded else {"kind": table.kind, **table.stored(table.nodes[1:].index)}
+    return {"node": place, "rows": rows, "is_function": bool(table.is_function), **kind}
 
 
 def _checksum(text: str) -> str:
@@ -146,15 +156,27 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
     require_limits(book, [form.node for form in forms], heights)
     for form in forms:
         if form.node in kinds:
-            form.compact = _blank_table(network, form.node, kinds[form.node], heights[form.node])
+            form.compact = _table(network, form.node, kinds[form.node], [None] * heights[form.node])
+    for it in document.get("unasked", ()):
+        book.unasked[nodes[it["node"]]] = _table(network, nodes[it["node"]], it, it["rows"])
     return book
 
 
-def _blank_table(network: Network, node: Node, stored: Any, height: int) -> AnyTable:
+def _table(network: Network, node: Node, stored: Any, numbers: Sequence[Any]) -> AnyTable:
+    """Return the table that has these rows, of which a blank one is None."""
     parents = [*network.parents[node]]
     sizes = dict(zip([node, *parents], map(len, network.states_of([node, *parents]))))
-    rows, place = np.full((height, sizes[node]), np.nan), {n: at for at, n in enumerate(parents)}
-    table = KINDS[stored.get("kind", UNNAMED_KIND)].from_stored(stored, place.get, sizes, rows)
-    if table is None or table.height != height:
+    if len(numbers) * sizes[node] > MOST_CELLS:
+        raise ValueError
+    rows = np.array([row or [np.nan] * sizes[node] for row in numbers], float).reshape(
+        len(numbers), sizes[node]
+    )
+    table: AnyTable | None
+    if "kind" in stored or "causes" in stored:
+        place = {n: at for at, n in enumerate(parents)}
+        table = KINDS[stored.get("kind", UNNAMED_KIND)].from_stored(stored, place.get, sizes, rows)
+    else:
+        table = Table.from_rows((*sizes,), rows, [*sizes.values()][1:], stored["is_function"])
+    if table is None or table.height != len(numbers) or table.row_error > ROW_TOLERANCE:
         raise ValueError
     return table

@@ -13,6 +13,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from .cell_text import printable
 
 NARROWEST, WIDEST = 11, 45
+POINTS_IN_A_LINE, MOST_LINES = 16, 25  # a row is at most 409 points high
 
 _LINE = Side("thin", color="BFC5CC")
 _BOX = Border(_LINE, _LINE, _LINE, _LINE)
@@ -110,6 +111,11 @@ def fit_column(sheet: Any, column: int, texts: Iterable[str], least: int = NARRO
     width = min(WIDEST, max(least, longest + 5))  # with room for the filter's button
     sheet.column_dimensions[get_column_letter(column)].width = width
     return width
+
+
+def fit_row(sheet: Any, row: int, lines: int, margin: int = 0) -> None:
+    """Make a row as high as so many lines, as far as Excel allows."""
+    sheet.row_dimensions[row].height = POINTS_IN_A_LINE * min(lines, MOST_LINES) + margin
 
 
 def width_of(text: str) -> int:

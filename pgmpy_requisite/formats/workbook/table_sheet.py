@@ -13,11 +13,20 @@ from ...network import ROUNDING_IN_FILES
 from .book import ANY_CASE, HELPER_HEADINGS, Book, Form
 from .cell_text import labels_for
 from .manifest import table_mark
-from .styles import colour_when, fit_column, fit_page, link, put, put_text, put_typed, width_of
+from .styles import (
+    colour_when,
+    fit_column,
+    fit_page,
+    fit_row,
+    link,
+    put,
+    put_text,
+    put_typed,
+    width_of,
+)
 
 HEADINGS_ROW = 6
 FIRST_ROW = HEADINGS_ROW + 1
-POINTS_IN_A_LINE = 16
 # Frozen columns wider than this would leave no room to scroll in.
 WIDEST_FROZEN = 70
 WIDEST_CONDITION = 34
@@ -204,11 +213,11 @@ class TableSheet:
                 sheet, at + 1, [], least=max(width, min(WIDEST_CONDITION, condition + 3))
             )
         lines = max(ceil(width_of(text) / (w - 3)) for text, w in zip(self.headings, widths))
-        sheet.row_dimensions[HEADINGS_ROW].height = POINTS_IN_A_LINE * lines + 6
+        fit_row(sheet, HEADINGS_ROW, lines, 6)
         rooms = [*widths[: len(self.form.given)], sum(widths[len(self.form.given) :])]
         words = [sheet.cell(HEADINGS_ROW - 1, at).value or "" for at, _ in enumerate(rooms, 1)]
         lines = max(ceil(1.2 * width_of(text) / room) for text, room in zip(words, rooms))
-        sheet.row_dimensions[HEADINGS_ROW - 1].height = POINTS_IN_A_LINE * lines + 4
+        fit_row(sheet, HEADINGS_ROW - 1, lines, 4)
         frozen = self.first_entry if sum(widths[: len(self.form.given)]) <= WIDEST_FROZEN else 1
         sheet.freeze_panes = f"{get_column_letter(frozen)}{FIRST_ROW}"
         fit_page(sheet)

@@ -1,0 +1,129 @@
+"""The cells of one node in a file of cases: which state each means, and how a state is written."""
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from ..ball import Node
+from ..network.states import BAD, EMPTY, READ_AS_NAN, StateIndex
+from ..support.cell_formats import Formatted
+from ..support.sheets import UnsavedFormula
+from ..support.wording import plain_text
+from .written_numbers import (
+    as_python_writes_it,
+    decimal_mark,
+    decimal_marks,
+    doubtful_mark,
+    is_number,
+)
+
+MOST_SPELLINGS_KEPT = 10_000
+UNOBSERVED = ("na", "n/a", "nan", "nat", "null", "?", "*")
+
+
+def bare_text(cell: object) -> str:
+    """Return a cell without outer spaces, and without the quotes that a space before them kept."""
+    text = str(cell).replace("\ufeff", "").strip()
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
+
+
+class Marks:
+    """What the `columns` at hand show of the decimal mark. Those at `own` are the nodes'."""
+
+    def __init__(self, separator: str | None) -> None:
+        self.separator = separator
+        self.columns: Sequence[Sequence[Any]] = ()
+        self.own: Collection[int] = ()
+
+    @cached_property
+    def of_nodes(self) -> set[str]:
+        """The marks in the nodes' columns."""
+        return decimal_marks(chain(*map(self.columns.__getitem__, self.own)))
+
+    @cached_property
+    def may_be_comma(self) -> bool:
+        """Whether nothing in the file speaks against a decimal comma."""
+        return self.separator != "," and "." not in decimal_marks(chain(*self.columns))
+
+
+class Column(dict[Any, int]):
+    """The code for each way in which a node's cells are written."""
+
+    def __init__(self, node: Node, index: StateIndex | None, marks: Marks) -> None:
+        self.node, self.index, self._marks = node, index, marks
+        self._names: dict[int, Any] = {}  # how the file writes each state
+        self._has_measurements = False
+
+    def __missing__(self, cell: Any) -> int:
+        code = self._code(cell)
+        # True and 1 are one key, but may be different states.
+        if type(cell) is str and len(self) < MOST_SPELLINGS_KEPT:
+            self[cell] = code
+        return code
+
+    def _code(self, cell: Any) -> int:
+        """Apply the one rule to each reading of a cell. Text has its own ways to say "missing"."""
+        if cell is None:
+            return EMPTY
+        text, index = bare_text(cell), self.index
+        for reading in self._readings(cell, text, index) if index else ():
+            if index and (code := index.code(reading)) >= 0:
+                if index.intervals and not index.is_name(reading):
+                    self._has_measurements = True
+                else:
+                    self._names.setdefault(code, cell)
+                return code
+        if text in READ_AS_NAN or plain_text(text) in UNOBSERVED:
+            return EMPTY
+        return BAD if index else 0  # without states, all that counts is being observed
+
+    def _readings(self, cell: Any, text: str, index: StateIndex) -> list[Any]:
+        if isinstance(cell, Formatted):
+            return [cell.value, text]
+        if (
+            not isinstance(cell, str)
+            or ("," not in text and "." not in text)
+            or index.is_name(text)
+        ):
+            return [cell, text]
+        mark = self._mark_for(text, index) if doubtful_mark(text) else decimal_mark(text) or "."
+        return [as_python_writes_it(text, mark) if is_number(text, mark) else text] if mark else []
+
+    def _mark_for(self, text: str, index: StateIndex) -> str | None:
+        """Return the decimal mark of a number such as 2,500, if the file shows it."""
+        shown = self._marks.of_nodes
+        if doubtful_mark(text) == ".":
+            return None if shown == {","} else "."
+        if len(shown) == 1:
+            return next(iter(shown))
+        is_thousands = index.code(as_python_writes_it(text, ".")) >= 0
+        return "," if self._marks.may_be_comma and not is_thousands else None
+
+    def cell_for(self, state: int) -> Any:
+        """Return a state as this column writes it. Among measurements, that is its middle."""
+        index: Any = self.index
+        if index.intervals and (self._has_measurements or not self._names):
+            for number in index.measurements_for(state):
+                text = repr(number).removesuffix(".0")
+                has_commas = self._marks.of_nodes == {","}
+                return text.replace(".", ",") if has_commas else text
+        return self._names.get(state, index.states[state])
+
+    def fault(self, cell: Any) -> str:
+        """Return the sentence that says why a cell is no state."""
+        if isinstance(cell, UnsavedFormula):
+            return "The file lacks this formula's result; open it in a spreadsheet and save it."
+        index: Any = self.index
+        if isinstance(cell, str) and not (readings := self._readings(cell, bare_text(cell), index)):
+            either = " or ".join(as_python_writes_it(bare_text(cell), mark) for mark in ".,")
+            return f"{cell!r} could be {either}. Write the column with decimal points only."
+        return str(
+            index.fault(
+                readings[0]
+                if isinstance(cell, str)
+                else str(cell)
+                if isinstance(cell, Formatted)
+                else cell
+            )
+        )

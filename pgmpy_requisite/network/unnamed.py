@@ -1,0 +1,53 @@
+"""The one rule for the labels 0, 1, ... that pgmpy and pandas give to what was not named.
+
+They are positions. But they equal states such as ``True, False`` or ``1, 0``, so matching them by
+name would turn a table round.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..ball import Node
+from ..errors import InvalidModelError, RequisiteError
+from ..support.warning import warn
+from ..support.wording import listed, quoted
+
+
+def are_positions(labels: Sequence[Any]) -> bool:
+    """Return whether labels are the plain integers 0, 1, ..."""
+    return all(type(label) is int and label == at for at, label in enumerate(labels))
+
+
+def would_turn(labels: Sequence[Any], states: Sequence[Any] | None) -> bool:
+    """Return whether labels are positions, and are also these states in another order."""
+    if not states or len(labels) != len(states) or not are_positions(labels):
+        return False
+    return {*states} == {*labels} and [*states] != [*labels]
+
+
+def are_integers(states: Sequence[Any]) -> bool:
+    """Return whether someone who named these states would write integers."""
+    return all(hasattr(state, "__index__") and not isinstance(state, bool) for state in states)
+
+
+def in_doubt(subject: str, node: Node, states: Sequence[Any]) -> str:
+    """Return the sentence for labels that `would_turn`."""
+    return (
+        f"{subject} is labelled {listed(range(len(states)))} for {quoted(node)}, which could be "
+        f"positions or could be its states ({listed(states)}) in another order."
+    )
+
+
+def doubt_positions(
+    subject: str,
+    node: Node,
+    states: Sequence[Any],
+    advice: str,
+    are_made_up: bool = False,
+    error: type[RequisiteError] = InvalidModelError,
+) -> None:
+    """Refuse labels that `would_turn`, or if they may well be names, warn that they are read so."""
+    doubt = in_doubt(subject, node, states)
+    if are_made_up or not are_integers(states):
+        raise error(f"{doubt} {advice}")
+    warn(f"{doubt} It is read as states. {advice}")
