@@ -18,6 +18,7 @@ MOST_MEGABYTES = 1024
 FOLDER = Path("build/fuzz")
 TESTS = Path(__file__).parent
 PARSERS = ("bif", "dsc", "net", "dne", "xmlbif", "xdsl", "uai", "csv", "cases", "toml")
+PARSERS += ("evid", "xlsx", "sheets")  # the last two are workbooks, as fuzzed_workbooks.py has them
 
 
 def seeds_for(parser):
@@ -35,11 +36,22 @@ def seeds_for(parser):
     texts += {
         "bif": [*test_bif.DIALECTS.values()],
         "dne": [files.UMBRELLA_DNE],
-        "xdsl": [test_reading.xdsl(noisy, *test_reading.DECIDING)],
+        "xdsl": [
+            test_reading.xdsl(noisy, *test_reading.DECIDING),
+            test_reading.with_total("U*(V-M)/2"),
+        ],
+        "evid": ["2 0 1 2 0\n", "1\n1 1 0\n", "c a comment\n0"],
         "csv": ["from,to\nA,B\nB,C\n", 'Arcs\n\n"a;b";c\nc;d\n'],
-        "cases": ["id,A,B\n1,0,\n=2,NaN,1.0e0\n", 'sep=;\nTitle\n\n"a";B\n?;1\n'],
+        "cases": [
+            "id,A,B\n1,0,\n=2,NaN,1.0e0\n",
+            'sep=;\nTitle\n\n"a";B\n?;1\n',
+            '// c\n"A" "B"\n"1" 0 "1,0"\n',
+        ],
     }.get(parser, [])
-    yield from map(str.encode, texts)
+    yield from map(str.encode, [*texts, *unquoted_seeds(parser)])
+    if parser in ("xlsx", "sheets"):
+        yield from workbook_seeds(parser)
+        return
     yield from (path.read_bytes() for path in sorted(TESTS.glob(f"*/fixtures/*.{parser}")))
     if parser in ("net", "dne", "xmlbif", "xdsl"):
         with tempfile.TemporaryDirectory() as folder:
@@ -49,11 +61,41 @@ def seeds_for(parser):
                 yield path.read_bytes()
 
 
+def unquoted_seeds(parser):
+    import numpy as np
+
+    from tests.formats.test_unquoted_names import WRITERS, model_with
+
+    states = [["a b", '5"', "x;//"], ["(0, 2]", "(2, 5]"], ["", "b"]]
+    model = model_with(["a", "a b (%)", "b"], states, np.random.default_rng(0))
+    return [write(model, kind) for write, kind in WRITERS if kind == parser]
+
+
+def workbook_seeds(parser):
+    import pgmpy_requisite as rq
+    from tests.elicitation.books import filled
+    from tests.fuzzed_workbooks import as_cells, as_parts
+
+    draft = rq.Draft("A{[0, 1), [1, 2]}, B -> C -> D; A, B -> E")
+    draft.set_noisy_max("C", leak=[0.9, 0.1])
+    draft.set_noisy_max("E", leak=[0.9, 0.1])
+    draft.set("D", [0.5, 0.5], {"C": "no"})
+    with tempfile.TemporaryDirectory() as folder:
+        rq.audit(draft, rq.Query("C")).to_excel(own := Path(folder, "draft.xlsx"))
+        paths = [own, filled(Path(folder, "flu.xlsx")), *sorted(TESTS.glob("*/fixtures/*.xlsx"))]
+        books = [path.read_bytes() for path in paths]
+    yield from map(as_cells, books) if parser == "sheets" else [books[0], *map(as_parts, books)]
+
+
 def reader_for(parser):
     import pgmpy_requisite as rq
+    from pgmpy_requisite.decisions.models import outer
     from pgmpy_requisite.formats.cases import Cases, header_score
     from pgmpy_requisite.formats.loading import load
+    from pgmpy_requisite.formats.uai_evidence import read_uai_evidence
+    from pgmpy_requisite.network import Network
     from pgmpy_requisite.support.records import open_records
+    from tests.fuzzed_workbooks import from_parts, model_in_cells
 
     network = load(TESTS / "formats/fixtures/chain-v1.bif")
 
@@ -61,7 +103,24 @@ def reader_for(parser):
         with open_records(path, header_score(network)) as records:
             return [*Cases(network, records, ["C"]).chunks(2, "Mend it.", int)]
 
-    return {"cases": read_cases, "toml": rq.read_queries}.get(parser, load)
+    def read_archive(path):
+        """Read it as a model, as cases, and as the round before another."""
+        path.write_bytes(from_parts(path.read_bytes()))
+        for read in (load, read_cases, lambda it: report.to_excel(it, update=True)):
+            with suppress(rq.RequisiteError):
+                read(path)
+
+    def read_sheets(path):
+        for unfinished in ("keep", "refuse"):
+            model = model_in_cells(path.read_bytes(), unfinished)
+            outer(model)
+            if isinstance(model, Network):
+                rq.Draft(model)
+
+    report = rq.audit(rq.Draft("A, B -> C"), rq.Query("C"))
+    readers = {"cases": read_cases, "toml": rq.read_queries, "xlsx": read_archive}
+    readers |= {"sheets": read_sheets, "evid": lambda path: read_uai_evidence(path, network)}
+    return readers.get(parser, load)
 
 
 def fuzz(parser, seconds):
@@ -73,6 +132,8 @@ def fuzz(parser, seconds):
         read = reader_for(parser)
     warnings.simplefilter("ignore")
     warnings.filterwarnings("error", category=RuntimeWarning)
+    if parser in ("xlsx", "sheets"):
+        import pgmpy.models  # noqa: F401  It takes longer than an input may.
     corpus, path = FOLDER / parser, FOLDER / f"input.{parser}"
 
     def attempt(data):
@@ -84,7 +145,7 @@ def fuzz(parser, seconds):
         "max_total_time": seconds,
         "timeout": MOST_SECONDS,
         "rss_limit_mb": MOST_MEGABYTES,
-        "max_len": 8192,
+        "max_len": 1 << 17 if parser == "xlsx" else 8192,
         "artifact_prefix": f"{FOLDER}/{parser}-",
     }
     atheris.Setup(["", str(corpus), *(f"-{key}={it}" for key, it in limits.items())], attempt)

@@ -76,7 +76,8 @@ class Audit(Displayed):
             (diagram.timeline.values, diagram.timeline.decisions) if diagram else ((), ())
         )
         # Later edits of the model must not show in the workbook, whose rows these needs chose.
-        self._model = snapshot(model, needs.tables)
+        # It keeps the other tables too, and the chances of the blank rows can depend on them.
+        self._model = snapshot(model, {*needs.tables, *filter(network.is_sound, network.parents)})
         tables = {node: table_in(self._model, node) for node in needs.tables}
         absent = {
             node
@@ -84,10 +85,6 @@ class Audit(Displayed):
             if not has_table(model, node)
             or (table and table.has_blanks and needs.blank_rows(table).any())
         }
-        if absent:  # the chances of the blank rows can depend on any table
-            self._model = snapshot(
-                model, {*needs.tables, *filter(network.is_sound, network.parents)}
-            )
         self._entries = {
             node: Entry(
                 node in needs.tables,

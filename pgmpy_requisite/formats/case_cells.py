@@ -28,7 +28,7 @@ def bare_text(cell: object) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
 
 
-class Marks:
+class DecimalMarks:
     """What the `columns` at hand show of the decimal mark. Those at `own` are the nodes'."""
 
     def __init__(self, separator: str | None) -> None:
@@ -50,7 +50,7 @@ class Marks:
 class Column(dict[Any, int]):
     """The code for each way in which a node's cells are written."""
 
-    def __init__(self, node: Node, index: StateIndex | None, marks: Marks) -> None:
+    def __init__(self, node: Node, index: StateIndex | None, marks: DecimalMarks) -> None:
         self.node, self.index, self._marks = node, index, marks
         self._names: dict[int, Any] = {}  # how the file writes each state
         self._has_measurements = False

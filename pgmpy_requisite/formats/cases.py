@@ -17,7 +17,7 @@ from ..support.records import Record, Records, Score
 from ..support.sheets import is_blank
 from ..support.warning import warn
 from ..support.wording import counted, listed, look_alikes, plain_text, quoted, suggestion
-from .case_cells import Column, Marks, bare_text
+from .case_cells import Column, DecimalMarks, bare_text
 from .written_numbers import is_number
 
 CELLS_AT_ONCE = 400_000
@@ -115,7 +115,7 @@ class Cases:
             raise RequisiteError(
                 "Every node is a column; name the ones to predict with -q, or pass --impute."
             )
-        queried, self._marks = set(self.targets), Marks(records.separator)
+        queried, self._marks = set(self.targets), DecimalMarks(records.separator)
         self._columns = {
             at: Column(node, network.index(node), self._marks)
             for node, at in positions.items()

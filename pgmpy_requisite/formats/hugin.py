@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import accumulate, pairwise
 from operator import mul
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from ..support.comma_lists import unquoted
 from ..support.wording import quoted
 from .assembly import MOST_NODES, ModelBuilder, Role, too_large
 from .contents import NO_CONTROLS, Contents, Variable, one_line
-from .scanning import REPEATED, Scanner, table_in, without_comments, words_in
+from .scanning import MOST_NAMES, REPEATED, Scanner, table_in, without_comments, words_in
 from .unquoted_names import (
     ANY_GAP,
     BAR,
@@ -41,11 +42,13 @@ _ATTRIBUTE = re.compile(
 # The places for names in the lines of bnlearn and of pgmpy, and for pgmpy's attributes of a node.
 _IN_NODES = re.compile(r'\nnode (.+)(?= \n\{\n  states = \( "|\{\n    states = \(")')
 _IN_POTENTIALS = re.compile(r"\npotential \((.+)(?=\) \n\{\n  data |\)\{\n data )")
-_IN_STATES = re.compile(r'\n +states = \( ?(".*")(?= ?\);\n)')
+_IN_STATES = {  # by what stands between two states
+    '" "': re.compile(r' \n\{\n  states = \( "(.*)(?=" \);\n)'),
+    '"  "': re.compile(r'\{\n    states = \("(.*)(?="\);\n)'),
+}
 _IN_ATTRIBUTES = re.compile(rf'\{{\n    states = \(".*"\);\n((?:    .*;\n){REPEATED})(?=\}}\n)')
 _IN_ATTRIBUTE = re.compile(r"(?m)^    \w+ = (.*)(?=;$)")
-_SOUND_STATES = re.compile(rf'(?:{_STRING}(?:[\s,]+[^\s,"()]+){REPEATED}[\s,]*){REPEATED}\)\s*;')
-_BETWEEN_STATES = re.compile('"  ?"')
+_MORE_THAN_A_STATE = re.compile(r'"(?:\s*,\s*|\s+)"|"\s*\)\s*;')
 _SIGN = re.compile(r'["{};%=]')
 _ROLES: dict[str, Role] = {"node": "chance", "decision": "decision", "utility": "value"}
 _NO_BRACKETS = str.maketrans("()", "  ")
@@ -91,7 +94,9 @@ def _with_odd_names_hidden(text: str) -> str:
     text = with_names_hidden(
         text, _IN_ATTRIBUTES, lambda it: with_names_hidden(it, _IN_ATTRIBUTE, _hidden_value)
     )
-    return with_names_hidden(text, _IN_STATES, _hidden_states)
+    for gap, place in _IN_STATES.items():
+        text = with_names_hidden(text, place, partial(_hidden_states, gap))
+    return text
 
 
 def _hidden_name(name: str) -> str:
@@ -103,10 +108,9 @@ def _hidden_value(value: str) -> str:
     return value if is_sound else hidden(value)
 
 
-def _hidden_states(states: str) -> str:
-    if _SOUND_STATES.match(f"{states});"):
-        return states
-    return " ".join(f'"{hidden(it)}"' for it in _BETWEEN_STATES.split(states[1:-1]))
+def _hidden_states(gap: str, text: str) -> str:
+    states = text.split(gap, MOST_NAMES)
+    return text if any(map(_MORE_THAN_A_STATE.search, states)) else gap.join(map(hidden, states))
 
 
 def _names(text: str) -> list[str]:

@@ -172,7 +172,7 @@ def _parser_for(text: str, extension: str) -> Parser | None:
             return parse
     first_lines = beginning.split("\n")[:5]
     looks_like_arcs = any(
-        re.fullmatch(r"[^{}\[\],;\t]+[,;\t][^{}\[\],;\t]+", n) for n in first_lines
+        re.fullmatch(r'[^{}\[\],;\t]+[,;\t][^{}\[\],;\t]+|"from" "to"', n) for n in first_lines
     )
     if extension in (".csv", ".tsv") or (looks_like_arcs and "{" not in beginning):
         return None

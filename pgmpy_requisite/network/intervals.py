@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .any_table import State
 
 NOWHERE, SEVERAL = -1, -2
-ROUNDED_DIGITS = range(3, 13)  # of ends that a program has rounded for its labels
+ROUNDED_DIGITS = range(3, 9)  # of ends that a program has rounded for its labels
 WHOLE_IN_FLOAT32 = 2**20  # from here on, the float32 of an end may be a number in its own right
 _END = r"\s*([+-]?(?:inf|(?:\d{1,400}\.?\d{0,400}|\.\d{1,400})(?:e[+-]?\d{1,3})?))\s*"
 _AS_PANDAS_WRITES_IT = re.compile(rf"([\[(]){_END},{_END}([\])])", re.ASCII | re.IGNORECASE)
@@ -147,24 +147,16 @@ class Intervals:
         pandas rounds to three decimals or more, and R, whose labels have no space, to three digits.
         """
         is_from_r = not any(" " in label for label in self._labels)
-        ends = {
-            end: Decimal(repr(end)).normalize() for end in filter(isfinite, self._ends.tolist())
-        }
-        # The power of ten from which an end's digits are counted.
-        starts = {
-            e: it.adjusted() + 1 if is_from_r or 0 < abs(e) < 1 else 0 for e, it in ends.items()
-        }
-        digits = max(
-            (starts[e] - int(it.as_tuple().exponent) for e, it in ends.items() if e % 1), default=0
-        )
-        inner = [
-            end
-            for end in self._ends[1:-1].tolist()
-            if end and self._labels and digits in ROUNDED_DIGITS
-        ]
+        ends = [*filter(isfinite, self._ends.tolist())] if self._labels else []
+        # Twelve digits leave out the noise of a float, which pandas shows in the lowest end.
+        shown = {end: Decimal(f"{end:.12g}").normalize() for end in ends}
+        firsts = {e: it.adjusted() + 1 if is_from_r or abs(e) < 1 else 0 for e, it in shown.items()}
+        counts = (firsts[e] - int(it.as_tuple().exponent) for e, it in shown.items() if e % 1)
+        digits = max(counts, default=0)
+        inner = [e for e in self._ends[1:-1].tolist() if e and digits in ROUNDED_DIGITS]
         middles, halves = (
             np.array(inner),
-            np.array([10.0 ** (starts[end] - digits) / 2 for end in inner]),
+            np.array([10.0 ** (firsts[e] - digits) for e in inner]) / 2,
         )
         return middles - halves, middles + halves, middles
 

@@ -204,7 +204,8 @@ class Network:
                 raise self.unknown(names)
             if type(names) is dict and any(self._is_finding(*pair) for pair in names.items()):
                 warn(
-                    "Only the keys of this dict count here. To observe its states, pass it as `evidence`."
+                    "Only the keys of this dict count here. To observe its states, pass it as "
+                    "`evidence`."
                 )
             # The order of a set follows PYTHONHASHSEED, and results must not.
             names = sorted(names, key=repr) if isinstance(names, set | frozenset) else list(names)

@@ -76,6 +76,7 @@ class _Header(NamedTuple):
     score: Any
     line: int
     cells: list[Any]
+    is_doubtful: bool = False  # that the rows have names
 
 
 def _is_comment(cells: Sequence[Any], width: int) -> bool:
@@ -83,15 +84,19 @@ def _is_comment(cells: Sequence[Any], width: int) -> bool:
     return is_odd and bool(cells) and _MAY_BE_COMMENT.match(str(cells[0])) is not None
 
 
-def _has_row_names(cells: Sequence[Any], below: Sequence[Sequence[Any]], separator: str) -> bool:
+def _may_have_row_names(
+    header: Sequence[Any], below: Sequence[Sequence[Any]], separator: str
+) -> bool:
     """Return whether each row may start with a name that has no heading, as R writes them."""
     names = {row[0] for row in below}
-    is_plain = len(cells) > 1 or (separator.isspace() and all(map(str.isdigit, names)))
-    return is_plain and {*map(len, below)} == {len(cells) + 1} and len(names) == len(below)
+    is_plain = len(header) > 1 or (separator.isspace() and all(map(str.isdigit, names)))
+    return is_plain and {*map(len, below)} == {len(header) + 1} and len(names) == len(below)
 
 
-def _best_header(rows: Iterator[Record], score: Score, separator: str | None = None) -> _Header:
-    """Return the first of the best among the first rows."""
+def _best_header(
+    rows: Iterator[Record], score: Score, separator: str = "", lines: Sequence[str] = ()
+) -> _Header:
+    """Return the first of the best among the first rows. A text has a `separator` and `lines`."""
     start: list[Record] = []
     with suppress(FileFormatError):  # it will be met again if these rows are chosen
         start.extend(islice(rows, ROWS_BEFORE_A_HEADER))
@@ -101,13 +106,18 @@ def _best_header(rows: Iterator[Record], score: Score, separator: str | None = N
         if score(cells, []) == headers[0].score:
             continue
         below = [row for _, row in start[at:] if not _is_comment(row, len(cells))]
-        ways = [cells]
-        if separator and _has_row_names(cells, below, separator):
-            is_trailing = all(is_blank(row[-1]) for row in below)
-            ways.insert(is_trailing, ["", *cells])
         if not separator:
             below = [[*row, *[None] * len(cells)][: len(cells)] for row in below]
-        headers += [_Header(score(way, below), line, way) for way in ways]
+        ways = [_Header(score(cells, below), line, cells)]
+        if separator and _may_have_row_names(cells, below, separator):
+            is_quoted = lines[line - 1][0] == lines[start[at][0] - 1][0] == '"'
+            is_counted = [row[0] for row in below] == [*map(str, range(1, len(below) + 1))]
+            shifted = _Header(
+                score(["", *cells], below), line, ["", *cells], not (is_quoted or is_counted)
+            )
+            if is_quoted or len(below) > 1 or separator.isspace():
+                ways.insert(not is_quoted or is_blank(below[0][-1]), shifted)
+        headers += ways
     return max(headers, key=lambda header: header.score)
 
 
@@ -122,8 +132,14 @@ def _from_header(rows: Iterator[Record], header: _Header) -> Iterator[Record]:
 def text_records(lines: Iterator[str], score: Score, count: int | None = None) -> Records:
     """Return the rows from the header on, split by the separator that makes the best header."""
     start = list(islice(lines, ROWS_BEFORE_A_HEADER))
-    best = {it: _best_header(records_in(iter(start), it), score, it) for it in SEPARATORS}
+    best = {it: _best_header(records_in(iter(start), it), score, it, start) for it in SEPARATORS}
     separator = max(best, key=lambda it: (best[it].score, -best[it].line))
+    if best[separator].is_doubtful:
+        warnings.warn(
+            "Each row has one cell more than the header, so its first is taken as the row's name, "
+            "as in R. If it is not, give every column a heading.",
+            stacklevel=2,
+        )
     rows = _from_header(records_in(chain(start, lines), separator), best[separator])
     return Records(rows, None, separator, count)
 

@@ -132,3 +132,44 @@ def test_cases_may_come_through_a_pipe():
     command = [sys.executable, "-m", "pgmpy_requisite", "predict", "asia", "-", "-q", "lung"]
     done = subprocess.run(command, input=b"smoke\nyes\n", capture_output=True, check=True)
     assert done.stdout == b"lung_yes,lung_no\n0.1,0.9\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Cases of B\nid,B\n1,2\n2,None",
+        "Cases of B and C\n\nid,B\n1,2\n2,None",
+        "B,2024\nid,B\n1,2\n2,None",
+        "# B in the clinic\nid,B\n1,2\n# a note\n2,None",
+        '// ~->[CASE-1]->~\nid\tB\n// a 5" note, "of B\n1\t2\t// sure\n//\n2\tNone',
+        '"B"\n"1" "2"\n"2" "None"',
+        '"id" "B"\n"a" 7 "2"\n"b" 8 "None"',
+        "id\tB\n1\t7\t2\n2\t8\tNone",
+        "id,B\n1,2,\n2,None,",
+    ],
+    ids=range(9),
+)
+def test_titles_comments_and_row_names_change_nothing(text, folder):
+    (folder / "cases").write_text(text)
+    out, err = run("predict", "m.bif", "cases", "-q", "A")
+    assert_close([float(row.split(",")[-1]) for row in out.split()[1:]], [27 / 41, 3 / 59])
+    assert not err
+
+
+def test_row_names_that_are_in_doubt_get_a_warning(folder):
+    assert "taken as the row's name" in predicted(folder, "id,B\nx,7,2\ny,8,None")[1]
+
+
+def test_a_header_that_repeats_does_not_hide_the_rows_above_it(folder):
+    assert "Line 3, column 2" in predicted(folder, "id,B\n1,2\nid,B\n2,2\n3,2", status=2)[1]
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [(b"PAR1\x15\x04\x15", "Parquet"), (gzip.compress(b"RDX3\nX\n\0\0\0\3\0\4"), "write.csv")],
+    ids=range(2),
+)
+def test_a_binary_table_is_named_with_no_word_of_encodings(content, named, folder):
+    err = predicted(folder, content, status=2)[1]
+    assert named in err
+    assert "UTF" not in err

@@ -1,3 +1,6 @@
+import bz2
+import gzip
+import lzma
 import pickle
 
 import pytest
@@ -27,3 +30,22 @@ def test_a_format_that_we_do_not_read_is_named_with_a_way_out(content, name, nam
 
 def test_the_content_counts_before_the_extension():
     assert list(loaded(DNE, "m.neta").parents) == ["power", "level", "boils"]
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "named"),
+    [
+        (b"\xfb\0\0\0\0\0\0\0\x86\xaeGumJsonVersion\xa31.0\xcb\xc6\xcb", "m.bin", "pyAgrum.*BIF"),
+        ('{"type":"BN","GumJsonVersion":"1.0"}', "m.json", "pyAgrum.*BIF"),
+        (gzip.compress(b"RDX3\nX\n\0\0\0\3\0\4\xff\xfe\xfd"), "m.bin", "R's.*write.bif"),
+        (bz2.compress(b"RDX3\nX\n"), "m.rda", "R's.*write.bif"),
+        (lzma.compress(b"RDX3\nX\n"), "m.RData", "R's.*write.bif"),
+        (lzma.compress(DNE.encode()), "m.dne.xz", "xz.*Unpack"),
+    ],
+    ids=range(6),
+)
+def test_a_binary_format_is_named_with_no_word_of_encodings(content, name, named, recwarn):
+    with pytest.raises(rq.FileFormatError, match=named) as caught:
+        loaded(content, name)
+    assert "UTF" not in str(caught.value)
+    assert not recwarn.list

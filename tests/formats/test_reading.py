@@ -340,3 +340,54 @@ def test_a_workbook_is_read_as_far_as_it_is_filled(tmp_path):
     with pytest.warns(UserWarning, match="without a CPD.*: 'Flu'"):
         model = rq.read_model(filled(tmp_path / "book.xlsx", Flu={"C7": None, "D7": None}))
     assert {cpd.variable for cpd in model.cpds} == {"Age", "Fever"}
+
+
+def with_total(expression, gains="2 1"):
+    return xdsl(
+        element("cpt", "C", "ab", probabilities="0.25 0.75"),
+        element("decision", "D", "ab"),
+        element("utility", "U", parents="D", utilities=gains),
+        element("utility", "V", parents="C", utilities="4 8"),
+        element("utility", "in", parents="C D", utilities="1 2 3 5"),
+        element("mau", "M", parents="in", weights="2"),
+        element("maux", "T", parents="U V in M", expression=expression),
+    )
+
+
+def test_an_expression_that_multiplies_the_utilities_makes_a_product():
+    text = xdsl(
+        element("cpt", "C", "ab", probabilities="0.25 0.75"),
+        element("decision", "D", "ab"),
+        element("utility", "U", parents="D", utilities="2 1"),
+        element("utility", "V", parents="C", utilities="4 8"),
+        element("maux", "T", parents="U V", expression="U*V"),
+    )
+    assert loaded(text).timeline.is_product
+    assert solve(loaded(text), Findings()).expected_utility == pytest.approx(14)
+
+
+@pytest.mark.parametrize("gains", [(2, 1), (-2, 1)])
+@pytest.mark.parametrize(
+    "expression",
+    ["U + V", "0.5*U - V/4 + 1e1", "3*U*V*in", "U*V", "-(U + 1)*(V - M) + in*in", "in*V + U", "7"],
+)
+def test_any_sum_of_products_is_worth_what_it_says(expression, gains):
+    u, v, w = np.array([gains]), np.array([[4], [8]]), np.array([[1, 2], [3, 5]])
+    totals = eval(expression.replace("in", "W"), {"U": u, "V": v, "W": w, "M": 2 * w}) + 0 * w
+    diagram = loaded(with_total(expression, " ".join(map(str, gains))))
+    assert solve(diagram, Findings()).expected_utility == pytest.approx(max([0.25, 0.75] @ totals))
+
+
+@pytest.mark.parametrize(
+    "expression", ["U/V", "U**2", "Max(U, V)", "U/0", "X", "(" * 900 + "U", ""]
+)
+def test_any_other_expression_is_refused_with_its_line(expression):
+    with pytest.raises(rq.FileFormatError, match=r"Line \d+: 'T' is an equation"):
+        loaded(with_total(expression))
+
+
+@pytest.mark.parametrize(
+    "text", ['"from" "to"\n"1" "A a" "B"\n', "// arcs\nfrom,to\n# note\nA a,B"]
+)
+def test_arcs_may_have_row_names_and_comments(text):
+    assert loaded(text).parents == {"A a": {}, "B": {"A a": None}}

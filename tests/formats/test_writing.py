@@ -226,3 +226,10 @@ def test_a_description_reads_back_and_stays_text(extension, tmp_path):
 def test_a_file_with_version_2_of_our_comment_opens(extension):
     expected = chain(["a b", 2, "C"], states=("<5", 7))
     assert described(rq.read_model(FIXTURES / f"names-v2{extension}")) == described(expected)
+
+
+def test_each_id_in_xdsl_begins_with_a_letter(tmp_path):
+    model, path = chain(["_a", 1, "C"], states=(0, "_1")), tmp_path / "m.xdsl"
+    rq.write_model(model, path)
+    assert all(start.isalpha() for start in re.findall(r' id="(.)', path.read_text()))
+    assert rq.read_model(path).get_cpds(1).state_names == {1: [0, "_1"], "_a": [0, "_1"]}

@@ -157,7 +157,8 @@ def _categories_for(
     if len({*map(_kind, known)}) == 1:
         with suppress(ArithmeticError, TypeError, ValueError):
             narrow = categories.astype(dtype.categories.dtype)
-            categories = narrow if [*narrow] == known else categories.infer_objects()
+            is_same = [*narrow] == known and _kind(narrow[0]) == _kind(known[0])
+            categories = narrow if is_same else categories.infer_objects()
     return pd.CategoricalDtype(categories, dtype.ordered), cells
 
 

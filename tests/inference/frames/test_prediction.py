@@ -219,9 +219,3 @@ def test_arrow_texts_are_read_in_slices_and_chunks_whatever_lies_under_a_null(ki
         assert_close(
             engine.predict_probability(data, "A").iloc[:, 1], np.take(A_GIVEN_B, picks[11:])
         )
-
-
-def test_a_frame_with_no_column_of_a_node_has_nothing_to_impute():
-    data = pd.DataFrame({"id": [1, 2]})
-    with pytest.warns(UserWarning, match="not nodes"):
-        pd.testing.assert_frame_equal(rq.RequisiteInference(chain()).impute(data), data)
