@@ -1,9 +1,10 @@
 """Fuzz our own parsers with atheris: ``python -m tests.fuzz SECONDS [PARSER ...]``.
 
 Each input must load, or raise one of our errors, within the time and the memory below. One that
-does not is saved under build/fuzz, and belongs in tests/formats/test_fuzzed.py once it is mended.
+does not is saved under build/fuzz, and belongs among the tests once it is mended.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
 
 MOST_SECONDS = 2
 MOST_MEGABYTES = 1024
@@ -93,6 +95,7 @@ def reader_for(parser):
     from pgmpy_requisite.formats.cases import Cases, header_score
     from pgmpy_requisite.formats.loading import load
     from pgmpy_requisite.formats.uai_evidence import read_uai_evidence
+    from pgmpy_requisite.formats.workbook import earlier_round  # noqa: F401  To be instrumented.
     from pgmpy_requisite.network import Network
     from pgmpy_requisite.support.records import open_records
     from tests.fuzzed_workbooks import from_parts, model_in_cells
@@ -126,10 +129,13 @@ def reader_for(parser):
 def fuzz(parser, seconds):
     import atheris
 
-    with atheris.instrument_imports(include=["pgmpy_requisite"]):
-        from pgmpy_requisite import RequisiteError
+    import pgmpy_requisite as rq
 
-        read = reader_for(parser)
+    read, package = reader_for(parser), os.path.dirname(rq.__file__)
+    # The hook of atheris on imports does nothing under the loader of an editable install.
+    for each in gc.get_objects():
+        if type(each) is FunctionType and each.__code__.co_filename.startswith(package):
+            atheris.instrument_func(each)
     warnings.simplefilter("ignore")
     warnings.filterwarnings("error", category=RuntimeWarning)
     if parser in ("xlsx", "sheets"):
@@ -138,7 +144,7 @@ def fuzz(parser, seconds):
 
     def attempt(data):
         path.write_bytes(data)
-        with suppress(RequisiteError):
+        with suppress(rq.RequisiteError):
             read(path)
 
     limits = {
@@ -158,6 +164,7 @@ def passes(parser, seconds):
     code = f"from tests.fuzz import fuzz; fuzz({parser!r}, {seconds})"
     with log.open("w") as file:
         status = subprocess.call([sys.executable, "-c", code], stdout=file, stderr=file)
+    status = status or " cov: " not in log.read_text()  # then nothing has guided it
     print(f"{parser}: {f'FAILED, see {log}' if status else log.read_text().splitlines()[-1]}")
     return status == 0
 

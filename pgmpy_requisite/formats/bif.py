@@ -7,7 +7,7 @@ expressions, and the numbers of a table are converted in one call.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice, product, repeat
 from math import prod
 
@@ -122,7 +122,8 @@ class BifParser(Scanner):
         self._keys: dict[str, Mapping[str, int]] = {}
         # Where names are not quoted and are not single words, only knowing them can split a list.
         self._has_odd_names = False
-        self._odd_states: dict[str, KnownNames] = {}
+        self._with_odd_states = set[str]()
+        self._known_states = cache(lambda node: KnownNames(self._keys[node]))
 
     def parse(self) -> None:
         blocks = list(islice(self.blocks(), 2 * MOST_NODES + 2))
@@ -210,7 +211,7 @@ class BifParser(Scanner):
             self.builder.add_node(node, states)
         self._keys[node] = self.keys_of(states)
         if states != names_in(text):
-            self._odd_states[node] = KnownNames(self._keys[node])
+            self._with_odd_states.add(node)
 
     def keys_of(self, states: Sequence[str]) -> Mapping[str, int]:
         """Return the position of each state, by how a row's key names it."""
@@ -309,7 +310,7 @@ class BifParser(Scanner):
         self, parents: list[str], states: Sequence[Mapping[str, int]], entry: re.Match[str]
     ) -> int:
         key: list[str] | None = names_in(text := revealed(entry[1] or ""))
-        if not self._odd_states.keys().isdisjoint(parents):
+        if not self._with_odd_states.isdisjoint(parents):
             with self.at(entry.start()):
                 key = self.odd_key(parents, text)
         if key is None or len(key) != len(parents):
@@ -323,7 +324,7 @@ class BifParser(Scanner):
 
     def odd_key(self, parents: list[str], text: str) -> list[str] | None:
         """Return the states of a row, or if they are not known, what seems to be meant."""
-        known = [self._odd_states.get(each) or KnownNames(self._keys[each]) for each in parents]
+        known = [*map(self._known_states, parents)]
         for gap in (COMMA, ANY_GAP):
             if found := [it for it in readings(text, known, repeat(gap)) if len(it) == len(known)]:
                 return the_only(found, text)

@@ -24,6 +24,7 @@ from .unquoted_names import (
     hidden,
     outside_quotes,
     revealed,
+    size_test,
     the_only,
     with_names_hidden,
 )
@@ -182,8 +183,7 @@ def _family(block: _Block, builder: ModelBuilder, nodes: KnownNames | None) -> l
     if nodes is None:
         return _names(own) + _names(given) if len(_names(own)) == 1 else []
 
-    def has_the_size(family: list[str]) -> bool:
-        return builder.entries_of(family) == sum(1 for _ in re.finditer(r"[^\s()]+", data))
+    has_the_size = size_test(data, builder.entries_of)
 
     def has_the_depth(family: list[str]) -> bool:
         return data[: len(data) - len(data.lstrip("( \t\n"))].count("(") == len(family)

@@ -7,6 +7,9 @@ from ..errors import FileFormatError
 from ..network import Network, State
 from ..support.text_files import FilePath, about_file, decoded, read_bytes
 from ..support.wording import counted, quoted
+from .assembly import MOST_NODES, too_large
+
+MOST_NUMBERS = 2 * MOST_NODES + 2
 
 
 def read_uai_evidence(path: FilePath, network: Network) -> dict[Node, State]:
@@ -15,7 +18,9 @@ def read_uai_evidence(path: FilePath, network: Network) -> dict[Node, State]:
     Some years put the number of cases first, which must then be 1.
     """
     with about_file(path):
-        words = re.sub(r"(?m)(#|^c\s).*", "", decoded(read_bytes(path))).split()
+        words = re.sub(r"(?m)(#|^c\s).*", "", decoded(read_bytes(path))).split(None, MOST_NUMBERS)
+        if len(words) > MOST_NUMBERS:
+            raise too_large("numbers", MOST_NUMBERS)
         if wrong := next((it for it in words if not re.fullmatch(r"[0-9]{1,9}", it)), None):
             raise FileFormatError(f"UAI evidence holds whole numbers, not {quoted(wrong[:40])}.")
         numbers = [*map(int, words)]

@@ -8,6 +8,7 @@ known. What can still be read in two ways is refused.
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import chain, islice, repeat
 
 from ..errors import FileFormatError
@@ -91,6 +92,12 @@ def families(text: str, nodes: KnownNames, first: Gap, others: Gap) -> list[list
     """Return each way to read a text as different nodes."""
     found = readings(text, repeat(nodes), chain([first], repeat(others)))
     return [names for names in found if len({*names}) == len(names)]
+
+
+def size_test(numbers: str, size_of: Callable[[list[str]], int]) -> Callable[[list[str]], bool]:
+    """Return the test of whether a reading fits the numbers of its table."""
+    count = cache(lambda: sum(1 for _ in re.finditer(r"[^\s()]+", numbers)))
+    return lambda names: size_of(names) == count()
 
 
 def the_only(

@@ -1,6 +1,5 @@
 """GeNIe's XDSL. Ids are the names, captions are the descriptions, and the layout is left."""
 
-import re
 from collections.abc import Iterator
 from html import escape
 from itertools import chain
@@ -14,7 +13,7 @@ from ..support.wording import listed, quoted
 from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
 from .contents import Contents, one_line
 from .scanning import table_in
-from .unquoted_names import SPACE, KnownNames, families, the_only
+from .unquoted_names import SPACE, KnownNames, families, size_test, the_only
 from .xdsl_utilities import TOTALS, join_utilities
 from .xml_tree import Element, xml_start
 
@@ -75,11 +74,9 @@ def _parents(element: Element, builder: ModelBuilder, known: KnownNames | None) 
     text = element.text_of("parents")
     if known is None:
         return text.split()
-
-    def has_the_size(parents: list[str]) -> bool:
-        count = sum(1 for _ in re.finditer(r"\S+", element.text_of("probabilities")))
-        return builder.entries_of([_id(element), *parents]) == count
-
+    has_the_size = size_test(
+        element.text_of("probabilities"), lambda its: builder.entries_of([_id(element), *its])
+    )
     found = [it for it in families(text, known, SPACE, SPACE) if _id(element) not in it]
     return the_only(found, text, has_the_size) or text.split()
 

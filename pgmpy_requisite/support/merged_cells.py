@@ -9,8 +9,8 @@ from typing import IO, Any, NamedTuple
 from ..errors import TooLargeError
 
 MOST_MERGED_CELLS = 5_000_000
-_RANGE = re.compile(
-    rb"<(?:\w+:)?mergeCell\s[^<>]{0,80}?ref=[\"']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})[\"']"
+_RANGE = (
+    rb"<(?:\w{1,40}:)?(?:%b)\s[^<>]{0,400}?ref=[\"']([$A-Za-z0-9]{1,12}:[$A-Za-z0-9]{1,12})[\"']"
 )
 
 
@@ -22,17 +22,32 @@ class CellRange(NamedTuple):
     right: int
     bottom: int
 
+    @property
+    def cells(self) -> int:
+        """How many it has."""
+        return (abs(self.right - self.left) + 1) * (abs(self.bottom - self.top) + 1)
 
-def merged_ranges(sheet_xml: IO[bytes]) -> list[CellRange]:
-    """Return a worksheet's merged ranges. They stand after its rows, so it is scanned for them."""
+
+def ranges_in(sheet_xml: IO[bytes], *tags: bytes) -> list[CellRange]:
+    """Return the ranges of a worksheet's elements. They stand after its rows, so it is scanned."""
     from openpyxl.utils import range_boundaries
 
     found: set[bytes] = set()
-    text = b""
+    text, pattern = b"", re.compile(_RANGE % b"|".join(tags))
     while chunk := sheet_xml.read(1 << 20):
-        text = text[-200:] + chunk
-        found.update(_RANGE.findall(text) if b"mergeCell" in text else ())
-    ranges = [CellRange(*map(int, range_boundaries(each.decode()))) for each in sorted(found)]  # type: ignore[arg-type]
+        text = text[-600:] + chunk
+        found.update(pattern.findall(text) if any(tag in text for tag in tags) else ())
+    ends = (range_boundaries(each.decode()) for each in sorted(found))
+    return [CellRange(a or 1, b or 1, c or 1 << 14, d or 1 << 20) for a, b, c, d in ends]
+
+
+def merged_ranges(sheet_xml: IO[bytes]) -> list[CellRange]:
+    """Return a worksheet's merged ranges, if they are within the limit."""
+    ranges = [
+        it
+        for it in ranges_in(sheet_xml, b"mergeCell")
+        if it.left <= it.right and it.top <= it.bottom
+    ]
     if sum(each.right * (each.bottom - each.top + 1) for each in ranges) > MOST_MERGED_CELLS:
         raise TooLargeError(f"A sheet has more than {MOST_MERGED_CELLS:,} merged cells.")
     return ranges

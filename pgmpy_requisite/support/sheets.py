@@ -4,16 +4,20 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from itertools import chain, repeat
+from itertools import chain, compress, count, repeat
+from operator import is_not
 from typing import IO, Any
 
 from ..errors import FileFormatError, TooLargeError
 from .cell_formats import formatted
-from .merged_cells import merged_ranges, with_merges
+from .merged_cells import merged_ranges, ranges_in, with_merges
 from .text_files import require_size
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+LAST_ROW = 1 << 20
+MOST_EMPTY_CELLS = 2_000_000
+MOST_CELLS_IN_RANGES = 100_000
 
 
 def is_workbook(start: bytes) -> bool:
@@ -33,7 +37,8 @@ class UnsavedFormula(str):
 class Sheets:
     """The worksheets of a workbook, with each formula's saved result in its place."""
 
-    def __init__(self, values: Any, formulas: Any) -> None:
+    def __init__(self, values: Any, formulas: Any, size: int) -> None:
+        self._room = size + MOST_EMPTY_CELLS  # a cell that is in the file takes more than a byte
         self._sheets = {each[0].title: each for each in zip(values.worksheets, formulas.worksheets)}
         self.names: list[str] = [*self._sheets]
         for sheet in chain(*self._sheets.values()):
@@ -44,7 +49,7 @@ class Sheets:
         return bool(self._sheets[name][0].sheet_state == "visible")
 
     def rows(self, name: str, check_formulas: bool = True) -> Iterator[list[Any]]:
-        """Yield each row from the first, as far as its last cell.
+        """Yield each row from the first, as far as its last cell that is filled.
 
         Without `check_formulas` it is twice as fast, and an `UnsavedFormula` is blank.
         """
@@ -52,21 +57,46 @@ class Sheets:
 
     def whole_rows(self, name: str, as_shown: bool = False) -> Iterator[list[Any]]:
         """Yield rows with merged cells filled in, and if `as_shown`, with `Formatted` values."""
-        with _as_workbook(), self._sheets[name][0]._get_source() as source:
+        with as_workbook(), self._sheets[name][0]._get_source() as source:
             ranges = merged_ranges(source)
         return with_merges(self._rows(name, True, as_shown), ranges)
 
+    def require_small_ranges(self) -> None:
+        """Refuse merged and linked ranges that are too large for openpyxl to make each cell of."""
+        cells = 0
+        for sheet, _ in self._sheets.values():
+            with as_workbook(), sheet._get_source() as source:
+                cells += sum(each.cells for each in ranges_in(source, b"mergeCell", b"hyperlink"))
+        if cells > MOST_CELLS_IN_RANGES:
+            raise TooLargeError(
+                f"The workbook has more than {MOST_CELLS_IN_RANGES:,} merged or linked cells."
+            )
+
     def _rows(self, name: str, check_formulas: bool, as_shown: bool) -> Iterator[list[Any]]:
         values, formulas = self._sheets[name]
-        typed = formulas.iter_rows(values_only=True) if check_formulas else repeat(repeat(None))
-        rows = zip(values.iter_rows(), typed)
+        typed = formulas.iter_rows(values_only=True) if check_formulas else repeat(())
+        # A format on a far cell makes openpyxl yield all the rows before it.
+        rows = enumerate(zip(values.iter_rows(), typed), 1)
+        rows_with_cells = (row for row in rows if row[1][0] or row[0] > LAST_ROW)
+        last, room = 0, self._room
         while True:
-            with _as_workbook():
-                row = next(rows, None)
-                cells = row and [_content(cell, typed, as_shown) for cell, typed in zip(*row)]
-            if cells is None:
+            with as_workbook():
+                line, (cells, texts) = next(rows_with_cells, (0, ((), ())))
+                if line > LAST_ROW:
+                    raise ValueError(f"a sheet has {LAST_ROW:,} rows at most")
+                texts = texts or [cell.value for cell in cells]
+                end = max(compress(count(1), map(is_not, texts, repeat(None))), default=0)
+                row = [_content(cell, text, as_shown) for cell, text in zip(cells[:end], texts)]
+            if not line:
                 return
-            yield cells
+            if (room := room - end - len(cells) // 8) < 0:
+                raise TooLargeError(
+                    f"The cells of the sheet {name!r} lie too far apart. Delete its far columns."
+                )
+            if row:
+                yield from ([] for _ in range(line - last - 1))
+                yield row
+                last = line
 
 
 def _content(cell: Any, typed: Any, as_shown: bool) -> Any:
@@ -78,7 +108,7 @@ def _content(cell: Any, typed: Any, as_shown: bool) -> Any:
 
 
 @contextmanager
-def _as_workbook() -> Iterator[None]:
+def as_workbook() -> Iterator[None]:
     """Turn whatever openpyxl raises on a damaged file into one error."""
     try:
         with warnings.catch_warnings():
@@ -102,17 +132,17 @@ def open_sheets(file: IO[bytes], most_bytes: int | None = None) -> Iterator[Shee
         raise FileFormatError(
             "The file is an old .xls workbook, or has a password. Save it as a plain .xlsx."
         )
-    with _as_workbook(), zipfile.ZipFile(file) as archive:
+    with as_workbook(), zipfile.ZipFile(file) as archive:
         size, parts = sum(each.file_size for each in archive.infolist()), archive.namelist()
     require_size(size, most_bytes)
     if "content.xml" in parts:
         raise FileFormatError("The file is in OpenDocument format. Save it as .xlsx.")
     with ExitStack() as stack:
-        with _as_workbook():
+        with as_workbook():
             books = [
                 stack.enter_context(
                     closing(load_workbook(file, read_only=True, data_only=saved, keep_links=False))
                 )
                 for saved in (True, False)
             ]
-        yield Sheets(*books)
+        yield Sheets(books[0], books[1], size)

@@ -17,7 +17,7 @@ from ...decisions.models import network_in
 from ...network import ROUNDING_THAT_SHOWS
 from ...network.blanks import given_states
 from ...network.unnamed import are_integers, would_turn
-from ...support.sheets import UnsavedFormula, is_blank, open_sheets
+from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
 from ...support.warning import warn
 from ...support.wording import counted, listed, plain_text, quoted, shortened
 from .book import HELPER_HEADINGS, Answer, Book, Form
@@ -33,12 +33,14 @@ def take_over(data: bytes, book: Book) -> Any:
     """Give `book` the expert's answers, and return the workbook with just the sheets that stay."""
     with open_sheets(io.BytesIO(data)) as sheets:
         old, places = contents_of(sheets)
+        sheets.require_small_ranges()
         found = [
             (form, name, read_form(old, form, name, sheets.whole_rows(name)), at == 0)
             for number, form in enumerate(old.forms, 1)
             for at, name in enumerate(places.get(number, ()))
         ]
-    workbook = opened(data)
+    with as_workbook():
+        workbook = opened(data)
     earlier: list[Any] = []
     overruled = {}
     for form, name, filled, is_first in found:
@@ -151,7 +153,8 @@ def _is_ours(cell: Any) -> bool:
 
 
 def _written(sheet: Any) -> list[Any]:
-    return [it for row in sheet.iter_rows() for it in row if not is_blank(it.value) or it.comment]
+    """Return the cells that hold something. ``iter_rows`` would make all those between them."""
+    return [it for it in sheet._cells.values() if not is_blank(it.value) or it.comment]
 
 
 def _is_untouched(index: Any) -> bool:

@@ -112,7 +112,7 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     try:
         if checksum == _checksum(text):
             return _book(json.loads(text), allows_any=str(version) != "1")
-    except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         pass
     raise FileFormatError(
         "The hidden sheet that holds the structure has been changed. Write the workbook again "
@@ -128,13 +128,15 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
 
     parents = dict(zip(nodes, map(named, document["parents"]), strict=True))
     parents_first(parents)
+    if any(len({*its}) < len(its) for its in parents.values()):
+        raise ValueError
     states = {
         node: with_stored_ranges(checked_states(node, from_json(its)), ranges)
         for node, its, ranges in zip(nodes, document["states"], document.get("ranges", repeat({})))
         if its
     }
     network = Network(parents, children_from(parents), states)
-    network.name, network.latents = document["name"], named(document["latents"])
+    network.name, network.latents = str(document["name"]), named(document["latents"])
     described = zip(nodes, document.get("descriptions", ()))
     network.descriptions = {node: str(text) for node, text in described if text}
     deterministic = document["deterministic"] and named(document["deterministic"])
@@ -157,9 +159,29 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
     for form in forms:
         if form.node in kinds:
             form.compact = _table(network, form.node, kinds[form.node], [None] * heights[form.node])
+        _require_fit(book, form)
+    if len({form.node for form in forms}) < len(forms) or len(parents) < len(nodes):
+        raise ValueError
     for it in document.get("unasked", ()):
         book.unasked[nodes[it["node"]]] = _table(network, nodes[it["node"]], it, it["rows"])
     return book
+
+
+def _require_fit(book: Book, form: Form) -> None:
+    """Raise an error unless a form has a text for each state, as we write them."""
+    network = network_in(book.model)
+    parents = network.states_of(network.parents[form.node])
+    sizes = [form.compact.height] if form.compact else [*map(len, parents)] or [1]
+    width = 1 if book.is_value(form.node) else len(network.states(form.node) or ())
+    texts = [form.given, form.columns, *form.labels]
+    is_text = all(type(its) is list and {*map(type, its)} == {str} for its in texts)
+    if not is_text or (form.sizes, len(form.given), len(form.columns)) != (
+        sizes,
+        len(sizes),
+        width,
+    ):
+        raise ValueError
+    form.needed()
 
 
 def _table(network: Network, node: Node, stored: Any, numbers: Sequence[Any]) -> AnyTable:
