@@ -10,6 +10,7 @@ from copy import copy, deepcopy
 from typing import Any
 
 from ..ball import Node
+from ..errors import InvalidModelError
 from ..network import Network
 from ..network.owner import Owner, network_owned_by
 from .gaussian import LinearGaussian
@@ -44,6 +45,8 @@ def discrete_network(network: Network) -> Any:
     from networkx import DiGraph
     from pgmpy import models
 
+    if None in network.parents:  # which only a damaged file can give
+        raise InvalidModelError("None cannot be the name of a node.")
     model = (getattr(models, "DiscreteBayesianNetwork", None) or models.BayesianNetwork)()
     DiGraph.add_nodes_from(model, network.parents)
     arcs = [(parent, node) for node, parents in network.parents.items() for parent in parents]

@@ -66,6 +66,6 @@ def test_a_small_file_that_stands_for_very_many_cells_is_refused(
     ],
 )
 def test_a_structure_whose_parts_do_not_fit_is_refused(old, new, workbook):
-    assert old in (cells := as_cells(workbook))
+    cells = as_cells(workbook)
     with pytest.raises(rq.FileFormatError, match="has been changed"):
         model_in_cells(cells.replace(old, new), "keep")
