@@ -57,11 +57,11 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 # The key of a row ends at its last bracket, because a state may hold one.
-_ENTRY = re.compile(rf"\s*(?:\(({run_without(';')})\)|(table|default)\b)([^;)]*);")
+_ENTRY = re.compile(rf"\s*(?:\(([^;\")]*|{run_without(';')})\)|(table|default)\b)([^;)]*);")
 # The places for names in the lines of bnlearn and pgmpy, in BIF and in DSC.
 _IN_DECLARATIONS = re.compile(
-    r"(?:\n|\A)(?:(?:variable|node) (.+)(?= \{\n +type )|network (.+)(?= \{\n\})"
-    r"| +type (?:: )?discrete \[ \d+ \] (?:= )?\{ (.*)(?= \};\n)"
+    r"\n(?:(?:variable|node) (.+)(?= \{\n +type )|network (.+)(?= \{\n\})"
+    r"| {1,8}type (?:: )?discrete \[ \d+ \] (?:= )?\{ (.*)(?= \};\n)"
     r'|    property [^"=\n]+ = (.*)(?= ;\n))'
 )
 _IN_TABLES = re.compile(r"\n(?:probability \( (.+)(?= \) \{\n)| +\((.*)(?=\) [^();\n]*;\n))")
@@ -113,7 +113,8 @@ class BifParser(Scanner):
     variable_keyword, block_start, entry = "variable", _BLOCK_START, _ENTRY
 
     def __init__(self, text: str, builder: ModelBuilder) -> None:
-        if (declared := with_names_hidden(text, _IN_DECLARATIONS, _hidden_if_odd)) != text:
+        declared = with_names_hidden(f"\n{text}", _IN_DECLARATIONS, _hidden_if_odd)[1:]
+        if declared != text:
             text = with_names_hidden(declared, _IN_TABLES, _hidden_if_odd)
         del declared
         has_comments = "//" in text or "/*" in text

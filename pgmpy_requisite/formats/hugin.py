@@ -115,6 +115,8 @@ def _hidden_states(gap: str, text: str) -> str:
 
 
 def _names(text: str) -> list[str]:
+    if text.isascii() and "\\" not in text:
+        return [name[1:-1] if name[0] == '"' else name for name in words_in(text, _NAME)]
     return [
         revealed(re.sub(r'\\([\\"])', r"\1", name[1:-1]) if name[0] == '"' else name)
         for name in words_in(text, _NAME)
