@@ -21,6 +21,7 @@ from .parts import (
     has_made_up_names,
     may_have_made_up_names,
     require_names,
+    warn_of_text,
 )
 from .patching import KnownMethod, deferred_junction_tree, keeps_numpy_arrays, known_methods
 from .tables import cpd_of, table_of
@@ -61,4 +62,5 @@ __all__ = [
     "table_of",
     "tabular_cpd",
     "view_of",
+    "warn_of_text",
 ]

@@ -23,8 +23,9 @@ from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
 from .building import discrete_network
 from .kinds import is_a
-from .parts import DeclaredStates, arcs_of
+from .parts import DeclaredStates, arcs_of, as_array
 from .signatures import BayesianNetwork, DynamicNetwork
+from .tables import values_held_by
 from .tabular import Lazy, TabularView, positions_in
 
 MOST_NODES = 2_000_000
@@ -199,20 +200,34 @@ class Unrolled(Network):
 
 def _warn_of_swapped_parents(two: TabularView, node: Any) -> None:
     """Warn if the two slices have the same numbers, for the same parents in another order."""
-    other = node[0], 1 - node[1]
-    if len(two.parents[node]) < 2 or not (two.is_sound(node) and two.is_sound(other)):
+    pair = [(node[0], at) for at in (0, 1)]
+    if len(two.parents[node]) < 2 or not all(map(two.has_cpd, pair)):
         return
-    first, second = (two.table((node[0], at)) for at in (0, 1))
-    parents = [(it[0], it[1] + 1) for it in first.nodes[1:]]  # type: ignore[index]
-    if {*parents} != {*second.nodes[1:]} or not (first.is_expanded and second.is_expanded):
+    first, second = map(two.cpd, pair)
+    before, after = (
+        [(it[0], it[1] - at) for it in getattr(cpd, "variables", ())]
+        for at, cpd in enumerate((first, second))
+    )
+    if (
+        before == after
+        or {*before} != {*after}
+        or any(values_held_by(it) is None for it in (first, second))
+    ):
         return
-    is_copy = np.array_equal(*(two.cpd((node[0], at)).values for at in (0, 1)))
-    if is_copy and not np.array_equal(first.rows(), second.arranged(parents).rows(), True):
-        warn(
-            f"The CPDs of {quoted(node[0])} have the same numbers in both slices, but list its "
-            "parents in another order, which initialize_initial_state() does by mistake. Unless "
-            "that is meant, take the copy out with remove_cpds: one CPD serves for both slices."
-        )
+    own, other = as_array(first.values), as_array(second.values)
+    is_sound = all(map(two.is_sound, pair))
+    if not np.array_equal(own, other) or (
+        is_sound and np.array_equal(own, other.transpose([*map(after.index, before)]))
+    ):
+        return
+    message = (
+        f"The CPDs of {quoted(node[0])} have the same numbers in both slices, but list its "
+        "parents in another order, which initialize_initial_state() does by mistake. Unless "
+        "that is meant, take the copy out with remove_cpds: one CPD serves for both slices."
+    )
+    if not two.is_sound(node):  # the parents differ in their numbers of states
+        raise InvalidModelError(message)
+    warn(message)
 
 
 def unroll(dbn: DynamicNetwork, slices: int) -> BayesianNetwork:

@@ -8,7 +8,15 @@ import numpy as np
 from .. import core
 from ..ball import Node
 from ..network import Array, State, checked_states
-from ..network.unnamed import are_positions, doubt_positions, would_turn
+from ..network.unnamed import (
+    are_integers,
+    are_positions,
+    doubt_positions,
+    in_doubt,
+    would_turn,
+    would_turn_text,
+)
+from ..support.warning import warn
 from ..support.wording import listed, quoted
 
 # The node attribute that names the states of a node which has no CPD yet.
@@ -96,10 +104,24 @@ def may_have_made_up_names(factor: Any, node: Node) -> bool:
 
 def require_names(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
     """Refuse a CPD whose made-up names for a node would be matched with these states."""
-    if states and may_have_made_up_names(cpd, node) and would_turn(cpd.state_names[node], states):
-        advice = f"Make it with state_names, with {quoted(node)}: {[*states]!r:.200}."
-        subject = f"The CPD of {quoted(cpd.variable)}"
+    own = getattr(cpd, "state_names", {}).get(node)
+    if not (own and states):
+        return
+    subject = f"The CPD of {quoted(cpd.variable)}"
+    advice = f"Give it state_names that hold {quoted(node)}: {[*states]!r:.200}."
+    if would_turn(own, states) and may_have_made_up_names(cpd, node):
         doubt_positions(subject, node, states, advice, has_made_up_names(cpd, node))
+    elif would_turn(own, states) and not are_integers(states):
+        warn(f"{in_doubt(subject, node, states)} It is read as states. {advice}")
+
+
+def warn_of_text(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
+    """Warn of a CPD that numbers states such as ``"1", "0"``."""
+    if states and would_turn_text(getattr(cpd, "state_names", {}).get(node, ()), states):
+        warn(
+            f"{in_doubt(f'The CPD of {quoted(cpd.variable)}', node, states)} They are taken as "
+            f"positions. Give it state_names that hold {quoted(node)}: {[*states]!r:.200}."
+        )
 
 
 def copy_of(cpd: Any) -> Any:

@@ -9,7 +9,7 @@ from ..errors import InvalidModelError
 from ..network import AnyTable, Network, Sources, State
 from ..network.unnamed import are_positions, would_turn
 from ..support.wording import listed, quoted
-from .parts import by_node, misfit, require_names, same_parents
+from .parts import by_node, misfit, require_names, same_parents, warn_of_text
 from .tables import table_of
 
 
@@ -123,8 +123,9 @@ class TabularView(Network):
                 require_names(cpd, each, states)
                 require_names(self._cpds.get(each), each, own)
                 table = table.reordered(each, positions_in(node, each, own, states))
-            elif type(own[0]) is int:
-                require_names(self._cpds.get(each), each, self._states.get(each))
+            elif type(own[0]) is int and (declared := self._states.get(each)):
+                require_names(self._cpds.get(each), each, declared)
+                warn_of_text(self._cpds.get(each), each, declared)
         return table
 
     def _fits_arcs(self, cpd: Any) -> bool:

@@ -95,6 +95,7 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
             adapter.require_names(cpd, each, states)
             origins = [*map([*own].index, states)]
         elif [*own] == [*range(len(states))]:  # pgmpy's numbers for states that were not named
+            adapter.warn_of_text(cpd, each, states)
             continue
         else:
             raise InvalidModelError(

@@ -11,6 +11,7 @@ from ..errors import InvalidModelError
 from ..network import AnyTable, Array, Network
 from ..network.blanks import given_states
 from ..network.typed_rows import read_row
+from ..network.unnamed import are_positions, doubt_positions
 from ..support.display import Displayed
 from ..support.labels import index_of
 from ..support.wording import assignments, listed, quoted
@@ -100,5 +101,10 @@ def _labelled(network: Network, table: AnyTable, frame: Any) -> tuple[Sequence[i
     for parent, size in zip(parents, table.shape[1:]):
         labels = frame[parent] if parent in columns else levels.iloc[:, names.index(parent)]
         index: Any = network.index(parent)
-        positions = positions * size + [*map(index.position, labels)]
+        own_positions = [*map(index.position, labels)]
+        is_numbered = parent not in columns and len(names) == 1 and are_positions([*frame.index])
+        if is_numbered and sorted(own_positions) == [*range(size)] != own_positions:
+            advice = "Label the rows with the states, or pass a plain array."
+            doubt_positions(f"The frame for {quoted(node)}", parent, index.states, advice)
+        positions = positions * size + own_positions
     return positions.astype(int).tolist(), frame.drop(columns=columns)

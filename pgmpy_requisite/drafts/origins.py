@@ -9,7 +9,7 @@ from ..decisions.edges import network_of
 from ..errors import InvalidModelError, RequisiteError
 from ..network import Network, State, checked_states
 from ..network.graph_order import children_from, parents_first
-from ..network.unnamed import would_turn
+from ..network.unnamed import would_turn, would_turn_text
 from ..support.wording import listed, quoted
 from . import mending
 from .editable import Record
@@ -74,7 +74,8 @@ def _named_states(network: adapter.TabularView, node: Node, declared: list[State
     attribute = network.declared_states(node)
     cpds = (network.cpd(child) for child in network.children[node] if network.has_cpd(child))
     others = [getattr(each, "state_names", {}).get(node) for each in cpds]
-    for names in (declared, would_turn(numbers, attribute) and attribute, *others):
+    is_turned = would_turn(numbers, attribute) or would_turn_text(numbers, attribute)
+    for names in (declared, is_turned and attribute, *others):
         if names and len(names) == len(numbers) and (names is declared or [*names] != [*numbers]):
             return names if _goes_by_position(cpd, node, names) else None
     return None
@@ -88,6 +89,7 @@ def _goes_by_position(cpd: Any, node: Node, states: Sequence[State]) -> bool:
     if adapter.has_made_up_names(cpd, node):
         return True
     adapter.require_names(cpd, node, states)
+    adapter.warn_of_text(cpd, node, states)
     return {*own}.isdisjoint(states)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import InvalidModelError
-from ..support.comma_lists import BRACKETED, warn_of_cut_numbers
+from ..support.comma_lists import BRACKETED, warn_of_odd_commas
 from ..support.wording import listed, quoted, visible
 
 _QUOTED = r""""[^"\n]*"|'[^'\n]*'(?!\w)|\u201c[^\u201d\n]*\u201d"""
@@ -99,7 +99,7 @@ def _states(text: str, position: int) -> tuple[list[str], int]:
             raise _fault(text, match.start(1 if match[1] else 2), problem)
         states[state], position = None, match.end()
         if match[3] == "}":
-            warn_of_cut_numbers(text[start : position - 1])
+            warn_of_odd_commas(text[start : position - 1])
             return [*states], position
     raise _fault(text, position, "expected a state, and then ',' or '}'")
 

@@ -61,10 +61,11 @@ _ENTRY = re.compile(rf"\s*(?:\(([^;\")]*|{run_without(';')})\)|(table|default)\b
 # The places for names in the lines of bnlearn and pgmpy, in BIF and in DSC.
 _IN_DECLARATIONS = re.compile(
     r"\n(?:(?:variable|node) (.+)(?= \{\n +type )|network (.+)(?= \{\n\})"
-    r"| {1,8}type (?:: )?discrete \[ \d+ \] (?:= )?\{ (.*)(?= \};\n)"
+    r"| {1,8}type (?:: )?discrete \[ \d+ \] (?:= )?\{ (.*)(?= \};\n(?!\s*\};))"
     r'|    property [^"=\n]+ = (.*)(?= ;\n))'
 )
 _IN_TABLES = re.compile(r"\n(?:probability \( (.+)(?= \) \{\n)| +\((.*)(?=\) [^();\n]*;\n))")
+_BLANK_NAME = re.compile(r"^ , |, , |,  $")
 _SIGN = re.compile(r'["{};]|/[/*]')
 _MORE_THAN_NAMES = re.compile(r"[;{]\s*/[/*]|\};\s|;\s+(?:\}|property\b|type\b)")
 
@@ -81,10 +82,10 @@ def names_in(text: str) -> list[str]:
 
 def states_in(text: str, count: int) -> list[str] | None:
     """Return the names in a list, if there is a way to find so many. The likelier ways go first."""
-    text = text.strip()
-    words = names_in(text)
-    if count > MOST_NAMES or (len(words) == count and ", ".join(words) == text):
+    words, has_blank_name = names_in(text), _BLANK_NAME.search(text)
+    if count > MOST_NAMES or (len(words) == count and not (has_blank_name or {*'"|'} & {*text})):
         return words if len(words) == count else None
+    text = text.strip()
     ways = (
         text[1:-1].split('", "', count) if len(text) > 1 and text[0] == text[-1] == '"' else None,
         [*islice(items_in(text, heeds_brackets=False), count + 1)],

@@ -1,5 +1,6 @@
 """The cells of one node in a file of cases: which state each means, and how a state is written."""
 
+import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import chain
@@ -9,13 +10,16 @@ from ..ball import Node
 from ..network.states import BAD, EMPTY, READ_AS_NAN, StateIndex
 from ..support.cell_formats import Formatted
 from ..support.sheets import UnsavedFormula
-from ..support.wording import plain_text
+from ..support.warning import warn
+from ..support.wording import plain_text, quoted
 from .written_numbers import (
     as_python_writes_it,
     decimal_mark,
     decimal_marks,
     doubtful_mark,
+    has_thousands_points,
     is_number,
+    without_spaces,
 )
 
 MOST_SPELLINGS_KEPT = 10_000
@@ -42,9 +46,14 @@ class DecimalMarks:
         return decimal_marks(chain(*map(self.columns.__getitem__, self.own)))
 
     @cached_property
-    def may_be_comma(self) -> bool:
-        """Whether nothing in the file speaks against a decimal comma."""
-        return self.separator != "," and "." not in decimal_marks(chain(*self.columns))
+    def of_all(self) -> set[str]:
+        """The marks in any column."""
+        return decimal_marks(chain(*self.columns))
+
+    @cached_property
+    def has_thousands_points(self) -> bool:
+        """Whether the nodes' columns have a number such as 1.200,5."""
+        return has_thousands_points(chain(*map(self.columns.__getitem__, self.own)))
 
 
 class Column(dict[Any, int]):
@@ -81,24 +90,31 @@ class Column(dict[Any, int]):
     def _readings(self, cell: Any, text: str, index: StateIndex) -> list[Any]:
         if isinstance(cell, Formatted):
             return [cell.value, text]
-        if (
-            not isinstance(cell, str)
-            or ("," not in text and "." not in text)
-            or index.is_name(text)
-        ):
+        if not isinstance(cell, str) or index.is_name(text):
+            return [cell, text]
+        if "," not in (text := without_spaces(text)) and "." not in text:
             return [cell, text]
         mark = self._mark_for(text, index) if doubtful_mark(text) else decimal_mark(text) or "."
         return [as_python_writes_it(text, mark) if is_number(text, mark) else text] if mark else []
 
     def _mark_for(self, text: str, index: StateIndex) -> str | None:
         """Return the decimal mark of a number such as 2,500, if the file shows it."""
-        shown = self._marks.of_nodes
-        if doubtful_mark(text) == ".":
-            return None if shown == {","} else "."
-        if len(shown) == 1:
-            return next(iter(shown))
-        is_thousands = index.code(as_python_writes_it(text, ".")) >= 0
-        return "," if self._marks.may_be_comma and not is_thousands else None
+        marks, sign = self._marks, doubtful_mark(text)
+        if marks.of_nodes == {"."} or (marks.of_nodes == {","} and sign == ","):
+            return next(iter(marks.of_nodes))
+        if marks.of_nodes == {","}:
+            return "," if marks.has_thousands_points else None
+        if marks.separator == ",":
+            return "." if sign == "." else None
+        is_thousands = index.code(re.sub("[.,]", "", text)) >= 0
+        if sign == ",":
+            return None if is_thousands or "." in marks.of_all else ","
+        if is_thousands and marks.separator == ";" and not marks.of_all:
+            warn(
+                f"A point in the numbers for {quoted(self.node)} is taken to mark decimals. If it "
+                "marks thousands, take it out."
+            )
+        return None if marks.of_all == {","} else "."
 
     def cell_for(self, state: int) -> Any:
         """Return a state as this column writes it. Among measurements, that is its middle."""
@@ -115,15 +131,11 @@ class Column(dict[Any, int]):
         if isinstance(cell, UnsavedFormula):
             return "The file lacks this formula's result; open it in a spreadsheet and save it."
         index: Any = self.index
-        if isinstance(cell, str) and not (readings := self._readings(cell, bare_text(cell), index)):
-            either = " or ".join(as_python_writes_it(bare_text(cell), mark) for mark in ".,")
-            return f"{cell!r} could be {either}. Write the column with decimal points only."
-        return str(
-            index.fault(
-                readings[0]
-                if isinstance(cell, str)
-                else str(cell)
-                if isinstance(cell, Formatted)
-                else cell
-            )
+        if not isinstance(cell, str):
+            return str(index.fault(str(cell) if isinstance(cell, Formatted) else cell))
+        if readings := self._readings(cell, text := bare_text(cell), index):
+            return str(index.fault(readings[0]))
+        return (
+            f"{cell!r} could be {' or '.join(as_python_writes_it(text, mark) for mark in '.,')}. "
+            "Write the file's numbers with decimal points, and no mark for thousands."
         )

@@ -718,7 +718,9 @@ class RequisiteInference(Inference):
                 "No column of the data is a node, so there is nothing to fill. Label the columns "
                 f"with nodes, such as {listed(network_of(self).parents, 5)}."
             )
-        work = partial(frames.imputed, for_any_state=frames.is_lazy(data))
+        work = partial(
+            frames.imputed, lazy_types=dict(data.dtypes.items()) if frames.is_lazy(data) else None
+        )
         frame: Frame = self._for_each_row(work, request, data)
         return frame
 

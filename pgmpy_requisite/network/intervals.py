@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 from math import floor, isfinite, isnan
@@ -13,12 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .any_table import State
+from .rounded_ends import RoundedEnds
 
 NOWHERE, SEVERAL = -1, -2
-ROUNDED_DIGITS = range(3, 9)  # of ends that a program has rounded for its labels
 WHOLE_IN_FLOAT32 = 2**20  # from here on, the float32 of an end may be a number in its own right
 _END = r"\s*([+-]?(?:inf|(?:\d{1,400}\.?\d{0,400}|\.\d{1,400})(?:e[+-]?\d{1,3})?))\s*"
 _AS_PANDAS_WRITES_IT = re.compile(rf"([\[(]){_END},{_END}([\])])", re.ASCII | re.IGNORECASE)
+# bnlearn writes _ for a comma or a round bracket, so that (0,2] is _0_2].
+_AS_BNLEARN_WRITES_IT = re.compile(
+    rf"(?!_.*_$)([\[_]){_END}_{_END}([\]_])", re.ASCII | re.IGNORECASE
+)
 
 
 class Range(NamedTuple):
@@ -66,7 +69,8 @@ def range_of(state: Any) -> Range | None:
     if isinstance(state, RangedName):
         return state.range
     if isinstance(state, str):
-        found = _AS_PANDAS_WRITES_IT.fullmatch(state.strip())
+        found = _AS_PANDAS_WRITES_IT.fullmatch(text := state.strip())
+        found = found or _AS_BNLEARN_WRITES_IT.fullmatch(text)
         return found and Range(float(found[2]), float(found[3]), found[1] == "[", found[4] == "]")
     if hasattr(state, "closed_left") and isinstance(state.left, Real):
         return Range(float(state.left), float(state.right), state.closed_left, state.closed_right)
@@ -78,8 +82,9 @@ class Intervals:
 
     def __init__(self, ranges: dict[int, Range], labels: Sequence[str] = ()) -> None:
         """`labels` are those of the states that show their own ranges."""
-        self._ranges, self._labels = ranges, labels
+        self._ranges = ranges
         self._ends = np.unique([its[:2] for its in ranges.values()])
+        self._rounded = RoundedEnds(self._ends.tolist(), labels)
         self._holders = np.full(2 * len(self._ends) + 1, NOWHERE)
         for are_points in (False, True):  # a state for one number goes before a range that has it
             holders = np.full_like(self._holders, NOWHERE)
@@ -132,33 +137,9 @@ class Intervals:
         ]
         return [int(pieces[0])] if len({*pieces}) == 1 and pieces[0] >= 0 else []
 
-    def within_rounding(self, numbers: Any) -> bool:
-        """Return whether a number is so near an end that the rounding of its label may decide."""
-        lows, highs, ends = self._rounding
-        if not len(ends):
-            return False
-        at = np.minimum(highs.searchsorted(numbers := self._as_written(numbers)), len(ends) - 1)
-        return bool(np.any((lows[at] <= numbers) & (numbers <= highs[at]) & (numbers != ends[at])))
-
-    @cached_property
-    def _rounding(self) -> tuple[NDArray[np.float64], ...]:
-        """The least and the greatest that each inner end could have been, and those ends.
-
-        pandas rounds to three decimals or more, and R, whose labels have no space, to three digits.
-        """
-        is_from_r = not any(" " in label for label in self._labels)
-        ends = [*filter(isfinite, self._ends.tolist())] if self._labels else []
-        # Twelve digits leave out the noise of a float, which pandas shows in the lowest end.
-        shown = {end: Decimal(f"{end:.12g}").normalize() for end in ends}
-        firsts = {e: it.adjusted() + 1 if is_from_r or abs(e) < 1 else 0 for e, it in shown.items()}
-        counts = (firsts[e] - int(it.as_tuple().exponent) for e, it in shown.items() if e % 1)
-        digits = max(counts, default=0)
-        inner = [e for e in self._ends[1:-1].tolist() if e and digits in ROUNDED_DIGITS]
-        middles, halves = (
-            np.array(inner),
-            np.array([10.0 ** (firsts[e] - digits) for e in inner]) / 2,
-        )
-        return middles - halves, middles + halves, middles
+    def rounded_end_near(self, numbers: Any, inner: bool = True) -> float | None:
+        """Return an end whose rounding may decide where one of these numbers lands."""
+        return self._rounded.near(self._as_written(numbers), inner)
 
     def numbers_in(self, state: int) -> list[float]:
         """Return numbers that may stand for a state: its middle, or some near its one end."""

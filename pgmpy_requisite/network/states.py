@@ -43,6 +43,7 @@ READ_AS_NAN = frozenset(
         *("<NA>", "N/A", "NA", "NULL", "NaN", "None", "n/a", "nan", "null"),
     )
 )
+_REPLACED_BY_BNLEARN = re.compile(r"[,{}()#%]")  # with _, in the states of its files
 _NUMBER = re.compile(r"[+-]?(\d{1,400}(\.\d{0,400})?|\.\d{1,400})(e[+-]?\d{1,3})?", re.ASCII)
 
 
@@ -109,12 +110,11 @@ class StateIndex:
     def codes_of_measurements(self, numbers: NDArray[np.float64]) -> Codes:
         """Return the position of the interval that holds each number, or else `EMPTY` or `BAD`."""
         holders = self.intervals.holding(numbers) if self.intervals else BAD
-        if self.intervals and self.intervals.within_rounding(numbers):
+        if self.intervals and (end := self.intervals.rounded_end_near(numbers)) is not None:
             warn(
-                f"A number for {quoted(self.node)} is within the rounding of its states' labels "
-                f"({listed(self.states, 4)}), so it may belong to the next interval. If pandas "
-                "or R made them, give the number's label instead, or cut with more digits "
-                "(precision=15, or dig.lab=15)."
+                f"A number for {quoted(self.node)} is within the rounding of the end {end:.15g} in "
+                "its states' labels, so it may belong to the other interval. If pandas or R "
+                "rounded them, give such a number's label instead, or cut at round numbers."
             )
         return np.where(np.isnan(numbers), EMPTY, np.where(np.less(holders, 0), BAD, holders))
 
@@ -142,13 +142,18 @@ class StateIndex:
         number = _measurement(value)
         if self.intervals and number is not None and not self._candidates(value):
             several = self.intervals.holding(number) == SEVERAL
+            is_near = self.intervals.rounded_end_near(number, inner=False) is not None
             return (
                 f"{number:.12g} lies in {'more than one' if several else 'none'} of the intervals "
                 f"of {quoted(self.node)}, which span {self.intervals.in_words()}: "
                 f"{listed(self.states)}."
+                + " The ends may be rounded; if so, give the number's label instead."
+                * is_near
             )
         if alike := [self.states[at] for at in self._candidates(value)]:
             message += f" It could mean any of {listed(alike)}: give it exactly."
+        elif self.intervals and isinstance(value, str) and re.fullmatch(r"[+-]?\d[\d.,' ]*", value):
+            message += " Write a number with a decimal point, and no mark for thousands."
         return message
 
     def named_like_missing(self, value: object = None) -> list[State]:
@@ -165,6 +170,8 @@ class StateIndex:
                 return []
         alike = {at for text in _texts(value) for at in self._by_text.get(text, ())}
         found = sorted(alike) or self._by_number.get(_number(value)) or self._equal_to(value)
+        if not found and isinstance(value, str) and _REPLACED_BY_BNLEARN.search(value):
+            found = self._by_text.get(plain_text(_REPLACED_BY_BNLEARN.sub("_", value)), [])
         if not found and self.intervals and (its := range_of(value)):
             return self.intervals.containing(its)
         return found

@@ -10,7 +10,7 @@ from typing import Any
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
 from ..support.warning import warn
-from ..support.wording import listed, quoted
+from ..support.wording import listed, plain_text, quoted
 
 
 def are_positions(labels: Sequence[Any]) -> bool:
@@ -23,6 +23,14 @@ def would_turn(labels: Sequence[Any], states: Sequence[Any] | None) -> bool:
     if not states or len(labels) != len(states) or not are_positions(labels):
         return False
     return {*states} == {*labels} and [*states] != [*labels]
+
+
+def would_turn_text(labels: Sequence[Any], states: Sequence[Any] | None) -> bool:
+    """Return the same for states such as ``"1", "0"``, which the findings 1 and True also mean."""
+    if not states or not all(isinstance(state, str) for state in states):
+        return False
+    numbers = {"false": 0, "true": 1, **{str(at): at for at in range(len(states))}}
+    return would_turn(labels, [numbers.get(plain_text(state)) for state in states])
 
 
 def are_integers(states: Sequence[Any]) -> bool:

@@ -8,11 +8,9 @@ from .wording import listed
 
 _END = r" ?[+-]?(?:[iI]nf|[\d.]{1,40}(?:[eE][+-]?\d{1,3})?) ?"
 _INSIDE = r"[^\[\](){}\n]{0,200}"
-# An interval, whichever way its brackets face; or text in brackets, which a smiley does not open.
-BRACKETED = (
-    rf"[\[\](]{_END},{_END}[\[\])]"
-    rf"|(?<![:;])[\[(]{_INSIDE}(?:[\[(]{_INSIDE}[\])]{_INSIDE}){{0,20}}[\])]"
-)
+_INTERVAL = rf"[\[\](]{_END},{_END}[\[\])]"  # whichever way its brackets face
+# That, or text in brackets, which a smiley does not open.
+BRACKETED = rf"{_INTERVAL}|(?<![:;])[\[(]{_INSIDE}(?:[\[(]{_INSIDE}[\])]{_INSIDE}){{0,20}}[\])]"
 QUOTED = r'(?<![^\s,|])"[^"\n]*"(?![^\s,|])'
 _COMMA = re.compile(rf"{QUOTED}|,")
 _OUTER_COMMA = re.compile(rf"{QUOTED}|{BRACKETED}|,")
@@ -36,12 +34,19 @@ def items_in(text: str, heeds_brackets: bool = True) -> Iterator[str]:
 
 def typed_states(text: str) -> list[str]:
     """Return the states in a list that someone has typed."""
-    warn_of_cut_numbers(text)
+    warn_of_odd_commas(text)
     return [*filter(None, items_in(text))]
 
 
-def warn_of_cut_numbers(text: str) -> None:
-    """Warn of a number such as 1,500 in a list whose other commas have a space after them."""
+def warn_of_odd_commas(text: str) -> None:
+    """Warn of a number such as 1,500 among commas that have a space, or of a list in brackets."""
     outside = _OUTER_COMMA.sub(lambda match: match[0] if match[0] == "," else "x", text)
+    if (
+        outside.strip() == "x"
+        and "," in text
+        and '"' not in text
+        and not re.fullmatch(_INTERVAL, text.strip())
+    ):
+        warn(f"{listed([text.strip()])} is one state. For several, leave out the brackets.")
     if ", " in outside and (cut := re.findall(r"(?<!\d)\d+,\d+", outside)):
         warn(f'The comma in {listed(cut, 5)} ends a state. To keep it, put the state in "quotes".')

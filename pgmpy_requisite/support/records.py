@@ -21,9 +21,8 @@ LONGEST_LINE = 1 << 20
 MOST_SHEET_BYTES = 2 << 30  # unpacked; a sheet is streamed, so it may be larger than a model
 # Fed to the reader after the last line, to show whether a quote has swallowed the rest.
 _END = "\x1e"
-_COMMENT = re.compile(r"\s*//+\s")  # as in Netica's files of cases
-# A row that starts so may be data, so it is a comment only if it does not fit the header.
-_MAY_BE_COMMENT = re.compile(r"\s*(?://|#+(?:\s|$))")
+_SLASHES = re.compile(r"\s*//+(?:\s|$)")  # which start a comment in Netica's files of cases
+_HASHES = re.compile(r"\s*#+(?:\s|$)")
 
 Record = tuple[int, list[Any]]  # a line's number and its cells
 # How well a row would do as the header of the rows below it. The first of the best is taken.
@@ -47,11 +46,16 @@ class Records(NamedTuple):
     lines: int | None
 
 
+def _is_plainly_comment(line: str, separator: str) -> bool:
+    is_no_row = separator == " " or separator not in line or line.count('"') % 2 == 1
+    return is_no_row and _SLASHES.match(line) is not None
+
+
 def records_in(lines: Iterator[str], separator: str) -> Iterator[Record]:
     """Yield the rows of CSV text, each with the number of its first line. A comment is empty."""
     line = 1
     lines = (
-        "\n" if at == line and "//" in text and _COMMENT.match(text) else text
+        "\n" if "//" in text and at == line and _is_plainly_comment(text, separator) else text
         for at, text in enumerate(lines, 1)
     )
     reader = csv.reader(
@@ -80,8 +84,12 @@ class _Header(NamedTuple):
 
 
 def _is_comment(cells: Sequence[Any], width: int) -> bool:
-    is_odd = len(cells) != width or width == 1
-    return is_odd and bool(cells) and _MAY_BE_COMMENT.match(str(cells[0])) is not None
+    """Return whether a row starts as a comment does, and is not a case with such a cell."""
+    if len(cells) in (0, width):
+        return False
+    first = str(cells[0]).strip()
+    is_hashed = not first.strip("#") or len(cells) < width
+    return first.startswith("//") or (is_hashed and _HASHES.match(first) is not None)
 
 
 def _may_have_row_names(
@@ -89,7 +97,7 @@ def _may_have_row_names(
 ) -> bool:
     """Return whether each row may start with a name that has no heading, as R writes them."""
     names = {row[0] for row in below}
-    is_plain = len(header) > 1 or (separator.isspace() and all(map(str.isdigit, names)))
+    is_plain = len(header) > 1 or all(map(str.isdigit, names))
     return is_plain and {*map(len, below)} == {len(header) + 1} and len(names) == len(below)
 
 
@@ -103,7 +111,7 @@ def _best_header(
     start = [row for row in start if not all(map(is_blank, row[1]))]
     headers = [_Header(score([], []), 0, [])]
     for at, (line, cells) in enumerate(start, 1):
-        if score(cells, []) == headers[0].score:
+        if score(cells, []) == headers[0].score or _SLASHES.match(str(cells[0])):
             continue
         below = [row for _, row in start[at:] if not _is_comment(row, len(cells))]
         if not separator:
@@ -111,12 +119,13 @@ def _best_header(
         ways = [_Header(score(cells, below), line, cells)]
         if separator and _may_have_row_names(cells, below, separator):
             is_quoted = lines[line - 1][0] == lines[start[at][0] - 1][0] == '"'
-            is_counted = [row[0] for row in below] == [*map(str, range(1, len(below) + 1))]
-            shifted = _Header(
-                score(["", *cells], below), line, ["", *cells], not (is_quoted or is_counted)
-            )
-            if is_quoted or len(below) > 1 or separator.isspace():
-                ways.insert(not is_quoted or is_blank(below[0][-1]), shifted)
+            names = [row[0] for row in below]
+            is_counted = separator.isspace() and names == [*map(str, range(1, len(below) + 1))]
+            is_sure = is_counted or (is_quoted and all(map(str.isdigit, names)))
+            shifted = _Header(score(["", *cells], below), line, ["", *cells], not is_sure)
+            # In one column, an unquoted space or comma may be part of a number.
+            if is_quoted or separator == "\t" or (len(cells) > 1 and (len(below) > 1 or is_sure)):
+                ways.insert(not (is_quoted and is_sure) or is_blank(below[0][-1]), shifted)
         headers += ways
     return max(headers, key=lambda header: header.score)
 
@@ -163,10 +172,9 @@ def open_records(path: FilePath | int, score: Score) -> Iterator[Records]:
         best = {name: _best_header(enumerate(sheets.rows(name), 1), score) for name in names}
         if not best:
             raise FileFormatError("The workbook has no worksheet.")
-        name = max(best, key=lambda name: best[name].score)
-        if rivals := [
-            n for n in names if n != name and best[n].score == best[name].score != score([], [])
-        ]:
+        scores = {name: score(header.cells, []) for name, header in best.items()}
+        name = max(scores, key=scores.__getitem__)
+        if rivals := [n for n in names if n != name and scores[n] == scores[name] != score([], [])]:
             warnings.warn(f"Read the sheet {name!r}, and not {listed(rivals)}.", stacklevel=2)
         rows = enumerate(sheets.whole_rows(name, as_shown=True), 1)
         yield Records((row for row in rows if row[0] >= best[name].line), name, None, None)

@@ -21,6 +21,8 @@ def quoted(name: object) -> str:
     """Return a name as Python writes it, but text as it was typed and NumPy's scalars bare."""
     if isinstance(name, str) and name.isprintable():
         return f'"{name}"' if "'" in name and '"' not in name else f"'{name}'"
+    if hasattr(name, "to_tuple"):  # a node of pgmpy's dynamic networks
+        name = name.to_tuple()
     item = getattr(name, "item", None)
     return repr(item() if item and getattr(name, "ndim", None) == 0 else name)
 

@@ -110,7 +110,7 @@ def test_the_refusal_gives_the_names_to_pass(states):
     child, root = child_and_root(states)
     with pytest.raises(rq.InvalidModelError, match="'B' is labelled 0, 1 for 'A'") as caught:
         chance_of_b(network(root, child), states[0])
-    assert f"state_names, with 'A': {states}" in str(caught.value)
+    assert f"state_names that hold 'A': {states}" in str(caught.value)
     mended = cpd("B", ["A"], child.values.T, {"A": states})
     assert_close(chance_of_b(network(root, mended), states[0]), [0.9, 0.1])
 
@@ -212,3 +212,21 @@ def test_a_later_round_does_not_turn_the_numbers_of_states_that_have_been_named(
         rq.audit(draft, rq.Query("A")).to_excel(path, update=True)
     assert "A (earlier)" in openpyxl.load_workbook(path).sheetnames
     assert_close(rq.Draft.read(path).table("A").values, [[0.9, 0.1]])
+
+
+def test_the_rows_of_a_frame_keep_to_the_rule():
+    draft = rq.Draft("A -> B")
+    draft.set_states("A", [True, False])
+    with pytest.raises(rq.InvalidModelError, match="could be positions"):
+        draft.set_table("B", pd.DataFrame({"no": [0.9, 0.2], "yes": [0.1, 0.8]}).rename_axis("A"))
+
+
+@pytest.mark.parametrize("states", [["1", "0"], ["True", "False"]])
+def test_so_do_declared_states_that_are_the_text_of_those(states):
+    model = network(unnamed("A", [], [0.9, 0.1]), child_and_root(states)[0])
+    model.nodes["A"]["state_names"] = states
+    with pytest.warns(UserWarning, match="taken as positions"):
+        chance_of_b(model, True)
+    assert_close(chance_of_b(draft := rq.Draft(model), states[0]), [0.9, 0.1])
+    with pytest.warns(UserWarning, match="taken as positions"):
+        draft.add_cpds(cpd("A", [], [[0.2, 0.8]]))

@@ -1,6 +1,7 @@
 """Nothing is dropped or ignored without a word."""
 
 import warnings
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -181,3 +182,31 @@ def test_findings_in_the_place_of_variables_get_a_warning():
             ask({"xray": "yes"})
     expected = Joint(shared_example("asia")).posterior(["lung"], {"xray": "yes"})
     assert_close(engine.marginals(evidence={"xray": "yes"})["lung"].values, expected)
+
+
+def test_a_later_round_keeps_the_tables_that_only_the_workbook_has(tmp_path):
+    rq.audit(chain(), rq.Query("A")).to_excel(path := tmp_path / "book.xlsx")
+    rq.audit(rq.read_workbook(path), rq.Query("B")).to_excel(path, update=True)
+    assert_close(
+        [rq.Draft.read(path).table(n).values[:, 1] for n in "BC"], [[0.2, 0.9], [0.1, 0.6]]
+    )
+    draft = rq.Draft(rq.read_workbook(path))
+    draft.add_arc("A", "C")
+    with pytest.warns(UserWarning, match="no longer keeps its tables for 'C'"):
+        rq.audit(draft, rq.Query("B")).to_excel(path, update=True)
+
+
+def test_a_copy_whose_swapped_parents_differ_in_size_is_refused_with_the_cause():
+    dbn, states = (
+        DynamicBayesianNetwork([(("A", 0), ("C", 0)), (("B", 0), ("C", 0))]),
+        {("B", 0): range(3)},
+    )
+    dbn.add_cpds(
+        binary(("A", 0), [], 0.5),
+        *(cpd(("B", at), [], [[0.2, 0.3, 0.5]], {("B", at): range(3)}) for at in (0, 1)),
+        binary(("C", 0), [("B", 0), ("A", 0)], *np.arange(6) / 6, states=states),
+    )
+    with suppress(ValueError):  # pgmpy may notice, but only once it has added the copy
+        dbn.initialize_initial_state()
+    with pytest.raises(rq.InvalidModelError, match=r"initialize_initial_state.*remove_cpds"):
+        rq.RequisiteInference(dbn).query([("C", 1)])

@@ -143,7 +143,7 @@ def test_cases_may_come_through_a_pipe():
         "# B in the clinic\nid,B\n1,2\n# a note\n2,None",
         '// ~->[CASE-1]->~\nid\tB\n// a 5" note, "of B\n1\t2\t// sure\n//\n2\tNone',
         '"B"\n"1" "2"\n"2" "None"',
-        '"id" "B"\n"a" 7 "2"\n"b" 8 "None"',
+        '"id" "B"\n"3" 7 "2"\n"9" 8 "None"',
         "id\tB\n1\t7\t2\n2\t8\tNone",
         "id,B\n1,2,\n2,None,",
     ],
@@ -157,7 +157,23 @@ def test_titles_comments_and_row_names_change_nothing(text, folder):
 
 
 def test_row_names_that_are_in_doubt_get_a_warning(folder):
-    assert "taken as the row's name" in predicted(folder, "id,B\nx,7,2\ny,8,None")[1]
+    assert "taken as the row's name" in predicted(folder, "id,B\n1,7,2\n2,8,None")[1]
+
+
+def test_a_case_that_only_starts_like_a_comment_stays(folder):
+    rows, _ = predicted(folder, "id,B\n// check,2\n# 7,2\n")
+    assert [row[0] for row in rows[1:]] == ["// check", "# 7"]
+    assert "Line 2 has 3 cells" in predicted(folder, "id,B\n# 7,2,x\n8,2", status=2)[1]
+
+
+def test_of_two_sheets_with_the_same_header_the_first_is_read_with_a_warning(folder):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for sheet, count in ((book.active, 1), (book.create_sheet("Longer"), 3)):
+        for cell in ["B", *["None"] * count]:
+            sheet.append([cell])
+    book.save(file)
+    rows, err = predicted(folder, file.getvalue())
+    assert (len(rows), "and not 'Longer'" in err) == (2, True)
 
 
 def test_a_header_that_repeats_does_not_hide_the_rows_above_it(folder):

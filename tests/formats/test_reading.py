@@ -259,6 +259,7 @@ FAULTS = [
     (UAI + "1", "Line 13: Expected nothing after the last table"),
     ("from,to\nA,B\nB,A", "cycle"),
     ("from,to\nA,B,C", "Line 2: An arc is two names"),
+    ('"from","to"\n"A","B",0.5\n"B","C",0.7', "Line 2: An arc is two names"),
     ('from,to\nA,"B\nB,C', "Line 2: A quote is never closed"),
     (" \n", "empty"),
     ('{"nodes": ["a", "b"]}', "is not BIF, XMLBIF"),

@@ -98,7 +98,7 @@ def test_a_number_within_the_rounding_of_a_label_gets_a_warning():
             ask()
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
-        assert positions(engine, [0.2, 0.333, 0.335]) == [0, 0, 1]
+        assert positions(engine, [0.2, 0.332, 0.335]) == [0, 0, 1]
         assert positions(engine, pd.qcut(numbers, 3)) == pd.qcut(numbers, 3).codes.tolist()
     with pytest.warns(UserWarning, match="within the rounding"):  # as R's cut rounds
         position(rq.RequisiteInference(model_for(["(1.23,12.3]", "(12.3,45.7]"])), {"X": 12.33})
@@ -168,6 +168,8 @@ def predicted(folder, text, *options, status=0, states=("[0, 5)", "[5, 2000)", "
         ("id;X\n1;2,500\n2;7,5\n3;2.500,5", [0, 1, 2]),
         ("id,X\n1,2.500\n2,7", [0, 1]),
         ("X\n1,5\n7,5", [0, 1]),
+        ("X\n1 500\n2 003", [1, 2]),
+        ("id;X\n1;2.500\n2;1.219.435", [2, 2]),
     ],
 )
 def test_a_files_other_numbers_show_its_decimal_mark(text, expected, tmp_path):
@@ -182,6 +184,7 @@ def test_a_files_other_numbers_show_its_decimal_mark(text, expected, tmp_path):
         ('id,X\n1,"2,500"\n2,7', ["[0, 5)", "[5, 9]"], "could be 2500 or 2.500"),
         ("id;X\n1;2,500\n2;7", ["[0, 5)", "[5, 9000]"], "could be 2500 or 2.500"),
         ("id;X\n1;2.500\n2;7,5", ["[0, 5)", "[5, 9]"], "could be 2.500 or 2500"),
+        ("id;X;price\n1;2.500;1,50", ["[0, 5)", "[5, 9]"], "could be 2.500 or 2500"),
         ('id,X\n1.5,"2,500"', [2.5, 7], "could be 2500 or 2.500"),
     ],
 )
@@ -231,3 +234,51 @@ def test_an_interval_that_gets_a_name_keeps_its_range_and_one_that_cannot_says_s
         position(rq.RequisiteInference(draft), {"X": 100})
     with pytest.warns(UserWarning, match="Only text can carry a range"):
         draft.set_states("X", {"child": 0})
+
+
+@pytest.mark.parametrize(
+    ("states", "number"),
+    [
+        (pd.qcut(np.arange(1, 8) / 9, 3, precision=15).categories, 1 / 3),
+        (pd.qcut([0.001, 0.002, 0.003125, 0.004, 0.005], 2).categories, 0.003125),
+        (pd.qcut([0, 1, 1.50004, 2, 3], 2).categories, 1.50004),
+        (["(1.95e+03,1.98e+03]", "(1.98e+03,2e+03]"], 1983),
+        (["[11.2,28.1]", "(28.1,47]"], 28.1),
+    ],
+)
+def test_other_rounded_ends_get_the_warning_too(states, number):
+    with pytest.warns(UserWarning, match="within the rounding"):
+        position(rq.RequisiteInference(model_for([*states])), {"X": number})
+
+
+def test_ends_that_someone_chose_get_none_and_a_rounded_outer_one_is_named():
+    engine = rq.RequisiteInference(model_for(["[0,18.5)", "[18.5,25)", "[25,100]"]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        assert positions(engine, [18.49, 18.5, 24.97]) == [0, 1, 1]
+    with pytest.raises(rq.UnknownStateError, match="may be rounded"):
+        position(rq.RequisiteInference(model_for(["[11.2,28.1]", "(28.1,47]"])), {"X": 47.04})
+
+
+def test_the_states_that_bnlearn_has_rewritten_still_take_their_cases():
+    engine = rq.RequisiteInference(model_for(["[0_2.5e+04_", "[2.5e+04_5e+04]", "_5e+04_Inf]"]))
+    assert positions(engine, [0, 25000, 50000, 50001, "[0,2.5e+04)", "(5e+04,Inf]"]) == [
+        0,
+        1,
+        1,
+        2,
+        0,
+        2,
+    ]
+    assert positions(
+        rq.RequisiteInference(model_for(["< 50_", "North_ rural"])), ["North, rural", "< 50%"]
+    ) == [1, 0]
+
+
+def test_a_typed_list_that_is_all_in_brackets_gets_a_warning():
+    with pytest.warns(UserWarning, match="is one state"):
+        rq.Draft("A{[low, high]}")
+
+
+def test_a_point_in_a_file_with_semicolons_gets_a_warning_if_it_may_mark_thousands(tmp_path):
+    assert "taken to mark decimals" in predicted(tmp_path, "id;X\n1;2.500")[1]

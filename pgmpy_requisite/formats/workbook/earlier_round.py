@@ -57,10 +57,37 @@ def take_over(data: bytes, book: Book) -> Any:
         elif sheet.title == INDEX_SHEET:
             earlier.append(sheet)
     _set_aside(workbook, earlier)
+    _keep_unasked(old, book)
     if overruled:
         parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in overruled.items()]
         warn(f"The workbook keeps its own numbers where the model's differ: {shortened(parts)}.")
     return workbook
+
+
+def _keep_unasked(old: Book, book: Book) -> None:
+    """Carry over the tables that the hidden sheet held, and that the new model lacks."""
+    now, forms, lost = network_in(book.model), {form.node: form for form in book.forms}, []
+    for node, table in old.unasked.items():
+        if node in now and now.has_cpd(node):
+            continue
+        form = forms.get(node)
+        if not _is_unchanged(old, book, node) or (form and not table.is_expanded):
+            lost.append(node)
+        elif form:
+            given = np.flatnonzero(~table.blank_mask()).tolist()
+            book.answers[node] = dict(zip(given, map(Answer, table.rows()[given].tolist())))
+        else:
+            book.unasked[node] = table
+    if lost:
+        warn(f"The workbook no longer keeps its tables for {listed(lost)}, which do not fit now.")
+
+
+def _is_unchanged(old: Book, book: Book, node: Node) -> bool:
+    """Return whether a node has the same parents and states in both rounds."""
+    before, now = network_in(old.model), network_in(book.model)
+    family = [node, *before.parents[node]]
+    is_there = node in now and [*now.parents[node]] == family[1:]
+    return is_there and before.states_of(family) == now.states_of(family)
 
 
 def _cases(book: Book, form: Form) -> list[Hashable]:
@@ -124,11 +151,7 @@ def _form_for(old: Book, form: Form, book: Book) -> Form | None:
     for each in book.forms:
         if each.node == form.node:
             return each
-    before, now = network_in(old.model), network_in(book.model)
-    family = [form.node, *before.parents[form.node]]
-    if form.node not in now or [*now.parents[form.node]] != family[1:]:
-        return None
-    if before.states_of(family) != now.states_of(family):
+    if not _is_unchanged(old, book, form.node):
         return None
     book.forms.append(replace(form, patterns=set()))
     return book.forms[-1]

@@ -213,7 +213,7 @@ class _Reader:
         numbers, least = {}, self.book.least_utility() if self.is_value else 0
         for column, cell in filled.items():
             try:
-                numbers[column] = number_in(cell, may_be_thousands=self.is_value)
+                numbers[column] = number_in(cell, may_be_thousands=self.is_value or self.normalize)
                 if numbers[column] < least - (
                     ROUNDING_IN_FLOATS if self.is_value else ROUNDING_THAT_SHOWS
                 ):

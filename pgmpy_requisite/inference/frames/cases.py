@@ -91,5 +91,5 @@ def warn_of_lost_states(network: Network, with_empty_cells: Iterable[Node]) -> N
         warn(
             "Empty cells are taken as unobserved, but these columns have a state that "
             f"pandas.read_csv turns into NaN: {shortened(lost)}. If the data came from a "
-            'file, read it with keep_default_na=False, na_values=[""].',
+            'file, read it with keep_default_na=False, na_values=[""] (from R, ["NA"]).',
         )

@@ -38,8 +38,12 @@ def with_states(
     before: Codes,
     after: Codes,
     states: Collection[int],
+    is_boolean: bool = False,
 ) -> Any:
-    """Return a column whose cells have other codes, and whose type holds these `states`."""
+    """Return a column whose cells have other codes, and whose type holds these `states`.
+
+    `is_boolean` says that its other parts are, though this one may have no cell to show it.
+    """
     cells, sources = column.array, np.arange(len(column))
     source_of, absent = np.zeros(len(index.states), int), list[int]()
     for state in states:
@@ -54,6 +58,12 @@ def with_states(
     sources[gaps] = source_of[after[gaps]]
     if absent:
         sample = [*cells[np.flatnonzero(before >= 0)[:CELLS_SAMPLED]]]
+        # With no cell, read_csv gives floats. It would have made booleans of True and False.
+        is_unread = column.dtype.kind == "f" and {*map(plain_text, index.states)} == {
+            "true",
+            "false",
+        }
+        sample = sample or [True] * (is_boolean or is_unread)
         dtype, new = _cells_for(column.dtype, sample, index, absent)
         if isinstance(dtype, pd.CategoricalDtype):
             column = column.cat.set_categories(dtype.categories)
@@ -117,8 +127,7 @@ def _spellings(index: StateIndex, state: int, sample: Sequence[Any]) -> list[Any
     for make in (int, float, Decimal, pd.Timestamp, datetime.date.fromisoformat):
         with suppress(ArithmeticError, TypeError, ValueError):
             values += [make(str(int(name) if isinstance(name, bool) else name))]
-    if values[4:] and isinstance(values[4], float) and values[4].is_integer():
-        values.append(int(values[4]))
+    values += [int(it) for it in values if isinstance(it, float) and it.is_integer()]
     if (its := range_of(name)) and its.low <= its.high:
         values.append(pd.Interval(its.low, its.high, _CLOSED.get(its[2:], "neither")))
     values = [value for value in values if index.is_name(value) and index.code(value) == state]

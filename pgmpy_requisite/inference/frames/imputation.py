@@ -1,6 +1,8 @@
 """Filling the empty cells of a frame, each with its most probable state."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +16,14 @@ from .request import Request
 
 
 def imputed(
-    solver: Solver, request: Request, data: pd.DataFrame, for_any_state: bool = False
+    solver: Solver,
+    request: Request,
+    data: pd.DataFrame,
+    lazy_types: Mapping[Node, Any] | None = None,
 ) -> pd.DataFrame:
     """Return a copy with each empty cell's likeliest state, given its row's filled cells.
 
-    With `for_any_state` the types do not depend on the data, as Dask needs.
+    `lazy_types` are the columns' types in a Dask frame. Ours then do not depend on the data.
     """
     network, cases = solver.network, cases_for(solver, request, data)
     before: dict[Node, list[Codes]] = defaultdict(list)
@@ -29,11 +34,12 @@ def imputed(
         for node, codes in chunk.codes.items():
             before[node].append(codes)
             after[node].append(filled.get(node, codes))
-    result = data.copy()
+    result, for_any_state = data.copy(), lazy_types is not None
     for node, at in cases.positions.items():
         old, new = (np.concatenate(it[node] or [np.empty(0, int)]) for it in (before, after))
         gaps = np.flatnonzero(old != new)
         if (index := network.index(node)) and (len(gaps) or for_any_state):
             states = range(len(index.states)) if for_any_state else np.unique(new[gaps]).tolist()
-            result.isetitem(at, with_states(data.iloc[:, at], index, old, new, states))
+            is_boolean = pd.api.types.is_bool_dtype((lazy_types or {}).get(node, object))
+            result.isetitem(at, with_states(data.iloc[:, at], index, old, new, states, is_boolean))
     return result

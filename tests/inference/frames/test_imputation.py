@@ -135,3 +135,15 @@ def test_each_partition_has_the_type_that_dask_was_told(column):
     result = engine_for("ab").impute(lazy)
     assert all(part.compute()["X"].dtype == result["X"].dtype for part in result.partitions)
     assert result.compute()["X"].tolist() == [*"aabb"]
+
+
+def test_a_part_with_no_filled_cell_gets_booleans_too(tmp_path):
+    engine, text = (
+        rq.RequisiteInference(shared_example("cancer")),
+        "Smoker,Pollution\nTrue,low\n,low\n",
+    )
+    parts = [engine.impute(part) for part in pd.read_csv(io.StringIO(text), chunksize=1)]
+    assert pd.concat(parts)["Smoker"].tolist() == [True, False]
+    pd.read_csv(io.StringIO(text)).to_parquet(path := tmp_path / "cases.parquet", row_group_size=1)
+    lazy = pytest.importorskip("dask.dataframe").read_parquet(path, split_row_groups=True)
+    assert engine.impute(lazy).compute()["Smoker"].tolist() == [True, False]
