@@ -28,17 +28,21 @@ class Chunk(NamedTuple):
     def answers(self, rows: RowSolver, out: Any = None, skipped: Mask | None = None) -> Array:
         """Return a row for each case, with NaN if it is bad or skipped, or has no answer.
 
-        That is so if it needs a blank row, or is impossible. Without targets, an
-        impossible case has the logarithm of 0.
+        That is so if it needs a blank row, or is impossible. Without targets, an impossible case
+        has the logarithm of 0.
         """
         skipped = self.is_bad if skipped is None else skipped
         answers: Array = np.empty((len(skipped), rows.width)) if out is None else out
         answers[skipped] = np.nan
         self.advance(int(skipped.sum()))
-        is_lacking = rows.solve(self.codes, answers, np.flatnonzero(~skipped), self.advance)
-        is_unanswered = np.isnan(answers[:, 0]) & ~skipped
-        if not rows.targets:
-            answers[is_unanswered & ~is_lacking], is_unanswered = -np.inf, is_lacking
+        wanted = np.flatnonzero(~skipped)
+        is_unanswered = rows.solve(self.codes, answers, wanted, self.advance, bool(self.advice))
+        if not (self.advice and is_unanswered.any()):
+            is_impossible = np.isnan(answers[:, 0]) & ~skipped & ~is_unanswered
+            if rows.targets:
+                is_unanswered = is_impossible
+            else:
+                answers[is_impossible] = -np.inf
         if self.advice and is_unanswered.any():
             cause = rows.why_unanswered(self.codes, at := int(is_unanswered.argmax()))
             cause.args = (f"{self.place(at)}: {cause} {self.advice}",)

@@ -98,19 +98,29 @@ class RowSolver:
         return impossible(self.solver.network, findings, findings.observed)
 
     def solve(
-        self, codes: Mapping[Node, Codes], out: Array, rows: Rows, advance: Callable[[int], Any]
+        self,
+        codes: Mapping[Node, Codes],
+        out: Array,
+        rows: Rows,
+        advance: Callable[[int], Any],
+        stops: bool = False,
     ) -> Mask:
         """Fill these `rows` of `out`, and return which need a row or a table that nobody gave.
 
         Those get NaN, and so does a case that is impossible. `codes` holds the position of each
-        cell's state, or `EMPTY`. `advance` is told each time how many more rows are done.
+        cell's state, or `EMPTY`. `advance` is told each time how many more rows are done. If it
+        `stops`, the first such cases that are found end the work.
         """
         whole, light, heavy = Group.of(codes, len(out)), [], []
         is_lacking = np.zeros(len(out), bool)
         threads = self.solver.threads
         with SharedTasks(threads) as tasks:
             for it in self._planned(
-                whole if len(rows) == len(out) else whole.part(rows), out, is_lacking, advance
+                whole if len(rows) == len(out) else whole.part(rows),
+                out,
+                is_lacking,
+                stops,
+                advance,
             ):
                 if len(it.group.rows) < len(rows) and self._is_light(it):
                     tasks.add(partial(self._answer, it, out, advance, 1))
@@ -122,7 +132,6 @@ class RowSolver:
         for group in (*light, *(it.group for it in heavy)):
             self._ask_again_if_impossible(group, out)
         out[is_lacking] = np.nan
-        advance(int(np.count_nonzero(is_lacking)))
         return is_lacking
 
     def _is_light(self, it: _Planned) -> bool:
@@ -133,7 +142,7 @@ class RowSolver:
         return is_short and held <= room_for(0, self.solver.memory_limit)
 
     def _planned(
-        self, cases: Group, out: Array, is_lacking: Mask, advance: Callable[[int], Any]
+        self, cases: Group, out: Array, is_lacking: Mask, stops: bool, advance: Callable[[int], Any]
     ) -> Iterator[_Planned]:
         """Split the cases into groups, and yield each that has something to work out."""
         groups = [cases] if len(cases.rows) else []
@@ -154,11 +163,14 @@ class RowSolver:
                 on_blanks = np.ones(len(group.rows), bool)
             if on_blanks is not None:
                 if not on_blanks.all():
-                    groups += [group.part(np.flatnonzero(it)) for it in (on_blanks, ~on_blanks)]
+                    groups += [group.part(np.flatnonzero(it)) for it in (~on_blanks, on_blanks)]
                 elif nearest := self._requisite_with_gaps(findings):
                     groups += group.split(nearest[0])  # it may be that no single case needs them
                 else:
                     is_lacking[group.rows] = True
+                    advance(len(group.rows))
+                    if stops:
+                        return
                 continue
             # A column that the ball misses here is missed in every part of the group too.
             own = [node for node in self.targets if node in findings.observed]

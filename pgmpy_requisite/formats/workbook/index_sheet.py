@@ -77,15 +77,11 @@ def _write_questions(sheet: Any, top: int, questions: Sequence[tuple[str, str]],
     for name, words in questions:
         put_text(sheet, row, 1, name, "wrapped")
         # A question that is too long for one row goes on in the next.
-        is_short = width_of(words) <= room * MOST_LINES
-        for part in (
-            [words]
-            if is_short
-            else wrap(words, int(room * MOST_LINES * len(words) / width_of(words) / 2))
-        ):
+        letters = int(room * MOST_LINES * len(words) / max(1, width_of(words)))
+        for part in wrap(words, letters) if len(words) > letters else [words]:
             put_text(sheet, row, 2, part, "wrapped")
             sheet.merge_cells(f"B{row}:F{row}")
-            fit_row(sheet, row, ceil(max(1, width_of(part)) / room * (1 if is_short else 1.25)))
+            fit_row(sheet, row, ceil(max(1, width_of(part)) / room))
             row += 1
     if more:
         put_text(sheet, row, 1, f"and {more:,} more", "plain")

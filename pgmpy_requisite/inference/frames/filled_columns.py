@@ -1,8 +1,7 @@
 """States as the cells of a column: values of its own kind, in its own type if that holds them."""
 
 import datetime
-import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Integral, Real
@@ -29,6 +28,7 @@ _KINDS: tuple[Any, ...] = (
     (datetime.datetime,),
     (datetime.date,),
 )
+_TRUTHS = {"true", "false"}
 CELLS_SAMPLED = 1000
 
 
@@ -59,10 +59,7 @@ def with_states(
     if absent:
         sample = [*cells[np.flatnonzero(before >= 0)[:CELLS_SAMPLED]]]
         # With no cell, read_csv gives floats. It would have made booleans of True and False.
-        is_unread = column.dtype.kind == "f" and {*map(plain_text, index.states)} == {
-            "true",
-            "false",
-        }
+        is_unread = column.dtype.kind == "f" and {*map(plain_text, index.states)} == _TRUTHS
         sample = sample or [True] * (is_boolean or is_unread)
         dtype, new = _cells_for(column.dtype, sample, index, absent)
         if isinstance(dtype, pd.CategoricalDtype):
@@ -80,9 +77,7 @@ def _cells_for(
         return _categories_for(dtype, index, states)
     spellings = [_spellings(index, state, sample) for state in states]
     for wider in _widenings(dtype):
-        held = [
-            next(_held_by(wider, its, index, state), None) for its, state in zip(spellings, states)
-        ]
+        held = [_held_by(wider, its, index, state) for its, state in zip(spellings, states)]
         if not any(cell is None for cell in held):
             return wider, held
     return np.dtype(object), [its[0] for its in spellings]
@@ -104,15 +99,14 @@ def _typed(values: Sequence[Any], dtype: Any) -> "pd.Series[Any]":
     return pd.Series(objects(values), dtype=object).astype(dtype)
 
 
-def _held_by(dtype: Any, values: Sequence[Any], index: StateIndex, state: int) -> Iterator[Any]:
-    """Yield those of the values that still mean a state once they have a type."""
+def _held_by(dtype: Any, values: Sequence[Any], index: StateIndex, state: int) -> Any:
+    """Return the first of the values that still means a state once it has a type, or None."""
     for value in values:
         # Each of pandas' arrays has errors of its own for what it cannot hold.
-        with suppress(Exception), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            is_held = index.code(_typed([value], dtype).iloc[0]) == state
-            if is_held:
-                yield value
+        with suppress(Exception), np.errstate(all="ignore"):
+            if index.code(_typed([value], dtype).iloc[0]) == state:
+                return value
+    return None
 
 
 def _kind(value: object) -> Any:
