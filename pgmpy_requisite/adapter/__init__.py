@@ -15,14 +15,14 @@ from .dynamic import Unrolled, is_dynamic, slices_reached_by
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
-from .parts import (
+from .made_up_names import (
     copy_of,
-    descriptions_in,
     has_made_up_names,
     may_have_made_up_names,
     require_names,
     warn_of_text,
 )
+from .parts import descriptions_in
 from .patching import KnownMethod, deferred_junction_tree, keeps_numpy_arrays, known_methods
 from .tables import cpd_of, table_of
 from .tabular import TabularView

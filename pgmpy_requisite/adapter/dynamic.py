@@ -100,13 +100,11 @@ class Unrolled(Network):
         self._two.advice_on_misfits = (
             "Take such a CPD out with remove_cpds, and add one that has the graph's parents."
         )
-        for name, at in filter(
-            self._two.has_cpd, arcs
-        ):  # one slice may name what the other numbers
-            if would_turn(
-                self._two.states((name, at)) or (), its := self._two.states((name, 1 - at))
-            ):
-                declared[name, at] = its or ()
+        # One slice may name the states that the other only numbers.
+        for name, at in filter(self._two.has_cpd, arcs):
+            own, other = (self._two.states((name, it)) or () for it in (at, 1 - at))
+            if would_turn(own, other):
+                declared[name, at] = other
         self._sources = {node: self._source_of(node) for node in arcs}
         # For each name: what holds in slice 0, and in the later ones.
         self._own_states = {n: [self._states_of((n, at)) for at in (0, 1)] for n in self._names}

@@ -9,7 +9,8 @@ from ..errors import InvalidModelError
 from ..network import AnyTable, Network, Sources, State
 from ..network.unnamed import are_positions, would_turn
 from ..support.wording import listed, quoted
-from .parts import by_node, misfit, require_names, same_parents, warn_of_text
+from .made_up_names import require_names, warn_of_text
+from .parts import by_node, misfit, same_parents
 from .tables import table_of
 
 

@@ -14,7 +14,8 @@ from ..support.wording import listed, quoted
 from .gaussian import GaussianView
 from .kinds import Kind, is_a, kind_of
 from .live import LiveView
-from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in, has_made_up_names
+from .made_up_names import has_made_up_names
+from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in
 from .tabular import TabularView
 
 _ADVICE = {
@@ -115,6 +116,6 @@ def _likelihood_of(factor: Any) -> Likelihood:
             f"The virtual evidence on {quoted(node)} has {len(weights)} weights "
             f"but names {len(names)} states."
         )
-    if names[0] != 0 or not are_positions(names):
+    if not are_positions(names):
         return node, dict(zip(names, weights))
     return node, (Unlabelled if has_made_up_names(factor, node) else Numbered)(zip(names, weights))

@@ -9,7 +9,7 @@ from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Array, State
 from ..network.states import StateIndex
-from ..network.unnamed import are_integers, in_doubt, would_turn
+from ..network.unnamed import warn_read_as_states, would_turn_other_type
 from ..support.labels import Axis, labelled_axes
 from ..support.warning import warn
 from ..support.wording import listed, quoted
@@ -42,12 +42,9 @@ class Utility(NamedTuple):
             if isinstance(own, range):
                 _warn_if_labels_differ(node, parent, names, values, axis)
             elif own is not None and names is not None and own != names:
-                if would_turn(own, names) and not are_integers(names):
-                    subject = f"The utility of {quoted(node)}"
-                    warn(
-                        f"{in_doubt(subject, parent, names)} It is read as states. "
-                        "To be sure, set it again as a plain array."
-                    )
+                if would_turn_other_type(own, names):
+                    advice = "To be sure, set it again as a plain array."
+                    warn_read_as_states(f"The utility of {quoted(node)}", parent, names, advice)
                 values = values.take(_positions(node, parent, own, names), axis=axis)
         return values
 

@@ -9,7 +9,7 @@ from ..errors import InvalidModelError
 from ..network import State, checked_states
 from ..network.intervals import range_of, with_ranges
 from ..network.states import is_missing
-from ..network.unnamed import are_integers, would_turn
+from ..network.unnamed import would_turn_other_type
 from ..support.warning import warn
 from ..support.wording import listed, quoted
 from . import mending
@@ -143,7 +143,7 @@ def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
     names = _with_ranges_of(
         node, names, [None if at is None else record.states[at] for at in origins]
     )
-    if would_turn(record.states, names) and not are_integers(names):
+    if would_turn_other_type(record.states, names):
         warn(
             f"The states of {quoted(node)} are matched by value, so 0 becomes "
             f"{quoted(names[origins.index(0)])}. To name them in their order, undo() and pass "

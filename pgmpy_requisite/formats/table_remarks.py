@@ -44,10 +44,14 @@ class Blanks(NamedTuple):
         return blank
 
 
+def stored_rows(table: AnyTable) -> list[list[float] | None]:
+    """Return a table's rows as JSON holds them. A blank one is None."""
+    return [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
+
+
 def remark_on(table: AnyTable) -> dict[str, Any]:
-    """Return a table's stored form. A parent is known by its text, and a blank row is None."""
-    rows = [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
-    return {**table.stored(str), "rows": rows}
+    """Return a table's stored form. A parent is known by its text."""
+    return {**table.stored(str), "rows": stored_rows(table)}
 
 
 class Parameters:

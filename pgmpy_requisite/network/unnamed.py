@@ -25,6 +25,11 @@ def would_turn(labels: Sequence[Any], states: Sequence[Any] | None) -> bool:
     return {*states} == {*labels} and [*states] != [*labels]
 
 
+def would_turn_other_type(labels: Sequence[Any], states: Sequence[Any]) -> bool:
+    """Return the same where the states are no integers, as ``True, False`` are not."""
+    return would_turn(labels, states) and not _are_integers(states)
+
+
 def would_turn_text(labels: Sequence[Any], states: Sequence[Any] | None) -> bool:
     """Return the same for states such as ``"1", "0"``, which the findings 1 and True also mean."""
     if not states or not all(isinstance(state, str) for state in states):
@@ -33,7 +38,7 @@ def would_turn_text(labels: Sequence[Any], states: Sequence[Any] | None) -> bool
     return would_turn(labels, [numbers.get(plain_text(state)) for state in states])
 
 
-def are_integers(states: Sequence[Any]) -> bool:
+def _are_integers(states: Sequence[Any]) -> bool:
     """Return whether someone who named these states would write integers."""
     return all(hasattr(state, "__index__") and not isinstance(state, bool) for state in states)
 
@@ -46,6 +51,11 @@ def in_doubt(subject: str, node: Node, states: Sequence[Any]) -> str:
     )
 
 
+def warn_read_as_states(subject: str, node: Node, states: Sequence[Any], advice: str) -> None:
+    """Warn that labels which `would_turn` are matched by name."""
+    warn(f"{in_doubt(subject, node, states)} It is read as states. {advice}")
+
+
 def doubt_positions(
     subject: str,
     node: Node,
@@ -55,7 +65,6 @@ def doubt_positions(
     error: type[RequisiteError] = InvalidModelError,
 ) -> None:
     """Refuse labels that `would_turn`, or if they may well be names, warn that they are read so."""
-    doubt = in_doubt(subject, node, states)
-    if are_made_up or not are_integers(states):
-        raise error(f"{doubt} {advice}")
-    warn(f"{doubt} It is read as states. {advice}")
+    if are_made_up or not _are_integers(states):
+        raise error(f"{in_doubt(subject, node, states)} {advice}")
+    warn_read_as_states(subject, node, states, advice)

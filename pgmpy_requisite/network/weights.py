@@ -8,11 +8,10 @@ import numpy as np
 from ..ball import Node
 from ..errors import RequisiteError
 from ..support.labels import labelled_axes
-from ..support.warning import warn
 from ..support.wording import listed, quoted
 from .any_table import Array
 from .states import StateIndex
-from .unnamed import doubt_positions, in_doubt
+from .unnamed import doubt_positions, warn_read_as_states
 
 # A float keeps all its digits down to about e to this power.
 LEAST_LOG = -690.0
@@ -71,8 +70,7 @@ def _doubt(index: StateIndex, weights: Any, labels: Any) -> None:
             "The virtual evidence", index.node, index.states, advice, is_sure, RequisiteError
         )
     elif isinstance(labels, range) or [type(it) for it in index.states] != [*map(type, labels)]:
-        doubt = in_doubt("The virtual evidence", index.node, index.states)
-        warn(f"{doubt} It is read as states. {advice}")
+        warn_read_as_states("The virtual evidence", index.node, index.states, advice)
 
 
 def scaled(weights: Array) -> list[Array]:
@@ -81,12 +79,15 @@ def scaled(weights: Array) -> list[Array]:
     That is one vector, unless the weights span more than a float can hold.
     """
     with np.errstate(divide="ignore", under="ignore"):
-        vectors = roots_of(np.log(weights))
-        return vectors if len(vectors) > 1 else [weights / weights.max()]
+        largest, logs = weights.max(), np.log(weights)
+        return [weights / largest] if _count_of_roots(logs) == 1 else roots_of(logs)
 
 
 def roots_of(logs: Array) -> list[Array]:
     """Return the same, given the logarithms of the weights."""
-    logs = logs - logs.max()
-    roots = int(logs[logs > -np.inf].min() // LEAST_LOG) + 1
-    return [np.exp(logs / roots)] * roots
+    roots = _count_of_roots(logs)
+    return [np.exp((logs - logs.max()) / roots)] * roots
+
+
+def _count_of_roots(logs: Array) -> int:
+    return int((logs[logs > -np.inf].min() - logs.max()) // LEAST_LOG) + 1

@@ -16,7 +16,7 @@ from ...ball import Node
 from ...decisions.models import network_in
 from ...network import ROUNDING_THAT_SHOWS
 from ...network.blanks import given_states
-from ...network.unnamed import are_integers, would_turn
+from ...network.unnamed import would_turn_other_type
 from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
 from ...support.warning import warn
 from ...support.wording import counted, listed, plain_text, quoted, shortened
@@ -143,7 +143,7 @@ def _has_been_named(old: Book, book: Book, node: Node) -> bool:
         for n in (node, *before.parents[node])
         if n in now
     )
-    return any(would_turn(numbers, names) and not are_integers(names) for numbers, names in pairs)
+    return any(would_turn_other_type(numbers, names) for numbers, names in pairs)
 
 
 def _form_for(old: Book, form: Form, book: Book) -> Form | None:

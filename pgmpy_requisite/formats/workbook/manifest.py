@@ -24,6 +24,7 @@ from ...network.intervals import stored_ranges, with_stored_ranges
 from ...network.kinds import KINDS
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
+from ..table_remarks import stored_rows
 from .book import MOST_CELLS, Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"
@@ -91,9 +92,13 @@ def _stored(form: Form, place: int) -> dict[str, Any]:
 
 
 def _with_numbers(table: AnyTable, place: int) -> dict[str, Any]:
-    rows = [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
     kind = {} if table.is_expanded else {"kind": table.kind, **table.stored(table.nodes[1:].index)}
-    return {"node": place, "rows": rows, "is_function": bool(table.is_function), **kind}
+    return {
+        "node": place,
+        "rows": stored_rows(table),
+        "is_function": bool(table.is_function),
+        **kind,
+    }
 
 
 def _checksum(text: str) -> str:
