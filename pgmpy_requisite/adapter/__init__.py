@@ -14,7 +14,7 @@ from .bundled import bundled_example, example_from_pgmpy
 from .dynamic import Unrolled, is_dynamic, slices_reached_by
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
-from .kinds import Kind, is_a, kind_of
+from .kinds import Kind, is_a, kind_of, require_tabular
 from .made_up_names import (
     copy_of,
     has_made_up_names,
@@ -57,6 +57,7 @@ __all__ = [
     "likelihoods_of",
     "may_have_made_up_names",
     "require_names",
+    "require_tabular",
     "slices_reached_by",
     "submodel",
     "table_of",

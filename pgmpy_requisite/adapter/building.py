@@ -14,8 +14,8 @@ from ..errors import InvalidModelError
 from ..network import Network
 from ..network.owner import Owner, network_owned_by
 from .gaussian import LinearGaussian
-from .kinds import Kind, is_a, known_base
-from .parts import DESCRIPTION_ATTRIBUTE, STATES_ATTRIBUTE
+from .kinds import Kind, is_a, known_base, require_digraph
+from .parts import DESCRIPTION_ATTRIBUTE, STATES_ATTRIBUTE, cpds_by_node
 from .tables import cpd_of
 
 # What networkx puts on a subgraph view or a frozen graph.
@@ -48,6 +48,8 @@ def discrete_network(network: Network) -> Any:
     if None in network.parents:  # which only a damaged file can give
         raise InvalidModelError("None cannot be the name of a node.")
     model = (getattr(models, "DiscreteBayesianNetwork", None) or models.BayesianNetwork)()
+    require_digraph(type(model))
+    cpds_by_node(model)  # both refuse the class of a pgmpy that we do not know
     DiGraph.add_nodes_from(model, network.parents)
     arcs = [(parent, node) for node, parents in network.parents.items() for parent in parents]
     DiGraph.add_edges_from(model, arcs, weight=None)  # the attribute that add_edge would set

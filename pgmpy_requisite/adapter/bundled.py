@@ -1,9 +1,12 @@
 """Where pgmpy keeps its example networks."""
 
 import warnings
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+
+from ..errors import RequisiteError
 
 
 def bundled_example(name: str) -> Path | None:
@@ -16,18 +19,34 @@ def bundled_example(name: str) -> Path | None:
 
 
 def example_from_pgmpy(name: str) -> Any:
-    """Return an example from pgmpy's own loader, which raises ``ValueError`` for unknown names."""
-    if "/" in name and find_spec("pgmpy.example_models"):
-        from pgmpy.example_models import load_model
-
-        return load_model(name)
+    """Return an example from pgmpy's own loaders, or None if they know no such name."""
     from pgmpy import utils
 
-    if not hasattr(utils, "get_example_model"):  # announced for pgmpy 1.3
-        from pgmpy.example_models import load_model
+    has_hub = find_spec("pgmpy.example_models") is not None
+    if hasattr(utils, "get_example_model") and not (has_hub and "/" in name):
+        with warnings.catch_warnings(), suppress(FileNotFoundError):
+            # The loader that replaces it needs the network; this one reads pgmpy's own files.
+            warnings.simplefilter("ignore", FutureWarning)
+            try:
+                return utils.get_example_model(name)
+            except ValueError:
+                return None
+    if not has_hub:
+        raise RequisiteError(f"The installed pgmpy lacks the file of {name!r}. Install it again.")
+    return _downloaded(name)
 
-        return load_model(f"bnlearn/{name.replace('-', '_')}")
-    with warnings.catch_warnings():
-        # The loader that replaces it needs the network; this one reads pgmpy's own files.
-        warnings.simplefilter("ignore", FutureWarning)
-        return utils.get_example_model(name)
+
+def _downloaded(name: str) -> Any:
+    from pgmpy.example_models import list_models, load_model
+
+    known, plain = list_models(), name.lower().replace("-", "_")
+    names = (name, f"bnlearn/{plain}", f"dagitty/{plain}")
+    found = next((each for each in names if each in known), None)
+    try:
+        return found and load_model(found)
+    except Exception as error:  # each version of the hub's client has errors of its own
+        raise RequisiteError(
+            f"pgmpy has to download the example {name!r} from Hugging Face, and could not "
+            f"({type(error).__name__}). Try again when you are online; it keeps what it has "
+            "downloaded."
+        ) from error

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pgmpy.factors.discrete import TabularCPD
 
 from ..ball import Node
 from ..errors import InvalidModelError
@@ -17,9 +16,11 @@ from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.display import Displayed
 from ..support.warning import warn
 from ..support.wording import listed, quoted
-from .factors import FactorMaker, tabular_cpd
+from .factors import FactorMaker, tabular_class, tabular_cpd
 from .parts import as_array, fingerprint
 from .signatures import Effects, Row
+
+TabularCPD: Any = tabular_class()
 
 # What rescaling a row, or holding it as float32, does to a stand-in.
 _ROUNDING = 1e-7

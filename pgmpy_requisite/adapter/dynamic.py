@@ -22,7 +22,7 @@ from ..network.unnamed import would_turn
 from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
 from .building import discrete_network
-from .kinds import is_a
+from .kinds import is_a, require_digraph
 from .parts import DeclaredStates, arcs_of, as_array
 from .signatures import BayesianNetwork, DynamicNetwork
 from .tables import values_held_by
@@ -87,6 +87,7 @@ class Unrolled(Network):
     """
 
     def __init__(self, model: Any, slices: int) -> None:
+        require_digraph(type(model))
         arcs = {it.to_tuple(): [p.to_tuple() for p in its] for it, its in arcs_of(model)[0].items()}
         self._names = dict.fromkeys(name for name, _ in arcs)
         if slices * len(self._names) > MOST_NODES:

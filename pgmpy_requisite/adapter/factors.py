@@ -8,7 +8,10 @@ import numpy as np
 
 from ..ball import Node
 from ..core import native
+from ..errors import InvalidModelError
 from ..network import Array, State
+from .kinds import is_tabular
+from .versions import supported_versions
 
 States = Sequence[Sequence[State]]
 
@@ -55,16 +58,16 @@ def tabular_cpd(nodes: Sequence[Node], states: States, values: Array) -> Any:
 @cache
 def _cpd_maker() -> Callable[[Sequence[Node], States, Array], Any]:
     """Return a way round pgmpy's slow constructor, if it gives the same."""
-    from pgmpy.factors.discrete import TabularCPD
+    cls = tabular_class()
 
     def plain(nodes: Sequence[Node], states: States, values: Array) -> Any:
         given = [*nodes[1:]] or None, [*values.shape[1:]] or None
         names = dict(zip(nodes, map(list, states)))
-        return TabularCPD(nodes[0], len(values), values.reshape(len(values), -1), *given, names)
+        return cls(nodes[0], len(values), values.reshape(len(values), -1), *given, names)
 
     def quick(nodes: Sequence[Node], states: States, values: Array) -> Any:
         cpd = factor_maker().joint(nodes, states, np.array(values, order="C"))
-        cpd.__class__, cpd.variable, cpd.variable_card = TabularCPD, nodes[0], len(values)
+        cpd.__class__, cpd.variable, cpd.variable_card = cls, nodes[0], len(values)
         return cpd
 
     sample: Any = (["node", "parent"], [["state"], [1, 2]], np.ones((1, 2)))
@@ -74,7 +77,10 @@ def _cpd_maker() -> Callable[[Sequence[Node], States, Array], Any]:
 
 @cache
 def tabular_class() -> type:
-    """Return ``TabularCPD``."""
-    from pgmpy.factors.discrete import TabularCPD
+    """Return ``TabularCPD``, or raise `InvalidModelError` if the installed pgmpy has another."""
+    from pgmpy.factors import discrete
 
-    return TabularCPD  # type: ignore[no-any-return]
+    cls: type = getattr(discrete, "TabularCPD", object)
+    if not is_tabular(cls):
+        raise InvalidModelError(f"pgmpy's TabularCPD has been replaced. {supported_versions()}")
+    return cls

@@ -4,6 +4,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from ..errors import InvalidModelError
+from .versions import supported_versions, unknown_class
 
 
 class Kind(Enum):
@@ -25,6 +26,8 @@ _KINDS = {
     "networkx.DiGraph": Kind.STRUCTURE,
 }
 
+_OTHER_CPDS = {"pgmpy.LinearGaussianCPD", "pgmpy.FunctionalCPD"}
+
 _UNDIRECTED = (
     "Bayes-ball needs directed arcs. Pass the Bayesian network that it stands for, or use "
     "pgmpy's own engines."
@@ -38,6 +41,7 @@ _ADVICE = {
     "pgmpy.ADMG": _HIDDEN_CAUSES,
     "pgmpy.MAG": _HIDDEN_CAUSES,
     "pgmpy.SEMGraph": _HIDDEN_CAUSES,
+    "pgmpy.UndirectedGraph": _UNDIRECTED,
     "networkx.MultiDiGraph": "Merge its parallel arcs with networkx.DiGraph(graph).",
     "networkx.Graph": _UNDIRECTED,
     "pgmpy_requisite.InfluenceDiagram": "Use its own requisite(), prune() and solve().",
@@ -69,8 +73,39 @@ def known_base(model: object) -> tuple[type, Kind]:
         advice = (
             'For a result of bnlearn, pass its ["model"].' if is_from_bnlearn else _ADVICE[name]
         )
+        if not name.startswith("pgmpy.") and any(each.startswith("pgmpy.") for each in bases):
+            advice = f"{advice} {supported_versions()}"
         raise InvalidModelError(f"{cls.__name__} is not a supported kind of model. {advice}")
+    if name.startswith("pgmpy."):
+        require_digraph(cls)
     return bases[name], _KINDS[name]
+
+
+def require_digraph(cls: type) -> None:
+    """Raise `InvalidModelError` unless a model of pgmpy's is on the graph that we know."""
+    if "networkx.DiGraph" not in lineage(cls) or "networkx.MultiGraph" in lineage(cls):
+        raise unknown_class(cls, "model")
+
+
+@lru_cache(maxsize=64)
+def is_tabular(cls: type) -> bool:
+    """Return whether a class is a ``TabularCPD``. Its planned successor has that name too."""
+    return {"pgmpy.TabularCPD", "pgmpy.DiscreteFactor"} <= lineage(cls).keys()
+
+
+def require_known_cpd(cls: type) -> None:
+    """Raise `InvalidModelError` unless this is one of pgmpy's classes of CPD."""
+    if not is_tabular(cls) and _OTHER_CPDS.isdisjoint(lineage(cls)):
+        raise unknown_class(cls, "CPD")
+
+
+def require_tabular(cpd: object) -> None:
+    """Raise `InvalidModelError` unless ``add_cpds`` can take this."""
+    cls: type = type(cpd)
+    if not is_tabular(cls):
+        if "CPD" in cls.__name__ or hasattr(cpd, "variable"):
+            require_known_cpd(cls)
+        raise InvalidModelError(f"add_cpds takes TabularCPDs, not a {cls.__name__}.")
 
 
 def kind_of(model: object) -> Kind:

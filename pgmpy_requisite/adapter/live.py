@@ -12,7 +12,7 @@ from ..ball import Arcs, Node
 from ..core import Watch
 from ..network import ROW_TOLERANCE, AnyTable, Sources, State
 from .factors import tabular_class
-from .parts import STATES_ATTRIBUTE, by_node, fingerprint
+from .parts import STATES_ATTRIBUTE, cpds_by_node, fingerprint
 from .sources import of_cpd, of_states, of_structure
 from .tables import values_held_by
 from .tabular import TabularView
@@ -64,8 +64,8 @@ class LiveView(TabularView):
         """Notice CPDs that were added, replaced or removed. Call it before each query."""
         self._misfits = None
         if not (self._listed and self._listed.holds()):
+            before, now = self._cpds, cpds_by_node(self.model)
             self._listed, self._edition[0] = self._watch_on_list(), object()
-            before, now = self._cpds, by_node(self.model.cpds)
             self._forget([node for node, cpd in before.items() if now.get(node) is not cpd])
             self._cpds = now
 

@@ -9,6 +9,8 @@ from .. import core
 from ..ball import Node
 from ..network import Array, State, checked_states
 from ..support.wording import listed, quoted
+from .kinds import require_known_cpd
+from .versions import unknown_class
 
 # The node attribute that names the states of a node which has no CPD yet.
 STATES_ATTRIBUTE = "state_names"
@@ -44,9 +46,18 @@ def arcs_of(graph: Any) -> tuple[Any, Any]:
     return graph._pred, graph._succ
 
 
-def by_node(cpds: Sequence[Any]) -> dict[Node, Any]:
+def cpds_by_node(model: Any) -> dict[Node, Any]:
     """Return each node's CPD. Of two for one node it is the first, as in pgmpy's ``get_cpds``."""
-    return {cpd.variable: cpd for cpd in reversed(cpds)}
+    cpds = getattr(model, "cpds", None)
+    if not isinstance(cpds, Sequence):
+        raise unknown_class(type(model), "model")
+    for cls in {*map(type, cpds)}:
+        require_known_cpd(cls)
+    try:
+        return {cpd.variable: cpd for cpd in reversed(cpds)}
+    except AttributeError:
+        nameless = next(cpd for cpd in cpds if not hasattr(cpd, "variable"))
+        raise unknown_class(type(nameless), "CPD") from None
 
 
 def as_array(values: Any) -> Array:

@@ -10,15 +10,17 @@ from ..network import ROW_TOLERANCE, AnyTable, Array, State, Table, bad_row
 from ..network.noisy_max import NoisyMax
 from ..support.wording import listed, quoted
 from .factors import tabular_cpd
-from .kinds import is_a
+from .kinds import is_tabular, require_known_cpd
 from .parts import as_array
 
 
 def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
     """Return a CPD's table and the states along each axis, or say how it is malformed."""
-    if not is_a(cpd, "pgmpy.TabularCPD"):
+    cls: type = type(cpd)
+    if not is_tabular(cls):
+        require_known_cpd(cls)
         raise InvalidModelError(
-            f"The CPD of {quoted(cpd.variable)} is a {type(cpd).__name__}, not a TabularCPD."
+            f"The CPD of {quoted(cpd.variable)} is a {cls.__name__}, not a TabularCPD."
         )
     node, nodes = cpd.variable, tuple(cpd.variables)
     if nodes[0] != node:

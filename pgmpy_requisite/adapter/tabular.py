@@ -10,7 +10,7 @@ from ..network import AnyTable, Network, Sources, State
 from ..network.unnamed import are_positions, would_turn
 from ..support.wording import listed, quoted
 from .made_up_names import require_names, warn_of_text
-from .parts import by_node, misfit, same_parents
+from .parts import cpds_by_node, misfit, same_parents
 from .tables import table_of
 
 
@@ -37,7 +37,7 @@ class TabularView(Network):
     ) -> None:
         super().__init__(parents, children, states)
         self.model = model
-        self._cpds = by_node(model.cpds)
+        self._cpds = cpds_by_node(model)
         self._misfits: list[Node] | None = None
 
     # These refer back to the view. Until they are made, it is freed without the garbage collector.

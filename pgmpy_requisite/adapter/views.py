@@ -12,11 +12,12 @@ from ..network.unnamed import are_positions
 from ..network.weights import Numbered, Unlabelled
 from ..support.wording import listed, quoted
 from .gaussian import GaussianView
-from .kinds import Kind, is_a, kind_of
+from .kinds import Kind, is_a, kind_of, known_base
 from .live import LiveView
 from .made_up_names import has_made_up_names
-from .parts import DeclaredStates, arcs_of, as_array, by_node, descriptions_in
+from .parts import DeclaredStates, arcs_of, as_array, cpds_by_node, descriptions_in
 from .tabular import TabularView
+from .versions import supported_versions, unknown_class
 
 _ADVICE = {
     Kind.STRUCTURE: "Give its arcs to one and add CPDs; requisite() says which are needed.",
@@ -60,7 +61,7 @@ class FunctionalView(Network):
 
     def __init__(self, model: Any) -> None:
         super().__init__(*arcs_of(model))
-        self._cpds = by_node(model.cpds)
+        self._cpds = cpds_by_node(model)
 
     def has_cpd(self, node: Node) -> bool:
         """Return whether the node has a CPD."""
@@ -77,9 +78,11 @@ def discrete_view_of(model: Any, is_live: bool = True) -> Network:
         return network_owned_by(model)
     kind = kind_of(model)
     if kind is not Kind.DISCRETE:
+        cls = type(model)
+        is_new = cls is not known_base(model)[0] and cls.__module__.startswith("pgmpy.")
         raise InvalidModelError(
-            f"Inference needs a discrete Bayesian network, not a {type(model).__name__}. "
-            f"{_ADVICE[kind]}"
+            f"Inference needs a discrete Bayesian network, not a {cls.__name__}. "
+            f"{_ADVICE[kind]}{f' {supported_versions()}' * is_new}"
         )
     return (LiveView if is_live else TabularView)(model, *arcs_of(model), DeclaredStates(model))
 
@@ -97,6 +100,8 @@ def likelihoods_of(virtual_evidence: Any) -> list[Likelihood]:
         elif is_a(item, "pgmpy.DiscreteFactor"):
             likelihoods.append(_likelihood_of(item))
         else:
+            if is_a(item, "pgmpy.TabularCPD"):
+                raise unknown_class(type(item), "CPD")
             raise RequisiteError(
                 "Virtual evidence is a list of TabularCPDs or DiscreteFactors, or "
                 f"{{node: weights}}; got a {type(item).__name__}."

@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 
 import click
 
-from .. import adapter
 from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in
 from ..errors import RequisiteError
-from ..formats.examples import BNLEARN_NETWORKS, bundled, example_model
+from ..formats.examples import BNLEARN_NETWORKS, bnlearn_network
 from ..formats.loading import load
 from ..formats.uai_evidence import read_uai_evidence
 from ..network import Network
@@ -79,7 +78,7 @@ def open_model(source: str, normalize: bool) -> Model:
         if os.path.exists(source) and not (is_example and os.path.isdir(source)):
             return load(source, normalize, keeps_rows=True)
         if is_example:
-            return bundled(source) or adapter.view_of(example_model(source))
+            return bnlearn_network(plain_text(source))
     raise RequisiteError(
         f"There is no file or example named {quoted(source)}{suggestion(source, BNLEARN_NETWORKS)}"
     )

@@ -180,8 +180,7 @@ class InfluenceDiagram(Displayed):
         {'Rain': [0, 1]}
         """
         for cpd in cpds:
-            if not adapter.is_a(cpd, "pgmpy.TabularCPD"):
-                raise InvalidModelError(f"add_cpds takes TabularCPDs, not a {type(cpd).__name__}.")
+            adapter.require_tabular(cpd)
             self._require_kind(cpd.variable, "chance")
         self._cpds.update((cpd.variable, cpd) for cpd in cpds)
 

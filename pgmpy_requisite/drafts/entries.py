@@ -78,8 +78,7 @@ def as_noisy_max(
 
 def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
     """Return a copy of a CPD's table, with its parents and states in the draft's order."""
-    if not adapter.is_a(cpd, "pgmpy.TabularCPD"):
-        raise InvalidModelError(f"add_cpds takes TabularCPDs, not a {type(cpd).__name__}.")
+    adapter.require_tabular(cpd)
     node, parents = cpd.variable, record_of(network, cpd.variable).parents
     found, names = adapter.table_of(cpd)
     if {*found.nodes[1:]} != {*parents}:

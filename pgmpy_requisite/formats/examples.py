@@ -8,8 +8,11 @@ from ..adapter.signatures import (
 )
 from ..decisions.models import Model, network_in, outer
 from ..errors import RequisiteError
+from ..network import Network
 from ..support.wording import listed, plain_text, quoted, suggestion
+from .assembly import ModelBuilder
 from .loading import load
+from .remarks import Remarks
 
 BNLEARN_NETWORKS = (
     *("alarm", "andes", "asia", "barley", "cancer", "child", "diabetes", "earthquake"),
@@ -22,7 +25,8 @@ def example_model(name: str) -> BayesianNetwork:
     """Return a new copy of one of pgmpy's example networks.
 
     The 24 discrete bnlearn networks are read from the files in pgmpy's wheel, with each row
-    rescaled to sum to 1. Any other name goes to pgmpy's own loader.
+    rescaled to sum to 1. Under a pgmpy without those files, its loader downloads them once. Any
+    other name goes to pgmpy's own loader.
 
     Parameters
     ----------
@@ -37,7 +41,7 @@ def example_model(name: str) -> BayesianNetwork:
     Raises
     ------
     RequisiteError
-        If there is no example of that name.
+        If there is no example of that name, or it has to be downloaded and cannot be.
 
     Examples
     --------
@@ -45,29 +49,34 @@ def example_model(name: str) -> BayesianNetwork:
     >>> len(rq.example_model("alarm"))
     37
     """
-    model = bundled(name)
-    if model is not None:
-        return outer(model)
-    plain = _plain(name)
-    try:
-        return adapter.example_from_pgmpy(plain if plain in BNLEARN_NETWORKS else str(name))
-    except ValueError as error:
+    plain = plain_text(name).removeprefix("bnlearn/")
+    return outer(bnlearn_network(plain)) if plain in BNLEARN_NETWORKS else _from_pgmpy(str(name))
+
+
+def bnlearn_network(name: str) -> Model:
+    """Return one of `BNLEARN_NETWORKS`: without importing pgmpy, if its file is in that wheel."""
+    path = adapter.bundled_example(name)
+    model = load(path) if path else _rescaled(adapter.view_of(_from_pgmpy(name)))
+    network_in(model).name = name
+    return model
+
+
+def _from_pgmpy(name: str) -> BayesianNetwork:
+    model = adapter.example_from_pgmpy(name)
+    if model is None:
         raise RequisiteError(
             f"There is no example model {quoted(name)}{suggestion(name, BNLEARN_NETWORKS)} "
             f"The discrete ones are {listed(BNLEARN_NETWORKS)}."
-        ) from error
-
-
-def _plain(name: str) -> str:
-    return plain_text(name).removeprefix("bnlearn/")
-
-
-def bundled(name: str) -> Model | None:
-    """Return a bnlearn network without importing pgmpy, if its file is in pgmpy's wheel."""
-    plain = _plain(name)
-    path = adapter.bundled_example(plain) if plain in BNLEARN_NETWORKS else None
-    if path is None:
-        return None
-    model = load(path)
-    network_in(model).name = plain
+        )
     return model
+
+
+def _rescaled(network: Network) -> Model:
+    """Return a network as it would be if we had read its file."""
+    builder = ModelBuilder(Remarks(""))
+    for node in network.parents:
+        builder.add_node(str(node), network.states(node) or ())
+    for table in network.tables([*network.parents]):
+        builder.add_parents(table.nodes[0], table.nodes[1:])
+        builder.add_table(table.nodes[0], table.rows())
+    return builder.finish()
