@@ -12,6 +12,10 @@
 
 #include "invariants.hpp"
 
+#ifdef REQUISITE_INTRINSICS
+#include <intrin.h>
+#endif
+
 namespace requisite {
 
 using Index = std::ptrdiff_t;
@@ -22,8 +26,10 @@ void* allocate(std::size_t bytes);
 void release(void* memory) noexcept;
 
 // Asks for a line of memory that will soon be read. Any address will do.
-inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
+inline void prefetch(const void* address) {
+#ifdef REQUISITE_INTRINSICS
+    _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+#else
     __builtin_prefetch(address);
 #endif
 }

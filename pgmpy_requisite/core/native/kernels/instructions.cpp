@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#if defined(REQUISITE_X86) && defined(_MSC_VER)
+#ifdef REQUISITE_INTRINSICS
 #include <intrin.h>
 #endif
 
@@ -22,8 +22,11 @@ struct Features {
     bool avx2, avx512;
 };
 
+#if defined(REQUISITE_INTRINSICS) && defined(__clang__)
+__attribute__((target("xsave")))
+#endif
 Features features() {
-#ifdef _MSC_VER
+#ifdef REQUISITE_INTRINSICS
     int basic[4], extended[4];
     __cpuid(basic, 1);
     __cpuidex(extended, 7, 0);

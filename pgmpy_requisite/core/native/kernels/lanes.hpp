@@ -6,31 +6,44 @@
 
 #include <cstddef>
 
+#ifdef REQUISITE_INTRINSICS
+#include <immintrin.h>
+#endif
+
 namespace requisite {
 namespace {
 
-#ifdef __GNUC__
+#ifdef REQUISITE_INTRINSICS
+template <class T, int kCount>
+struct Register;
+
+#define REQUISITE_REGISTER(count, Raw, mm)                                                    \
+    template <>                                                                               \
+    struct Register<double, count> {                                                          \
+        struct Type {                                                                         \
+            Raw raw;                                                                          \
+            static Type all(double value) { return {mm##_set1_pd(value)}; }                   \
+            Type operator+(const Type& other) const { return {mm##_add_pd(raw, other.raw)}; } \
+            Type operator*(const Type& other) const { return {mm##_mul_pd(raw, other.raw)}; } \
+            Type larger(const Type& other) const { return {mm##_max_pd(raw, other.raw)}; }    \
+            double operator[](int at) const {                                                 \
+                double lanes[count];                                                          \
+                mm##_storeu_pd(lanes, raw);                                                   \
+                return lanes[at];                                                             \
+            }                                                                                 \
+        };                                                                                    \
+    }
+REQUISITE_REGISTER(2, __m128d, _mm);
+#if REQUISITE_LANES >= 4
+REQUISITE_REGISTER(4, __m256d, _mm256);
+#endif
+#if REQUISITE_LANES >= 8
+REQUISITE_REGISTER(8, __m512d, _mm512);
+#endif
+#else
 template <class T, int kCount>
 struct Register {
     typedef T Type __attribute__((vector_size(sizeof(T) * kCount)));
-};
-#else
-// Without vector types, it is left to the compiler to find the instructions.
-template <class T, int kCount>
-struct Register {
-    struct Type {
-        T lanes[kCount];
-        T& operator[](int at) { return lanes[at]; }
-        T operator[](int at) const { return lanes[at]; }
-        friend Type operator+(Type a, Type b) {
-            for (int at = 0; at < kCount; ++at) a[at] += b[at];
-            return a;
-        }
-        friend Type operator*(Type a, Type b) {
-            for (int at = 0; at < kCount; ++at) a[at] *= b[at];
-            return a;
-        }
-    };
 };
 #endif
 
@@ -58,16 +71,20 @@ void store(double* to, Vector lanes) {
 template <int kCount, class Value>
 Lanes<kCount> lanes_of(const Value& value) {
     if constexpr (kCount == 1) return value(0);
-    else if constexpr (kCount == 2) return Lanes<2>{value(0), value(1)};
-    else if constexpr (kCount == 4) return Lanes<4>{value(0), value(1), value(2), value(3)};
+    else if constexpr (kCount == 2) return Lanes<kCount>{value(0), value(1)};
+    else if constexpr (kCount == 4) return Lanes<kCount>{value(0), value(1), value(2), value(3)};
     else
-        return Lanes<8>{value(0), value(1), value(2), value(3),
-                        value(4), value(5), value(6), value(7)};
+        return Lanes<kCount>{value(0), value(1), value(2), value(3),
+                             value(4), value(5), value(6), value(7)};
 }
 
 template <int kCount>
 Lanes<kCount> all(double value) {
-    return lanes_of<kCount>([value](int) { return value; });
+#ifdef REQUISITE_INTRINSICS
+    if constexpr (kCount > 1) return Lanes<kCount>::all(value);
+    else
+#endif
+        return lanes_of<kCount>([value](int) { return value; });
 }
 
 // Applies a function of two numbers lane by lane.
@@ -80,11 +97,11 @@ Vector each_lane(Vector a, Vector b, const Function& function) {
 
 template <class Vector>
 Vector larger(Vector a, Vector b) {
-#ifdef __GNUC__
-    return a > b ? a : b;
-#else
-    return each_lane(a, b, [](double x, double y) { return x > y ? x : y; });
+#ifdef REQUISITE_INTRINSICS
+    if constexpr (sizeof(Vector) > sizeof(double)) return a.larger(b);
+    else
 #endif
+        return a > b ? a : b;
 }
 
 // A strip of columns is some vectors of some lanes each.

@@ -61,12 +61,12 @@ Order advancing_front(const Product& product, Goal goal, Span<Variable> given, d
 }
 
 int lowest_bit(std::uint64_t bits) {
-#ifdef __GNUC__
-    return __builtin_ctzll(bits);
+#ifdef REQUISITE_INTRINSICS
+    unsigned long at;
+    _BitScanForward64(&at, bits);
+    return int(at);
 #else
-    int at = 0;
-    while (!(bits >> at & 1)) ++at;
-    return at;
+    return __builtin_ctzll(bits);
 #endif
 }
 

@@ -101,7 +101,7 @@ class WayDown {
 
     // The message to a barren table is the marginal of its parents.
     void read_barren(Barren barren) {
-        const auto [slot, host] = barren;
+        const int slot = barren.table, host = barren.host;
         const Span<Axis> axes = axes_of(slot);
         for (const Axis& axis : axes) wanted_by_[axis.variable] = slot;
         const auto is_kept = [&](Variable variable, int) { return wanted_by_[variable] == slot; };
