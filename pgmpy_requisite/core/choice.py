@@ -7,7 +7,6 @@ from types import ModuleType
 from typing import Literal
 
 _VARIABLE = "PGMPY_REQUISITE_BACKEND"
-_ADVICE = "Install a C++17 compiler and Python's headers, and then install pgmpy-requisite again."
 
 
 def _compiled_core() -> ModuleType | None:
@@ -19,12 +18,14 @@ def _compiled_core() -> ModuleType | None:
     try:
         return import_module("._native", __package__)
     except ImportError as error:
+        from .reinstalling import advice
+
         absent = f"the compiled core of pgmpy-requisite cannot be loaded ({error})"
         if wanted:
-            raise ImportError(f"{_VARIABLE} is native, but {absent}. {_ADVICE}") from error
+            raise ImportError(f"{_VARIABLE} is native, but {absent}. {advice()}") from error
         warnings.warn(
-            f"Queries will be right but much slower, because {absent}. {_ADVICE} To go without "
-            f"it and without this warning, set {_VARIABLE}=numpy.",
+            f"Queries will be right but much slower, because {absent}. To go without it and "
+            f"without this warning, set {_VARIABLE}=numpy. {advice()}",
             stacklevel=2,
         )
         return None
