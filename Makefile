@@ -3,6 +3,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 LEGACY_VENV ?= .venv-legacy
+ACTIONLINT ?= $(or $(shell command -v actionlint),build/actionlint/bin/actionlint)
 WORKERS ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 
 INSTALL = -m pip install --quiet --disable-pip-version-check
@@ -19,9 +20,10 @@ BUILD_SANITIZED = PATH="$(abspath $(VENV))/bin:$$PATH" cmake -S . -B $(VENV)/$@ 
 TEST_SANITIZED = SANITIZED_CORE=$(VENV)/$@ $(VENV)/bin/python -m pytest -q $(WORKERS) \
 	-p tests.sanitized --capture=sys -m "not process"
 
-.PHONY: demo test test-sanitized test-threads test-legacy soak fuzz lint bench docs notebooks
+.PHONY: demo test test-sanitized test-threads test-legacy test-platforms test-extras test-installs \
+	test-workflow soak fuzz lint bench docs notebooks
 
-demo: $(VENV)/has-all $(VENV)/core
+demo: $(VENV)/core
 	$(VENV)/bin/python examples/demo.py
 	@echo
 	$(VENV)/bin/pgmpy-requisite sets asia -q lung -e xray -e either -e tub --why tub
@@ -48,6 +50,19 @@ test-threads: $(VENV)/has-all $(VENV)/has-test
 		TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1:allocator_may_return_null=1 \
 		$(TEST_SANITIZED) -k "(thread or costly) and not reference" tests/core tests/inference \
 		tests/solving
+
+# On Debian for x86-64; it names the packages that it lacks. ONLY="clang windows" picks platforms.
+test-platforms: $(VENV)/has-packaging $(VENV)/has-platforms
+	$(VENV)/bin/python -m tests.platforms $(ONLY)
+
+test-extras: $(VENV)/has-packaging
+	$(VENV)/bin/python -m tests.platforms.resolving
+
+test-installs: $(VENV)/has-packaging
+	$(VENV)/bin/python -m tests.platforms.installing
+
+test-workflow: $(ACTIONLINT)
+	$(ACTIONLINT) .github/workflows/*.yml
 
 # QUERIES=10000 makes it short, and SEED=1 makes it different.
 soak: $(VENV)/has-all $(VENV)/has-test $(VENV)/core
@@ -83,12 +98,15 @@ test-legacy: $(LEGACY_VENV)/ready
 $(VENV)/bin/python $(LEGACY_VENV)/bin/python:
 	$(PYTHON) -m venv $(@:/bin/python=)
 
+build/actionlint/bin/actionlint:
+	micromamba create --quiet --yes --prefix $(abspath build/actionlint) --channel conda-forge actionlint
+
 $(VENV)/tools: constraints.txt | $(VENV)/bin/python
 	$(VENV)/bin/python $(INSTALL) --constraint constraints.txt cmake nanobind ninja numpy scikit-build-core
 	touch $@
 
 $(VENV)/core: $(CORE) CMakeLists.txt pyproject.toml $(VENV)/tools
-	$(INSTALL_HERE) . --no-deps
+	$(INSTALL_HERE) .
 	touch $@
 
 $(VENV)/has-%: pyproject.toml $(VENV)/tools

@@ -26,7 +26,7 @@ from .errors import (
 from .support.display import Displayed as _Displayed
 from .support.display import show_pgmpys_factors as _show_pgmpys_factors
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Acceleration",

@@ -1,16 +1,20 @@
 """The group of commands, and how a mistake, a warning or a closed pipe ends up on the terminal."""
 
+import errno
 import gc
 import io
 import os
 import re
+import stat
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from .. import __version__
+from ..core import backend
 from ..errors import RequisiteError
 from ..support.progress import progress_shown
 from ..support.wording import visible
@@ -37,6 +41,13 @@ def _show_warning(message: object, *_: object, **__: object) -> None:
     click.echo(f"Warning: {visible(str(message))}", err=True)
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+        with suppress(OSError):  # Windows has no error of its own for it
+            return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -56,16 +67,16 @@ class _Commands(click.Group):
                     return super().invoke(ctx)
                 finally:
                     sys.stdout.flush()
-        except BrokenPipeError:
-            # Python flushes standard output once more as it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(CLOSED_PIPE)
         except RequisiteError as error:
             if getattr(error, "needed_bytes", None):  # its advice names arguments of functions
                 cause = re.sub(r"(?<=\. )[^.]*\b(?:raise|pass) [^.]*\.", _ADVICE, str(error))
                 raise _Mistake(cause) from None
             raise _Mistake(error) from None
         except OSError as error:
+            if _is_closed_pipe(error):
+                # Python flushes standard output once more as it exits.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                ctx.exit(CLOSED_PIPE)
             place = f"{error.filename}: " if error.filename else ""
             raise _Mistake(f"{place}{error.strerror or error}.") from None
         except MemoryError:
@@ -77,7 +88,12 @@ class _Commands(click.Group):
     commands=[sets, query, prune, predict, diagnose, audit, bounds, decide, draw, run_script],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(__version__, prog_name="pgmpy-requisite")
+@click.version_option(
+    __version__,
+    prog_name="pgmpy-requisite",
+    message=f"%(prog)s, version %(version)s\nBack end: {backend()}",
+    help="Show the version and the back end, and exit.",
+)
 def main() -> None:
     """Find what a query on a Bayesian network needs, and answer it exactly.
 
@@ -96,4 +112,5 @@ def run() -> None:
     """Run the command as a process of its own."""
     # Files make many small objects and no cycles, so collecting often would double the time.
     gc.set_threshold(500_000)
-    main(prog_name="pgmpy-requisite")
+    # On Windows click would expand patterns and variables, and so read the state $$ as $.
+    main(prog_name="pgmpy-requisite", windows_expand_args=False)

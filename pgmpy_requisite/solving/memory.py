@@ -1,33 +1,17 @@
 """How much memory a query may use."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
 from numbers import Real
-from pathlib import Path, PurePosixPath
 
 import psutil
 
 from ..core.goals import BYTES_PER_ENTRY as BYTES_PER_ENTRY
 from ..errors import RequisiteError, TooLargeError
 from ..support.wording import in_bytes
+from . import cgroups
 
 # Asking what is free takes longer than work of this size.
 BYTES_THAT_ALWAYS_FIT = 16 << 20
-
-_OWN_CGROUPS = Path("/proc/self/cgroup")
-# For each version of cgroups: the controller as that file names it, where it is mounted, the limit,
-# the use, and the field that counts file cache which the kernel would give back.
-_CGROUP_FILES = (
-    ("", "/sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"),
-    (
-        "memory",
-        "/sys/fs/cgroup/memory",
-        "memory.limit_in_bytes",
-        "memory.usage_in_bytes",
-        "total_inactive_file",
-    ),
-)
 
 
 def checked_limit(memory_limit: object) -> int | None:
@@ -43,7 +27,7 @@ def checked_limit(memory_limit: object) -> int | None:
 
 def free_bytes() -> int:
     """Return what this process can still allocate: on the machine, in its cgroups, by ulimit."""
-    free = [psutil.virtual_memory().available, *_free_in_cgroups()]
+    free = [psutil.virtual_memory().available, *cgroups.bytes_left()]
     if sys.platform == "linux":
         import resource
 
@@ -53,29 +37,6 @@ def free_bytes() -> int:
             if cap != resource.RLIM_INFINITY:
                 free.append(cap - use)
     return max(0, min(free))
-
-
-def _free_in_cgroups() -> Iterator[int]:
-    """Yield what is left under each limit: a container's, or one that Slurm or systemd set."""
-    for controller, mount, limit_file, use_file, cache_field in _CGROUP_FILES:
-        own = PurePosixPath(_own_cgroup(controller))
-        for folder in (own, *own.parents):
-            try:
-                limit = int(Path(mount, folder, limit_file).read_text())
-                use = int(Path(mount, folder, use_file).read_text())
-                fields = Path(mount, folder, "memory.stat").read_text().split()
-                yield limit - use + int(fields[fields.index(cache_field) + 1])
-            except (OSError, ValueError):  # no such controller here, or a limit of "max"
-                continue
-
-
-def _own_cgroup(controller: str) -> str:
-    with suppress(OSError, ValueError):
-        for line in _OWN_CGROUPS.read_text().splitlines():
-            _, controllers, path = line.split(":", 2)
-            if controller in controllers.split(","):
-                return path.lstrip("/")
-    return ""
 
 
 def room_for(wanted: int, memory_limit: int | None) -> int:

@@ -4,9 +4,11 @@ import os
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from numbers import Integral
 
 from ..errors import RequisiteError
+from . import cgroups
 
 MOST_THREADS = 1024
 
@@ -25,9 +27,13 @@ def usable_cores() -> int:
     wanted = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     if wanted.isdecimal() and int(wanted) > 0:
         return min(int(wanted), MOST_THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_quotas()])
+
+
+@cache  # reading them takes as long as a query that is just worth threads
+def _quotas() -> tuple[int, ...]:
+    return (*cgroups.cores_allowed(),)
 
 
 class SharedTasks:

@@ -1,14 +1,19 @@
 """Writing a file so that a failure leaves what was there."""
 
+import errno
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from .text_files import FilePath
+
+_PAUSES = (0.01, 0.05, 0.2, 0.7, 0.0)  # seconds
 
 
 @contextmanager
@@ -25,12 +30,28 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _replace(draft, target)
     except OSError as error:
         if error.filename == str(draft):
             raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
         raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    if sys.platform != "win32":
+        if target.exists():
+            shutil.copymode(target, draft)
+        return os.replace(draft, target)
+    # Windows replaces no file that is open, and a virus scanner opens each new one for a moment.
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    raise PermissionError(
+        errno.EACCES,
+        "The file is open in another program, such as Excel, or is read-only. It has not been "
+        "changed. Close it and try again, or choose another name",
+        str(draft),
+    )

@@ -5,6 +5,7 @@ import gzip
 import os
 import re
 import shutil
+import stat
 import tempfile
 import warnings
 import zlib
@@ -70,7 +71,7 @@ def opened(path: FilePath | int) -> Iterator[IO[bytes]]:
     """Open a file so that it can be read more than once, unpacking it if it is gzip."""
     with ExitStack() as stack:
         file: IO[bytes] = stack.enter_context(open(path, "rb"))
-        if not file.seekable():  # a pipe
+        if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):  # Windows calls a pipe seekable
             pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(pipe, file)
             file.seek(0)

@@ -163,7 +163,7 @@ for line in ["query asia", "decide oil.xdsl", "prune asia -q tub -o m.net", "aud
              "predict asia cases.csv", "--version"]:
     main(line.split(), standalone_mode=False)
 print({"pgmpy", "pandas", "networkx"} & set(sys.modules))"""
-    assert processes.run(code).split()[-2:] == [rq.__version__, "set()"]
+    assert processes.run(code).endswith(f" {rq.__version__}\nBack end: {rq.backend()}\nset()\n")
 
 
 def test_a_closed_pipe_is_quiet(folder):

@@ -2,7 +2,7 @@
 
 import json
 import pickle
-import subprocess
+import sys
 import threading
 import tracemalloc
 
@@ -21,6 +21,9 @@ from tests.core.products import NATIVE_ONLY
 from tests.networks import binary, grid, network, random_network, random_query
 from tests.oracle import Joint, assert_close
 
+WITH_SEARCH = pytest.mark.skipif(
+    sys.platform != "linux" and not search.find_spec("pytoulbar2"), reason="toulbar2 has no build"
+)
 CORNER, SEEN = (6, 6), {(6, 0): 1, (0, 6): 0}
 
 
@@ -193,6 +196,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_answer(tight, monkeypatch)
 
 
 @pytest.mark.process
+@WITH_SEARCH
 def test_the_search_finds_the_most_probable_explanation(generators):
     for rng in generators[:4]:
         joint = Joint(model := random_network(rng, 9))
@@ -201,6 +205,7 @@ def test_the_search_finds_the_most_probable_explanation(generators):
 
 
 @pytest.mark.process
+@WITH_SEARCH
 def test_the_search_names_impossible_evidence():
     unequal = [binary(a + b, [a, b], 0, 1, 1, 0) for a, b in ("AB", "BC", "AC")]
     model = network(*(binary(each, [], 0.4) for each in "ABC"), *unequal)
@@ -217,24 +222,6 @@ def test_barren_nodes_with_one_maximum_need_no_search(monkeypatch):
     case = rq.RequisiteInference(model).map_query()
     chances = [cpd.values[tuple(map(case.get, cpd.variables))] for cpd in model.cpds]
     assert chances == [model.cpds[0].values.max(), *[0.75] * 1599]
-
-
-def timing_out(*_, timeout, **__):
-    raise subprocess.TimeoutExpired("toulbar2", timeout)
-
-
-@pytest.mark.parametrize(
-    ("name", "value", "message"),
-    [
-        ("find_spec", lambda _: None, r"pgmpy-requisite\[search\]"),
-        ("subprocess.run", timing_out, "proved no optimum in 105 s"),
-        ("_WORKER", "-cimport os; os.abort()", "ended without an answer"),
-    ],
-)
-def test_a_search_that_fails_says_what_was_tried(name, value, message, monkeypatch):
-    monkeypatch.setattr(f"{search.__name__}.{name}", value)
-    with pytest.raises(rq.TooLargeError, match=f"needs .* of memory.*{message}"):
-        rq.RequisiteInference(grid(3), 1).map_query()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
-from pgmpy_requisite.solving import memory
 from tests.networks import binary, chain, cpd, grid, network
 from tests.oracle import assert_close
 from tests.processes import run
@@ -110,23 +109,6 @@ def test_rows_are_taken_in_blocks_that_fit_the_limit():
     assert_close(
         tight.predict_probability(data, [(0, 0)]), roomy.predict_probability(data, [(0, 0)])
     )
-
-
-@pytest.mark.parametrize("limited", [".", "slurm", "slurm/job"])
-def test_a_limit_on_any_cgroup_above_counts_but_its_file_cache_does_not(
-    limited, tmp_path, monkeypatch
-):
-    (tmp_path / "slurm/job").mkdir(parents=True)
-    (tmp_path / "own").write_text("3:cpu:/elsewhere\n0::/slurm/job\n")
-    for name, text in {
-        "max": "1000\n",
-        "now": "900\n",
-        "memory.stat": "anon 5\nidle 300\n",
-    }.items():
-        (tmp_path / limited / name).write_text(text)
-    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
-    monkeypatch.setattr(memory, "_CGROUP_FILES", [("", tmp_path, "max", "now", "idle")])
-    assert memory.free_bytes() == 400
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this cap")

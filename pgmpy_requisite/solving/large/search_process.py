@@ -29,14 +29,13 @@ def solved(sizes: list[int], tables: list[tuple[list[int], list[float]]]) -> Any
 def main() -> None:
     """Set the limits, and solve."""
     problem = json.load(sys.stdin)
-    if sys.platform == "linux":
+    if sys.platform != "win32":
         import resource
 
         # The limit on time ends a search whose caller has been killed.
-        limits = {
-            resource.RLIMIT_DATA: problem["bytes"],
-            resource.RLIMIT_CPU: problem["seconds"] + 5,
-        }
+        limits = {resource.RLIMIT_CPU: problem["seconds"] + 5}
+        if sys.platform == "linux":
+            limits[resource.RLIMIT_DATA] = problem["bytes"]
         for kind, limit in limits.items():
             now, most = resource.getrlimit(kind)
             if now == resource.RLIM_INFINITY or limit < now:
