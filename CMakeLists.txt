@@ -56,7 +56,7 @@ set(kernel_sources "${native}/kernels/kernels.cpp" "${native}/kernels/digest_ker
 list(REMOVE_ITEM sources ${kernel_sources})
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_native SYSTEM PRIVATE "${numpy_folder}")
-target_include_directories(_native PRIVATE "${native}")
+target_include_directories(flags INTERFACE "${native}")
 target_link_libraries(_native PRIVATE flags Threads::Threads)
 
 # A small query is many short calls, across the core's files and into Python.

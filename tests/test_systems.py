@@ -151,3 +151,12 @@ def test_a_workbook_that_is_open_is_left_as_it_is(way, held_open, tmp_path, monk
     monkeypatch.setattr(safe_writing.time, "sleep", lambda _: excel.close())
     rq.audit(rq.Draft("A -> B -> C"), rq.Query("C")).to_excel(path, **{way: True})
     assert [*rq.Draft.read(path).nodes] == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("lock", ["~$book.xlsx", ".~lock.book.xlsx#"])
+def test_elsewhere_it_is_replaced_with_a_warning(lock, tmp_path):
+    report = rq.audit(rq.Draft("A -> B"), rq.Query("B"))
+    report.to_excel(path := tmp_path / "book.xlsx")
+    (tmp_path / lock).touch()
+    with pytest.warns(UserWarning, match="seems to be open"):
+        report.to_excel(path, update=True)

@@ -48,6 +48,14 @@ def _is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError)
 
 
+def _cause_of(error: OSError) -> str:
+    cause = error.strerror or error
+    if not error.filename:
+        return f"{cause}."
+    is_folder = isinstance(error, PermissionError) and os.path.isdir(error.filename)  # on Windows
+    return f"{error.filename}: {'Is a directory' if is_folder else cause}."
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -77,8 +85,7 @@ class _Commands(click.Group):
                 # Python flushes standard output once more as it exits.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 ctx.exit(CLOSED_PIPE)
-            place = f"{error.filename}: " if error.filename else ""
-            raise _Mistake(f"{place}{error.strerror or error}.") from None
+            raise _Mistake(_cause_of(error)) from None
         except MemoryError:
             raise _Mistake("There is not enough memory for this model.") from None
 

@@ -120,7 +120,7 @@ def test_an_audit_goes_from_a_sketch_through_a_workbook_to_an_answer(folder):
         ("prune chain.bif -q C -o chain.bif", "is an input"),
         ("prune asia -q lung -e smoke --absorb-evidence -o m.bif", "needs the observed state"),
         ("audit asia", "either -q"),
-        ("audit asia --queries none.toml", "none.toml: No such file"),
+        ("audit asia --queries none.toml", "none.toml: "),
         ("audit sketch.csv -q Flu -o b.xlsx", "needs the states of 'Age', 'Flu'"),
     ],
 )

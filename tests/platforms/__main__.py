@@ -16,15 +16,18 @@ from tests.platforms.targets import ENVIRONMENT, ROOT, TARGETS
 
 TESTS = [f"tests/{name}" for name in ("core", "solving", "inference", "formats", "cli")]
 TESTS += ["tests/elicitation", "tests/test_pickles.py", "tests/test_systems.py"]
+OPTIONS = ["-q", "--numprocesses=auto", "--dist=worksteal"]
+OPTIONS += ["-o", "faulthandler_timeout=900", "-o", "faulthandler_exit_on_timeout=true"]
 MOST_SECONDS = 3 * 3600
 
 
 def staged(target, core):
     """Install the package with this core, and return a folder with the tests and no source."""
     package, tree = target.packages / "pgmpy_requisite", target.folder / "tree"
-    for source, copy in ((ROOT / "pgmpy_requisite", package), (ROOT / "tests", tree / "tests")):
+    copies = {name: tree / name for name in ("docs", "examples", "notebooks", "tests")}
+    for name, copy in {"pgmpy_requisite": package, **copies}.items():
         shutil.rmtree(copy, ignore_errors=True)
-        shutil.copytree(source, copy, ignore=shutil.ignore_patterns("__pycache__", "native"))
+        shutil.copytree(ROOT / name, copy, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(core, package / "core" / f"_native{core.suffix}")  # its tag is this machine's
     shutil.copy(ROOT / "pyproject.toml", tree)
     with suppress(FileExistsError):  # the tests look for real model files beside the checkout
@@ -36,7 +39,7 @@ def passes(target, tree, arguments):
     """Run pytest through a pipe, since wine's console can hang."""
     python, variables = target.python()
     with subprocess.Popen(
-        [*python, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments],
+        [*python, "-m", "pytest", *OPTIONS, *target.pytest_options, *arguments],
         cwd=tree,
         env=ENVIRONMENT | variables | {"PGMPY_REQUISITE_BACKEND": "native"},
         stdin=subprocess.DEVNULL,

@@ -14,6 +14,12 @@ TOOLS = Path(sys.executable).parent
 ENVIRONMENT = os.environ | {"PATH": f"{TOOLS}{os.pathsep}{os.environ['PATH']}"}
 # uv then trusts what pip does, and fetches no Python for a version that it only resolves for.
 ENVIRONMENT |= {"UV_SYSTEM_CERTS": "1", "UV_PYTHON_DOWNLOADS": "never"}
+# For macOS zig's linker can neither read nanobind's list of Python's symbols nor make a bundle.
+AS_ZIG_LINKS = """for each; do shift; case $each in
+    -Wl,@*) set -- "$@" -undefined dynamic_lookup ;;
+    -bundle) set -- "$@" -shared ;;
+    *) set -- "$@" "$each" ;;
+esac; done"""
 
 
 def call(*command, **variables):
@@ -27,6 +33,7 @@ class Target:
     site_packages = f"lib/python{VERSION}/site-packages"
     wheel_platform = "x86_64-manylinux_2_28"
     can_run = True
+    pytest_options = ()
 
     def __init__(self, folder):
         self.folder, self.prefix = folder, folder / "python"
@@ -36,11 +43,11 @@ class Target:
         """Return what must be installed first."""
         return [packages for program, packages in self.programs if not shutil.which(program)]
 
-    def script(self, name, *command):
+    def script(self, name, *command, before=""):
         """Return a program that runs a command with its arguments added."""
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(f'#!/bin/sh\nexec {shlex.join(map(str, command))} "$@"\n')
+        path.write_text(f'#!/bin/sh\n{before}\nexec {shlex.join(map(str, command))} "$@"\n')
         path.chmod(0o755)
         return path
 
@@ -48,7 +55,7 @@ class Target:
         """Fetch the platform's Python, and its wheels of what the tests import."""
         if not self.packages.exists():
             self.make_python()
-        wanted = ["-r", "pyproject.toml", "--extra", "all", "pytest", "pytest-xdist"]
+        wanted = ["-r", "pyproject.toml", "--extra", "all", "--extra", "test"]
         call(
             *("uv", "pip", "install", "--quiet", "--only-binary", ":all:"),
             *("--target", self.packages, "--constraint", "constraints.txt"),
@@ -112,7 +119,8 @@ class Foreign(Target):
     def zig(self, triple):
         zig = [sys.executable, "-m", "ziglang"]
         tools = {f"CMAKE_{it.upper()}": self.script(it, *zig, it) for it in ("ar", "ranlib")}
-        return tools | {"CMAKE_CXX_COMPILER": self.script("c++", *zig, "c++", "-target", triple)}
+        compiler = self.script("c++", *zig, "c++", "-target", triple, before=AS_ZIG_LINKS)
+        return tools | {"CMAKE_CXX_COMPILER": compiler}
 
 
 class Arm(Foreign):
@@ -135,6 +143,8 @@ class Windows(Foreign):
     conda_platform, wheel_platform = "win-64", "x86_64-pc-windows-msvc"
     system, processor, headers = "Windows", "AMD64", "include"
     site_packages = "Lib/site-packages"
+    # Dask waits for the coarse tick of Windows' clock, which wine's lacks.
+    pytest_options = ("-k", "not cluster")
 
     def settings(self):
         library = self.prefix / f"libs/python{VERSION.replace('.', '')}.lib"

@@ -55,6 +55,7 @@ def write_workbook(
     with replacing(path) as file:
         workbook.save(file)
         _require_free(path, overwrite or update)
+    _warn_if_open(Path(path))
 
 
 def _add_sheets(workbook: Any, book: Book) -> None:
@@ -90,6 +91,15 @@ def _keep_copy(path: Path, data: bytes) -> None:
     with replacing(copy) as file:
         file.write(data)
     warn(f"An update may change charts, pictures and the like. The workbook as it was is {copy}.")
+
+
+def _warn_if_open(path: Path) -> None:
+    """Look for Excel's and LibreOffice's locks. Only Windows refuses to replace an open file."""
+    if any(os.path.exists(path.parent / it) for it in (f"~${path.name}", f".~lock.{path.name}#")):
+        warn(
+            f"{path} has been written, but seems to be open in a spreadsheet program, which still "
+            "shows it as it was. Saving it there would undo this. Close it, and open it again."
+        )
 
 
 def _require_free(path: FilePath, overwrite: bool) -> None:

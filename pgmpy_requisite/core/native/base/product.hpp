@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "infinity.hpp"
 #include "memory.hpp"
 
 namespace requisite {

@@ -134,7 +134,7 @@ bool read_likelihoods(Mirror& mirror, nb::handle given, Query& query, double& lo
         const Span<double> weights = arena.take<double>(PyTuple_GET_SIZE(states.ptr()));
         if (weights.empty() || !read_vector(pair[1], states, weights)) return false;
         const double largest = *std::max_element(weights.begin(), weights.end());
-        if (!(largest > 0 && largest < HUGE_VAL)) return false;
+        if (!(largest > 0 && largest < kInfinity)) return false;
         for (double& weight : weights) {
             if (weight != 0 && !((weight /= largest) >= kLeastWeight)) return false;
         }

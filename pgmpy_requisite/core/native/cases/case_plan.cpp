@@ -101,7 +101,8 @@ void CasePlan::run_alone(Cells cells, Index which, double* out, Host& host) cons
     Team team(1, &host);
     if (!answer_exactly(Schedule(product, schedule_.goal, order_, arena), order_, out, team,
                         host)) {
-        std::fill_n(out, Index(entries_of_answers(product, schedule_.goal)), NAN);
+        std::fill_n(out, Index(entries_of_answers(product, schedule_.goal)),
+                    std::numeric_limits<double>::quiet_NaN());
     }
     host.poll();
 }

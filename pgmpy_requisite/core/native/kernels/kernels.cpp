@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "base/infinity.hpp"
 #include "lanes.hpp"
 
 namespace requisite {
@@ -25,7 +26,7 @@ struct MaxOfProducts : SumOfProducts {
 };
 
 struct MaxInLogs : MaxOfProducts {
-    static constexpr double kZero = -HUGE_VAL;
+    static constexpr double kZero = -kInfinity;
     static constexpr auto times = SumOfProducts::plus;
 };
 

@@ -47,7 +47,7 @@ class Chain {
     bool plant(const Product& product, int open, Span<Pair> pairs);
     void sweep(double inverse_temperature);
 
-    double best_cost = HUGE_VAL;
+    double best_cost = kInfinity;
     Vector<Pair> best;  // each step's operands, but not in an order in which they can be followed
 
   private:
@@ -98,7 +98,7 @@ bool Chain::plant(const Product& product, int open, Span<Pair> pairs) {
         slot.cost = operations + kOperationsForAnEntry * slot.entries;
     }
     keep_if_best();
-    return best_cost < HUGE_VAL;
+    return best_cost < kInfinity;
 }
 
 void Chain::sweep(double inverse_temperature) {

@@ -28,6 +28,6 @@ bool is_worth_a_search(const Product& product, const Order& order, double uses);
 // Tries two advancing fronts, weighted min-fill and seeded restarts against the best order so far.
 // There are no restarts while that has more than `most_entries`.
 Order searched_order(const Product& product, Goal goal, Order best, double uses, Arena& arena,
-                     Host& host, double most_entries = HUGE_VAL);
+                     Host& host, double most_entries = kInfinity);
 
 }  // namespace requisite

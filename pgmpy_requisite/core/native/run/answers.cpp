@@ -35,7 +35,7 @@ Answers::Answers(const Execution& execution, Arena& arena)
       schedule_(execution.schedule),
       product_(schedule_.product),
       in_logs_(execution.arithmetic == Arithmetic::kLogs),
-      zero_(in_logs_ ? -HUGE_VAL : 0),
+      zero_(in_logs_ ? -kInfinity : 0),
       scratch_(arena.filled<Index>(product_.sizes.size, 0)) {}
 
 Outcome Answers::write(double* out, int which_case) {
@@ -66,7 +66,7 @@ Outcome Answers::write(double* out, int which_case) {
 }
 
 Outcome Answers::outcome_for(double total) const {
-    if (!(total < HUGE_VAL)) return Outcome::kDoubtful;
+    if (!(total < kInfinity)) return Outcome::kDoubtful;
     if (execution_.is_exact()) return total > zero_ ? Outcome::kFound : Outcome::kImpossible;
     return total > tuning.smallest_safe_total ? Outcome::kFound : Outcome::kDoubtful;
 }
@@ -146,7 +146,7 @@ Outcome Answers::write_expectation(double* out) {
         const Outcome outcome = outcome_for(total);
         if (outcome == Outcome::kDoubtful) return outcome;
         for (Index at = cell; at < table.size; at += width) {
-            if (!in_logs_ && table[at] == HUGE_VAL) return Outcome::kDoubtful;
+            if (!in_logs_ && table[at] == kInfinity) return Outcome::kDoubtful;
             if (outcome == Outcome::kImpossible) table[at] = zero_;
             else table[at] = in_logs_ ? table[at] - total : table[at] / total;
             if (in_logs_ && !product_.in_logs) table[at] = std::exp(table[at]);
@@ -186,7 +186,7 @@ Outcome Answers::write_undivided(double* out) {
         else ++zeros;
     }
     const bool is_expectation = schedule_.goal == Goal::kExpectation;
-    double total = zeros ? -HUGE_VAL : of_roots;
+    double total = zeros ? -kInfinity : of_roots;
     for (const Result& result : schedule_.results) {
         const Span<double> table = copy(result, out);
         out = table.end();
@@ -197,7 +197,7 @@ Outcome Answers::write_undivided(double* out) {
         else if (!is_expectation && zeros == 1) others = of_roots;
         for (Index at = 0; at < table.size; ++at) {
             const bool is_divisor = is_expectation && at < table.size / product_.sizes[0];
-            if (is_divisor ? outcome_for(table[at]) == Outcome::kDoubtful : table[at] == HUGE_VAL)
+            if (is_divisor ? outcome_for(table[at]) == Outcome::kDoubtful : table[at] == kInfinity)
                 return Outcome::kDoubtful;
             table[at] = log_of(table[at], result.slot) + others;
         }

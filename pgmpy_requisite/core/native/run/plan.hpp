@@ -12,7 +12,7 @@ class Plan {
     // The product's tables and the arena must outlast the plan. A caller that has no use for one of
     // more than `most_entries` is spared the long search for it, and may get none at all.
     Plan(const Product& product, Goal goal, Arena& arena, Host& host,
-         double most_entries = HUGE_VAL);
+         double most_entries = kInfinity);
     // Follows a contraction tree, on the product as it is.
     Plan(const Product& product, Goal goal, Span<Pair> pairs, Arena& arena);
     Plan(const Plan&) = delete;

@@ -28,7 +28,7 @@ void draw_back(const Execution& execution, const Step& step, double uniform, int
     }
     const auto each = [&](const auto& visit) { for_each_term(step.summed, left, right, visit); };
     const bool in_logs = execution.arithmetic == Arithmetic::kLogs;
-    double largest = -HUGE_VAL, rest = 0;
+    double largest = -kInfinity, rest = 0;
     if (in_logs) each([&](double a, double b) { largest = std::max(largest, a + b); });
     const auto weight = [&](double a, double b) {
         return in_logs ? std::exp(a + b - largest) : a * b;
