@@ -57,7 +57,7 @@ class Target:
             self.make_python()
         wanted = ["-r", "pyproject.toml", "--extra", "all", "--extra", "test"]
         call(
-            *("uv", "pip", "install", "--quiet", "--only-binary", ":all:"),
+            *("uv", "pip", "install", "--quiet", "--only-binary", ":all:", "--compile-bytecode"),
             *("--target", self.packages, "--constraint", "constraints.txt"),
             *("--python", sys.executable, "--python-platform", self.wheel_platform),
             *(wanted if self.can_run else ["numpy"]),

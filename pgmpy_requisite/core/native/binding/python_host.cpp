@@ -5,6 +5,23 @@
 #include "base/memory.hpp"
 
 namespace requisite {
+namespace {
+
+bool is_python_exiting() {
+#if PY_VERSION_HEX < 0x030D0000
+    return _Py_IsFinalizing();
+#else
+    return Py_IsFinalizing();
+#endif
+}
+
+// While Python exits, it ends a daemon thread that asks for the GIL. That would abort the process,
+// or free a stack that helpers still read. So such a thread waits for the end, as from Python 3.14.
+[[noreturn]] void park() {
+    for (;;) std::this_thread::sleep_for(std::chrono::hours(1));
+}
+
+}  // namespace
 
 // Python's raw allocator needs no GIL, and tracemalloc counts what it gives.
 void* allocate(std::size_t bytes) {
@@ -36,18 +53,17 @@ void PythonHost::require_room(double bytes) {
 
 void PythonHost::let_go() {
     next_look_ = Clock::now() + std::chrono::milliseconds(50);
+    is_the_exiting_thread_ = is_python_exiting();
     waiting_ = PyEval_SaveThread();
 }
 
 void PythonHost::take_gil() {
     if (!waiting_) return;
-    // While Python exits, it ends a daemon thread that asks for the GIL by unwinding its stack,
-    // which would abort the process from here. So that thread waits for the end, as from
-    // Python 3.14.
-    struct Parking {
+    if (is_python_exiting() && !is_the_exiting_thread_) park();
+    struct Parking {  // for an exit that begins while this thread waits, where stacks are unwound
         bool is_needed = true;
         ~Parking() {
-            while (is_needed) std::this_thread::sleep_for(std::chrono::hours(1));
+            if (is_needed) park();
         }
     } parking;
     PyEval_RestoreThread(waiting_);

@@ -33,6 +33,7 @@ class PythonHost : public Host {
 
     nb::handle check_room_;
     PyThreadState* waiting_ = nullptr;
+    bool is_the_exiting_thread_ = false;
     Clock::time_point next_look_;
 };
 
