@@ -11,10 +11,11 @@ from .building import (
     submodel,
 )
 from .bundled import bundled_example, example_from_pgmpy
+from .cpd_kinds import require_tabular
 from .dynamic import Unrolled, is_dynamic, slices_reached_by
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
-from .kinds import Kind, is_a, kind_of, require_tabular
+from .kinds import Kind, is_a, kind_of
 from .made_up_names import (
     copy_of,
     has_made_up_names,
@@ -22,7 +23,7 @@ from .made_up_names import (
     require_names,
     warn_of_text,
 )
-from .parts import descriptions_in
+from .parts import descriptions_in, tabular_cpds_in
 from .patching import KnownMethod, deferred_junction_tree, keeps_numpy_arrays, known_methods
 from .tables import cpd_of, table_of
 from .tabular import TabularView
@@ -62,6 +63,7 @@ __all__ = [
     "submodel",
     "table_of",
     "tabular_cpd",
+    "tabular_cpds_in",
     "view_of",
     "warn_of_text",
 ]

@@ -10,8 +10,8 @@ from ..ball import Node
 from ..core import native
 from ..errors import InvalidModelError
 from ..network import Array, State
-from .kinds import is_tabular
-from .versions import supported_versions
+from .cpd_kinds import is_tabular, require_known_cpd
+from .versions import supported_versions, unknown_class
 
 States = Sequence[Sequence[State]]
 
@@ -71,6 +71,10 @@ def _cpd_maker() -> Callable[[Sequence[Node], States, Array], Any]:
         return cpd
 
     sample: Any = (["node", "parent"], [["state"], [1, 2]], np.ones((1, 2)))
+    try:
+        require_known_cpd(plain(*sample))
+    except TypeError:  # its constructor takes other arguments
+        raise unknown_class(cls, "CPD") from None
     made = [sorted(map(repr, vars(make(*sample)).items())) for make in (quick, plain)]
     return quick if made[0] == made[1] else plain
 

@@ -13,7 +13,6 @@ from ..network import Network
 from ..network.graph_order import ancestors_first, with_ancestors
 from ..support.wording import quoted
 from .parts import arcs_of, as_array, cpds_by_node, misfit, same_parents
-from .versions import unknown_class
 
 
 class LinearGaussian(NamedTuple):
@@ -73,8 +72,6 @@ class GaussianView(Network):
     def equation(self, node: Node) -> LinearGaussian:
         """Return the CPD of a node that has one, or raise `InvalidModelError`."""
         cpd = self._cpds[node]
-        if not (hasattr(cpd, "evidence") and (hasattr(cpd, "beta") or hasattr(cpd, "variance"))):
-            raise unknown_class(type(cpd), "linear Gaussian CPD")
         if not same_parents(cpd.evidence, self.parents[node]):
             raise InvalidModelError(misfit(node, cpd.evidence, self.parents[node]))
         beta, spread = (cpd.beta, cpd.std) if hasattr(cpd, "std") else (cpd.mean, cpd.variance)

@@ -26,8 +26,6 @@ _KINDS = {
     "networkx.DiGraph": Kind.STRUCTURE,
 }
 
-_OTHER_CPDS = {"pgmpy.LinearGaussianCPD", "pgmpy.FunctionalCPD"}
-
 _UNDIRECTED = (
     "Bayes-ball needs directed arcs. Pass the Bayesian network that it stands for, or use "
     "pgmpy's own engines."
@@ -68,6 +66,8 @@ def known_base(model: object) -> tuple[type, Kind]:
     cls: type = type(model)
     bases = lineage(cls)
     name = next(name for name in bases if name in _KINDS or name in _ADVICE)
+    if name.startswith("pgmpy.") and (name in _KINDS or name == "pgmpy.DynamicBayesianNetwork"):
+        require_digraph(cls)
     if name in _ADVICE:
         is_from_bnlearn = isinstance(model, dict) and "model" in model
         advice = (
@@ -76,8 +76,6 @@ def known_base(model: object) -> tuple[type, Kind]:
         if not name.startswith("pgmpy.") and any(each.startswith("pgmpy.") for each in bases):
             advice = f"{advice} {supported_versions()}"
         raise InvalidModelError(f"{cls.__name__} is not a supported kind of model. {advice}")
-    if name.startswith("pgmpy."):
-        require_digraph(cls)
     return bases[name], _KINDS[name]
 
 
@@ -85,27 +83,6 @@ def require_digraph(cls: type) -> None:
     """Raise `InvalidModelError` unless a model of pgmpy's is on the graph that we know."""
     if "networkx.DiGraph" not in lineage(cls) or "networkx.MultiGraph" in lineage(cls):
         raise unknown_class(cls, "model")
-
-
-@lru_cache(maxsize=64)
-def is_tabular(cls: type) -> bool:
-    """Return whether a class is a ``TabularCPD``. Its planned successor has that name too."""
-    return {"pgmpy.TabularCPD", "pgmpy.DiscreteFactor"} <= lineage(cls).keys()
-
-
-def require_known_cpd(cls: type) -> None:
-    """Raise `InvalidModelError` unless this is one of pgmpy's classes of CPD."""
-    if not is_tabular(cls) and _OTHER_CPDS.isdisjoint(lineage(cls)):
-        raise unknown_class(cls, "CPD")
-
-
-def require_tabular(cpd: object) -> None:
-    """Raise `InvalidModelError` unless ``add_cpds`` can take this."""
-    cls: type = type(cpd)
-    if not is_tabular(cls):
-        if "CPD" in cls.__name__ or hasattr(cpd, "variable"):
-            require_known_cpd(cls)
-        raise InvalidModelError(f"add_cpds takes TabularCPDs, not a {cls.__name__}.")
 
 
 def kind_of(model: object) -> Kind:

@@ -9,7 +9,7 @@ from .. import core
 from ..ball import Node
 from ..network import Array, State, checked_states
 from ..support.wording import listed, quoted
-from .kinds import require_known_cpd
+from .cpd_kinds import is_tabular, require_known_cpd
 from .versions import unknown_class
 
 # The node attribute that names the states of a node which has no CPD yet.
@@ -51,13 +51,15 @@ def cpds_by_node(model: Any) -> dict[Node, Any]:
     cpds = getattr(model, "cpds", None)
     if not isinstance(cpds, Sequence):
         raise unknown_class(type(model), "model")
-    for cls in {*map(type, cpds)}:
-        require_known_cpd(cls)
-    try:
-        return {cpd.variable: cpd for cpd in reversed(cpds)}
-    except AttributeError:
-        nameless = next(cpd for cpd in cpds if not hasattr(cpd, "variable"))
-        raise unknown_class(type(nameless), "CPD") from None
+    for one_of_its_class in dict(zip(map(type, cpds), cpds)).values():
+        require_known_cpd(one_of_its_class)
+    return {cpd.variable: cpd for cpd in reversed(cpds)}
+
+
+def tabular_cpds_in(graph: Any) -> list[Any]:
+    """Return the ``TabularCPD`` of each node that has one."""
+    cpds = cpds_by_node(graph).values() if hasattr(graph, "cpds") else ()
+    return [cpd for cpd in cpds if is_tabular(cpd.__class__)]
 
 
 def as_array(values: Any) -> Array:

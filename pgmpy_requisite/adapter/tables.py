@@ -9,16 +9,16 @@ from ..errors import InvalidModelError
 from ..network import ROW_TOLERANCE, AnyTable, Array, State, Table, bad_row
 from ..network.noisy_max import NoisyMax
 from ..support.wording import listed, quoted
+from .cpd_kinds import is_tabular, require_known_cpd
 from .factors import tabular_cpd
-from .kinds import is_tabular, require_known_cpd
 from .parts import as_array
 
 
 def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
     """Return a CPD's table and the states along each axis, or say how it is malformed."""
     cls: type = type(cpd)
+    require_known_cpd(cpd)
     if not is_tabular(cls):
-        require_known_cpd(cls)
         raise InvalidModelError(
             f"The CPD of {quoted(cpd.variable)} is a {cls.__name__}, not a TabularCPD."
         )

@@ -11,13 +11,14 @@ from ..network.owner import Owner, network_owned_by
 from ..network.unnamed import are_positions
 from ..network.weights import Numbered, Unlabelled
 from ..support.wording import listed, quoted
+from .cpd_kinds import require_known_cpd
 from .gaussian import GaussianView
 from .kinds import Kind, is_a, kind_of, known_base
 from .live import LiveView
 from .made_up_names import has_made_up_names
 from .parts import DeclaredStates, arcs_of, as_array, cpds_by_node, descriptions_in
 from .tabular import TabularView
-from .versions import supported_versions, unknown_class
+from .versions import supported_versions
 
 _ADVICE = {
     Kind.STRUCTURE: "Give its arcs to one and add CPDs; requisite() says which are needed.",
@@ -95,13 +96,13 @@ def likelihoods_of(virtual_evidence: Any) -> list[Likelihood]:
         virtual_evidence = [virtual_evidence]
     likelihoods: list[Likelihood] = []
     for item in virtual_evidence:
+        if is_a(item, "pgmpy.TabularCPD"):
+            require_known_cpd(item)
         if isinstance(item, Mapping):
             likelihoods += item.items()
         elif is_a(item, "pgmpy.DiscreteFactor"):
             likelihoods.append(_likelihood_of(item))
         else:
-            if is_a(item, "pgmpy.TabularCPD"):
-                raise unknown_class(type(item), "CPD")
             raise RequisiteError(
                 "Virtual evidence is a list of TabularCPDs or DiscreteFactors, or "
                 f"{{node: weights}}; got a {type(item).__name__}."

@@ -104,17 +104,16 @@ class InfluenceDiagram(Displayed):
         self._pruned_for: frozenset[Node] = frozenset()
         if adapter.is_a(edges, "networkx.Graph"):
             self._descriptions = adapter.descriptions_in(edges)
-            self._take_numbers(source, getattr(edges, "cpds", ()))
+            self._take_numbers(source, adapter.tabular_cpds_in(edges))
         elif isinstance(edges, Owner):
             self._descriptions = dict(source.descriptions)
-            self._take_numbers(source, adapter.cpds_of(source))
+            self._take_numbers(source, adapter.cpds_of(source)[::-1])
 
     def _take_numbers(self, source: Network, cpds: Sequence[Any]) -> None:
         for node in source.parents:
             if node not in self._timeline.values and (states := source.own_states(node)):
                 self._states[node] = list(states)
-        tabular = [each for each in reversed(cpds) if adapter.is_a(each, "pgmpy.TabularCPD")]
-        self.add_cpds(*(adapter.copy_of(c) for c in tabular if self._kind(c.variable) == "chance"))
+        self.add_cpds(*(adapter.copy_of(c) for c in cpds if self._kind(c.variable) == "chance"))
 
     @property
     def decisions(self) -> tuple[Node, ...]:

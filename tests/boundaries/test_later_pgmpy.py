@@ -38,9 +38,9 @@ def without_cpds():
     return model
 
 
-def one_replaced(**members):
+def one_replaced(*bases, **members):
     a, _, c = chain().cpds
-    return with_cpds([a, of_pgmpy("TabularCPD", **members)(), c])
+    return with_cpds([a, object.__new__(of_pgmpy("TabularCPD", *bases, **members)), c])
 
 
 ARCS = [("A", "B"), ("B", "C")]
@@ -54,6 +54,10 @@ MODELS = {
     "a dict of CPDs": lambda: with_cpds({each.variable: each for each in chain().cpds}),
     "a CPD without a node": lambda: one_replaced(values_=np.ones((2, 2)), state_names=None),
     "a CPD with a node": lambda: one_replaced(variable="B", state_names=None),
+    "a factor with other attributes": lambda: one_replaced(
+        discrete.DiscreteFactor, variable="B", variables=("B", "A"), state_names={}
+    ),
+    "a dynamic network": lambda: on_a_multigraph("DynamicBayesianNetwork", nx.MultiGraph)(ARCS),
     "a Gaussian CPD without a node": lambda: with_cpds(
         [of_pgmpy("LinearGaussianCPD")()], models.LinearGaussianBayesianNetwork(ARCS)
     ),
@@ -87,7 +91,7 @@ def test_a_model_that_we_do_not_know_names_the_versions_that_we_do(model, tmp_pa
     "call",
     [
         lambda: rq.unroll(on_a_multigraph("DynamicBayesianNetwork", nx.MultiGraph)(), 2),
-        lambda: rq.RequisiteInference(on_a_multigraph("DynamicBayesianNetwork", nx.MultiGraph)()),
+        lambda: rq.InfluenceDiagram(with_cpds([of_pgmpy("TabularCPD")()], DAG(ARCS)), "A", "C"),
         lambda: rq.RequisiteInference(of_pgmpy("HybridNetwork", DAG)(ARCS)),
         lambda: rq.prune(
             with_cpds(
@@ -112,9 +116,10 @@ def test_so_does_one_of_another_kind(call):
         rq.draw,
     ],
 )
-def test_so_does_a_cpd_by_itself(call):
+@pytest.mark.parametrize("bases", [(), (discrete.DiscreteFactor,)])
+def test_so_does_a_cpd_by_itself(call, bases):
     with pytest.raises(rq.InvalidModelError, match=VERSIONS):
-        call(of_pgmpy("TabularCPD")())
+        call(object.__new__(of_pgmpy("TabularCPD", *bases)))
 
 
 def test_an_engine_refuses_such_a_cpd_for_as_long_as_its_model_has_it():
@@ -128,15 +133,17 @@ def test_an_engine_refuses_such_a_cpd_for_as_long_as_its_model_has_it():
     assert engine.query(["C"]) == before
 
 
-@pytest.mark.parametrize("replaced", ["graph", "CPD", "no CPD"])
+@pytest.mark.parametrize("replaced", ["graph", "CPD", "factor", "no CPD"])
 def test_no_model_is_built_from_classes_that_we_do_not_know(replaced, monkeypatch):
     for name in ("tabular_class", "_cpd_maker"):
         monkeypatch.setattr(factors, name, cache(getattr(factors, name).__wrapped__))
     if replaced == "graph":
         name = BayesianNetwork.__name__
         monkeypatch.setattr(models, name, on_a_multigraph(name, nx.MultiGraph))
-    elif replaced == "CPD":
-        monkeypatch.setattr(discrete, "TabularCPD", of_pgmpy("TabularCPD"))
+    elif replaced != "no CPD":
+        bases = [discrete.DiscreteFactor] * (replaced == "factor")
+        later = of_pgmpy("TabularCPD", *bases, __init__=lambda self, variable_card: None)
+        monkeypatch.setattr(discrete, "TabularCPD", later)
     else:
         monkeypatch.delattr(discrete, "TabularCPD")
     with pytest.raises(rq.InvalidModelError, match=VERSIONS):
