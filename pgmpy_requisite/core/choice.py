@@ -1,6 +1,7 @@
 """Which back end is in use. The choice is made once, here."""
 
 import os
+import sys
 import warnings
 from importlib import import_module
 from types import ModuleType
@@ -16,19 +17,33 @@ def _compiled_core() -> ModuleType | None:
     if wanted == "numpy":
         return None
     try:
-        return import_module("._native", __package__)
+        return _imported_core()
     except ImportError as error:
-        from .reinstalling import advice
+        from .installation import advice
 
         absent = f"the compiled core of pgmpy-requisite cannot be loaded ({error})"
+        if isinstance(error, ModuleNotFoundError):
+            absent = "pgmpy-requisite lacks its compiled core"
         if wanted:
             raise ImportError(f"{_VARIABLE} is native, but {absent}. {advice()}") from error
         warnings.warn(
-            f"Queries will be right but much slower, because {absent}. To go without it and "
-            f"without this warning, set {_VARIABLE}=numpy. {advice()}",
+            f"Queries will be right but much slower, because {absent}. {advice()}\n"
+            f"To go without it and without this warning, set {_VARIABLE}=numpy.",
             stacklevel=2,
         )
         return None
+
+
+def _imported_core() -> ModuleType:
+    try:
+        return import_module("._native", __package__)
+    except ModuleNotFoundError:
+        from .installation import has_same_code, hidden_package
+
+        if not ((hidden := hidden_package()) and has_same_code(hidden)):
+            raise
+    sys.modules[__package__].__path__.append(str(hidden / "core"))
+    return import_module("._native", __package__)
 
 
 native = _compiled_core()

@@ -1,9 +1,12 @@
 import json
+import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from pgmpy_requisite.core import reinstalling
+import pgmpy_requisite as rq
+from pgmpy_requisite.core import installation, native
 from tests.core.products import NATIVE_ONLY
 from tests.processes import run
 
@@ -53,23 +56,44 @@ except SystemExit as end:
     print(end.code)"""
     complaint, *rest = run(code, PGMPY_REQUISITE_BACKEND=wanted).splitlines()
     assert complaint.startswith(start)
-    assert "pip install --force-reinstall --no-deps --no-cache-dir " in complaint
-    assert rest[-2:] == (["2"] if wanted else ["Back end: numpy", "0"])
+    assert rest[0].startswith("    pip install --force-reinstall --no-deps --no-cache-dir ")
+    assert rest[-2:] == ([rest[0], "2"] if wanted else ["Back end: numpy", "0"])
 
 
-@pytest.mark.parametrize(
-    ("origin", "end"),
-    [
-        ({"url": "file:///a%20b", "dir_info": {}}, '-dir "file:///a%20b"'),
-        ({"url": "file:///a", "dir_info": {"editable": True}}, '-dir --editable "file:///a"'),
-        ({"url": "file:///a", "vcs_info": {"vcs": "git", "commit_id": "c"}}, '"git+file:///a@c"'),
-        ({"url": "file:///a.tar.gz", "archive_info": {}}, '-dir "file:///a.tar.gz"'),
-        ({"url": "file:///a-py3-none-any.whl", "archive_info": {}}, "-dir ."),
-        (None, "-dir ."),
-    ],
-)
-def test_the_advice_names_what_was_installed(origin, end, monkeypatch):
-    record = SimpleNamespace(read_text=lambda _: origin and json.dumps(origin))
-    monkeypatch.setattr(reinstalling, "distribution", lambda _: record)
-    assert reinstalling.advice().endswith(end)
-    assert ("in a clone" in reinstalling.advice()) == end.endswith(".")
+def test_the_advice_names_what_was_installed(tmp_path, monkeypatch):
+    clone, sdist, wheel = (tmp_path / name for name in ("mes modèles", "a.tar.gz", "a-any.whl"))
+    clone.mkdir(), sdist.touch(), wheel.touch()
+    monkeypatch.setattr(installation, "hidden_package", lambda: None)
+    for path, details, end in [
+        (clone, {"dir_info": {}}, f'"{clone}"'),
+        (clone, {"dir_info": {"editable": True}}, f'--editable "{clone}"'),
+        (clone, {"vcs_info": {"vcs": "git", "commit_id": "c"}}, f'"git+{clone.as_uri()}@c"'),
+        (sdist, {"archive_info": {}}, f'"{sdist}"'),
+        (wheel, {"archive_info": {}}, "."),
+        (tmp_path / "moved", {"dir_info": {}}, "."),
+        (None, None, "."),
+    ]:
+        record = {"direct_url.json": path and json.dumps({"url": path.as_uri(), **details})}
+        found = {"pgmpy-requisite": SimpleNamespace(read_text=record.get)}
+        monkeypatch.setattr(installation, "distribution", found.get)
+        assert installation.advice().endswith(f"--no-cache-dir {end}")
+        assert ("in a clone" in installation.advice()) == (end == ".")
+
+
+@NATIVE_ONLY
+def test_a_clone_uses_the_core_of_its_installed_copy_unless_it_has_been_edited(tmp_path):
+    clone, site = tmp_path / "clone", tmp_path / "site"
+    skipped = shutil.ignore_patterns("__pycache__", "*native*")
+    for folder in (clone, site):
+        shutil.copytree(Path(rq.__file__).parent, folder / "pgmpy_requisite", ignore=skipped)
+    shutil.copy(native.__file__, site / "pgmpy_requisite" / "core")
+    (site / "pgmpy_requisite-1.dist-info").mkdir()
+    (site / "pgmpy_requisite-1.dist-info" / "METADATA").write_text("Name: pgmpy-requisite")
+    code = f"""import sys
+sys.path[:0] = {[str(clone), str(site)]}
+sys.meta_path[:] = (it for it in sys.meta_path if "editable" not in repr(it)){ASK}"""
+    assert run(code, PGMPY_REQUISITE_BACKEND="").split() == ["native", "native", "0"]
+    (clone / "pgmpy_requisite" / "new.py").touch()
+    said = run(code, PGMPY_REQUISITE_BACKEND="")
+    assert said.startswith("numpy numpy")
+    assert "differs from what is installed" in said

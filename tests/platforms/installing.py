@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -58,6 +59,8 @@ def main(user):
     user.run(sys.executable, "-m", "build", "--outdir", "dist", "clone")  # from the sdist
     user.install(*user.folder.glob("dist/*.whl"))
     expected = user.answers("A wheel", "native")
+    in_the_clone = "cd clone && python -m pgmpy_requisite --version"
+    assert "Back end: native" in user.run("sh", "-c", in_the_clone).stdout
 
     commit = user.run("git", "-C", "clone", "rev-parse", "HEAD").stdout.strip()
     url = f"git+{(user.folder / 'clone').as_uri()}@{commit}"
@@ -65,7 +68,7 @@ def main(user):
     np.testing.assert_allclose(user.answers("No compiler", "numpy"), expected, rtol=1e-12)
 
     warning = user.run("pgmpy-requisite", "--version").stderr
-    user.run(*shlex.split(warning[warning.index("pip install") :]))
+    user.run(*shlex.split(re.search("pip install .*", warning)[0]))
     assert user.answers("A git URL, by the warning's advice", "native") == expected
 
 
