@@ -11,6 +11,7 @@ import pytest
 
 import pgmpy_requisite as rq
 from pgmpy_requisite.cli import app
+from pgmpy_requisite.formats.workbook import reopening
 from pgmpy_requisite.solving import cgroups, memory, threads
 from pgmpy_requisite.solving.large import search
 from pgmpy_requisite.support import safe_writing
@@ -114,10 +115,33 @@ def test_windows_tells_of_a_closed_pipe_with_the_error_of_a_bad_name(tmp_path, m
             assert app._is_closed_pipe(error) is expected
 
 
-def test_arguments_are_not_expanded(tmp_path):
-    rq.write_model(chain(states=("$", "$$")), path := tmp_path / "prices.bif")
-    done = subprocess.run([*COMMAND, "query", path, "-qB", "-eA=$$"], capture_output=True)
-    assert done.stdout.split()[-3:-1] == [b"$$", b"0.900000"], done
+def test_names_pass_through_arguments_and_pipes_as_they_are(tmp_path):
+    rq.write_model(chain("A冬C", states=("$", "$$")), path := tmp_path / "prices.bif")
+    done = subprocess.run([*COMMAND, "query", path, "-q冬", "-eA=$$"], capture_output=True)
+    words = done.stdout.decode().split()
+    assert (words[3], words[-3:-1]) == ("冬", ["$$", "0.900000"]), done
+
+
+def test_a_script_prints_as_under_python(tmp_path):
+    (path := tmp_path / "s.py").write_text(
+        "import sys; print(sys.stdout.encoding, sys.stdout.errors)"
+    )
+    ours = subprocess.check_output([*COMMAND, "run", path])
+    assert ours == subprocess.check_output([sys.executable, path])
+
+
+@pytest.mark.parametrize("call", [rq.read_model, lambda path: rq.write_model(chain(), path)])
+def test_a_folder_is_called_one(call, tmp_path):
+    (folder := tmp_path / "m.bif").mkdir()
+    with pytest.raises(IsADirectoryError, match=r"m\.bif"):
+        call(folder)
+
+
+def test_an_illegal_name_is_the_one_in_the_error(tmp_path):
+    name = "why?.bif" if sys.platform == "win32" else f"why{'y' * 300}.bif"
+    with pytest.raises(OSError, match=r"why.*\.bif'$"):
+        rq.write_model(chain(), tmp_path / name)
+    assert not [*tmp_path.iterdir()]
 
 
 @pytest.fixture
@@ -126,7 +150,7 @@ def held_open(monkeypatch):
     files, replace = [], os.replace
 
     def as_on_windows(draft, target):
-        if any(not file.closed and os.path.samefile(file.name, target) for file in files):
+        if any(not file.closed and os.path.realpath(file.name) == str(target) for file in files):
             raise PermissionError(errno.EACCES, "Access is denied", str(draft))
         replace(draft, target)
 
@@ -138,10 +162,12 @@ def held_open(monkeypatch):
         file.close()
 
 
+@pytest.mark.filterwarnings("ignore:An update may change")
 @pytest.mark.parametrize("way", ["update", "overwrite"])
 def test_a_workbook_that_is_open_is_left_as_it_is(way, held_open, tmp_path, monkeypatch):
     report = rq.audit(rq.Draft("A -> B"), rq.Query("B"))
     report.to_excel(path := tmp_path / "book.xlsx")
+    monkeypatch.setattr(reopening, "has_drawings", lambda _: True)
     before, excel = path.read_bytes(), held_open(path)
     monkeypatch.setattr(safe_writing, "time", SimpleNamespace(sleep=lambda _: None))
     with pytest.raises(PermissionError, match=r"open in another program, such as Excel.*book\.xl"):

@@ -48,12 +48,13 @@ def _is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError)
 
 
-def _cause_of(error: OSError) -> str:
-    cause = error.strerror or error
-    if not error.filename:
-        return f"{cause}."
-    is_folder = isinstance(error, PermissionError) and os.path.isdir(error.filename)  # on Windows
-    return f"{error.filename}: {'Is a directory' if is_folder else cause}."
+def _spell_every_name() -> None:
+    """Have output hold any letter. Windows would redirect it in a code page that has few."""
+    is_legacy = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if is_legacy else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 class _Commands(click.Group):
@@ -66,8 +67,6 @@ class _Commands(click.Group):
         return script and script()
 
     def _invoke_with_messages(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             with warnings.catch_warnings(), progress_shown(sys.stderr.isatty()):
                 warnings.showwarning = _show_warning
@@ -85,7 +84,8 @@ class _Commands(click.Group):
                 # Python flushes standard output once more as it exits.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 ctx.exit(CLOSED_PIPE)
-            raise _Mistake(_cause_of(error)) from None
+            place = f"{error.filename}: " if error.filename else ""
+            raise _Mistake(f"{place}{error.strerror or error}.") from None
         except MemoryError:
             raise _Mistake("There is not enough memory for this model.") from None
 
@@ -113,6 +113,8 @@ def main() -> None:
       pgmpy-requisite query alarm -q HYPOVOLEMIA -e CVP=HIGH -e BP=LOW
       pgmpy-requisite predict model.xdsl cases.csv -q Fault -o answers.csv
     """
+    if click.get_current_context().invoked_subcommand != run_script.name:
+        _spell_every_name()
 
 
 def run() -> None:

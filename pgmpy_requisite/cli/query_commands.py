@@ -102,7 +102,7 @@ def query(
     \b
     Examples:
       pgmpy-requisite query alarm -q HYPOVOLEMIA -e CVP=HIGH -e BP=LOW
-      pgmpy-requisite query child -q Disease -e 'CO2Report=>=7.5' --json
+      pgmpy-requisite query child -q Disease -e "CO2Report=>=7.5" --json
     """
     network = arguments.open_network(source, normalize)
     findings = arguments.findings_in(network, observed, intervened, needs_states=True)

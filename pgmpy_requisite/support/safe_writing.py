@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from .text_files import FilePath
+from .text_files import FilePath, open_file
 
 _PAUSES = (0.01, 0.05, 0.2, 0.7, 0.0)  # seconds
 
@@ -20,11 +20,11 @@ _PAUSES = (0.01, 0.05, 0.2, 0.7, 0.0)  # seconds
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """Open a new file that takes the place of `path` once the block has ended without error."""
     if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
-        with open(path, "wb") as stream:
+        with open_file(path, "wb") as stream:
             yield stream
         return
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")  # whether or not the name is legal
     try:
         with open(draft, "xb") as file:
             yield file

@@ -1,6 +1,7 @@
 """Reading a file that may be compressed, and telling its encoding."""
 
 import codecs
+import errno
 import gzip
 import os
 import re
@@ -66,11 +67,18 @@ def about_file(path: FilePath) -> Iterator[None]:
         raise FileFormatError(f"{os.fspath(path)}: {error}") from None
 
 
+def open_file(path: FilePath | int, mode: str) -> IO[bytes]:
+    """Open a file. For a folder Windows would only say that permission is denied."""
+    if not isinstance(path, int) and os.path.isdir(path):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
+    return open(path, mode)
+
+
 @contextmanager
 def opened(path: FilePath | int) -> Iterator[IO[bytes]]:
     """Open a file so that it can be read more than once, unpacking it if it is gzip."""
     with ExitStack() as stack:
-        file: IO[bytes] = stack.enter_context(open(path, "rb"))
+        file: IO[bytes] = stack.enter_context(open_file(path, "rb"))
         if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):  # Windows calls a pipe seekable
             pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(pipe, file)

@@ -1,7 +1,8 @@
 """Writing a workbook. openpyxl is imported only here and by the sheets' own modules."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -43,16 +44,16 @@ def write_workbook(
     if update := update and os.path.exists(path):
         with about_file(path):
             workbook = take_over(data := read_bytes(path), book)
-        if has_drawings(data):
-            _keep_copy(Path(path), data)
+        earlier = data if has_drawings(data) else None
     else:
+        earlier = None
         _require_free(path, overwrite)
         workbook = Workbook()
         workbook.remove(workbook.worksheets[0])
         workbook.properties.creator = "pgmpy-requisite"
     book.rank(blank_rows)
     _add_sheets(workbook, book)
-    with replacing(path) as file:
+    with _copy_kept(Path(path), earlier), replacing(path) as file:
         workbook.save(file)
         _require_free(path, overwrite or update)
     _warn_if_open(Path(path))
@@ -85,11 +86,21 @@ def _add_sheets(workbook: Any, book: Book) -> None:
     workbook.active = 0
 
 
-def _keep_copy(path: Path, data: bytes) -> None:
+@contextmanager
+def _copy_kept(path: Path, data: bytes | None) -> Iterator[None]:
+    """Write what a workbook held, if anything, beside it; unless the block fails to replace it."""
+    if data is None:
+        yield
+        return
     names = (path.with_name(f"{path.stem}-earlier-{number}.xlsx") for number in count(1))
     copy = next(name for name in names if not name.exists())
     with replacing(copy) as file:
         file.write(data)
+    try:
+        yield
+    except OSError:
+        copy.unlink()
+        raise
     warn(f"An update may change charts, pictures and the like. The workbook as it was is {copy}.")
 
 
