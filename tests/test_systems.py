@@ -15,6 +15,7 @@ from pgmpy_requisite.formats.workbook import reopening
 from pgmpy_requisite.solving import cgroups, memory, threads
 from pgmpy_requisite.solving.large import search
 from pgmpy_requisite.support import safe_writing
+from pgmpy_requisite.support.display import from_extra
 from tests.networks import chain, grid
 from tests.platforms.resolving import PLATFORMS
 
@@ -186,3 +187,10 @@ def test_elsewhere_it_is_replaced_with_a_warning(lock, tmp_path):
     (tmp_path / lock).touch()
     with pytest.warns(UserWarning, match="seems to be open"):
         report.to_excel(path, update=True)
+
+
+def test_an_extra_that_lacks_a_system_library_is_not_said_to_be_absent(tmp_path, monkeypatch):
+    (tmp_path / "graphics.py").write_text("raise ImportError('libglib: no such file')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ImportError, match=r"is installed but cannot be loaded \(libglib"):
+        from_extra("graphics", "draw", "Drawing")

@@ -52,6 +52,10 @@ def from_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):  # a library of the system's may be absent
+            raise MissingExtraError(
+                f"{purpose} needs {module}, which is installed but cannot be loaded ({error})."
+            ) from error
         raise MissingExtraError(
             f'{purpose} needs {module}. Install it with: pip install "pgmpy-requisite[{extra}]"'
         ) from error

@@ -167,7 +167,7 @@ def test_many_groups_of_cases_give_the_joint_tables_answers_on_any_number_of_thr
 @pytest.mark.process
 def test_no_question_needs_more_than_64_kb_of_stack():
     code = """
-import threading, pandas as pd, pgmpy_requisite as rq
+import os, threading, pandas as pd, pgmpy_requisite as rq
 from pgmpy_requisite.core import native
 from tests.networks import grid
 barley, square = rq.example_model("barley"), grid(9, states=4)
@@ -187,6 +187,7 @@ def ask_all():
     ask(grid(6, states=4))
     print("done")
 ask(grid(2))  # Python's own imports need more
-threading.stack_size(64 * 1024)
+least = os.sysconf("SC_THREAD_STACK_MIN") if hasattr(os, "sysconf") else 0  # more on Arm
+threading.stack_size(max(64 * 1024, least))
 threading.Thread(target=ask_all).start()"""
     assert run(code) == "done\n"

@@ -93,6 +93,7 @@ class Foreign(Target):
     """A platform whose Python comes from conda-forge, in the version that runs this."""
 
     headers = f"include/python{VERSION}"
+    libraries = ()
 
     def missing(self):
         return super().missing() + ["micromamba"] * (not shutil.which("micromamba"))
@@ -101,7 +102,7 @@ class Foreign(Target):
         call(
             *("micromamba", "create", "--quiet", "--yes", "--prefix", self.prefix),
             *("--override-channels", "--channel", "conda-forge"),
-            *("--platform", self.conda_platform, f"python={VERSION}"),
+            *("--platform", self.conda_platform, f"python={VERSION}", *self.libraries),
             CONDA_OVERRIDE_GLIBC="2.28",
             CONDA_OVERRIDE_OSX="12",
             CONDA_OVERRIDE_WIN="10",
@@ -127,6 +128,8 @@ class Arm(Foreign):
     programs = (("aarch64-linux-gnu-g++", "g++-aarch64-linux-gnu"), ("qemu-aarch64", "qemu-user"))
     conda_platform, wheel_platform = "linux-aarch64", "aarch64-manylinux_2_28"
     system, processor = "Linux", "aarch64"
+    libraries = ("libglib", "xorg-libxext", "xorg-libxrender")  # pygraphviz expects them
+    pytest_options = ("-k", "not capped_process")  # qemu ignores a limit on the address space
 
     def settings(self):
         return super().settings() | {"CMAKE_CXX_COMPILER": "aarch64-linux-gnu-g++"}
