@@ -1,6 +1,7 @@
 """Which kind of CPD an object is. pgmpy plans other classes under the names of today's."""
 
 from functools import lru_cache
+from itertools import repeat
 
 from ..errors import InvalidModelError
 from .kinds import lineage
@@ -34,7 +35,7 @@ def require_known_cpd(cpd: object) -> None:
     """Raise `InvalidModelError` unless this is one of pgmpy's CPDs, laid out as we know it."""
     cls: type = type(cpd)
     for names in _layouts_of(cls):
-        if all(hasattr(cpd, name) for name in names):
+        if all(map(hasattr, repeat(cpd), names)):
             return
     raise unknown_class(cls, "CPD")
 

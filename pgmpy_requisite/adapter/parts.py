@@ -49,9 +49,11 @@ def arcs_of(graph: Any) -> tuple[Any, Any]:
 def cpds_by_node(model: Any) -> dict[Node, Any]:
     """Return each node's CPD. Of two for one node it is the first, as in pgmpy's ``get_cpds``."""
     cpds = getattr(model, "cpds", None)
-    if not isinstance(cpds, Sequence):
+    if not isinstance(cpds, (list, tuple)):
         raise unknown_class(type(model), "model")
-    for one_of_its_class in dict(zip(map(type, cpds), cpds)).values():
+    classes = [*map(type, cpds)]
+    is_uniform = bool(classes) and classes.count(classes[0]) == len(classes)  # the quickest test
+    for one_of_its_class in cpds[:1] if is_uniform else dict(zip(classes, cpds)).values():
         require_known_cpd(one_of_its_class)
     return {cpd.variable: cpd for cpd in reversed(cpds)}
 

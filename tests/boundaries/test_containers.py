@@ -63,9 +63,11 @@ def test_frames_and_their_rows(generators, kind):
         model, cells, expected = question(rng)
         engine, frame = rq.RequisiteInference(model), FRAMES[kind](cells)
         assert_close(engine.predict_probability(frame), expected)
+        # pandas 2 cannot take a row out of categories that are whole numbers, if one is missing.
+        rows = frame.astype(object) if kind == "categorical" and pd.__version__ < "3" else frame
         for findings_of in FINDINGS.values():
             assert_close(
-                [engine.query("T", findings_of(frame, at)).values for at in range(4)], expected
+                [engine.query("T", findings_of(rows, at)).values for at in range(4)], expected
             )
     assert_close(engine.predict_probability(dd.from_pandas(frame, 2)).compute(), expected)
 
