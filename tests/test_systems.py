@@ -59,6 +59,7 @@ def test_a_limit_on_any_cgroup_above_counts_but_its_file_cache_does_not(limited,
         # A container sees its own group at the top, whatever path its process is listed under.
         ({"cpu/cpu.cfs_quota_us": "400000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 4),
         ({"cpu.max": ""}, 64),
+        ({"own": "", "cpu.max": "200000 100000\n"}, 2),
     ],
 )
 def test_the_default_threads_keep_to_a_containers_quota(files, expected, groups, monkeypatch):
@@ -89,6 +90,7 @@ def test_the_search_is_advised_just_where_it_can_be_installed(system, monkeypatc
         ("import time; time.sleep(60)", "proved no optimum in 0 s"),
         ("import time; held = b'x' * (400 << 20); time.sleep(60)", "needed over 256"),
         ("import sys; sys.exit('It broke.')", "ended without an answer: It broke"),
+        ("import os; os.abort()", "ended without an answer"),
     ],
 )
 def test_a_search_is_ended_at_its_limits_by_its_caller(worker, message, monkeypatch):

@@ -22,7 +22,8 @@ def bytes_left() -> Iterator[int]:
     for controller, limit_file, use_file, cache_field in _MEMORY_FILES:
         for folder in _folders(controller):
             with suppress(OSError, ValueError):  # no such controller here, or a limit of "max"
-                limit, use = map(int, _words(folder, limit_file, use_file))
+                (limit,) = map(int, _words(folder, limit_file))
+                (use,) = map(int, _words(folder, use_file))
                 fields = _words(folder, "memory.stat")
                 yield limit - use + int(fields[fields.index(cache_field) + 1])
 
@@ -41,11 +42,16 @@ def _words(folder: Path, *names: str) -> list[str]:
     return [word for name in names for word in (folder / name).read_text("ascii").split()]
 
 
-def _folders(controller: str) -> Iterator[Path]:
-    """Yield the folder of this process's group, and of each above it. Version 2 is named ``""``."""
+def _folders(controller: str) -> list[Path]:
+    """Return the folder of this process's group, and of each above it. Version 2 has no name."""
+    own = PurePosixPath(_own_group(controller))
+    return [_MOUNT / controller / each for each in (own, *own.parents)]
+
+
+def _own_group(controller: str) -> str:
     with suppress(OSError, ValueError):
         for line in _OWN.read_text("utf-8", "surrogateescape").splitlines():
             _, controllers, path = line.split(":", 2)
             if controller in controllers.split(","):
-                own = PurePosixPath(path.lstrip("/"))
-                yield from (_MOUNT / controller / each for each in (own, *own.parents))
+                return path.lstrip("/")
+    return ""

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -120,7 +121,7 @@ def test_an_audit_goes_from_a_sketch_through_a_workbook_to_an_answer(folder):
         ("prune chain.bif -q C -o chain.bif", "is an input"),
         ("prune asia -q lung -e smoke --absorb-evidence -o m.bif", "needs the observed state"),
         ("audit asia", "either -q"),
-        ("audit asia --queries none.toml", "none.toml: "),
+        ("audit asia --queries none.toml", "none.toml: " + "No such file" * (os.name != "nt")),
         ("audit sketch.csv -q Flu -o b.xlsx", "needs the states of 'Age', 'Flu'"),
     ],
 )
