@@ -1,4 +1,4 @@
-"""What stands in for a model's ``predict`` and ``predict_probability``, with pgmpy's columns."""
+"""What stands in for a model's ``predict`` and ``predict_probability``, with pgmpy's frames."""
 
 from typing import Any
 
@@ -6,30 +6,43 @@ import numpy as np
 import pandas as pd
 
 from ..ball import Node
-from ..inference import RequisiteInference
-from .engines import engine_for, require, require_states
+from .declining import require
+from .models import KnownModel, known_model
+
+_GAPS = "a cell is empty"
 
 
-def _checked(model: Any, data: Any) -> tuple[RequisiteInference, list[Node]]:
-    """Return an engine, and the nodes that are not columns in the order that pgmpy gives them."""
-    engine = engine_for(model)
-    require(isinstance(data, pd.DataFrame) and not data.empty and data.columns.is_unique)
+def _checked(model: Any, data: Any) -> tuple[KnownModel, list[Node]]:
+    """Return the model, and the nodes that are not columns in the order that pgmpy gives them."""
+    known = known_model(model, with_numbers=True)
+    require(type(data) is pd.DataFrame and not data.empty and data.columns.is_unique)
     require(set(data.columns) < set(model.nodes()))
-    model.check_model()
     for node, column in data.items():
         try:
             cells = column.dropna().unique()
         except TypeError:  # a cell holds a list
             cells = column
-        require_states(engine, ((node, cell) for cell in cells))
-    return engine, [*set(model.nodes()) - set(data.columns)]
+        known.require_states((node, cell) for cell in cells)
+    if known.determines_a_node(data.columns):
+        known.require_possible(data)
+    return known, [*set(model.nodes()) - set(data.columns)]
 
 
 def predict_probability(model: Any, data: Any) -> Any:
     """Stand in for ``DiscreteBayesianNetwork.predict_probability``."""
-    engine, missing = _checked(model, data)
-    require(all(isinstance(node, str) for node in missing) and not data.isna().any(axis=None))
-    return engine.predict_probability(data, missing, show_progress=False)
+    known, missing = _checked(model, data)
+    require(all(isinstance(node, str) for node in missing), "a node is not named by a text")
+    require(not data.isna().any(axis=None), _GAPS)
+    return known.engine.predict_probability(data, missing, show_progress=False)
+
+
+def old_predict(model: Any, data: Any, stochastic: bool = False, n_jobs: int = -1) -> Any:
+    """Stand in for the ``predict`` of pgmpy 0.1.26, which gives only the missing nodes."""
+    require(not stochastic, "pgmpy loops over the rows itself")
+    known, missing = _checked(model, data)
+    require(not data.isna().any(axis=None), _GAPS)
+    states = known.engine.predict(data, missing, joint=True, show_progress=False)
+    return pd.DataFrame(states.astype(object).to_numpy(), columns=missing).infer_objects()
 
 
 def predict(
@@ -42,8 +55,8 @@ def predict(
     **others: Any,
 ) -> Any:
     """Stand in for ``predict``, which fills empty cells too, jointly with the missing nodes."""
-    require(algo is None and not stochastic and not others)
-    engine, missing = _checked(model, data)
+    require(algo is None and not stochastic and not others, "pgmpy loops over the rows itself")
+    known, missing = _checked(model, data)
     nodes, is_empty = [*data.columns, *missing], data.isna().to_numpy()
     cells = np.empty((len(data), len(nodes)), object)
     cells[:, : data.shape[1]] = data.astype(object).to_numpy()
@@ -54,10 +67,15 @@ def predict(
     for pattern, rows in zip(patterns, np.split(by_pattern, counts.cumsum())):
         wanted = [*np.flatnonzero(pattern), *range(data.shape[1], len(nodes))]
         targets = [nodes[at] for at in wanted]
-        states = engine.predict(data.iloc[rows, ~pattern], targets, joint=True, show_progress=False)
+        states = known.engine.predict(
+            data.iloc[rows, ~pattern], targets, joint=True, show_progress=False
+        )
         cells[np.ix_(rows, wanted)] = states.astype(object).to_numpy()
     result = pd.DataFrame(cells, index=pd.Index(data.index.tolist()), columns=nodes).infer_objects()
     for at in np.flatnonzero(~is_empty.any(axis=0)).tolist():
         if data.dtypes.iloc[at] != np.dtype(object):
             result.isetitem(at, data.iloc[:, at].array)
-    return result.sort_index(kind="stable")
+    if not result.index.is_unique:  # pgmpy sorts its groups of equal rows, and not stably
+        groups = data.groupby([*data.columns], dropna=False, observed=True).ngroup()
+        result = result.iloc[groups.to_numpy().argsort(kind="stable")]
+    return result.sort_index()

@@ -1,44 +1,80 @@
-"""What stands in for the methods of ``VariableElimination`` and ``BeliefPropagation``.
+"""What stands in for the methods of pgmpy's exact engines. Each has the method's arguments."""
 
-Each has the arguments of the method, and raises `NotHandledError` where pgmpy's answer or error
-might be of another kind than ours.
-"""
-
+from collections.abc import Set
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from .. import adapter
-from ..inference import RequisiteInference
-from ..inference.engine import network_of
-from .engines import engine_for, require, require_states
+from .declining import require
+from .models import KnownModel, known_model, start_engine
 
 _ORDERS = (None, "greedy", "MinFill", "MinNeighbors", "MinWeight", "WeightedMinFill")
 
 
-def _checked_engine(
-    inference: Any, variables: Any, evidence: Any, virtual_evidence: Any, order: Any
-) -> RequisiteInference:
-    require(isinstance(order, str | None) and order in _ORDERS)
-    require(isinstance(variables, list | tuple | set) and isinstance(evidence, dict | None))
-    engine = engine_for(inference.model)
-    require(all(node in inference.model for node in variables))
-    require(0 < len(variables) == len(set(variables)))
-    require_states(engine, evidence.items() if evidence else ())
+def _checked(
+    inference: Any, variables: Any, evidence: Any, virtual_evidence: Any, order: Any = None
+) -> KnownModel:
+    known = known_model(inference.model)
+    require(isinstance(order, str | None) and order in _ORDERS, "an order of elimination is given")
+    require(isinstance(variables, list | tuple | Set) and isinstance(evidence, dict | None))
+    require(variables, "no variables are given")
+    require(len(variables) == len(named := {*variables}) and named <= known.checked.cpds.keys())
+    known.require_states(evidence.items() if evidence else ())
     if virtual_evidence is not None:
-        _require_plain_likelihoods(engine, virtual_evidence)
-    return engine
+        _require_plain_likelihoods(known, virtual_evidence)
+    return known
 
 
-def _require_plain_likelihoods(engine: RequisiteInference, factors: Any) -> None:
+def _require_plain_likelihoods(known: KnownModel, factors: Any) -> None:
     """Accept what pgmpy does: for each node with a text name, one factor with its states."""
-    require(isinstance(factors, list | tuple))
+    reason = "virtual evidence of another form"
+    require(isinstance(factors, list | tuple), reason)
     for factor in factors:
-        require(adapter.is_a(factor, "pgmpy.DiscreteFactor") and len(factor.variables) == 1)
+        require(adapter.is_a(factor, "pgmpy.DiscreteFactor") and len(factor.variables) == 1, reason)
         (node,) = factor.variables
-        require(isinstance(node, str) and node in engine.model and factor.values.max() <= 1)
-        require(factor.state_names[node] == network_of(engine).states(node))
-    require(len({factor.variables[0] for factor in factors}) == len(factors))
+        require(isinstance(node, str) and node in known.model and factor.values.max() <= 1, reason)
+        require(factor.state_names[node] == known.checked.states(node), reason)
+    require(len({factor.variables[0] for factor in factors}) == len(factors), reason)
+
+
+def _for_elimination(
+    inference: Any, variables: Any, evidence: Any, virtual_evidence: Any, order: Any
+) -> KnownModel:
+    known = _checked(inference, variables, evidence, virtual_evidence, order)
+    if known.determines_a_node(evidence or ()):
+        known.require_possible(evidence, virtual_evidence)
+    return known
+
+
+def _for_propagation(
+    inference: Any, variables: Any, evidence: Any, virtual_evidence: Any
+) -> tuple[KnownModel, Any]:
+    """Return the model, and virtual evidence with which our answer is that of a junction tree.
+
+    The tree multiplies every table. So any impossible finding spoils its answer, and a row that is
+    off 1 counts even in a barren node, which a likelihood of ones makes requisite.
+    """
+    require(not inference.clique_beliefs, "the junction tree has been calibrated")
+    checked = known_model(inference.model, with_numbers=True).checked
+    known = _checked(inference, variables, evidence, virtual_evidence)
+    known.require_possible(evidence, virtual_evidence)
+    if not checked.off_one:
+        return known, virtual_evidence
+    weights = {it.variables[0]: it.values for it in virtual_evidence or ()}
+    for node in checked.off_one:
+        if node not in (evidence or ()):
+            weights.setdefault(node, np.ones(len(checked.states(node))))
+    return known, weights
+
+
+def _posterior(known: KnownModel, variables: Any, joint: bool, **findings: Any) -> Any:
+    found: Any = known.engine.query([*variables], joint=joint, show_progress=False, **findings)
+    for node in variables:
+        if type(states := known.checked.states(node)) is tuple:
+            (found if joint else found[node]).state_names[node] = states
+    return found if joint else dict(found)
 
 
 def query(
@@ -51,11 +87,12 @@ def query(
     show_progress: bool = True,
 ) -> Any:
     """Stand in for ``VariableElimination.query``."""
-    engine: Any = _checked_engine(
-        inference, variables, evidence, virtual_evidence, elimination_order
+    known = _for_elimination(inference, variables, evidence, virtual_evidence, elimination_order)
+    require(
+        elimination_order == "greedy" or not joint or len(variables) == 1,
+        "the axes follow the order of elimination",
     )
-    found = engine.query([*variables], evidence, virtual_evidence, None, joint, show_progress)
-    return found if joint else dict(found)
+    return _posterior(known, variables, joint, evidence=evidence, virtual_evidence=virtual_evidence)
 
 
 def map_query(
@@ -66,11 +103,12 @@ def map_query(
     elimination_order: Any = "MinFill",
     show_progress: bool = True,
 ) -> Any:
-    """Stand in for ``VariableElimination.map_query``."""
+    """Stand in for ``VariableElimination.map_query``, whose keys come in the order of a set."""
     if variables is None and not evidence and virtual_evidence is None:
         variables = [*inference.model]
-    engine = _checked_engine(inference, variables, evidence, virtual_evidence, elimination_order)
-    return engine.map_query([*variables], evidence, virtual_evidence)
+    require(elimination_order != "greedy")
+    known = _for_elimination(inference, variables, evidence, virtual_evidence, elimination_order)
+    return known.engine.map_query([*{*variables}], evidence, virtual_evidence)
 
 
 def max_marginal(
@@ -81,14 +119,14 @@ def max_marginal(
     show_progress: bool = True,
 ) -> Any:
     """Stand in for ``VariableElimination.max_marginal``."""
-    engine = _checked_engine(inference, variables, evidence, None, elimination_order)
-    return np.float64(engine.max_marginal([*variables], evidence))
+    require(elimination_order != "greedy")
+    known = _for_elimination(inference, variables, evidence, None, elimination_order)
+    return np.float64(known.engine.max_marginal([*variables], evidence))
 
 
 def start_propagation(inference: Any, model: Any) -> None:
     """Stand in for ``BeliefPropagation.__init__``, but build the junction tree only if used."""
-    engine_for(model)
-    adapter.inference_base().__init__(inference, model)  # type: ignore[misc]
+    start_engine(inference, model)
     inference.junction_tree = adapter.deferred_junction_tree(model)
     inference.clique_beliefs, inference.sepset_beliefs = {}, {}
 
@@ -102,7 +140,8 @@ def propagated_query(
     show_progress: bool = True,
 ) -> Any:
     """Stand in for ``BeliefPropagation.query``."""
-    return query(inference, variables, evidence, virtual_evidence, joint=joint)
+    known, weights = _for_propagation(inference, variables, evidence, virtual_evidence)
+    return _posterior(known, variables, joint, evidence=evidence, virtual_evidence=weights)
 
 
 def propagated_map_query(
@@ -112,5 +151,38 @@ def propagated_map_query(
     virtual_evidence: Any = None,
     show_progress: bool = True,
 ) -> Any:
-    """Stand in for ``BeliefPropagation.map_query``."""
-    return map_query(inference, variables, evidence, virtual_evidence)
+    """Stand in for ``BeliefPropagation.map_query``. From pgmpy 1.1 its keys are as those above."""
+    if variables is None and not evidence and virtual_evidence is None:
+        variables = [*inference.model]
+    known, weights = _for_propagation(inference, variables, evidence, virtual_evidence)
+    in_order = {*variables} if adapter.release() == "1.1" else variables
+    return known.engine.map_query([*in_order], evidence, weights)
+
+
+def causal_query(
+    inference: Any,
+    variables: Any,
+    do: Any = None,
+    evidence: Any = None,
+    adjustment_set: Any = None,
+    inference_algo: Any = "ve",
+    show_progress: bool = True,
+    **unused: Any,
+) -> Any:
+    """Stand in for ``CausalInference.query``, which drops findings outside its adjustment set."""
+    require(do, reason="")  # pgmpy then only calls one of the methods above
+    require(isinstance(do, dict) and inference_algo in ("ve", "bp"))
+    known, model = _checked(inference, variables, evidence, None), inference.model
+    known.require_states(do.items())
+    if adjustment_set is None:
+        adjustment_set = {parent for node in do for parent in model.predecessors(node)}
+        require(adjustment_set.isdisjoint(model.latents), "a parent of a set node is latent")
+    else:
+        is_dropped = isinstance(adjustment_set, set) and {*(evidence or ())} - adjustment_set
+        require(adjustment_set and is_dropped, "an adjustment set is given")
+    require(adjustment_set.isdisjoint(variables) and do.keys().isdisjoint(evidence or ()))
+    if adapter.release() == "1.1":
+        require(not any(nx.has_path(model, target, node) for target in variables for node in do))
+    if known.determines_a_node(findings := {**(evidence or {}), **do}) and not adjustment_set:
+        known.require_possible(findings)
+    return _posterior(known, variables, True, evidence=evidence, do=do)

@@ -1,70 +1,109 @@
 """Putting the stand-ins into pgmpy's classes, counting their calls, and taking them out again."""
 
 import os
+from collections import Counter
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from threading import RLock
-from typing import Any
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from .. import adapter
-from ..errors import RequisiteError, TooLargeError
+from ..errors import ImpossibleEvidenceError, RequisiteError, TooLargeError
 from ..support.warning import warn
-from . import predictions, queries
-from .engines import NotHandledError, forget_models
+from . import counts, draws, dynamic, models, predictions, queries, reading
+from .declining import ODD_ARGUMENTS, require
 
 Method = Callable[..., Any]
 
-_STAND_INS: dict[str, Method] = {
-    "elimination.query": queries.query,
-    "elimination.map_query": queries.map_query,
-    "elimination.max_marginal": queries.max_marginal,
-    "propagation.__init__": queries.start_propagation,
-    "propagation.query": queries.propagated_query,
-    "propagation.map_query": queries.propagated_map_query,
-    "model.predict": predictions.predict,
-    "model.predict_probability": predictions.predict_probability,
+
+class _StandIn(NamedTuple):
+    """A function with a method's arguments. One that `wraps` gets pgmpy's own before those."""
+
+    function: Method
+    is_counted: bool = True
+    wraps: bool = False
+
+
+_STAND_INS = {
+    "engine.__init__": _StandIn(models.start_engine, is_counted=False),
+    "elimination.query": _StandIn(queries.query),
+    "elimination.map_query": _StandIn(queries.map_query),
+    "elimination.max_marginal": _StandIn(queries.max_marginal),
+    "propagation.__init__": _StandIn(queries.start_propagation, is_counted=False),
+    "propagation.query": _StandIn(queries.propagated_query),
+    "propagation.map_query": _StandIn(queries.propagated_map_query),
+    "causal.query": _StandIn(queries.causal_query),
+    "dynamic.forward_inference": _StandIn(dynamic.forward_inference),
+    "dynamic.backward_inference": _StandIn(dynamic.backward_inference),
+    "model.check_model": _StandIn(models.check_model),
+    "model.predict": _StandIn(predictions.predict),
+    "model.predict_probability": _StandIn(predictions.predict_probability),
+    "old model.predict": _StandIn(predictions.old_predict),
+    "sampler.forward_sample": _StandIn(draws.forward_sample),
+    "sampler.likelihood_weighted_sample": _StandIn(draws.likelihood_weighted_sample),
+    "reader.__init__": _StandIn(reading.start_reader, wraps=True),
+    "reader.get_model": _StandIn(reading.get_model),
+    "data.get_state_counts": _StandIn(counts.get_state_counts, wraps=True),
+    "data.preprocess_data": _StandIn(counts.preprocess_data, is_counted=False, wraps=True),
+    "estimator.state_counts": _StandIn(counts.state_counts, wraps=True),
 }
 
 
 class _Switch:
-    """The one set of patches, which stays in for as long as anyone wants it."""
+    """The one set of patches, which stays in for as long as anyone wants it.
+
+    `calls` counts by method and by the reason for passing on, which is empty for an answer of ours.
+    """
 
     def __init__(self) -> None:
-        self.lock = RLock()
-        self.users = self.accelerated = self.passed_on = 0
-        self._patches: list[tuple[adapter.KnownMethod, Method, Method]] = []
+        self.lock, self.users = RLock(), 0
+        self.calls = Counter[tuple[str, str]]()
+        self._patches: list[tuple[adapter.KnownMethod, Method]] = []
 
     def turn_on(self, methods: list[adapter.KnownMethod]) -> None:
-        for known in () if self.users else methods:
-            original = vars(known.owner)[known.name]
-            patch = self._patch(original, _STAND_INS[known.role], known.name != "__init__")
-            setattr(known.owner, known.name, patch)
-            self._patches.append((known, original, patch))
+        for known in methods:
+            known.replace(known.original, patch := self._patch(known))
+            self._patches.append((known, patch))
         self.users += 1
 
     def turn_off(self) -> None:
         self.users -= 1
         if not self.users:
-            for known, original, patch in self._patches:
-                if vars(known.owner).get(known.name) is patch:  # another's patch is theirs to undo
-                    setattr(known.owner, known.name, original)
+            for known, patch in self._patches:  # another's patch on top is theirs to undo
+                known.replace(patch, known.original)
             self._patches.clear()
-            forget_models()
+            models.forget_models()
 
-    def _patch(self, original: Method, stand_in: Method, is_counted: bool) -> Method:
+    def _patch(self, known: adapter.KnownMethod) -> Method:
+        original, title, is_method = known.original, known.title, known.owner is not None
+        stand_in, is_counted, is_wrapper = _STAND_INS[known.role]
+        stand_in = partial(stand_in, original) if is_wrapper else stand_in
+
+        def count(reason: str) -> None:
+            with self.lock:
+                self.calls[title, reason] += is_counted
+
         @wraps(original)
         def patch(*arguments: Any, **keywords: Any) -> Any:
             if self.users:  # a caller may have kept a bound method
                 try:
+                    if is_method:
+                        is_pgmpys = arguments and not adapter.is_overridden(arguments[0])
+                        require(is_pgmpys, "a subclass overrides a method")
                     answer = stand_in(*arguments, **keywords)
                 except TooLargeError:  # pgmpy would run until the memory is gone
                     raise
-                except (NotHandledError, RequisiteError, TypeError):  # pgmpy has its own errors
-                    with self.lock:
-                        self.passed_on += is_counted
+                except adapter.DoubtError as doubt:
+                    if reason := doubt.args[0]:
+                        count(reason)
+                except ImpossibleEvidenceError:
+                    count(models.IMPOSSIBLE)
+                except (RequisiteError, TypeError):  # pgmpy has its own errors
+                    count(ODD_ARGUMENTS)
                 else:
-                    with self.lock:
-                        self.accelerated += is_counted
+                    count("")
                     return answer
             return original(*arguments, **keywords)
 
@@ -82,7 +121,7 @@ class Acceleration:
     Attributes
     ----------
     accelerated, passed_on : int
-        How many calls, from any thread, our engine has answered and how many it has left to pgmpy.
+        How many calls, from any thread, we have answered and how many we have left to pgmpy.
 
     Examples
     --------
@@ -93,23 +132,51 @@ class Acceleration:
     """
 
     def __init__(self) -> None:
-        methods = adapter.known_methods()
-        if methods is None:
-            warn("Nothing is accelerated, because only pgmpy 1.1 and 0.1.26 are known.")
+        if adapter.release() is None:
+            warn("Nothing is accelerated, because only pgmpy 1.1, 1.0 and 0.1.26 are known.")
         with _switch.lock:
-            _switch.turn_on(methods or [])
-            self._first = _switch.accelerated, _switch.passed_on
-            self._last: tuple[int, int] | None = None
+            _switch.turn_on([] if _switch.users else adapter.known_methods())
+            self._first = _switch.calls.copy()
+            self._last: Counter[tuple[str, str]] | None = None
+
+    def _calls(self) -> Counter[tuple[str, str]]:
+        with _switch.lock:
+            return (_switch.calls if self._last is None else self._last) - self._first
 
     @property
     def accelerated(self) -> int:
-        """The number of calls that our engine has answered."""
-        return (self._last[0] if self._last else _switch.accelerated) - self._first[0]
+        """The number of calls that we have answered."""
+        return sum(count for (_, reason), count in self._calls().items() if not reason)
 
     @property
     def passed_on(self) -> int:
         """The number of calls that were left to pgmpy."""
-        return (self._last[1] if self._last else _switch.passed_on) - self._first[1]
+        return sum(count for (_, reason), count in self._calls().items() if reason)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the calls so far, with a row for each method and each reason for passing it on.
+
+        Returns
+        -------
+        DataFrame
+            Its columns are ``method``, ``accelerated``, ``passed_on`` and ``reason``. The reason
+            is empty in the row for a method's accelerated calls.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> from pgmpy.inference import VariableElimination
+        >>> with rq.accelerate() as calls:
+        ...     answer = VariableElimination(rq.example_model("asia")).query(["lung"])
+        >>> calls.to_frame().values.tolist()
+        [['VariableElimination.query', 1, 0, '']]
+        """
+        rows = [
+            (method, 0 if reason else count, count if reason else 0, reason)
+            for (method, reason), count in sorted(self._calls().items())
+        ]
+        frame = pd.DataFrame(rows, columns=["method", "accelerated", "passed_on", "reason"])
+        return frame.astype({"accelerated": "int64", "passed_on": "int64"})
 
     def stop(self) -> None:
         """End this acceleration. pgmpy is restored once every one has ended.
@@ -122,7 +189,7 @@ class Acceleration:
         """
         with _switch.lock:
             if self._last is None:
-                self._last = _switch.accelerated, _switch.passed_on
+                self._last = _switch.calls.copy()
                 _switch.turn_off()
 
     def __enter__(self) -> "Acceleration":
@@ -133,7 +200,7 @@ class Acceleration:
 
     def __repr__(self) -> str:
         return (
-            f"<Acceleration, {'off' if self._last else 'on'}: {self.accelerated} calls "
+            f"<Acceleration, {'on' if self._last is None else 'off'}: {self.accelerated} calls "
             f"accelerated, {self.passed_on} passed on>"
         )
 
@@ -141,10 +208,10 @@ class Acceleration:
 def accelerate() -> Acceleration:
     """Have our engine answer pgmpy's own calls, from here on or for a ``with`` block.
 
-    This is for code that cannot be edited. It covers ``VariableElimination``,
-    ``BeliefPropagation``, ``CausalInference.query`` and a model's ``predict`` and
-    ``predict_probability``, in every thread, also where they were imported earlier. Results and
-    errors are of pgmpy's kinds, and what we do not handle goes to pgmpy.
+    This is for code that cannot be edited. It covers exact inference, predictions, sampling, the
+    reader of BIF, and the counts behind ``fit`` and the structure scores, in every thread. A
+    program prints what it printed before, except where pgmpy is wrong or breaks a tie. What we
+    cannot match goes to pgmpy.
 
     Returns
     -------

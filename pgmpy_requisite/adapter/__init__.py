@@ -4,14 +4,18 @@ pgmpy is imported inside the functions that make its objects, because importing 
 """
 
 from .building import (
+    add_arcs,
     cpds_of,
     discrete_network,
+    empty_network,
     gaussian_cpd,
     inference_base,
     submodel,
 )
 from .bundled import bundled_example, example_from_pgmpy
+from .checking import DoubtError, checked_model, require_plain_cpd
 from .cpd_kinds import require_tabular
+from .deferring import defer_grammar, deferred_junction_tree
 from .dynamic import Unrolled, is_dynamic, slices_reached_by
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
@@ -23,41 +27,61 @@ from .made_up_names import (
     require_names,
     warn_of_text,
 )
-from .parts import descriptions_in, tabular_cpds_in
-from .patching import KnownMethod, deferred_junction_tree, keeps_numpy_arrays, known_methods
+from .parts import arcs_of, descriptions_in, tabular_cpds_in
+from .patching import (
+    KnownMethod,
+    Release,
+    adjusted_weights,
+    is_overridden,
+    known_methods,
+    release,
+    works_in_doubles,
+)
+from .sources import graph_cache_of
 from .tables import cpd_of, table_of
 from .tabular import TabularView
 from .views import described_view_of, discrete_view_of, likelihoods_of, view_of
 
 __all__ = [
+    "DoubtError",
     "GaussianView",
     "Kind",
     "KnownMethod",
     "LinearGaussian",
+    "Release",
     "TabularView",
     "Unrolled",
+    "add_arcs",
+    "adjusted_weights",
+    "arcs_of",
     "bundled_example",
+    "checked_model",
     "copy_of",
     "cpd_of",
     "cpds_of",
+    "defer_grammar",
     "deferred_junction_tree",
     "described_view_of",
     "descriptions_in",
     "discrete_network",
     "discrete_view_of",
+    "empty_network",
     "example_from_pgmpy",
     "factor_maker",
     "gaussian_cpd",
+    "graph_cache_of",
     "has_made_up_names",
     "inference_base",
     "is_a",
     "is_dynamic",
-    "keeps_numpy_arrays",
+    "is_overridden",
     "kind_of",
     "known_methods",
     "likelihoods_of",
     "may_have_made_up_names",
+    "release",
     "require_names",
+    "require_plain_cpd",
     "require_tabular",
     "slices_reached_by",
     "submodel",
@@ -66,4 +90,5 @@ __all__ = [
     "tabular_cpds_in",
     "view_of",
     "warn_of_text",
+    "works_in_doubles",
 ]

@@ -40,19 +40,31 @@ def gaussian_cpd(node: Node, equation: LinearGaussian) -> Any:
     return LinearGaussianCPD(node, beta, equation.spread, list(equation.slopes))
 
 
-def discrete_network(network: Network) -> Any:
-    """Return a network as the installed pgmpy's discrete Bayesian network."""
+def add_arcs(model: Any, arcs: Iterable[tuple[Node, Node]]) -> None:
+    """Add arcs as pgmpy would, but without its search for a cycle."""
     from networkx import DiGraph
+
+    DiGraph.add_edges_from(model, arcs, weight=None)
+
+
+def empty_network() -> Any:
+    """Return the installed pgmpy's discrete Bayesian network."""
     from pgmpy import models
 
-    if None in network.parents:  # which only a damaged file can give
-        raise InvalidModelError("None cannot be the name of a node.")
     model = (getattr(models, "DiscreteBayesianNetwork", None) or models.BayesianNetwork)()
     require_digraph(type(model))
     cpds_by_node(model)  # both refuse the class of a pgmpy that we do not know
-    DiGraph.add_nodes_from(model, network.parents)
-    arcs = [(parent, node) for node, parents in network.parents.items() for parent in parents]
-    DiGraph.add_edges_from(model, arcs, weight=None)  # the attribute that add_edge would set
+    return model
+
+
+def discrete_network(network: Network) -> Any:
+    """Return a network as the installed pgmpy's discrete Bayesian network."""
+    from networkx import DiGraph
+
+    if None in network.parents:  # which only a damaged file can give
+        raise InvalidModelError("None cannot be the name of a node.")
+    DiGraph.add_nodes_from(model := empty_network(), network.parents)
+    add_arcs(model, [(parent, node) for node, its in network.parents.items() for parent in its])
     model.cpds.extend(cpds_of(network))
     for node in network.parents:
         if not network.has_cpd(node) and (states := network.states(node)):

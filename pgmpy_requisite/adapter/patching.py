@@ -1,68 +1,131 @@
-"""The methods of pgmpy that can be answered in its place, and what its engines expect to hold."""
+"""The methods of pgmpy that can be answered in its place, and who may have changed them."""
 
+import sys
 import warnings
-from functools import cache
-from threading import RLock
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cache, lru_cache
+from importlib import import_module
+from types import FunctionType
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+Release = Literal["1.1", "1.0", "0.1.26"]
+_NEW_MODEL, _OLD_MODEL = "models:DiscreteBayesianNetwork", "models:BayesianNetwork"
+
+# For each kind of thing: its module and class, and the methods. Without a class they are functions.
+_IN_EVERY_RELEASE = {
+    "engine": ("inference:Inference", "__init__"),
+    "elimination": ("inference:VariableElimination", "query map_query max_marginal"),
+    "propagation": ("inference:BeliefPropagation", "__init__ query map_query"),
+    "causal": ("inference:CausalInference", "query"),
+    "dynamic": ("inference:DBNInference", "forward_inference backward_inference"),
+    "sampler": ("sampling:BayesianModelSampling", "forward_sample likelihood_weighted_sample"),
+    "reader": ("readwrite:BIFReader", "__init__ get_model"),
+}
+_IN_ONE_RELEASE = {
+    "1.1": {
+        "model": (_NEW_MODEL, "check_model predict predict_probability"),
+        "data": ("utils:", "get_state_counts preprocess_data"),
+    },
+    "1.0": {
+        "model": (_NEW_MODEL, "check_model predict predict_probability"),
+        "data": ("utils:", "preprocess_data"),
+        "estimator": ("estimators:BaseEstimator", "state_counts"),
+    },
+    "0.1.26": {
+        "model": (_OLD_MODEL, "check_model predict_probability"),
+        "old model": (_OLD_MODEL, "predict"),
+        "estimator": ("estimators:BaseEstimator", "state_counts"),
+    },
+}
+# Their classes are pgmpy as it ships, or ours.
+_TRUSTED = {"abc", "builtins", "networkx", "pgmpy", "pgmpy_requisite", "skbase", "typing"}
 
 
 class KnownMethod(NamedTuple):
-    """A method, by its class and its name. `role` is the same in every version of pgmpy."""
+    """A method, or a function if it has no `owner`. `role` is the same in every release."""
 
     role: str
-    owner: type
+    owner: type | None
     name: str
+    original: Callable[..., Any]
+
+    @property
+    def title(self) -> str:
+        """The name that users know it by."""
+        return f"{self.owner.__name__}.{self.name}" if self.owner else self.name
+
+    def replace(self, old: object, new: object) -> None:
+        """Put `new` wherever pgmpy has `old`. Each module holds a function that it imported."""
+        modules = (it for name, it in [*sys.modules.items()] if name.partition(".")[0] == "pgmpy")
+        for holder in [self.owner] if self.owner else modules:
+            if getattr(holder, "__dict__", {}).get(self.name) is old:
+                setattr(holder, self.name, new)
 
 
-def known_methods() -> list[KnownMethod] | None:
-    """Return the methods whose behaviour is known in the installed pgmpy, or None if none is."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
-        import pgmpy
-        from pgmpy import inference, models
+def release() -> Release | None:
+    """Return which pgmpy is installed, or None if its behaviour is not known."""
+    import pgmpy
 
-    if not (pgmpy.__version__.startswith("1.1.") or pgmpy.__version__ == "0.1.26"):
-        return None
-    methods: dict[str, tuple[type, tuple[str, ...]]] = {
-        "elimination": (inference.VariableElimination, ("query", "map_query", "max_marginal")),
-        "propagation": (inference.BeliefPropagation, ("__init__", "query", "map_query")),
-    }
-    if pgmpy.__version__ != "0.1.26":  # whose predictions have another form
-        methods["model"] = (models.DiscreteBayesianNetwork, ("predict", "predict_probability"))
-    return [
-        KnownMethod(f"{kind}.{name}", owner, name)
-        for kind, (owner, names) in methods.items()
-        for name in names
-    ]
+    known: tuple[Release, ...] = ("1.1", "1.0", "0.1.26")
+    return next((it for it in known if f"{pgmpy.__version__}.".startswith(f"{it}.")), None)
 
 
-def keeps_numpy_arrays() -> bool:
-    """Return whether pgmpy works in NumPy. With torch, its answers carry gradients."""
-    from pgmpy import config
+def known_methods() -> list[KnownMethod]:
+    """Return the methods whose behaviour is known in the installed pgmpy."""
+    if (installed := release()) is None:
+        return []
+    methods = []
+    for kind, (place, names) in {**_IN_EVERY_RELEASE, **_IN_ONE_RELEASE[installed]}.items():
+        module_name, class_name = place.split(":")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
+            module = import_module(f"pgmpy.{module_name}")
+        owner = getattr(module, class_name) if class_name else None
+        held = vars(owner or module)
+        methods += [KnownMethod(f"{kind}.{it}", owner, it, held[it]) for it in names.split()]
+    return methods
 
-    return bool(config.BACKEND == "numpy")
+
+def works_in_doubles() -> bool:
+    """Return whether pgmpy is set to NumPy and float64. With torch, answers carry gradients."""
+    config = _config()
+    return bool(config.BACKEND == "numpy" and np.dtype(config.DTYPE) == np.float64)
 
 
-def deferred_junction_tree(model: Any) -> Any:
-    """Return an object that becomes the model's ``JunctionTree`` when it is first used."""
-    tree: Any = object.__new__(_deferred_class())
-    object.__setattr__(tree, "__dict__", {"model": model, "lock": RLock()})
-    return tree
+def adjusted_weights(row: Any) -> Any:
+    """Return a row as pgmpy mends it before a draw, with pgmpy's own line in its log."""
+    from pgmpy.utils.mathext import _adjusted_weights
+
+    return _adjusted_weights(row)
 
 
 @cache
-def _deferred_class() -> type:
-    from pgmpy.models import JunctionTree
+def _config() -> Any:
+    from pgmpy import config
 
-    class Deferred(JunctionTree):  # type: ignore[misc]
-        def __getattribute__(self, name: str) -> Any:
-            held = object.__getattribute__(self, "__dict__")
-            with held.get("lock") or RLock():
-                if type(self) is Deferred:
-                    tree = held["model"].to_junction_tree()
-                    object.__setattr__(self, "__dict__", {**vars(tree), "lock": held["lock"]})
-                    object.__setattr__(self, "__class__", type(tree))
-                    del self.__dict__["lock"]
-            return getattr(self, name)
+    return config
 
-    return Deferred
+
+def is_overridden(thing: object) -> bool:
+    """Return whether a subclass, or the object itself, has its own form of a method of pgmpy's."""
+    cls: type = type(thing)
+    methods, members, others = _members_of(cls)
+    if not vars(thing).keys().isdisjoint(methods):
+        return True
+    return bool(others) and any(not members.isdisjoint(vars(other)) for other in others)
+
+
+@lru_cache(maxsize=64)
+def _members_of(cls: type) -> tuple[set[str], set[str], list[type]]:
+    """Return a class's trusted methods, those with the properties too, and its other bases."""
+    trusted = [it for it in cls.__mro__ if it.__module__.partition(".")[0] in _TRUSTED]
+    members = [
+        (name, it) for base in trusted if base is not object for name, it in vars(base).items()
+    ]
+    return (
+        {name for name, it in members if isinstance(it, FunctionType | staticmethod)},
+        {name for name, it in members if hasattr(it, "__get__")} - {"__dict__", "__weakref__"},
+        [it for it in cls.__mro__ if it not in trusted],
+    )

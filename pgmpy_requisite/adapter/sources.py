@@ -15,10 +15,15 @@ _CACHE, _TOKEN = "__networkx_cache__", "pgmpy_requisite"
 _UNCHANGING = (tuple, str, range, type(None))
 
 
+def graph_cache_of(model: Any) -> dict[Any, Any] | None:
+    """Return that cache, if the model has one. A view's own is never emptied."""
+    cache = getattr(model, _CACHE, None)
+    return cache if type(cache) is dict and not hasattr(model, "_graph") else None
+
+
 def of_structure(model: Any, other: list[Any]) -> Sources | None:
     """Return the sources of the nodes, the arcs and the list of CPDs, with another list."""
-    cache: Any = getattr(model, _CACHE, None)
-    if type(cache) is not dict or hasattr(model, "_graph"):  # a view's own cache is never emptied
+    if (cache := graph_cache_of(model)) is None:
         return None
     cache.setdefault(_TOKEN, object())
     return _sources([(model, "cpds"), (model, _CACHE)], [(cache, _TOKEN)], [model.cpds, other])

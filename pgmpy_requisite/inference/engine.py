@@ -27,7 +27,7 @@ from ..adapter.signatures import (
 from ..ball import Node
 from ..core import Goal
 from ..errors import ImpossibleEvidenceError, RequisiteError
-from ..network import Network, State
+from ..network import State
 from ..network.evidence import read_findings, require_unobserved, require_values
 from ..network.owner import Owner
 from ..solving import Cost, Solver
@@ -716,7 +716,7 @@ class RequisiteInference(Inference):
         if not request.columns:
             raise RequisiteError(
                 "No column of the data is a node, so there is nothing to fill. Label the columns "
-                f"with nodes, such as {listed(network_of(self).parents, 5)}."
+                f"with nodes, such as {listed(self._solver_for().network.parents, 5)}."
             )
         work = partial(
             frames.imputed, lazy_types=dict(data.dtypes.items()) if frames.is_lazy(data) else None
@@ -865,11 +865,6 @@ class RequisiteInference(Inference):
         solver = self._solver_for(request.columns, request.targets)
         with progress_shown(show_progress):
             return work(solver, request, data)
-
-
-def network_of(engine: RequisiteInference) -> Network:
-    """Return the engine's view of its model as it is now."""
-    return engine._solver_for().network
 
 
 def _names_some(variables: Any) -> bool:

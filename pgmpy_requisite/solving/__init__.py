@@ -1,5 +1,6 @@
 """Each kind of question on a `Network`, free of pgmpy and pandas: the ball, a plan, the core."""
 
+from .filtering import filtered
 from .limits import WORK_LIMIT, checked_work_limit
 from .marginals import marginals
 from .maxima import max_marginal, most_probable_states
@@ -19,6 +20,7 @@ __all__ = [
     "checked_threads",
     "checked_work_limit",
     "cost",
+    "filtered",
     "log_evidence",
     "marginals",
     "max_marginal",

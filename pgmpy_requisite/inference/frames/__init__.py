@@ -1,5 +1,6 @@
 """Answers for the rows of a pandas or Dask DataFrame."""
 
+from .columns import codes_of_array
 from .few_rows import dict_of
 from .imputation import imputed
 from .lazy import is_lazy, map_partitions
@@ -10,6 +11,7 @@ __all__ = [
     "Answer",
     "Request",
     "checked_request",
+    "codes_of_array",
     "dict_of",
     "imputed",
     "is_lazy",

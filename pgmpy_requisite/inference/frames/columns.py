@@ -22,15 +22,16 @@ def codes_of(column: "pd.Series[Any]", index: StateIndex | None) -> Codes:
     If nothing names the states, all that counts is whether the node is observed.
     """
     if index is None:
-        return _codes_of_array(column.array, lambda value: EMPTY if is_blank(value) else 0)
+        return codes_of_array(column.array, lambda value: EMPTY if is_blank(value) else 0)
     if str(column.dtype) in ("float64", "int64") and index.takes_only_measurements:
         codes = index.codes_of_measurements(column.to_numpy(np.float64))
     else:
-        codes = _codes_of_array(column.array, index.code)
+        codes = codes_of_array(column.array, index.code)
     return codes.astype(np.min_scalar_type(-len(index.states) - 1), copy=False)
 
 
-def _codes_of_array(cells: Any, code: Callable[[object], int]) -> Codes:
+def codes_of_array(cells: Any, code: Callable[[object], int]) -> Codes:
+    """Return `code` of each cell, or `EMPTY`. It is called about once for each distinct value."""
     if isinstance(cells, pd.Categorical):
         return _taken(map(code, cells.categories.array), cells.codes)
     if isinstance(cells, pd.arrays.ArrowExtensionArray):
