@@ -23,7 +23,7 @@ from ..inference.frames import codes_of_array
 from .declining import require
 
 SPARE_CELLS = 1 << 16  # how many more cells than rows a family may have
-MOST_NUMBERS = 256  # whole numbers within this span are their own codes
+MOST_NUMBERS = 16  # whole numbers within this span are their own codes
 _ODD_COLUMN = "a column of another type"
 _ODD_STATES = "states of another type than the cells"
 Counts = Any  # an array of whole numbers, or of weights
@@ -70,7 +70,7 @@ def _as_categorical(column: "pd.Series[Any]") -> "pd.Categorical[Any]":
     require(numbers, _ODD_COLUMN)
     distinct = pd.Series([*numbers], dtype=column.dtype).astype("category").array
     cells: pd.Categorical[Any] = distinct.take(codes, allow_fill=True)
-    return cells
+    return cells.remove_unused_categories() if codes.min() < 0 else cells  # a null has bytes too
 
 
 def _holds_text(column: "pd.Series[Any]") -> bool:
@@ -88,29 +88,27 @@ def _coded(data: pd.DataFrame, name: Any) -> _Column:
         return _Column(name, cells.codes, pd.Index(cells.categories.tolist()))
     require(isinstance(dtype, np.dtype) and dtype.kind in "biuf" and dtype != "e", _ODD_COLUMN)
     numbers = column.to_numpy()
-    if (
-        dtype.kind == "i"
-        and (most := int(numbers.max())) - (least := int(numbers.min())) < MOST_NUMBERS
-    ):
-        codes = np.subtract(numbers, least, dtype=np.intp)
-        return _Column(name, codes, pd.Index(np.arange(least, most + 1, dtype=dtype)))
+    if dtype.kind == "i":
+        least = int(numbers.min())
+        if (span := int(numbers.max()) - least + 1) <= MOST_NUMBERS:
+            values = (np.arange(span) + least).astype(dtype)
+            return _Column(name, np.subtract(numbers, least, dtype=np.intp), pd.Index(values))
     codes, values = pd.factorize(numbers, sort=True)
     return _Column(name, codes, pd.Index(values))
 
 
 def _counted(family: Sequence[_Column], weights: Any) -> tuple[Counts, Counts]:
     """Return the number of rows in each cell, and their weight. Rows with a gap are left out."""
-    shape, length = [len(it.values) + 1 for it in family], len(family[0].codes)
-    cells = prod(shape)
-    require(cells <= length + SPARE_CELLS, "far more combinations than rows")
-    keys: NDArray[np.intp] = family[0].codes.astype(np.intp)
-    shift = 1
-    for column, size in zip(family[1:], shape[1:]):
+    gaps = [int(column.codes.min() < 0) for column in family]
+    shape = [len(column.values) + gap for column, gap in zip(family, gaps)]
+    cells, keys = prod(shape), np.zeros(len(family[0].codes), np.intp)
+    require(cells <= len(keys) + SPARE_CELLS, "far more combinations than rows")
+    for column, size, gap in zip(family, shape, gaps):
         keys *= size
         keys += column.codes
-        shift = shift * size + 1
-    keys += shift
-    filled = (slice(1, None),) * len(shape)
+        if gap:
+            keys += 1
+    filled = tuple(slice(gap, None) for gap in gaps)
     counts = np.bincount(keys, minlength=cells).astype(np.int64, copy=False).reshape(shape)[filled]
     require(counts.any(), "no row is complete")
     if weights is None:
@@ -154,13 +152,15 @@ def _for_all_states(
     index = pd.Index(states[0], name=node.name)
     if not parents:
         is_whole = values.all() if node.dtype is None else -1 not in positions[0]
-        label = "count" if totals is counts else 0
-        return pd.Series(values[:, 0] * (1 if is_whole else 1.0), index).to_frame(label)
+        name = "count" if totals is counts else None
+        return pd.Series(values[:, 0] * (1 if is_whole else 1.0), index, name=name).to_frame()
     occurs = counts.reshape(len(counts), -1) > 0
     has_gaps = np.count_nonzero(occurs) < occurs.any(axis=0).sum() * occurs.any(axis=1).sum()
-    frame: Any = pd.DataFrame(values * (1.0 if has_gaps or not values.any(axis=1).all() else 1), index)
+    frame = pd.DataFrame(values * (1.0 if has_gaps or not values.any(axis=1).all() else 1), index)
     if frame.dtypes.iloc[0] != np.float64 and not (is_seen := values.any(axis=0)).all():
-        frame = frame.loc[:, is_seen].reindex(columns=frame.columns).fillna(0)
+        frame = (
+            frame.filter(np.flatnonzero(is_seen).tolist()).reindex(columns=frame.columns).fillna(0)
+        )
     frame.columns = pd.MultiIndex.from_product(states[1:], names=[it.name for it in parents])
     return frame
 
@@ -238,10 +238,14 @@ def state_counts(
 def preprocess_data(original: Callable[..., Any], df: Any) -> Any:
     """Stand in for ``preprocess_data``, by coding the texts that it would make categories of."""
     require(type(df) is pd.DataFrame and df.columns.is_unique)
-    coded = df.copy(deep=False)
+    coded, texts = df.copy(deep=False), {}
     for at, dtype in enumerate(df.dtypes):
         # pgmpy 1.0 refuses the type that pandas 3 has for texts.
         if dtype == np.dtype(object) or (str(dtype) == "str" and adapter.release() != "1.0"):
             with suppress(adapter.DoubtError):
-                coded.isetitem(at, _as_categorical(df.iloc[:, at]))
-    return original(coded)
+                texts[at] = _as_categorical(df.iloc[:, at])
+                coded.isetitem(at, texts[at])
+    prepared, kinds = original(coded)
+    for at, cells in texts.items():  # pandas 3.1 makes categories read-only when it converts again
+        prepared.isetitem(at, cells)
+    return prepared, kinds

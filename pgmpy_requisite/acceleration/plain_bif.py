@@ -5,52 +5,60 @@ text here is as pgmpy has prepared it, without comments and quotes. Nothing is r
 """
 
 import re
-from functools import cache
+from functools import lru_cache
 
 from ..adapter import Release
+from ..network import MOST_PARENTS
 
 _GAP = r"[ \t]*"
 _PROPERTIES = r"(?:\s*property [^;{}\n]*;)*"
 _NUMBERS = r"[-+.0-9eE][-+.0-9eE, \t]*;"
 _END = r"\s*\}\n"
-_NETWORK = re.compile(rf"\s*network +[A-Za-z0-9_-]+ *\{{{_PROPERTIES}{_END}")
-# Numbers after a keyword in a name would be taken for a table's, and no number may be left out.
-_MISLEADING = re.compile(r"(?:table|default)\s*[-+.0-9eE]")
-_BETWEEN_NUMBERS = re.compile(r",[ \t]*,")
+_NETWORK = re.compile(rf"\s*network +[A-Za-z0-9_-]+ *\{{{_PROPERTIES}{_END}", re.ASCII)
+_LIKE_A_TABLE = re.compile(r"(?:table|default)\s*[-+.0-9eE]")
+_NO_NUMBER = re.compile(r",[ \t]*,")
 
 
-@cache
-def _blocks(release: Release) -> tuple[re.Pattern[str], re.Pattern[str]]:
-    name = r"[A-Za-z0-9_-]+"
-    state = word = r"[!#-'*+\--:<-z~]+"  # ASCII, without brackets and separators
-    if release == "1.1":
-        name, word = r"[\w.-]+", r"[^\s,(){};|]+"
-        state = rf"{word}(?: {word})*"
-    states = rf"(?:{state}(?: *, *{state})+|{word}(?: +{word})*)"
-    variable = (
-        rf"\s*variable +{name} *\{{{_PROPERTIES}\s*type +discrete *\[ *[0-9]+ *\] *"
-        rf"\{{ *{states} *\}} *;{_PROPERTIES}{_END}"
-    )
-    family = rf"{name}(?: *\| *{name}(?: *, *{name})*|(?: +{name})*)"
-    row = rf"\s*\( *{state}(?: *, *{state})* *\){_GAP}{_NUMBERS}"
-    table = (
-        rf"\s*probability *\( *({family}) *\) *\{{{_GAP}(?=\n)"
-        rf"(?:\s*\n *table +{_NUMBERS}{_GAP}(?=\n)|(?:{row})+){_END}"
-    )
-    return re.compile(variable), re.compile(table)
+class _Layout:
+    def __init__(self, release: Release) -> None:
+        name = r"[A-Za-z0-9_-]+"
+        self._state = word = r"[!#-'*+\--:<-z~]+"  # ASCII, without brackets and separators
+        if release == "1.1":
+            name, word = r"[\w.-]+", r"[^\s,(){};|]+"
+            self._state = rf"{word}(?: {word})*"
+        states = rf"{self._state}(?: *, *{self._state})+|{word}(?: +{word})*"
+        self.variable = re.compile(
+            rf"\s*variable +{name} *\{{{_PROPERTIES}\s*type +discrete *\[ *([0-9]{{1,9}}) *\] *"
+            rf"\{{ *({states}) *\}} *;{_PROPERTIES}{_END}"
+        )
+        family = rf"{name}(?: *\| *{name}(?: *, *{name})*|(?: +{name})*)"
+        self.head = re.compile(rf"\s*probability *\( *({family}) *\) *\{{{_GAP}(?=\n)")
+        self.body = lru_cache(maxsize=64)(self._body)
+
+    def _body(self, parents: int) -> re.Pattern[str]:
+        key = " *, *".join([self._state] * parents)
+        rows = rf"|(?:\s*\( *{key} *\){_GAP}{_NUMBERS})+" if parents else ""
+        return re.compile(rf"(?:\s*\n *table +{_NUMBERS}{_GAP}(?=\n){rows}){_END}")
+
+
+_layout_for = lru_cache(maxsize=1)(_Layout)
 
 
 def is_plain_bif(text: str, release: Release) -> bool:
     """Return whether a text is a network, then variables, then tables, all in that layout."""
-    if (found := _NETWORK.match(text)) is None or _BETWEEN_NUMBERS.search(text):
+    if (found := _NETWORK.match(text)) is None or _NO_NUMBER.search(text):
         return False
-    position = found.end()
-    for keyword, block in zip(("variable", "probability"), _blocks(release)):
-        count = 0
-        while found := block.match(text, position):
-            if found.lastindex and _MISLEADING.search(found[1]):
-                return False
-            position, count = found.end(), count + 1
-        if text.count(keyword) != count:
+    layout, position, variables, tables = _layout_for(release), found.end(), 0, 0
+    while found := layout.variable.match(text, position):
+        if int(found[1]) != len(found[2].split("," if "," in found[2] else None)):
             return False
-    return not text[position:].strip()
+        position, variables = found.end(), variables + 1
+    while head := layout.head.match(text, position):
+        parents = len(re.split(r"[ ,|]+", head[1])) - 1
+        if parents > MOST_PARENTS or _LIKE_A_TABLE.search(head[1]):
+            return False
+        if (found := layout.body(parents).match(text, head.end())) is None:
+            return False
+        position, tables = found.end(), tables + 1
+    keywords = text.count("variable"), text.count("probability")
+    return keywords == (variables, tables) and not text[position:].strip()

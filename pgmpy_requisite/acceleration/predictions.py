@@ -45,6 +45,13 @@ def old_predict(model: Any, data: Any, stochastic: bool = False, n_jobs: int = -
     return pd.DataFrame(states.astype(object).to_numpy(), columns=missing).infer_objects()
 
 
+def _filled(column: "pd.Series[Any]", gaps: Any, cells: Any) -> "pd.Series[Any]":
+    """Return a column's cells in the type that joins pgmpy's keys of groups with its answers."""
+    keys = column.to_frame("key").groupby("key", dropna=False, observed=True).size().index
+    parts = [pd.Series(keys[:1]), pd.Series(cells[gaps]).infer_objects()]
+    return pd.Series(cells, dtype=object).astype(pd.concat(parts).dtype)
+
+
 def predict(
     model: Any,
     data: Any,
@@ -71,9 +78,12 @@ def predict(
             data.iloc[rows, ~pattern], targets, joint=True, show_progress=False
         )
         cells[np.ix_(rows, wanted)] = states.astype(object).to_numpy()
-    result = pd.DataFrame(cells, index=pd.Index(data.index.tolist()), columns=nodes).infer_objects()
-    for at in np.flatnonzero(~is_empty.any(axis=0)).tolist():
-        if data.dtypes.iloc[at] != np.dtype(object):
+    labels = pd.Index(data.index.tolist(), tupleize_cols=False)
+    result = pd.DataFrame(cells, index=labels, columns=nodes).infer_objects()
+    for at, (dtype, gaps) in enumerate(zip(data.dtypes, is_empty.T)):
+        if gaps.any() and not gaps.all():
+            result.isetitem(at, _filled(data.iloc[:, at], gaps, cells[:, at]).array)
+        elif dtype != np.dtype(object) and not gaps.any():
             result.isetitem(at, data.iloc[:, at].array)
     if not result.index.is_unique:  # pgmpy sorts its groups of equal rows, and not stably
         groups = data.groupby([*data.columns], dropna=False, observed=True).ngroup()

@@ -76,10 +76,7 @@ def get_model(reader: Any, state_name_type: Any = str) -> Any:
         "properties are asked for",
     )
     require(state_name_type in (str, int, float))
-    try:
-        states = {n: [*map(state_name_type, its)] for n, its in reader.variable_states.items()}
-    except ValueError:
-        raise adapter.DoubtError(_ODD_FILE) from None
+    states = {node: [*map(state_name_type, its)] for node, its in reader.variable_states.items()}
     require(states.keys() == {*reader.variable_names} == reader.variable_cpds.keys(), _ODD_FILE)
     require(all(len({*its}) == len(its) for its in states.values()), _ODD_FILE)
     arcs = [*map(tuple, reader.variable_edges)]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .. import adapter
-from ..errors import ImpossibleEvidenceError, RequisiteError, TooLargeError
+from ..errors import ImpossibleEvidenceError, TooLargeError
 from ..support.warning import warn
 from . import counts, draws, dynamic, models, predictions, queries, reading
 from .declining import ODD_ARGUMENTS, require
@@ -100,7 +100,7 @@ class _Switch:
                         count(reason)
                 except ImpossibleEvidenceError:
                     count(models.IMPOSSIBLE)
-                except (RequisiteError, TypeError):  # pgmpy has its own errors
+                except (AttributeError, LookupError, TypeError, ValueError):  # pgmpy has its own
                     count(ODD_ARGUMENTS)
                 else:
                     count("")

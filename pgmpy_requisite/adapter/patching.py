@@ -112,7 +112,8 @@ def is_overridden(thing: object) -> bool:
     """Return whether a subclass, or the object itself, has its own form of a method of pgmpy's."""
     cls: type = type(thing)
     methods, members, others = _members_of(cls)
-    if not vars(thing).keys().isdisjoint(methods):
+    own = vars(thing)
+    if not own.keys().isdisjoint(methods) and "frozen" not in own:  # as networkx makes a view
         return True
     return bool(others) and any(not members.isdisjoint(vars(other)) for other in others)
 

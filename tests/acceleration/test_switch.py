@@ -2,21 +2,33 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import FunctionType
 
 import pgmpy
+import pgmpy.readwrite
+import pgmpy.sampling
 import pytest
 from joblib import Parallel, delayed
 from pgmpy.inference import BeliefPropagation, VariableElimination
 
 import pgmpy_requisite as rq
-from tests.networks import BayesianNetwork, chain
+from tests.networks import chain
 from tests.oracle import assert_close
+from tests.processes import run
 
 A_GIVEN_B = [0.14 / 0.41, 0.27 / 0.41]
 
 
 def pgmpys_classes():
-    return [dict(vars(each)) for each in (VariableElimination, BeliefPropagation, BayesianNetwork)]
+    """Return what each of pgmpy's modules and classes holds."""
+    modules = [it for name, it in sys.modules.items() if name.partition(".")[0] == "pgmpy"]
+    classes = [it for module in modules for it in vars(module).values() if isinstance(it, type)]
+    return {
+        (holder, name): id(it)
+        for holder in (*modules, *(it for it in classes if it.__module__.startswith("pgmpy.")))
+        for name, it in vars(holder).items()
+        if isinstance(it, FunctionType)
+    }
 
 
 def ask(engine):
@@ -34,6 +46,22 @@ def test_blocks_nest_count_their_own_calls_and_restore_pgmpy():
     kept(["A"])
     assert pgmpys_classes() == before
     assert [(it.accelerated, it.passed_on) for it in (outer, inner)] == [(1, 1), (0, 1)]
+
+
+def test_the_report_has_a_row_for_each_method_and_reason():
+    engine = VariableElimination(chain())
+    with rq.accelerate() as calls:
+        assert calls.to_frame().shape == (0, 4)
+        for order in ("greedy", "greedy", ["B", "C"]):
+            engine.query(["A"], elimination_order=order, show_progress=False)
+        engine.map_query(["A"])
+    engine.query(["A"])
+    assert calls.to_frame().to_dict("list") == {
+        "method": [f"VariableElimination.{it}" for it in ("map_query", "query", "query")],
+        "accelerated": [1, 2, 0],
+        "passed_on": [0, 0, 1],
+        "reason": ["", "", "an order of elimination is given"],
+    }
 
 
 def test_threads_may_come_and_go():
@@ -91,11 +119,28 @@ def test_the_ipython_extension():
 def test_a_script_runs_as_under_python_with_its_arguments_and_errors(tmp_path):
     (tmp_path / "beside.py").write_text("from pgmpy.inference import VariableElimination")
     (tmp_path / "script.py").write_text(
-        "import sys, beside\n"
+        "import sys, beside, pgmpy_requisite\n"
+        "pgmpy_requisite.example_model('asia').check_model()\n"
         "print(__name__, sys.argv[1:], hasattr(beside.VariableElimination.query, '__wrapped__'))\n"
         "open('no such file')"
     )
-    command = [sys.executable, "-m", "pgmpy_requisite", "run", tmp_path / "script.py", "-h", "x"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    command = [sys.executable, "-m", "pgmpy_requisite", "run", "--report"]
+    done = subprocess.run([*command, tmp_path / "script.py", "-h", "x"], capture_output=True, text=True)
     assert (done.stdout, done.returncode) == ("__main__ ['-h', 'x'] True\n", 1)
     assert "FileNotFoundError" in done.stderr
+    *_, heading, row = map(str.split, done.stderr.splitlines())
+    assert heading == ["method", "accelerated", "passed_on", "reason"]
+    assert (row[0].partition(".")[2], row[1:]) == ("check_model", ["1", "0"])
+
+
+@pytest.mark.process
+def test_a_module_that_is_first_imported_in_a_block_is_restored_too():
+    code = """
+import sys, pkgutil, pgmpy, pgmpy_requisite as rq
+with rq.accelerate():
+    if "parameter_estimator" in [it.name for it in pkgutil.iter_modules(pgmpy.__path__)]:
+        import pgmpy.parameter_estimator
+modules = [it for name, it in sys.modules.items() if name.partition(".")[0] == "pgmpy"]
+codes = [getattr(it, "__code__", None) for module in modules for it in vars(module).values()]
+print(any("pgmpy_requisite" in str(it) for it in codes))"""
+    assert run(code).split() == ["False"]
