@@ -25,6 +25,7 @@ PARTS = (
     "growth",
     "pruning",
     "acceleration",
+    "programs",
     "ball",
     "decisions",
     "elicitation",

@@ -1,6 +1,5 @@
 """Reading files against pyAgrum, and the command line's start and memory."""
 
-import gzip
 import os
 import subprocess
 import sys
@@ -16,13 +15,12 @@ from networkx import DiGraph
 from pgmpy.factors.discrete import TabularCPD
 
 from pgmpy_requisite import read_model, write_model
-from pgmpy_requisite.adapter import bundled_example
 
 from . import report
 from .diagrams import chain, filled
 from .memory import traced_peak
 from .race import median_seconds
-from .workloads import forward_sample, load
+from .workloads import bif_text, forward_sample, load
 
 COMMAND = str(Path(sys.executable).with_name("pgmpy-requisite"))
 FEWER_ROWS, MORE_ROWS = 100_000, 1_000_000
@@ -50,7 +48,7 @@ def reading(folder: Path) -> None:
     ratios = []
     for name in ("munin", "diabetes"):
         original = folder / f"{name}.bif"
-        original.write_bytes(gzip.decompress(bundled_example(name).read_bytes()))
+        original.write_bytes(bif_text(name).encode())
         paths = [original, *(folder / f"{name}-ours.{each}" for each in ("bif", "bifxml", "net"))]
         for path in paths:
             if path != original:

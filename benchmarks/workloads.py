@@ -1,5 +1,6 @@
 """Seeded cases and queries on the example networks."""
 
+import gzip
 import random
 from functools import cache
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 import pgmpy_requisite as rq
+from pgmpy_requisite.adapter import bundled_example
 
 NETWORKS = (
     *("alarm", "insurance", "hailfinder", "hepar2", "win95pts"),
@@ -25,6 +27,11 @@ class Query(NamedTuple):
 
 
 load = cache(rq.example_model)
+
+
+def bif_text(name: str) -> str:
+    """Return an example network as bnlearn wrote it."""
+    return gzip.decompress(bundled_example(name).read_bytes()).decode()
 
 
 def forward_sample(model: Any, rows: int, seed: int) -> dict[str, np.ndarray]:

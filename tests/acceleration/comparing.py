@@ -4,16 +4,22 @@ import logging
 import re
 import warnings
 from contextlib import contextmanager
+from functools import cache
 
 import numpy as np
 import pandas as pd
 import pgmpy
 from pgmpy.factors.discrete import DiscreteFactor
+from pgmpy.readwrite import BIFReader
 
 import pgmpy_requisite as rq
 from tests.networks import cpd, network, random_rows
 
 RELEASE = pgmpy.__version__[:3]
+_GRAMMARS = {
+    name: cache(getattr(BIFReader, name))
+    for name in ("get_variable_grammar", "get_probability_grammar")
+}
 STATES = [
     lambda size: [f"s{at}" for at in range(size)][::-1],
     lambda size: [*range(size)],
@@ -39,6 +45,12 @@ def drawn_network(rng, sizes=(1, 2, 2, 2, 3, 3, 4), digits=None, is_connected=Fa
 
 def pick(rng, *choices):
     return choices[rng.integers(len(choices))]
+
+
+def make_each_grammar_once(assign):
+    """pgmpy takes most of a second to make the same grammar for each reader of BIF."""
+    for name, make in _GRAMMARS.items():
+        assign(BIFReader, name, lambda _, make=make: make(None))
 
 
 @contextmanager

@@ -48,13 +48,21 @@ def test_the_check_after_an_edit_is_pgmpys(generators):
         with rq.accelerate():
             VariableElimination(model)
             edit(model, pick(rng, *model.cpds))
-            ours = outcome(lambda: model.check_model()), outcome(lambda: [*VariableElimination(model).variables])
-        assert ours == (outcome(model.check_model), outcome(lambda: [*VariableElimination(model).variables]))
+            ours = (
+                outcome(lambda: model.check_model()),
+                outcome(lambda: [*VariableElimination(model).variables]),
+            )
+        assert ours == (
+            outcome(model.check_model),
+            outcome(lambda: [*VariableElimination(model).variables]),
+        )
 
 
 def test_only_an_edited_cpd_is_checked_again(monkeypatch):
     read, table_of = [], checking.table_of
-    monkeypatch.setattr(checking, "table_of", lambda cpd: read.append(cpd.variable) or table_of(cpd))
+    monkeypatch.setattr(
+        checking, "table_of", lambda cpd: read.append(cpd.variable) or table_of(cpd)
+    )
     model = chain()
     with rq.accelerate():
         for _ in range(3):

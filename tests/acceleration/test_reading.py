@@ -3,7 +3,7 @@
 import gzip
 import pickle
 import re
-from functools import cache, partial, partialmethod
+from functools import partial
 from pathlib import Path
 
 import pgmpy
@@ -11,7 +11,13 @@ import pytest
 from pgmpy.readwrite import BIFReader, BIFWriter
 
 import pgmpy_requisite as rq
-from tests.acceleration.comparing import RELEASE, assert_same, drawn_network, pick
+from tests.acceleration.comparing import (
+    RELEASE,
+    assert_same,
+    drawn_network,
+    make_each_grammar_once,
+    pick,
+)
 from tests.networks import BayesianNetwork
 
 ALONE = {} if RELEASE == "1.1" else {"n_jobs": 1}
@@ -99,13 +105,7 @@ ODD = [
 
 @pytest.fixture(autouse=True)
 def _one_grammar(monkeypatch):
-    """pgmpy takes most of a second to make the same grammar for each reader."""
-    for name in ("get_variable_grammar", "get_probability_grammar"):
-        monkeypatch.setattr(BIFReader, name, partialmethod(made_once, getattr(BIFReader, name)))
-
-
-def made_once(reader, make, made=cache(lambda make: make(None))):  # noqa: B008
-    return made(make)
+    make_each_grammar_once(monkeypatch.setattr)
 
 
 def seen_of(model):

@@ -125,7 +125,9 @@ def test_a_script_runs_as_under_python_with_its_arguments_and_errors(tmp_path):
         "open('no such file')"
     )
     command = [sys.executable, "-m", "pgmpy_requisite", "run", "--report"]
-    done = subprocess.run([*command, tmp_path / "script.py", "-h", "x"], capture_output=True, text=True)
+    done = subprocess.run(
+        [*command, tmp_path / "script.py", "-h", "x"], capture_output=True, text=True
+    )
     assert (done.stdout, done.returncode) == ("__main__ ['-h', 'x'] True\n", 1)
     assert "FileNotFoundError" in done.stderr
     *_, heading, row = map(str.split, done.stderr.splitlines())
