@@ -124,7 +124,8 @@ def dynamic(table: Table) -> None:
         def work(method: str = method) -> Any:
             return getattr(DBNInference(dbn), method)(hidden, evidence)
 
-        table.compare(f"`DBNInference.{method}`, {SLICES} slices", work, 100, check)
+        least = 100 if method == "query" else None
+        table.compare(f"`DBNInference.{method}`, {SLICES} slices", work, least, check)
 
 
 def files_and_data(table: Table) -> None:

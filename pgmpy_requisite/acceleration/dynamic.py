@@ -1,6 +1,5 @@
 """What stands in for the methods of ``DBNInference``."""
 
-from collections.abc import Hashable
 from typing import Any
 
 from .. import adapter, solving
@@ -24,18 +23,19 @@ def _question(
     observed: dict[Any, int | None] = {}
     for node, value in evidence.items():
         states = network.states(node) or ()
-        require(isinstance(value, Hashable) and value in states, NOT_A_STATE)
+        require(value in states, NOT_A_STATE)
         observed[node[0], node[1]] = states.index(value)
     targets = {(node[0], node[1]): node for node in variables}
     require(len(targets) == len(variables) and observed.keys().isdisjoint(targets))
-    return solving.Solver(network), targets, Findings(observed)
+    has_zeros = not all(cpd.values.all() for cpd in model.cpds)
+    return solving.Solver(network, check_evidence=has_zeros), targets, Findings(observed)
 
 
 def _factors(solver: solving.Solver, targets: Any, vectors: Any, is_backward: bool) -> Any:
     """Return pgmpy's dict, which goes slice by slice, and names the states only in slice 0."""
     make, factors = adapter.factor_maker().joint, {}
-    for node in sorted(targets, key=lambda it: it[1], reverse=is_backward):
-        vector, name = vectors[node], node if node[1] else targets[node]
+    for node, vector in sorted(zip(targets, vectors), key=lambda it: it[0][1], reverse=is_backward):
+        name = node if node[1] else targets[node]
         states: Any = range(len(vector)) if node[1] else solver.network.states(node)
         factors[name] = make([name], [[*states]], vector)
     return factors
@@ -53,6 +53,4 @@ def forward_inference(
 def backward_inference(inference: Any, variables: Any, evidence: Any = None) -> Any:
     """Stand in for ``backward_inference``, and so for ``query``."""
     solver, targets, findings = _question(inference, variables, evidence)
-    solver.check_evidence = True
-    vectors = dict(zip(targets, solving.marginals(solver, [*targets], findings)))
-    return _factors(solver, targets, vectors, True)
+    return _factors(solver, targets, solving.marginals(solver, [*targets], findings), True)

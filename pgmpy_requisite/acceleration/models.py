@@ -3,7 +3,7 @@
 It is kept in networkx's cache on the model, so it goes with the model, or with any change of arcs.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 from math import inf
@@ -47,8 +47,7 @@ class KnownModel:
         """Leave a call to pgmpy unless each value is a state: we accept more spellings."""
         cpds = self.checked.cpds
         for node, value in findings:
-            is_known = node in cpds and isinstance(value, Hashable)
-            require(is_known and value in cpds[node].cpd.name_to_no[node], NOT_A_STATE)
+            require(node in cpds and value in cpds[node].cpd.name_to_no[node], NOT_A_STATE)
 
     def determines_a_node(self, observed: Any) -> bool:
         """Return whether these findings fix another node, which stops our ball but not pgmpy."""

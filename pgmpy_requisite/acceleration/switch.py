@@ -12,7 +12,17 @@ import pandas as pd
 from .. import adapter
 from ..errors import ImpossibleEvidenceError, TooLargeError
 from ..support.warning import warn
-from . import counts, draws, dynamic, models, predictions, queries, reading
+from . import (
+    coded_columns,
+    counts,
+    draws,
+    dynamic,
+    models,
+    predictions,
+    queries,
+    reading,
+    searching,
+)
 from .declining import ODD_ARGUMENTS, require
 
 Method = Callable[..., Any]
@@ -26,6 +36,7 @@ class _StandIn(NamedTuple):
     wraps: bool = False
 
 
+# By the kind of thing and the method, or by the kind alone.
 _STAND_INS = {
     "engine.__init__": _StandIn(models.start_engine, is_counted=False),
     "elimination.query": _StandIn(queries.query),
@@ -40,13 +51,15 @@ _STAND_INS = {
     "model.check_model": _StandIn(models.check_model),
     "model.predict": _StandIn(predictions.predict),
     "model.predict_probability": _StandIn(predictions.predict_probability),
-    "old model.predict": _StandIn(predictions.old_predict),
+    "old_model.predict": _StandIn(predictions.old_predict),
     "sampler.forward_sample": _StandIn(draws.forward_sample),
     "sampler.likelihood_weighted_sample": _StandIn(draws.likelihood_weighted_sample),
     "reader.__init__": _StandIn(reading.start_reader, wraps=True),
     "reader.get_model": _StandIn(reading.get_model),
     "data.get_state_counts": _StandIn(counts.get_state_counts, wraps=True),
-    "data.preprocess_data": _StandIn(counts.preprocess_data, is_counted=False, wraps=True),
+    "data.preprocess_data": _StandIn(coded_columns.preprocess_data, is_counted=False, wraps=True),
+    "search": _StandIn(searching.legal_operations, is_counted=False, wraps=True),
+    "score": _StandIn(counts.score, is_counted=False, wraps=True),
     "estimator.state_counts": _StandIn(counts.state_counts, wraps=True),
 }
 
@@ -62,23 +75,24 @@ class _Switch:
         self.calls = Counter[tuple[str, str]]()
         self._patches: list[tuple[adapter.KnownMethod, Method]] = []
 
-    def turn_on(self, methods: list[adapter.KnownMethod]) -> None:
-        for known in methods:
-            known.replace(known.original, patch := self._patch(known))
-            self._patches.append((known, patch))
+    def turn_on(self) -> None:
+        if not self.users:
+            self._patches = [(known, self._patch(known)) for known in adapter.known_methods()]
+            adapter.replace((known, known.original, patch) for known, patch in self._patches)
         self.users += 1
 
     def turn_off(self) -> None:
         self.users -= 1
-        if not self.users:
-            for known, patch in self._patches:  # another's patch on top is theirs to undo
-                known.replace(patch, known.original)
+        if not self.users:  # another's patch on top of ours is theirs to undo
+            adapter.replace((known, patch, known.original) for known, patch in self._patches)
             self._patches.clear()
             models.forget_models()
 
     def _patch(self, known: adapter.KnownMethod) -> Method:
         original, title, is_method = known.original, known.title, known.owner is not None
-        stand_in, is_counted, is_wrapper = _STAND_INS[known.role]
+        stand_in, is_counted, is_wrapper = (
+            _STAND_INS.get(f"{known.kind}.{known.name}") or _STAND_INS[known.kind]
+        )
         stand_in = partial(stand_in, original) if is_wrapper else stand_in
 
         def count(reason: str) -> None:
@@ -135,7 +149,7 @@ class Acceleration:
         if adapter.release() is None:
             warn("Nothing is accelerated, because only pgmpy 1.1, 1.0 and 0.1.26 are known.")
         with _switch.lock:
-            _switch.turn_on([] if _switch.users else adapter.known_methods())
+            _switch.turn_on()
             self._first = _switch.calls.copy()
             self._last: Counter[tuple[str, str]] | None = None
 

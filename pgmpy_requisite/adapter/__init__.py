@@ -35,6 +35,7 @@ from .patching import (
     is_overridden,
     known_methods,
     release,
+    replace,
     works_in_doubles,
 )
 from .sources import graph_cache_of
@@ -80,6 +81,7 @@ __all__ = [
     "likelihoods_of",
     "may_have_made_up_names",
     "release",
+    "replace",
     "require_names",
     "require_plain_cpd",
     "require_tabular",

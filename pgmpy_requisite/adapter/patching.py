@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from importlib import import_module
 from types import FunctionType
@@ -11,42 +11,55 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 Release = Literal["1.1", "1.0", "0.1.26"]
-_NEW_MODEL, _OLD_MODEL = "models:DiscreteBayesianNetwork", "models:BayesianNetwork"
 
-# For each kind of thing: its module and class, and the methods. Without a class they are functions.
-_IN_EVERY_RELEASE = {
-    "engine": ("inference:Inference", "__init__"),
-    "elimination": ("inference:VariableElimination", "query map_query max_marginal"),
-    "propagation": ("inference:BeliefPropagation", "__init__ query map_query"),
-    "causal": ("inference:CausalInference", "query"),
-    "dynamic": ("inference:DBNInference", "forward_inference backward_inference"),
-    "sampler": ("sampling:BayesianModelSampling", "forward_sample likelihood_weighted_sample"),
-    "reader": ("readwrite:BIFReader", "__init__ get_model"),
-}
+# Each line is a kind of thing, a module, and methods. A name without a class is a function.
+_IN_EVERY_RELEASE = """
+engine inference Inference.__init__
+elimination inference VariableElimination.query .map_query .max_marginal
+propagation inference BeliefPropagation.__init__ .query .map_query
+causal inference CausalInference.query
+dynamic inference DBNInference.forward_inference .backward_inference
+sampler sampling BayesianModelSampling.forward_sample .likelihood_weighted_sample
+reader readwrite BIFReader.__init__ .get_model
+search estimators HillClimbSearch._legal_operations"""
 _IN_ONE_RELEASE = {
-    "1.1": {
-        "model": (_NEW_MODEL, "check_model predict predict_probability"),
-        "data": ("utils:", "get_state_counts preprocess_data"),
-    },
-    "1.0": {
-        "model": (_NEW_MODEL, "check_model predict predict_probability"),
-        "data": ("utils:", "preprocess_data"),
-        "estimator": ("estimators:BaseEstimator", "state_counts"),
-    },
-    "0.1.26": {
-        "model": (_OLD_MODEL, "check_model predict_probability"),
-        "old model": (_OLD_MODEL, "predict"),
-        "estimator": ("estimators:BaseEstimator", "state_counts"),
-    },
+    "1.1": """
+model models DiscreteBayesianNetwork.check_model .predict .predict_probability
+data utils get_state_counts preprocess_data
+score estimators K2.local_score BDeu.local_score BDs.local_score
+score estimators.StructureScore LogLikeliHood._log_likelihood
+score structure_score K2._local_score BDeu._local_score BDs._local_score
+score structure_score LogLikelihood._log_likelihood
+search causal_discovery._base _ScoreMixin._legal_operations_dag""",
+    "1.0": """
+model models DiscreteBayesianNetwork.check_model .predict .predict_probability
+data utils preprocess_data
+estimator estimators BaseEstimator.state_counts
+score estimators K2.local_score BDeu.local_score BDs.local_score BIC.local_score AIC.local_score""",
+    "0.1.26": """
+model models BayesianNetwork.check_model .predict_probability
+old_model models BayesianNetwork.predict
+estimator estimators BaseEstimator.state_counts
+score estimators K2Score.local_score BDeuScore.local_score BDsScore.local_score
+score estimators BicScore.local_score AICScore.local_score""",
 }
 # Their classes are pgmpy as it ships, or ours.
-_TRUSTED = {"abc", "builtins", "networkx", "pgmpy", "pgmpy_requisite", "skbase", "typing"}
+_TRUSTED = {
+    "abc",
+    "builtins",
+    "networkx",
+    "pgmpy",
+    "pgmpy_requisite",
+    "skbase",
+    "sklearn",
+    "typing",
+}
 
 
 class KnownMethod(NamedTuple):
-    """A method, or a function if it has no `owner`. `role` is the same in every release."""
+    """A method, or a function if it has no `owner`. `kind` is the same in every release."""
 
-    role: str
+    kind: str
     owner: type | None
     name: str
     original: Callable[..., Any]
@@ -56,12 +69,14 @@ class KnownMethod(NamedTuple):
         """The name that users know it by."""
         return f"{self.owner.__name__}.{self.name}" if self.owner else self.name
 
-    def replace(self, old: object, new: object) -> None:
-        """Put `new` wherever pgmpy has `old`. Each module holds a function that it imported."""
-        modules = (it for name, it in [*sys.modules.items()] if name.partition(".")[0] == "pgmpy")
-        for holder in [self.owner] if self.owner else modules:
-            if getattr(holder, "__dict__", {}).get(self.name) is old:
-                setattr(holder, self.name, new)
+
+def replace(changes: Iterable[tuple[KnownMethod, object, object]]) -> None:
+    """Put each new form wherever pgmpy has the old, which for a function is in many modules."""
+    modules = [sys.modules.get(name) for name in [*sys.modules] if "pgmpy." in name]
+    for known, old, new in changes:
+        for holder in [known.owner] if known.owner else modules:
+            if getattr(holder, "__dict__", {}).get(known.name) is old:
+                setattr(holder, known.name, new)
 
 
 def release() -> Release | None:
@@ -76,15 +91,16 @@ def known_methods() -> list[KnownMethod]:
     """Return the methods whose behaviour is known in the installed pgmpy."""
     if (installed := release()) is None:
         return []
-    methods = []
-    for kind, (place, names) in {**_IN_EVERY_RELEASE, **_IN_ONE_RELEASE[installed]}.items():
-        module_name, class_name = place.split(":")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
-            module = import_module(f"pgmpy.{module_name}")
-        owner = getattr(module, class_name) if class_name else None
-        held = vars(owner or module)
-        methods += [KnownMethod(f"{kind}.{it}", owner, it, held[it]) for it in names.split()]
+    methods, owner = [], None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # pgmpy warns about its own imports
+        for line in (_IN_EVERY_RELEASE + _IN_ONE_RELEASE[installed]).strip().splitlines():
+            kind, place, *paths = line.split()
+            module = import_module(f"pgmpy.{place}")
+            for class_name, dot, name in (path.rpartition(".") for path in paths):
+                owner = getattr(module, class_name) if class_name else owner if dot else None
+                if original := vars(owner or module).get(name):  # someone may have swapped a class
+                    methods.append(KnownMethod(kind, owner, name, original))
     return methods
 
 

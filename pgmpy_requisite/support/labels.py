@@ -61,3 +61,10 @@ def labels_of(index: Any) -> list[Any]:
     """Return ``list(index)``."""
     cells = index.array if index.nlevels == 1 else None
     return listed_cells(cells) if is_arrow_text(cells) else [*index]
+
+
+def column_at(frame: Any, position: int) -> Any:
+    """Return a column's array, not to be written into. Each public way takes ten times as long."""
+    if not hasattr(frame, "_get_column_array"):
+        return frame.iloc[:, position].array
+    return frame._get_column_array(position)

@@ -23,7 +23,7 @@ def drawn_cases(rng, model, has_gaps):
 @pytest.mark.parametrize("has_gaps", [False, True])
 def test_predictions_are_pgmpys(generators, has_gaps):
     for rng in generators[:4]:
-        model = drawn_network(rng, (2, 3))
+        model = drawn_network(rng, (2, 3), pick(rng, None, 3, 7))
         data = drawn_cases(rng, model, has_gaps)
         reasons = assert_same(lambda: model.predict(data, n_jobs=1))
         if not has_gaps:

@@ -43,7 +43,7 @@ def drawn_question(rng, model):
 
 def test_queries_are_pgmpys(generators):
     for rng in generators[:25]:
-        model = drawn_network(rng, digits=pick(rng, None, 3))
+        model = drawn_network(rng, digits=pick(rng, None, 3, 7))
         question, joint = drawn_question(rng, model), pick(rng, True, False)
         order = pick(rng, "greedy", "greedy", "MinFill", None)
 
@@ -53,7 +53,7 @@ def test_queries_are_pgmpys(generators):
 
 def test_propagation_is_pgmpys_with_rows_off_one(generators):
     for rng in generators[:10]:
-        model = drawn_network(rng, (2, 3), digits=pick(rng, None, 3), is_connected=True)
+        model = drawn_network(rng, (2, 3), digits=pick(rng, None, 3, 7), is_connected=True)
         question, joint = drawn_question(rng, model), pick(rng, True, False)
         call = lambda: BeliefPropagation(model).query(*question, joint, False)
         assert assert_same(call, 1e-12) <= EXPECTED

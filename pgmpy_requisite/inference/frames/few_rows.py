@@ -9,7 +9,7 @@ import pandas as pd
 from ...core import Goal
 from ...network import Array
 from ...solving import Solver
-from ...support.labels import is_arrow_text, labels_of, listed_cells
+from ...support.labels import column_at, is_arrow_text, labels_of, listed_cells
 from .request import Request
 
 # More rows than this are better off sharing a plan.
@@ -31,12 +31,11 @@ def answers_one_by_one(solver: Solver, request: Request, data: object) -> Array 
     """Return a row of answers for each of a few rows, or None if the core leaves any to Python."""
     if not isinstance(data, pd.DataFrame) or not 0 < len(data.index) <= FEW_ROWS:
         return None
-    arrays = getattr(data, "_iter_column_arrays", None)  # each public way takes ten times as long
-    if arrays is None:
-        return None
     wanted = {*request.columns}
     labels = request.columns if len(wanted) == len(data.columns) else labels_of(data.columns)
-    columns = {node: listed_cells(cells) for node, cells in zip(labels, arrays()) if node in wanted}
+    columns = {
+        node: listed_cells(column_at(data, at)) for at, node in enumerate(labels) if node in wanted
+    }
     goal, answers = Goal.MOST_PROBABLE if request.answer == "joint states" else Goal.MARGINALS, []
     for cells in zip(*columns.values()) if columns else [()] * len(data):
         answers.append(
