@@ -51,11 +51,17 @@ def _labels(parents: Sequence[CodedColumn], levels: Any, codes: Any) -> pd.Multi
 
 
 def _as_observed(family: Sequence[CodedColumn], counts: Counts, totals: Counts) -> Any:
-    """Return the rows and columns that occur. Those of several parents come as they first do."""
+    """Return the rows and columns that occur.
+
+    Columns come in the order in which they first do, going down the rows. Those of one parent are
+    sorted instead, unless one of its values is only seen beside an empty cell.
+    """
     node, *parents = family
     occurs = counts.reshape(len(counts), -1) > 0
     rows, columns = occurs.any(axis=1).nonzero()[0], occurs.any(axis=0).nonzero()[0]
-    if len(parents) > 1:
+    if len(parents) > 1 or (
+        node.codes.min() < 0 and len({*np.unique(parents[0].codes)} - {-1}) > len(columns)
+    ):
         columns = columns[occurs.argmax(axis=0)[columns].argsort(kind="stable")]
     values = totals.reshape(occurs.shape).take(rows, axis=0).take(columns, axis=1)
     if np.count_nonzero(occurs) < values.size:
@@ -86,12 +92,14 @@ def _for_all_states(
         name = "count" if totals is counts else None
         return pd.Series(values[:, 0] * (1 if is_whole else 1.0), index, name=name).to_frame()
     occurs = counts.reshape(len(counts), -1) > 0
-    has_gaps = np.count_nonzero(occurs) < occurs.any(axis=0).sum() * occurs.any(axis=1).sum()
-    frame = pd.DataFrame(values * (1.0 if has_gaps or not values.any(axis=1).all() else 1), index)
-    if frame.dtypes.iloc[0] != np.float64 and not (is_seen := values.any(axis=0)).all():
-        frame = (
-            frame.filter(np.flatnonzero(is_seen).tolist()).reindex(columns=frame.columns).fillna(0)
-        )
+    has_gaps: Any = np.count_nonzero(occurs) < occurs.any(axis=0).sum() * occurs.any(axis=1).sum()
+    is_seen = values.any(axis=0)
+    has_gaps |= not values.any(axis=1).all() or not (
+        is_seen.all() or positions[0] == sorted(positions[0])
+    )
+    frame = pd.DataFrame(values * (1.0 if has_gaps else 1), index)
+    if frame.dtypes.iloc[0] != np.float64 and not is_seen.all():
+        frame = frame.astype(dict.fromkeys(np.flatnonzero(~is_seen).tolist(), np.float64))
     levels = [sorted(its) for its in states[1:]]  # as from_product, which takes ten times as long
     ranks = [[*map(dict(zip(level, count())).get, its)] for level, its in zip(levels, states[1:])]
     codes: list[Any] = [*map(np.ravel, np.meshgrid(*ranks, indexing="ij"))]

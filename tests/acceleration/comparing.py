@@ -13,7 +13,7 @@ from pgmpy.factors.discrete import DiscreteFactor
 from pgmpy.readwrite import BIFReader
 
 import pgmpy_requisite as rq
-from tests.networks import cpd, network, random_rows
+from tests.networks import IS_LEGACY, cpd, network, random_rows
 
 RELEASE = pgmpy.__version__[:3]
 _GRAMMARS = {
@@ -31,7 +31,9 @@ STATES = [
 def drawn_network(rng, sizes=(1, 2, 2, 2, 3, 3, 4), digits=None, is_connected=False):
     """Return one that pgmpy takes, with zeros and functions. Rounding puts its rows off 1."""
     names = [f"N{at}" for at in rng.permutation(rng.integers(3, 8))]
-    states = {name: STATES[rng.integers(len(STATES))](int(rng.choice(sizes))) for name in names}
+    # The samplers and junction trees of pgmpy 0.1.26 confuse states with their positions.
+    namings = STATES[1:2] if IS_LEGACY and is_connected else STATES[: 2 if IS_LEGACY else None]
+    states = {name: pick(rng, *namings)(int(rng.choice(sizes))) for name in names}
     cpds = []
     for at, name in enumerate(names):
         count = rng.integers(is_connected, 4)
@@ -64,6 +66,14 @@ def _log():
         logger.removeHandler(handler)
 
 
+def _is_about_pgmpys_code(warning):
+    """Return whether a library warns that pgmpy uses it in a way that it will drop."""
+    is_pandas = (
+        "future version" in str(warning.message) and "pgmpy_requisite" not in warning.filename
+    )
+    return is_pandas or issubclass(warning.category, DeprecationWarning)
+
+
 def outcome(call):
     """Return the answer or the error, the warnings, pgmpy's log, and NumPy's next number."""
     np.random.seed(0)
@@ -73,8 +83,7 @@ def outcome(call):
             answer = call()
         except Exception as error:
             answer = type(error), re.sub("0x[0-9a-f]+", "", str(error))
-    # Python shows none of the deprecations that pgmpy's use of its libraries causes.
-    shown = {str(it.message) for it in caught if not issubclass(it.category, DeprecationWarning)}
+    shown = {str(it.message) for it in caught if not _is_about_pgmpys_code(it)}
     if isinstance(answer, DiscreteFactor | dict):  # its junction tree divides 0 by 0 on purpose
         shown.discard("invalid value encountered in divide")
     return answer, shown, lines, np.random.random_sample()

@@ -1,7 +1,6 @@
 """A pytest plugin that runs pgmpy's own tests under `accelerate`, without a network."""
 
 import gzip
-import os
 import sys
 from pathlib import Path
 from unittest import mock
@@ -48,7 +47,7 @@ elif pgmpy.__version__.startswith("0."):
     pgmpy.utils.get_example_model = shipped_example
 sys.modules.setdefault("mock", mock)
 make_each_grammar_once(setattr)
-calls = None if os.environ.get("PLAIN") else rq.accelerate()
+calls = rq.accelerate()
 
 
 @pytest.fixture(autouse=True)
@@ -72,7 +71,7 @@ def without_the_data(request, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(pd, "read_csv", read_csv)
     monkeypatch.setattr(sys.modules[BIFReader.__module__], "open", open_model, raising=False)
-    if calls and name in ASSERT_A_WRONG_ANSWER:
+    if name in ASSERT_A_WRONG_ANSWER:
         request.applymarker(pytest.mark.xfail(raises=AssertionError, strict=True))
 
 

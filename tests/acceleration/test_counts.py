@@ -68,7 +68,7 @@ def test_counts_are_pgmpys_frames(generators):
         assert not assert_same(call)
 
 
-@pytest.mark.skipif(not hasattr(estimators, "MLE") or pgmpy.__version__ < "1.1.2", reason="new")
+@pytest.mark.skipif(pgmpy.__version__ < "1.1.2", reason="the weights were a column")
 def test_counts_of_a_frame_as_it_is_given_with_any_weights(generators):
     for rng in generators[:20]:
         data, (node, parents) = drawn_frame(rng), family(rng)
@@ -155,6 +155,19 @@ def test_an_odd_column_is_counted_as_in_pgmpy(cells, reindex):
             return estimators.BaseEstimator(data).state_counts(node, parents, reindex=reindex)
 
         assert_same(call, is_counted=False)  # pgmpy refuses some before it counts
+
+
+def test_a_value_that_is_only_seen_beside_a_gap_changes_the_order_of_columns():
+    data = pd.DataFrame({"A": [0, 1, None], "B": [2, 0, 1]})
+    assert not assert_same(
+        lambda: estimators.BaseEstimator(data).state_counts("A", ["B"], reindex=False)
+    )
+
+
+@pytest.mark.parametrize("states", [[0, 1], [1, 0]])
+def test_a_state_that_never_occurs_makes_floats_where_pandas_does(states):
+    data, names = pd.DataFrame({"A": [0, 1], "B": [0, 0]}), {"A": states, "B": [0, 1]}
+    assert not assert_same(lambda: estimators.BaseEstimator(data, names).state_counts("A", ["B"]))
 
 
 def test_a_pandas_that_lays_counts_out_otherwise_is_noticed():

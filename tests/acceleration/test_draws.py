@@ -9,10 +9,10 @@ from pgmpy.inference import ApproxInference
 from pgmpy.sampling import BayesianModelSampling
 
 from tests.acceleration.comparing import RELEASE, assert_same, drawn_network, pick
-from tests.networks import IS_LEGACY, binary, chain, cpd, network
+from tests.networks import binary, chain, cpd, network
 from tests.oracle import Joint
 
-ALLOWED = {"a root's row is off 1", *["states are numbered otherwise than from 0"] * IS_LEGACY}
+ALLOWED = {"a root's row is off 1"}
 
 
 def test_draws_are_pgmpys(generators):
@@ -58,7 +58,9 @@ def test_what_builds_on_the_draws_is_the_same(generators):
             assert assert_same(call) <= ALLOWED
 
 
-@pytest.mark.parametrize("states", [("a", 1), (None, "a"), (1, 2.5), ((1, 2), (3, 4)), ("", " ")])
+@pytest.mark.parametrize(
+    "states", [("a", 1), (1, 0), (None, "a"), (1, 2.5), ((1, 2), (3, 4)), ("", " ")]
+)
 @pytest.mark.parametrize("size", [1, 40])
 def test_odd_states_have_pgmpys_types(states, size):
     sampler = BayesianModelSampling(chain(states=states))

@@ -9,7 +9,7 @@ from pgmpy.inference import BeliefPropagation, VariableElimination
 
 import pgmpy_requisite as rq
 from tests.acceleration.comparing import assert_same, drawn_network, pick
-from tests.networks import IS_LEGACY, binary, chain, cpd, network, random_network, random_query
+from tests.networks import binary, chain, cpd, network, random_network, random_query
 from tests.oracle import Joint, assert_close
 
 IMPOSSIBLE = "the evidence is impossible"
@@ -155,7 +155,7 @@ def test_an_odd_call_ends_as_it_does_in_pgmpy(method, arguments):
 
 
 def test_a_markov_network_is_passed_on():
-    model = (models.MarkovNetwork if IS_LEGACY else models.DiscreteMarkovNetwork)(["AB"])
+    model = (getattr(models, "DiscreteMarkovNetwork", None) or models.MarkovNetwork)(["AB"])
     model.add_factors(DiscreteFactor(["A", "B"], [2, 2], [1, 2, 3, 4]))
     with rq.accelerate() as calls:
         assert_close(VariableElimination(model).query(["A"]).values, [3, 7])

@@ -40,7 +40,7 @@ def codes_of_array(cells: Any, code: Callable[[object], int]) -> Codes:
     elif cells.dtype.type in (np.object_, str):
         return _codes_of_objects(np.asarray(cells), code)
     try:
-        labels, distinct = pd.factorize(cells)
+        labels, distinct = pd.factorize(cells) if type(cells) is np.ndarray else cells.factorize()
     except (NotImplementedError, TypeError):  # Arrow's nulls, lists and dictionaries, say
         return _codes_of_objects(objects(cells), code)
     return _taken(map(code, distinct), labels)
