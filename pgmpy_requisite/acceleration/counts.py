@@ -8,7 +8,7 @@ between calls, so an edited frame is counted afresh.
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cache
-from itertools import count
+from itertools import count, product
 from math import prod
 from types import SimpleNamespace
 from typing import Any
@@ -50,8 +50,8 @@ def _labels(parents: Sequence[CodedColumn], levels: Any, codes: Any) -> pd.Multi
     return pd.MultiIndex(levels, codes, names=[it.name for it in parents], verify_integrity=False)
 
 
-def _as_observed(family: Sequence[CodedColumn], counts: Counts, totals: Counts) -> Any:
-    """Return the rows and columns that occur.
+def _as_observed(family: Sequence[CodedColumn], counts: Counts, totals: Counts, order: Any) -> Any:
+    """Return the rows and columns that occur. Without a zero, they lie in memory in this order.
 
     Columns come in the order in which they first do, going down the rows. Those of one parent are
     sorted instead, unless one of its values is only seen beside an empty cell.
@@ -66,6 +66,8 @@ def _as_observed(family: Sequence[CodedColumn], counts: Counts, totals: Counts) 
     values = totals.reshape(occurs.shape).take(rows, axis=0).take(columns, axis=1)
     if np.count_nonzero(occurs) < values.size:
         values = values.astype(np.float64)
+    else:
+        values = np.asarray(values, order=order)
     if _is_scoring.get():
         return values
     levels, codes = [], []
@@ -108,7 +110,7 @@ def _for_all_states(
 
 
 def _state_counts(
-    data: Any, states: Any, variable: Any, parents: Any, weights: Any, reindex: Any
+    data: Any, states: Any, variable: Any, parents: Any, weights: Any, reindex: Any, order: str
 ) -> Any:
     require(type(data) is pd.DataFrame and len(data) and isinstance(states, Mapping))
     require(isinstance(parents, list | tuple | set))
@@ -124,23 +126,27 @@ def _state_counts(
         )
     family = [coded(data, node) for node in nodes]
     if parents and not reindex:
-        return _as_observed(family, *_counted(family, weights))
+        return _as_observed(family, *_counted(family, weights), order)
     return _for_all_states(family, *_counted(family, weights), [states[node] for node in nodes])
 
 
 @cache
-def _pandas_is_as_known(original: Callable[..., Any]) -> bool:
-    """Return whether pgmpy lays some counts out as we do, which pandas does not promise."""
-    data = pd.DataFrame({"a": [1, 0, 1, 2, 0], "b": [0, 1, 0, 0, 1], "c": [1, 1, 0, 1, 0]})
-    data, states = data.astype({"b": "category"}), {"a": [0, 1, 2], "b": [0, 1], "c": [0, 1]}
-    is_method = original.__name__ == "state_counts"
-    first = [SimpleNamespace(data=data, state_names=states)] if is_method else [data, states]
-    for parents in (["b"], ["b", "c"]):
+def _order_in_memory(original: Callable[..., Any], copies_on_write: object) -> str:
+    """Return the order with which some counts of ours are pgmpy's, if any. pandas promises none."""
+    cells = {"a": [1, 0, 1, 2, 0, None], "b": [0, 1, 0, 0, 1, 1], "c": [2, 2, 0, 2, 0, 1]}
+    gappy, states = pd.DataFrame(cells), dict.fromkeys("abc", (0, 1, 2))
+    full = pd.DataFrame([*product((0, 1), repeat=3)], columns=[*"abc"])
+    orders = ["C", "F"]
+    for frame, parents in product((gappy, full), (["c"], ["b", "c"])):
+        data = frame.astype({"b": "category"})
+        is_method = original.__name__ == "state_counts"
+        first = [SimpleNamespace(data=data, state_names=states)] if is_method else [data, states]
         theirs = np.asarray(original(*first, "a", parents, reindex=False))
-        ours = np.asarray(_state_counts(data, states, "a", parents, None, False))
-        if theirs.strides != ours.strides or not np.array_equal(theirs, ours):
-            return False
-    return True
+        for order in [*orders]:
+            ours = np.asarray(_state_counts(data, states, "a", parents, None, False, order))
+            if theirs.strides != ours.strides or not np.array_equal(theirs, ours):
+                orders.remove(order)
+    return "".join(orders)
 
 
 def get_state_counts(
@@ -156,8 +162,11 @@ def get_state_counts(
 ) -> Any:
     """Stand in for ``get_state_counts``. Before pgmpy 1.1.2 it had `weighted` for the weights."""
     require(not weighted, "the weights are a column")
-    require(_pandas_is_as_known(original), "this pandas lays counts out in another way")
-    return _state_counts(data, state_names, variable, parents, sample_weight, reindex)
+    order = ""
+    if not reindex:
+        order = _order_in_memory(original, pd.__version__ >= "3" or pd.options.mode.copy_on_write)
+        require(order, "this pandas lays counts out in another way")
+    return _state_counts(data, state_names, variable, parents, sample_weight, reindex, order)
 
 
 def state_counts(

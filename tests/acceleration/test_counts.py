@@ -175,4 +175,4 @@ def test_a_pandas_that_lays_counts_out_otherwise_is_noticed():
         table = pd.crosstab(data[node], [data[parent] for parent in parents])
         return np.ascontiguousarray(table, float)
 
-    assert not counts._pandas_is_as_known(get_state_counts)
+    assert not counts._order_in_memory(get_state_counts, True)
