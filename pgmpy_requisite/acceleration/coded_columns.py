@@ -106,3 +106,14 @@ def preprocess_data(original: Callable[..., Any], df: Any) -> Any:
         except adapter.DoubtError:
             prepared.isetitem(at, df.iloc[:, at].astype("category"))
     return prepared, kinds
+
+
+def collect_state_names(data: Any, variable: Any) -> list[Any]:
+    """Stand in for ``collect_state_names``, on a column of categories."""
+    require(type(data) is pd.DataFrame and isinstance(variable, str))
+    position = data.columns.get_loc(variable)
+    require(type(position) is int and type(cells := column_at(data, position)) is pd.Categorical)
+    # An empty cell's -1 lands on the spare place at the end.
+    occurs = np.zeros(len(cells.categories) + 1, bool)
+    occurs.put(cells.codes, True)
+    return sorted(pd.Categorical.from_codes(occurs[:-1].nonzero()[0], dtype=cells.dtype))

@@ -58,6 +58,7 @@ _STAND_INS = {
     "reader.get_model": _StandIn(reading.get_model),
     "data.get_state_counts": _StandIn(counts.get_state_counts, wraps=True),
     "data.preprocess_data": _StandIn(coded_columns.preprocess_data, is_counted=False, wraps=True),
+    "data.collect_state_names": _StandIn(coded_columns.collect_state_names, is_counted=False),
     "search": _StandIn(searching.legal_operations, is_counted=False, wraps=True),
     "score": _StandIn(counts.score, is_counted=False, wraps=True),
     "estimator.state_counts": _StandIn(counts.state_counts, wraps=True),

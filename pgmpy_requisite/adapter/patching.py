@@ -25,7 +25,7 @@ search estimators HillClimbSearch._legal_operations"""
 _IN_ONE_RELEASE = {
     "1.1": """
 model models DiscreteBayesianNetwork.check_model .predict .predict_probability
-data utils get_state_counts preprocess_data
+data utils get_state_counts preprocess_data collect_state_names
 score estimators K2.local_score BDeu.local_score BDs.local_score
 score estimators.StructureScore LogLikeliHood._log_likelihood
 score structure_score K2._local_score BDeu._local_score BDs._local_score
