@@ -82,7 +82,7 @@ LAYERS = [
     {"sets", "inference", "decisions"},
     {"pruning", "formats"},
     {"elicitation", "drafts", "acceleration"},
-    {"drawing"},
+    {"drawing", "launching"},
     {"cli"},
     {"__init__", "__main__"},
 ]

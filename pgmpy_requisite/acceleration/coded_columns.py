@@ -14,6 +14,7 @@ from ..support.labels import column_at
 from .declining import require
 
 MOST_NUMBERS = 16  # whole numbers within this span are their own codes
+_KINDS = {str}, {bool}, {Real}, {"left"}, {"right"}  # the last two are of intervals
 _ODD_COLUMN = "a column of another type"
 _ODD_STATES = "states of another type than the cells"
 
@@ -37,7 +38,7 @@ class CodedColumn(NamedTuple):
         """Return each state's position, or -1."""
         values = self.values.tolist()
         require(isinstance(states, list | tuple) and len({*states}) == len(states), _ODD_STATES)
-        require({*map(_kind_of, (*values, *states))} in ({str}, {bool}, {Real}), _ODD_STATES)
+        require({*map(_kind_of, (*values, *states))} in _KINDS, _ODD_STATES)
         position = {value: at for at, value in enumerate(values)}
         return [position.get(state, -1) for state in states]
 
@@ -45,6 +46,8 @@ class CodedColumn(NamedTuple):
 def _kind_of(value: Any) -> object:
     if isinstance(value, bool | np.bool_):
         return bool
+    if isinstance(value, pd.Interval):
+        return value.closed
     return str if isinstance(value, str) else isinstance(value, Real) and value == value and Real
 
 

@@ -20,8 +20,8 @@ from .declining import require, require_doubles, require_own_methods
 
 IMPOSSIBLE = "the evidence is impossible"
 NOT_A_STATE = "a finding is not exactly a state of a node"
-# The most operations spent on learning whether findings that a query ignores can occur.
-WORK_ON_IGNORED_FINDINGS = 1e9
+# The most operations spent on what a query can ignore, only to match pgmpy.
+WORK_ON_THE_IGNORED = 1e9
 _KEY = "accelerate"
 
 
@@ -32,7 +32,7 @@ class KnownModel:
         self.model, self.checked = model, adapter.checked_model(model, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return object, ()  # a copy or a pickle of the model holds nothing of ours
+        return object, ()  # a copy or a pickle of the model gets a placeholder
 
     @cached_property
     def engine(self) -> RequisiteInference:
@@ -40,8 +40,9 @@ class KnownModel:
         return RequisiteInference(self.model)
 
     @cached_property
-    def _brief_engine(self) -> RequisiteInference:
-        return RequisiteInference(self.model, work_limit=WORK_ON_IGNORED_FINDINGS)
+    def brief_engine(self) -> RequisiteInference:
+        """One that refuses what pgmpy could not do either."""
+        return RequisiteInference(self.model, work_limit=WORK_ON_THE_IGNORED)
 
     def require_states(self, findings: Iterable[tuple[Node, Any]]) -> None:
         """Leave a call to pgmpy unless each value is a state: we accept more spellings."""
@@ -60,9 +61,9 @@ class KnownModel:
         """Leave a call to pgmpy if its evidence, or any row of its frame, cannot occur."""
         with suppress(TooLargeError):
             if isinstance(findings, pd.DataFrame):
-                least = self._brief_engine.log_likelihood(findings).min()
+                least = self.brief_engine.log_likelihood(findings).min()
             else:
-                least = self._brief_engine.log_evidence(findings, virtual_evidence)
+                least = self.brief_engine.log_evidence(findings, virtual_evidence)
             require(least > -inf, IMPOSSIBLE)
 
 

@@ -12,18 +12,20 @@ from ..network import MOST_PARENTS
 
 _GAP = r"[ \t]*"
 _PROPERTIES = r"(?:\s*property [^;{}\n]*;)*"
-_NUMBERS = r"[-+.0-9eE][-+.0-9eE, \t]*;"
+_NUMBERS = r"[-+.0-9eE][-+.0-9eE, \t\n]*;"
 _END = r"\s*\}\n"
 _NETWORK = re.compile(rf"\s*network +[A-Za-z0-9_-]+ *\{{{_PROPERTIES}{_END}", re.ASCII)
 _LIKE_A_TABLE = re.compile(r"(?:table|default)\s*[-+.0-9eE]")
-_NO_NUMBER = re.compile(r",[ \t]*,")
+_NO_NUMBER = re.compile(r",\s*,")
 
 
 class _Layout:
     def __init__(self, release: Release) -> None:
         name = r"[A-Za-z0-9_-]+"
         self._state = word = r"[!#-'*+\--:<-z~]+"  # ASCII, without brackets and separators
+        self._whole = " *{} "
         if release == "1.1":
+            self._whole = r"[ \t]*{}[ \t\n]"
             name, word = r"[\w.-]+", r"[^\s,(){};|]+"
             self._state = rf"{word}(?: {word})*"
         states = rf"{self._state}(?: *, *{self._state})+|{word}(?: +{word})*"
@@ -38,7 +40,8 @@ class _Layout:
     def _body(self, parents: int) -> re.Pattern[str]:
         key = " *, *".join([self._state] * parents)
         rows = rf"|(?:\s*\( *{key} *\){_GAP}{_NUMBERS})+" if parents else ""
-        return re.compile(rf"(?:\s*\n *table +{_NUMBERS}{_GAP}(?=\n){rows}){_END}")
+        whole = self._whole.format("table" if parents else "(?:table|default)")
+        return re.compile(rf"(?:\s*\n{whole}[ \t\n]*{_NUMBERS}{_GAP}(?=\n){rows}){_END}")
 
 
 _layout_for = lru_cache(maxsize=1)(_Layout)

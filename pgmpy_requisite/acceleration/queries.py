@@ -1,12 +1,15 @@
 """What stands in for the methods of pgmpy's exact engines. Each has the method's arguments."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
+from contextlib import suppress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from .. import adapter
+from ..errors import TooLargeError
+from ..inference import RequisiteInference
 from .declining import require
 from .models import KnownModel, known_model, start_engine
 
@@ -18,9 +21,13 @@ def _checked(
 ) -> KnownModel:
     known = known_model(inference.model)
     require(isinstance(order, str | None) and order in _ORDERS, "an order of elimination is given")
-    require(isinstance(variables, list | tuple | Set) and isinstance(evidence, dict | None))
+    require(isinstance(variables, list | tuple | Set | None), "the variables are no list or set")
     require(variables, "no variables are given")
-    require(len(variables) == len(named := {*variables}) and named <= known.checked.cpds.keys())
+    require(isinstance(evidence, dict | None), "the evidence is no dict")
+    require(
+        len(variables) == len(named := {*variables}) and named <= known.checked.cpds.keys(),
+        "a variable is repeated, or is no node",
+    )
     known.require_states(evidence.items() if evidence else ())
     if virtual_evidence is not None:
         _require_plain_likelihoods(known, virtual_evidence)
@@ -48,10 +55,14 @@ def _for_elimination(
     return known
 
 
-def _for_propagation(
-    inference: Any, variables: Any, evidence: Any, virtual_evidence: Any
-) -> tuple[KnownModel, Any]:
-    """Return the model, and virtual evidence with which our answer is that of a junction tree.
+def _propagated(
+    inference: Any,
+    variables: Any,
+    evidence: Any,
+    virtual_evidence: Any,
+    ask: Callable[[RequisiteInference, Any], Any],
+) -> Any:
+    """Return what `ask` gets from an engine and virtual evidence that act as a junction tree does.
 
     The tree multiplies every table. So any impossible finding spoils its answer, and a row that is
     off 1 counts even in a barren node, which a likelihood of ones makes requisite.
@@ -60,18 +71,18 @@ def _for_propagation(
     checked = known_model(inference.model, with_numbers=True).checked
     known = _checked(inference, variables, evidence, virtual_evidence)
     known.require_possible(evidence, virtual_evidence)
-    if not checked.off_one:
-        return known, virtual_evidence
-    weights = {it.variables[0]: it.values for it in virtual_evidence or ()}
-    for node in checked.off_one:
-        if node not in (evidence or ()):
-            weights.setdefault(node, np.ones(len(checked.states(node))))
-    return known, weights
+    if checked.off_one:
+        unseen = (node for node in checked.off_one if node not in (evidence or ()))
+        weights = {node: np.ones(len(checked.states(node))) for node in unseen}
+        weights.update((it.variables[0], it.values) for it in virtual_evidence or ())
+        with suppress(TooLargeError):  # then pgmpy has no answer to match
+            return ask(known.brief_engine, weights)
+    return ask(known.engine, virtual_evidence)
 
 
-def _posterior(known: KnownModel, variables: Any, joint: bool, **findings: Any) -> Any:
-    found: Any = known.engine.query([*variables], joint=joint, show_progress=False, **findings)
-    for node in variables:
+def _as_pgmpys(found: Any, known: KnownModel, joint: bool) -> Any:
+    """Return a posterior in a plain dict if it is not joint, with a tuple of states as a tuple."""
+    for node in found.variables if joint else found:
         if type(states := known.checked.states(node)) is tuple:
             (found if joint else found[node]).state_names[node] = states
     return found if joint else dict(found)
@@ -92,7 +103,8 @@ def query(
         elimination_order == "greedy" or not joint or len(variables) == 1,
         "the axes follow the order of elimination",
     )
-    return _posterior(known, variables, joint, evidence=evidence, virtual_evidence=virtual_evidence)
+    found = known.engine.query([*variables], evidence, virtual_evidence, None, joint, False)
+    return _as_pgmpys(found, known, joint)
 
 
 def map_query(
@@ -140,8 +152,12 @@ def propagated_query(
     show_progress: bool = True,
 ) -> Any:
     """Stand in for ``BeliefPropagation.query``."""
-    known, weights = _for_propagation(inference, variables, evidence, virtual_evidence)
-    return _posterior(known, variables, joint, evidence=evidence, virtual_evidence=weights)
+
+    def ask(engine: RequisiteInference, weights: Any) -> Any:
+        return engine.query([*variables], evidence, weights, None, joint, False)
+
+    found = _propagated(inference, variables, evidence, virtual_evidence, ask)
+    return _as_pgmpys(found, known_model(inference.model), joint)
 
 
 def propagated_map_query(
@@ -154,9 +170,12 @@ def propagated_map_query(
     """Stand in for ``BeliefPropagation.map_query``. From pgmpy 1.1 its keys are as those above."""
     if variables is None and not evidence and virtual_evidence is None:
         variables = [*inference.model]
-    known, weights = _for_propagation(inference, variables, evidence, virtual_evidence)
-    in_order = {*variables} if adapter.release() == "1.1" else variables
-    return known.engine.map_query([*in_order], evidence, weights)
+
+    def ask(engine: RequisiteInference, weights: Any) -> Any:
+        in_order = {*variables} if adapter.release() == "1.1" else variables
+        return engine.map_query([*in_order], evidence, weights)
+
+    return _propagated(inference, variables, evidence, virtual_evidence, ask)
 
 
 def causal_query(
@@ -185,4 +204,6 @@ def causal_query(
         require(not any(nx.has_path(model, target, node) for target in variables for node in do))
     if known.determines_a_node(findings := {**(evidence or {}), **do}) and not adjustment_set:
         known.require_possible(findings)
-    return _posterior(known, variables, True, evidence=evidence, do=do)
+    return _as_pgmpys(
+        known.engine.query([*variables], evidence, show_progress=False, do=do), known, True
+    )

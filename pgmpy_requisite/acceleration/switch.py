@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .. import adapter
-from ..errors import ImpossibleEvidenceError, TooLargeError
+from ..errors import ImpossibleEvidenceError, MissingCPDError, TooLargeError
 from ..support.warning import warn
 from . import (
     coded_columns,
@@ -115,6 +115,8 @@ class _Switch:
                         count(reason)
                 except ImpossibleEvidenceError:
                     count(models.IMPOSSIBLE)
+                except MissingCPDError:
+                    count("a CPD or a row that is needed is blank")
                 except (AttributeError, LookupError, TypeError, ValueError):  # pgmpy has its own
                     count(ODD_ARGUMENTS)
                 else:

@@ -1,6 +1,7 @@
 """Whether pgmpy's ``check_model`` is sure to pass, and pgmpy to read a model as we do."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +44,8 @@ class _CheckedCpd:
         require_plain_cpd(cpd)
         try:
             table, names = table_of(cpd)
-            numbered = [[*cpd.name_to_no[node]] for node in table.nodes]
+            maps = [(it, node) for it in (cpd.name_to_no, cpd.no_to_name) for node in table.nodes]
+            numbered = [[*it[node].items()] for it, node in maps]
         except (InvalidModelError, AttributeError, KeyError):
             raise DoubtError(_FAULTY) from None
         sizes, sources = cpd.cardinality, of_cpd(cpd)
@@ -52,12 +54,15 @@ class _CheckedCpd:
             and table.row_error < ROW_TOLERANCE - _MARGIN
             and isinstance(sizes, np.ndarray)
             and (*sizes.tolist(),) == table.shape
-            and numbered == [*map(list, names)]
+            and numbered[: len(names)] == [[*zip(its, count())] for its in names]
+            and numbered[len(names) :] == [[*enumerate(its)] for its in names]
         ):
             raise DoubtError(_FAULTY)
-        others = [(cpd, name) for name in ("variable", "cardinality", "name_to_no")]
+        others = [(cpd, name) for name in ("variable", "cardinality", "name_to_no", "no_to_name")]
+        own = cpd.name_to_no[cpd.variable], cpd.no_to_name[cpd.variable]
+        entries = [*sources.entries, *maps, *((it, key) for it in own for key in it)]
         self.cpd, self.is_function, self.row_error = cpd, table.is_function, table.row_error
-        self.watch = Watch(sources._replace(attributes=[*sources.attributes, *others]))
+        self.watch = Watch(Sources([*sources.attributes, *others], entries, sources.lists))
         self.arrays = [it for it in (values_held_by(cpd), sizes) if it is not None]
         self.numbers = [*map(fingerprint, self.arrays)]
 

@@ -1,18 +1,12 @@
 """The command ``run``."""
 
-import atexit
 import gc
-import os
-import runpy
-import sys
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout, suppress
 from functools import partial
-from typing import Any
 
 import click
 
-from .output import print_table
+from ..launching import launch
 
 PYTHONS_THRESHOLDS = gc.get_threshold()
 
@@ -35,27 +29,6 @@ def run_script(script: str, arguments: Sequence[str], report: bool) -> Callable[
     \b
     Examples:
       pgmpy-requisite run diagnose.py --patients 2024.csv
-      pgmpy-requisite run --report diagnose.py
     """
-    return partial(_run, script, arguments, report)
-
-
-def _print_report(calls: Any) -> None:
-    frame = calls.to_frame()
-    with suppress(OSError, ValueError):  # the script may have closed its output
-        sys.stdout.flush()
-    with redirect_stdout(sys.__stderr__):
-        print_table(frame.columns, frame.itertuples(index=False), figures=(1, 2))
-
-
-def _run(script: str, arguments: Sequence[str], report: bool) -> None:
-    from ..acceleration import accelerate
-
-    calls = accelerate()  # to the end of the process, for the threads that outlive the script
-    if report:
-        atexit.register(_print_report, calls)
-    gc.freeze()  # the collector need not go through pgmpy's thousands of modules again
     gc.set_threshold(*PYTHONS_THRESHOLDS)
-    sys.argv = [script, *arguments]
-    sys.path.insert(0, os.path.dirname(os.path.realpath(script)))
-    runpy.run_path(script, run_name="__main__")
+    return partial(launch, script, arguments, report)

@@ -27,6 +27,7 @@ COLUMNS = [
     lambda codes: pd.Series(codes * 60 - 120, dtype="int8"),
     lambda codes: pd.Series(codes / 2),
     lambda codes: pd.Series(codes > 0),
+    lambda codes: pd.cut(pd.Series(codes), [-1, 0, 1.5, 3, 9]),
 ]
 
 
@@ -51,7 +52,11 @@ def family(rng):
 def some_states(rng, data):
     """Return states for one column, in another order and with one that never occurs."""
     seen = data["A"].dropna().unique().tolist()
-    extra = [] if isinstance(seen[0], bool) else ["other" if isinstance(seen[0], str) else 77]
+    extra = (
+        []
+        if isinstance(seen[0], bool | pd.Interval)
+        else ["other" if isinstance(seen[0], str) else 77]
+    )
     return pick(rng, None, {"A": [*seen[::-1], *extra]})
 
 

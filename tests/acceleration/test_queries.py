@@ -9,7 +9,7 @@ from pgmpy.inference import BeliefPropagation, VariableElimination
 
 import pgmpy_requisite as rq
 from tests.acceleration.comparing import assert_same, drawn_network, pick
-from tests.networks import binary, chain, cpd, network, random_network, random_query
+from tests.networks import binary, chain, cpd, grid, network, random_network, random_query
 from tests.oracle import Joint, assert_close
 
 IMPOSSIBLE = "the evidence is impossible"
@@ -111,6 +111,26 @@ def test_float32_is_left_to_pgmpy(monkeypatch):
 def test_states_in_a_tuple_stay_one():
     model = network(TabularCPD("A", 2, [[0.4], [0.6]], state_names={"A": ("no", "yes")}))
     assert not assert_same(lambda: VariableElimination(model).query(["A"]), 1e-12)
+
+
+def test_rounded_rows_do_not_make_a_small_question_too_large():
+    model = grid(20, states=3)
+    for each in model.cpds:
+        each.values = each.values.round(6)
+    root = model.get_cpds(model.get_roots()[0])
+    with rq.accelerate():
+        answer = BeliefPropagation(model).query([root.variable])
+    assert_close(answer.values, root.values / root.values.sum())
+
+
+@pytest.mark.parametrize("name", ["name_to_no", "no_to_name"])
+def test_states_that_are_numbered_anew_count(name):
+    def call():
+        engine = VariableElimination(model := chain())
+        getattr(model.get_cpds("C"), name)["C"].update({0: 1, 1: 0})
+        return engine.query(["A"], {"C": 1}), engine.map_query(["C"], show_progress=False)
+
+    assert assert_same(call, 1e-12)
 
 
 def test_a_calibrated_tree_answers_for_itself_once():

@@ -18,10 +18,12 @@ from tests.acceleration.comparing import (
     make_each_grammar_once,
     pick,
 )
+from tests.formats.test_reading import SHARED
 from tests.networks import BayesianNetwork
 
 ALONE = {} if RELEASE == "1.1" else {"n_jobs": 1}
 EXAMPLES = Path(pgmpy.__file__).parent / "utils" / "example_models"
+REAL_FILES = sorted(SHARED.glob("*/*.bif"))
 TEXT = """network unknown {
 }
 variable Rain {
@@ -58,6 +60,7 @@ PLAIN = [
     ("yes", "<=5.5"),
     ("Rain", "default"),
     ("0.2, 0.8", "2, 8"),
+    ("table 0.2,", "default 0.2\n"),
     ("Grass | Rain, Hose", "Grass Rain Hose"),
     (
         TEXT[TEXT.index("  (yes, 1)") : TEXT.rindex("}\nprob")],
@@ -177,6 +180,12 @@ def test_damaged_files_end_as_they_do_in_pgmpy(generators):
 )
 def test_the_other_arguments(options):
     assert_same(partial(read, **options))
+
+
+@pytest.mark.skipif(not REAL_FILES, reason="the sample of real model files is not there")
+@pytest.mark.parametrize("path", REAL_FILES, ids=lambda path: path.stem)
+def test_real_files(path):
+    assert_same(partial(read, path))
 
 
 def test_a_reader_is_whole_after_the_block_and_its_edits_count():

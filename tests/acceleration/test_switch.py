@@ -2,6 +2,7 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from subprocess import PIPE
 from types import FunctionType
 
 import pgmpy
@@ -119,8 +120,9 @@ def test_the_ipython_extension():
 def test_a_script_runs_as_under_python_with_its_arguments_and_errors(tmp_path):
     (tmp_path / "beside.py").write_text("from pgmpy.inference import VariableElimination")
     (tmp_path / "script.py").write_text(
-        "import sys, beside, pgmpy_requisite\n"
-        "pgmpy_requisite.example_model('asia').check_model()\n"
+        "import sys, pgmpy_requisite as rq\n"
+        "rq.RequisiteInference(rq.example_model('asia')).model.check_model()\n"
+        "import beside\n"
         "print(__name__, sys.argv[1:], hasattr(beside.VariableElimination.query, '__wrapped__'))\n"
         "open('no such file')"
     )
@@ -133,6 +135,30 @@ def test_a_script_runs_as_under_python_with_its_arguments_and_errors(tmp_path):
     *_, heading, row = map(str.split, done.stderr.splitlines())
     assert heading == ["method", "accelerated", "passed_on", "reason"]
     assert (row[0].partition(".")[2], row[1:]) == ("check_model", ["1", "0"])
+
+
+AS_UNDER_PYTHON = """
+import atexit, logging, os, pickle, sys
+print("numpy" in sys.modules, __file__, sys.path[0], __package__, type(__builtins__))
+logging.basicConfig(format="own %(message)s", stream=sys.stdout)
+from pgmpy.models import JunctionTree
+logging.warning("format")
+class Own: pass
+atexit.register(lambda: print(len(pickle.dumps(Own()))))
+def fail(): raise KeyError("mine")
+fail()
+"""
+
+
+@pytest.mark.process
+def test_a_script_starts_and_ends_as_it_does_under_python(tmp_path):
+    (tmp_path / "script.py").write_text(AS_UNDER_PYTHON)
+    python, options = [sys.executable, "-W", "ignore"], {"stdout": PIPE, "stderr": PIPE}
+    ways = [], ["-m", "pgmpy_requisite", "run"]
+    both = [subprocess.Popen([*python, *it, "script.py"], cwd=tmp_path, **options) for it in ways]
+    plain, ours = ((*it.communicate(), it.returncode) for it in both)
+    assert ours == plain
+    assert b"KeyError" in ours[1]
 
 
 @pytest.mark.process
