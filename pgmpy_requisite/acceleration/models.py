@@ -5,7 +5,7 @@ It is kept in networkx's cache on the model, so it goes with the model, or with 
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 from typing import Any
 from weakref import WeakSet
@@ -70,6 +70,12 @@ class KnownModel:
 _remembered = WeakSet[KnownModel]()
 
 
+@lru_cache(maxsize=1)
+def _in_place_of_a_cache(families: object) -> dict[str, Any]:
+    """Serve the last graph that has none: a view, or any before networkx 3.3."""
+    return {}
+
+
 def known_model(model: Any, with_numbers: bool = False) -> KnownModel:
     """Return what is known of a model as it is now, or leave the call to pgmpy.
 
@@ -77,13 +83,13 @@ def known_model(model: Any, with_numbers: bool = False) -> KnownModel:
     """
     require_doubles()
     require_own_methods(model)
-    cache = adapter.graph_cache_of(model)
-    known = cache and cache.get(_KEY)
+    if (cache := adapter.graph_cache_of(model)) is None:
+        families = adapter.is_a(model, "networkx.DiGraph") and adapter.arcs_of(model)[0].items()
+        cache = _in_place_of_a_cache(tuple((node, *parents) for node, parents in families or ()))
+    known = cache.get(_KEY)
     if type(known) is not KnownModel or known.model is not model:
-        known = KnownModel(model)
-        if cache is not None:
-            cache[_KEY] = known
-            _remembered.add(known)
+        _remembered.add(known := KnownModel(model))
+        cache[_KEY] = known
     elif not known.checked.holds(with_numbers):
         known.checked = adapter.checked_model(model, known.checked)
     return known
@@ -91,6 +97,7 @@ def known_model(model: Any, with_numbers: bool = False) -> KnownModel:
 
 def forget_models() -> None:
     """Take all of this off the models."""
+    _in_place_of_a_cache.cache_clear()
     while _remembered:
         with suppress(KeyError):  # the last one has just been collected
             (adapter.graph_cache_of(_remembered.pop().model) or {}).pop(_KEY, None)

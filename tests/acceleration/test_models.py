@@ -58,18 +58,24 @@ def test_the_check_after_an_edit_is_pgmpys(generators):
         )
 
 
-def test_only_an_edited_cpd_is_checked_again(monkeypatch):
+@pytest.mark.parametrize("has_a_cache", [True, False])
+def test_only_an_edited_cpd_is_checked_again(monkeypatch, has_a_cache):
     read, table_of = [], checking.table_of
     monkeypatch.setattr(
         checking, "table_of", lambda cpd: read.append(cpd.variable) or table_of(cpd)
     )
     model = chain()
+    if not has_a_cache:  # as before networkx 3.3
+        vars(model).pop("__networkx_cache__", None)
     with rq.accelerate():
         for _ in range(3):
             VariableElimination(model).query(["A"])
         model.get_cpds("A").values[:] = [0.5, 0.5]
         assert_close(VariableElimination(model).query(["A"]).values, [0.5, 0.5])
-    assert read == [*"ABCA"]
+        assert read == [*"ABCA"]
+        model.add_edge("A", "C")
+        with pytest.raises(ValueError, match="proper parents"):
+            VariableElimination(model)
 
 
 def test_a_model_is_not_kept_alive_and_its_copies_hold_nothing_of_ours():
