@@ -54,6 +54,8 @@ calls = rq.accelerate()
 def without_the_data(request, monkeypatch, tmp_path):
     """pgmpy's wheel lacks its tests' data. Some classes read the Titanic's before each test."""
     name = request.node.originalname
+    if name == "test_get_random_cpds" and pgmpy.__version__.startswith("0."):
+        pytest.skip("its unseeded graph lacks a node in three runs of ten")
     titanic = name in NEEDS_THE_TITANIC or "titanic" in name
 
     def read_csv(path, *arguments, **options):
