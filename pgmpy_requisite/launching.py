@@ -69,7 +69,7 @@ class _OnImport:
             return
         sys.meta_path.remove(self)
         was_collecting = gc.isenabled()
-        gc.disable()  # importing pgmpy makes a million objects and little garbage
+        gc.disable()  # importing pgmpy makes many objects that last
         try:
             from .acceleration import accelerate
 

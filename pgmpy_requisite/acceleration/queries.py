@@ -16,10 +16,9 @@ from .models import KnownModel, known_model, start_engine
 _ORDERS = (None, "greedy", "MinFill", "MinNeighbors", "MinWeight", "WeightedMinFill")
 
 
-def _checked(
-    inference: Any, variables: Any, evidence: Any, virtual_evidence: Any, order: Any = None
-) -> KnownModel:
-    known = known_model(inference.model)
+def _require_plain_question(
+    known: KnownModel, variables: Any, evidence: Any, virtual_evidence: Any, order: Any = None
+) -> None:
     require(isinstance(order, str | None) and order in _ORDERS, "an order of elimination is given")
     require(isinstance(variables, list | tuple | Set | None), "the variables are no list or set")
     require(variables, "no variables are given")
@@ -31,7 +30,6 @@ def _checked(
     known.require_states(evidence.items() if evidence else ())
     if virtual_evidence is not None:
         _require_plain_likelihoods(known, virtual_evidence)
-    return known
 
 
 def _require_plain_likelihoods(known: KnownModel, factors: Any) -> None:
@@ -49,7 +47,8 @@ def _require_plain_likelihoods(known: KnownModel, factors: Any) -> None:
 def _for_elimination(
     inference: Any, variables: Any, evidence: Any, virtual_evidence: Any, order: Any
 ) -> KnownModel:
-    known = _checked(inference, variables, evidence, virtual_evidence, order)
+    known = known_model(inference.model)
+    _require_plain_question(known, variables, evidence, virtual_evidence, order)
     if known.determines_a_node(evidence or ()):
         known.require_possible(evidence, virtual_evidence)
     return known
@@ -61,23 +60,29 @@ def _propagated(
     evidence: Any,
     virtual_evidence: Any,
     ask: Callable[[RequisiteInference, Any], Any],
-) -> Any:
-    """Return what `ask` gets from an engine and virtual evidence that act as a junction tree does.
+) -> tuple[Any, KnownModel]:
+    """Return the answer that a junction tree would give to `ask`, and the model.
 
     The tree multiplies every table. So any impossible finding spoils its answer, and a row that is
     off 1 counts even in a barren node, which a likelihood of ones makes requisite.
     """
     require(not inference.clique_beliefs, "the junction tree has been calibrated")
-    checked = known_model(inference.model, with_numbers=True).checked
-    known = _checked(inference, variables, evidence, virtual_evidence)
+    known = known_model(inference.model, with_numbers=True)
+    _require_plain_question(known, variables, evidence, virtual_evidence)
     known.require_possible(evidence, virtual_evidence)
-    if checked.off_one:
+    if (checked := known.checked).off_one:
         unseen = (node for node in checked.off_one if node not in (evidence or ()))
         weights = {node: np.ones(len(checked.states(node))) for node in unseen}
         weights.update((it.variables[0], it.values) for it in virtual_evidence or ())
         with suppress(TooLargeError):  # then pgmpy has no answer to match
-            return ask(known.brief_engine, weights)
-    return ask(known.engine, virtual_evidence)
+            return ask(known.brief_engine, weights), known
+    return ask(known.engine, virtual_evidence), known
+
+
+def _or_all(inference: Any, variables: Any, evidence: Any, virtual_evidence: Any) -> Any:
+    """Return the variables of a ``map_query``, which are all the nodes if nothing is given."""
+    is_bare = variables is None and not evidence and virtual_evidence is None
+    return [*inference.model] if is_bare else variables
 
 
 def _as_pgmpys(found: Any, known: KnownModel, joint: bool) -> Any:
@@ -116,8 +121,7 @@ def map_query(
     show_progress: bool = True,
 ) -> Any:
     """Stand in for ``VariableElimination.map_query``, whose keys come in the order of a set."""
-    if variables is None and not evidence and virtual_evidence is None:
-        variables = [*inference.model]
+    variables = _or_all(inference, variables, evidence, virtual_evidence)
     require(elimination_order != "greedy")
     known = _for_elimination(inference, variables, evidence, virtual_evidence, elimination_order)
     return known.engine.map_query([*{*variables}], evidence, virtual_evidence)
@@ -156,8 +160,8 @@ def propagated_query(
     def ask(engine: RequisiteInference, weights: Any) -> Any:
         return engine.query([*variables], evidence, weights, None, joint, False)
 
-    found = _propagated(inference, variables, evidence, virtual_evidence, ask)
-    return _as_pgmpys(found, known_model(inference.model), joint)
+    found, known = _propagated(inference, variables, evidence, virtual_evidence, ask)
+    return _as_pgmpys(found, known, joint)
 
 
 def propagated_map_query(
@@ -168,14 +172,13 @@ def propagated_map_query(
     show_progress: bool = True,
 ) -> Any:
     """Stand in for ``BeliefPropagation.map_query``. From pgmpy 1.1 its keys are as those above."""
-    if variables is None and not evidence and virtual_evidence is None:
-        variables = [*inference.model]
+    variables = _or_all(inference, variables, evidence, virtual_evidence)
 
     def ask(engine: RequisiteInference, weights: Any) -> Any:
         in_order = {*variables} if adapter.release() == "1.1" else variables
         return engine.map_query([*in_order], evidence, weights)
 
-    return _propagated(inference, variables, evidence, virtual_evidence, ask)
+    return _propagated(inference, variables, evidence, virtual_evidence, ask)[0]
 
 
 def causal_query(
@@ -191,7 +194,8 @@ def causal_query(
     """Stand in for ``CausalInference.query``, which drops findings outside its adjustment set."""
     require(do, reason="")  # pgmpy then only calls one of the methods above
     require(isinstance(do, dict) and inference_algo in ("ve", "bp"))
-    known, model = _checked(inference, variables, evidence, None), inference.model
+    known = known_model(model := inference.model)
+    _require_plain_question(known, variables, evidence, None)
     known.require_states(do.items())
     if adjustment_set is None:
         adjustment_set = {parent for node in do for parent in model.predecessors(node)}
