@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pgmpy_requisite as rq
 from tests.acceleration.comparing import assert_same, drawn_network, pick
 from tests.networks import IS_LEGACY, binary, chain, network
 from tests.oracle import Joint
@@ -43,6 +44,12 @@ def test_each_type_of_column(states, dtype, has_gaps):
     assert not reasons or (IS_LEGACY and has_gaps)
     reasons = assert_same(lambda: model.predict_probability(data), 1e-12)
     assert bool(reasons) == has_gaps
+    for method in ["predict"] * (not (IS_LEGACY and has_gaps)) + ["predict_probability"] * (
+        not has_gaps
+    ):
+        with rq.accelerate() as calls:
+            getattr(model, method)(data)
+        assert (calls.accelerated, calls.passed_on) == (1, 0)
 
 
 def test_an_impossible_row_below_a_determined_node():

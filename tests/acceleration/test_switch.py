@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 from pgmpy.inference import BeliefPropagation, VariableElimination
 
 import pgmpy_requisite as rq
-from tests.networks import chain
+from tests.networks import BayesianNetwork, chain
 from tests.oracle import assert_close
 from tests.processes import run
 
@@ -29,6 +29,7 @@ def pgmpys_classes():
         for holder in (*modules, *(it for it in classes if it.__module__.startswith("pgmpy.")))
         for name, it in vars(holder).items()
         if isinstance(it, FunctionType)
+        or holder in (VariableElimination, BeliefPropagation, BayesianNetwork)
     }
 
 

@@ -28,6 +28,16 @@ def test_do_keeps_its_evidence(options):
     assert (calls.accelerated, calls.passed_on) == (1, 0)
 
 
+def test_a_causal_query():
+    model = network(
+        binary("Z", [], 0.3), binary("X", "Z", 0.2, 0.9), binary("Y", "ZX", 0.1, 0.5, 0.4, 0.8)
+    )
+    with rq.accelerate() as calls:
+        answer = CausalInference(model).query(["Y"], {"X": 1}, show_progress=False)
+    assert_close(answer.values[1], 0.7 * 0.5 + 0.3 * 0.8)
+    assert (calls.accelerated, calls.passed_on) == (1, 0)
+
+
 def test_do_agrees_with_the_joint_table(generators):
     answered = 0
     for rng in generators[:20]:
