@@ -61,12 +61,14 @@ __all__ = [
     "draw",
     "example_model",
     "explore",
+    "pool",
     "prune",
     "read_model",
     "read_queries",
     "read_workbook",
     "requisite",
     "sensitivity",
+    "uncertainty",
     "unroll",
     "write_model",
 ]
@@ -96,12 +98,14 @@ _MODULE_OF = {
     "draw": "drawing",
     "example_model": "formats.examples",
     "explore": "drawing",
+    "pool": "drafts",
     "prune": "pruning",
     "read_model": "formats.loading",
     "read_queries": "elicitation",
     "read_workbook": "formats.workbook",
     "requisite": "sets",
     "sensitivity": "elicitation",
+    "uncertainty": "elicitation",
     "unroll": "adapter.dynamic",
     "write_model": "formats.saving",
 }
@@ -137,9 +141,9 @@ if TYPE_CHECKING:
     from .adapter.dynamic import unroll
     from .core import backend
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
-    from .drafts import Draft
+    from .drafts import Draft, pool
     from .drawing import Picture, draw, explore
-    from .elicitation import Audit, Query, audit, bounds, read_queries, sensitivity
+    from .elicitation import Audit, Query, audit, bounds, read_queries, sensitivity, uncertainty
     from .formats.examples import example_model
     from .formats.loading import read_model
     from .formats.saving import write_model

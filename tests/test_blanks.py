@@ -189,7 +189,8 @@ def test_the_commands_know_of_blanks(tmp_path):
     run("audit", path, "-q", "Flu", "--check", status=1)
     assert "still blank" in run("query", path, "-q", "Flu", status=2)[1]
     rows = json.loads(run("audit", path, "-q", "Flu", "--rows", "--json")[0])
-    assert rows == [{"node": "Flu", "given": SUMMER, "weight": pytest.approx(0.75)}]
+    chance = pytest.approx(0.75)
+    assert rows == [{"node": "Flu", "given": SUMMER, "weight": chance, "influence": chance}]
     bounds = json.loads(run("bounds", path, "-q", "Flu", "--json")[0])["Flu"]
     assert [bounds["low"]["yes"], bounds["high"]["yes"]] == pytest.approx([0.05, 0.8])
     assert "0.050000  0.800000" in run("bounds", path, "-q", "Flu")[0]

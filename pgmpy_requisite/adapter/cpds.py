@@ -27,10 +27,12 @@ _ROUNDING = 1e-7
 
 
 class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
-    """A CPD with rows that nobody has given. Such a row is blank while it holds its stand-in."""
+    """A CPD whose rows may have experience, or be blank while they hold their stand-ins."""
 
     # The axes, and the stand-ins with NaN in the other rows.
     _marks: tuple[list[Node], Array] | None = None
+    # The axes, and the experience of each row, with an axis of length 1 for the node.
+    _experience: tuple[list[Node], Array] | None = None
 
     @classmethod
     def _of(cls, table: AnyTable, states: Sequence[Sequence[State]]) -> "PartialCPD":
@@ -38,6 +40,8 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
         cpd: PartialCPD = tabular_cpd(whole.nodes, states, whole.values)
         cpd.__class__ = PartialCPD
         cpd.mark(whole.blank)
+        if whole.experience is not None:
+            cpd._experience = [*whole.nodes], whole.experience.reshape(1, *whole.shape[1:]).copy()
         return cpd
 
     def mark(self, blank: Mask | None) -> None:
@@ -47,21 +51,30 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
 
     def blank_rows(self) -> Mask | None:
         """Return which rows are blank, with an axis for each parent."""
-        values = as_array(self.values)
-        if self._marks is None:
-            return None
-        nodes, stand_ins = self._marks
-        if len(nodes) == len(self.variables) and {*nodes} == {*self.variables}:
-            stand_ins = stand_ins.transpose([*map(nodes.index, self.variables)])
-        if stand_ins.shape != values.shape:
+        values, stand_ins = as_array(self.values), self._laid_out(self._marks)
+        if stand_ins is None or stand_ins.shape != values.shape:
             return None
         blank: Mask = np.asarray((abs(values - stand_ins) <= _ROUNDING).all(axis=0))
         return blank
 
+    def experience_of_rows(self) -> Array | None:
+        """Return how many cases each row is worth, the last parent fastest."""
+        cases = self._laid_out(self._experience)
+        return None if cases is None or cases.shape[1:] != self.values.shape[1:] else cases.ravel()
+
+    def _laid_out(self, noted: tuple[list[Node], Array] | None) -> Array | None:
+        """Return an array with its axes in the order that the CPD's have now."""
+        if noted is None:
+            return None
+        nodes, array = noted
+        if len(nodes) == len(self.variables) and {*nodes} == {*self.variables}:
+            return array.transpose([*map(nodes.index, self.variables)])
+        return array
+
     def copy(self) -> "PartialCPD":
-        """Return a copy with the same marks."""
+        """Return a copy with the same marks and experience."""
         copy: PartialCPD = super().copy()
-        copy.__class__, copy._marks = PartialCPD, self._marks
+        copy.__class__, copy._marks, copy._experience = PartialCPD, self._marks, self._experience
         return copy
 
     def marginalize(self, variables: Any, inplace: bool = True) -> Any:
@@ -75,11 +88,19 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
     def _with_marks_after(self, method: str, inplace: bool, argument: Any, **options: Any) -> Any:
         cpd = self if inplace else self.copy()
         blank, nodes = cpd.blank_rows(), [*cpd.variables]
-        ones = np.broadcast_to(0.0 if blank is None else 1.0 * blank, cpd.values.shape)
-        shadow = FactorMaker().joint(nodes, [cpd.state_names[n] for n in nodes], ones.copy())
+        cases = cpd.experience_of_rows() if method == "reduce" else None
+        states, shape = [cpd.state_names[n] for n in nodes], cpd.values.shape
         getattr(TabularCPD, method)(cpd, argument, **options)
-        getattr(shadow, method)(argument, **options)
-        cpd.mark(as_array(shadow.values)[0] > 0)
+
+        def after(of_rows: Any) -> Array:
+            shadow = FactorMaker().joint(nodes, states, np.broadcast_to(of_rows, shape).copy())
+            getattr(shadow, method)(argument, **options)
+            return as_array(shadow.values)[:1]
+
+        cpd.mark(after(0.0 if blank is None else 1.0 * blank)[0] > 0)
+        cpd._experience = (
+            None if cases is None else ([*cpd.variables], after(cases.reshape(shape[1:])))
+        )
         return None if inplace else cpd
 
 
@@ -114,6 +135,8 @@ class CompactCPD(PartialCPD):
         values = FactorMaker().joint(table.nodes, [*map(range, table.shape)], table.values).values
         if table.blank is not None:
             self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
+        if table.experience is not None:
+            self._experience = [*table.nodes], table.experience.reshape(1, *table.shape[1:])
         self._built = fingerprint(values)
         return values
 
@@ -136,7 +159,9 @@ class CompactCPD(PartialCPD):
         if is_edited or len(self.variables) != len(self._table.nodes):
             return None
         nodes = tuple(self.variables)
-        return self._table if nodes == self._table.nodes else self._table.renamed(nodes)
+        table = self._table if nodes == self._table.nodes else self._table.renamed(nodes)
+        family = {node: self.state_names.get(node, ()) for node in nodes}
+        return table.with_names(family) if (*map(len, family.values()),) == table.shape else table
 
     def copy(self) -> PartialCPD:
         """Return a copy, without building the table."""

@@ -10,7 +10,7 @@ from ..network import ROW_TOLERANCE, AnyTable, Array, State, Table, bad_row
 from ..network.noisy_max import NoisyMax
 from ..support.wording import listed, quoted
 from .cpd_kinds import is_tabular, require_known_cpd
-from .factors import tabular_cpd
+from .factors import tabular_class, tabular_cpd
 from .parts import as_array
 
 
@@ -37,6 +37,8 @@ def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
             f"{tuple(map(len, names))} states for {listed(nodes)}."
         )
     table = held or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
+    if not held and getattr(cpd, "_experience", None):
+        table = table.with_experience(cpd.experience_of_rows())
     if table.row_error > ROW_TOLERANCE:
         raise bad_row(nodes, names, values)
     if hasattr(cpd, "prob_values"):
@@ -59,9 +61,18 @@ def values_held_by(cpd: Any) -> Any:
     return vars(cpd).get("values") if hasattr(cpd, "_held_table") else cpd.values
 
 
+def of_one_class(cpds: list[Any]) -> list[Any]:
+    """Let new CPDs share the class of any with experience, as pgmpy's ``factor_product`` needs."""
+    if some := next((cpd for cpd in cpds if getattr(cpd, "_experience", None)), None):
+        for cpd in cpds:
+            if type(cpd) is tabular_class() and not hasattr(some, "_held_table"):
+                cpd.__class__ = type(some)
+    return cpds
+
+
 def cpd_of(table: AnyTable, states: Sequence[Sequence[State]]) -> Any:
-    """Return a table as a ``TabularCPD`` that keeps its kind and its blank rows."""
-    if table.is_expanded and not table.has_blanks:
+    """Return a table as a ``TabularCPD`` that keeps its kind, its blank rows and its experience."""
+    if table.is_expanded and not table.has_blanks and table.experience is None:
         return tabular_cpd(table.nodes, states, table.expanded().values)
     from .cpds import CompactCPD, PartialCPD
 

@@ -22,6 +22,7 @@ from .audits import audit, bounds
 from .decisions import decide
 from .diagnosis import diagnose
 from .drawings import draw
+from .experts import pool, uncertainty
 from .predictions import predict
 from .query_commands import prune, query, sets
 from .scripts import run_script
@@ -92,7 +93,20 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[sets, query, prune, predict, diagnose, audit, bounds, decide, draw, run_script],
+    commands=[
+        sets,
+        query,
+        prune,
+        predict,
+        diagnose,
+        audit,
+        bounds,
+        pool,
+        uncertainty,
+        decide,
+        draw,
+        run_script,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(

@@ -12,7 +12,7 @@ from ..decisions.models import Model, network_in
 from ..elicitation import Audit, Query, read_queries, record_of
 from ..elicitation.auditing import audit_of, require_agreement
 from ..elicitation.needs import needs_of_diagram
-from ..elicitation.report import Entry, advice_on_causes, ranked_rows_of
+from ..elicitation.report import Entry, Shortcut, advice_on_causes, ranked_rows_of, shortcuts_of
 from ..errors import RequisiteError
 from ..network import checked_states
 from ..network.evidence import require_unobserved
@@ -21,7 +21,7 @@ from ..solving.bounds import bounds as bounds_on
 from ..support.comma_lists import typed_states
 from ..support.wording import counted, listed
 from . import arguments
-from .output import plain, print_json, print_table, print_text, working
+from .output import given_in_words, plain, print_json, print_table, print_text, working
 
 
 @click.command(short_help="Find the CPDs that must be elicited; write a workbook.")
@@ -123,6 +123,10 @@ def _print_report(report: Audit) -> None:
         print_text(f"Observations that are never needed: {listed(idle)}.")
     if advice := advice_on_causes(report):
         print_text(advice)
+    if shortcuts := shortcuts_of(report):
+        click.echo()
+        counts = [(node, *(f"{it:,}" for it in its)) for node, its in shortcuts.items()]
+        print_table(Shortcut.headings(), counts, figures=[1, 2, 3, 4])
 
 
 def _print_rows(report: Audit, as_json: bool) -> None:
@@ -135,16 +139,17 @@ def _print_rows(report: Audit, as_json: bool) -> None:
                     "node": plain(node),
                     "given": {str(parent): plain(state) for parent, state in given.items()},
                     "weight": None if isnan(weight) else weight,
+                    "influence": None if isnan(influence) else influence,
                 }
-                for node, given, weight, _ in questions
+                for node, given, weight, _, influence in questions
             ]
         )
         return
     rows = [
-        (node, ", ".join(f"{parent}={state}" for parent, state in given.items()), f"{weight:.4f}")
-        for node, given, weight, _ in questions
+        (node, given_in_words(given), f"{weight:.4f}", f"{influence:.4f}")
+        for node, given, weight, _, influence in questions
     ]
-    print_table(("node", "given", "weight"), rows, figures=[2])
+    print_table(("node", "given", "weight", "influence"), rows, figures=[2, 3])
     click.echo()
     print_text(f"{counted(len(rows), 'needed row')} blank.")
     listed_nodes = {question.node for question in questions}

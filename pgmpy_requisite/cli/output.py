@@ -6,7 +6,7 @@ import sys
 import textwrap
 import threading
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -20,6 +20,11 @@ SECONDS_BEFORE_A_BAR = 1.0
 def plain(name: object) -> Any:
     """Return a name as JSON holds it."""
     return name if name is None or isinstance(name, str | int) else str(name)
+
+
+def given_in_words(given: Mapping[Any, Any]) -> str:
+    """Return the parents' states of a row."""
+    return ", ".join(f"{parent}={state}" for parent, state in given.items())
 
 
 def print_json(document: object) -> None:

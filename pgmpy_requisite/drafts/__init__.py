@@ -1,5 +1,6 @@
 """A model that is being built: edits that keep what still holds, and blanks that stay blank."""
 
 from .draft import Draft
+from .pooling import pool
 
-__all__ = ["Draft"]
+__all__ = ["Draft", "pool"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from typing import Literal
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -18,6 +18,7 @@ from ..adapter.signatures import (
     LazyFrame,
     Nodes,
     Row,
+    Series,
     TabularCPD,
 )
 from ..ball import Node
@@ -28,6 +29,7 @@ from ..formats.loading import model_in_file
 from ..network import AnyTable, State
 from ..network.owner import Owner
 from ..network.table import can_be_built
+from ..network.typed_rows import read_experience
 from ..support.display import Displayed
 from ..support.text_files import FilePath
 from ..support.warning import warn
@@ -35,6 +37,8 @@ from ..support.wording import counted, quoted, shortened
 from . import edits, entries, mending
 from .editable import EditableNetwork
 from .edits import Edit
+from .mending import Mended
+from .opinions import merged, opinion_in
 from .origins import DEFAULT_STATES, network_for, records_of
 
 
@@ -48,9 +52,11 @@ class Draft(Displayed, Owner):
     ----------
     model : str, pgmpy network, networkx.DiGraph, list of arcs or Draft, optional
         A sketch such as ``"Season{winter, summer} -> Flu -> Fever; Age -> Flu"``, or a model to
-        copy. Tables whose arcs were changed under them are mended as the edits would.
-    states : mapping, optional
-        ``{node: [names]}`` where the model names none. The default is ``no`` and ``yes``.
+        copy. ``Age[0, 18, 99]`` has the intervals [0, 18) and [18, 99]. Tables whose arcs were
+        changed under them are mended as the edits would.
+    states : mapping or DataFrame, optional
+        ``{node: [names]}`` where the model names none, or cases whose columns have the states as
+        their values. The default is ``no`` and ``yes``.
 
     Raises
     ------
@@ -73,7 +79,7 @@ class Draft(Displayed, Owner):
     def __init__(
         self,
         model: str | Graph | Draft | Sequence[tuple[Node, Node]] | None = None,
-        states: Mapping[Node, Sequence[State]] | None = None,
+        states: Mapping[Node, Sequence[State]] | DataFrame | LazyFrame | None = None,
     ) -> None:
         source = network_for(model)
         records, lost = records_of(source, states)
@@ -220,7 +226,7 @@ class Draft(Displayed, Owner):
     def add_arc(self, a: Node, b: Node) -> None:
         """Make `a` a parent of `b`, whose rows are copied for each state of `a`.
 
-        If `b` is noisy-MAX, the new cause is blank instead.
+        If `b` is noisy-MAX or ranked, the new cause or weight is blank instead. A formula stays.
 
         Parameters
         ----------
@@ -283,7 +289,13 @@ class Draft(Displayed, Owner):
         """
         self._apply(edits.set_states(self._network, node, states))
 
-    def set(self, node: Node, row: Row | None, given: Evidence | None = None) -> None:
+    def set(
+        self,
+        node: Node,
+        row: Row | None,
+        given: Evidence | None = None,
+        experience: float | None = None,
+    ) -> None:
         """Give a node's probabilities for some states of its parents.
 
         Parameters
@@ -295,6 +307,8 @@ class Draft(Displayed, Owner):
         given : mapping, optional
             ``{parent: state}``, or a list of states. A parent that is not named may be in any. For
             a noisy-MAX node it names one cause, or none for the leak.
+        experience : float, optional
+            How many cases these numbers are worth. `uncertainty` takes a row with none as exact.
 
         Examples
         --------
@@ -307,7 +321,7 @@ class Draft(Displayed, Owner):
         winter  0.8  0.2
         summer  NaN  NaN
         """
-        entry = entries.typed_row(self._network, node, row, given)
+        entry = *entries.typed_row(self._network, node, row, given), read_experience(experience)
         if not self._network.overwrite(node, *entry):
             self._put({node: entries.whole_table(self._network, node).with_row(*entry)})
 
@@ -323,6 +337,7 @@ class Draft(Displayed, Owner):
         pandas.DataFrame
             A row for each combination of the parents' states and a column for each of the node's,
             with NaN where it is blank. A noisy-MAX node has a row for each cause and for the leak.
+            A formula or a ranked node shows the table that it gives.
 
         Examples
         --------
@@ -335,9 +350,40 @@ class Draft(Displayed, Owner):
         """
         from .frames import frame_of
 
-        return frame_of(self._network, entries.whole_table(self._network, node))
+        return frame_of(self._network, entries.whole_table(self._network, node).distributions())
 
-    def set_table(self, node: Node, frame: DataFrame | ArrayLike | None) -> None:
+    def experience(self, node: Node) -> Series:
+        """Return how many cases each row of a node's table is worth.
+
+        Parameters
+        ----------
+        node : hashable
+
+        Returns
+        -------
+        pandas.Series
+            Indexed as `table` is, with NaN where nobody has said.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Season{winter, summer} -> Flu")
+        >>> draft.set("Flu", [0.8, 0.2], given={"Season": "winter"}, experience=20)
+        >>> draft.experience("Flu").to_dict()
+        {'winter': 20.0, 'summer': nan}
+        """
+        from .frames import experience_of
+
+        return experience_of(
+            self._network, entries.whole_table(self._network, node).distributions()
+        )
+
+    def set_table(
+        self,
+        node: Node,
+        frame: DataFrame | ArrayLike | None,
+        experience: Series | ArrayLike | None = None,
+    ) -> None:
         """Set many rows at once.
 
         Parameters
@@ -347,6 +393,9 @@ class Draft(Displayed, Owner):
             As `table` gives it, matched by its labels in any order; the parents may be columns.
             A row of NaN becomes blank, and one that is left out stays as it is. An array has all
             the rows in order. None makes the node a plain table that is all blank.
+        experience : float, Series or array, optional
+            How many cases the frame's rows are worth; or a Series as `experience` gives it. By
+            default a row keeps its experience only if its numbers stay the same.
 
         Examples
         --------
@@ -358,16 +407,16 @@ class Draft(Displayed, Owner):
         >>> draft
         <Draft: 2 nodes, 1 arc; 1 of 3 rows given>
         """
-        from .frames import has_rows_of, rows_in
+        from .frames import has_rows_of, with_frame
 
         record = edits.record_of(self._network, node)
         if frame is None:
             self._apply(Edit({node: record._replace(table=None)}))
             return
-        table = entries.whole_table(self._network, node)
+        table = entries.whole_table(self._network, node).distributions()
         if not table.is_expanded and not has_rows_of(table, frame):
             table = table.expanded()
-        self._put({node: table.with_rows(rows_in(self._network, table, frame))})
+        self._put({node: with_frame(self._network, table, frame, experience)})
 
     def add_cpds(self, *cpds: TabularCPD) -> None:
         """Give nodes copies of pgmpy's CPDs, in place of their tables.
@@ -420,11 +469,114 @@ class Draft(Displayed, Owner):
         Malaria yes     NaN   NaN
         (leak)         0.95  0.05
         """
-        table = entries.as_noisy_max(self._network, node, effects, leak, absent)
-        record = self._network.records[node]
-        is_redone = record.table and record.table.kind == table.kind and not table.has_blanks
-        lost = 0 if is_redone else mending.given_rows(record.table)
-        self._apply(Edit({node: record._replace(table=table)}, {node: lost}))
+        self._replace(entries.as_noisy_max(self._network, node, effects, leak, absent))
+
+    def set_formula(self, node: Node, formula: str) -> None:
+        """Make a node a formula of its parents, in place of its table.
+
+        The formula is read as data, and is never run as Python.
+
+        Parameters
+        ----------
+        node : hashable
+        formula : str
+            A Python expression with arithmetic, comparisons, ``in``, ``and``, ``or``, ``not``,
+            ``a if c else b``, ``min``, ``max``, ``sum``, ``any``, ``all``, ``abs``, ``exp``,
+            ``log`` and ``sqrt``. States go in quotes, and odd names in backticks. A parent of
+            intervals is spread evenly over each. The result is a state, a truth value, a number, a
+            list of probabilities, or one of ``bernoulli(p)``, ``binomial(n, p)``,
+            ``poisson(mean)``, ``uniform(low, high)``, ``triangular(low, mode, high)``,
+            ``normal(mean, sd)``, ``lognormal(mu, sigma)`` and ``beta(a, b)``, cut off at the
+            node's range.
+
+        Raises
+        ------
+        InvalidModelError
+            With the place of a fault, and the parents' states for which it arises.
+        TooLargeError
+            If it has more than 20,000 characters, is nested more than 32 deep, or would take more
+            than a few seconds to work out.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Nitrate[0, 2, 10] -> Breach")
+        >>> draft.set_formula("Breach", "Nitrate >= 8")
+        >>> draft.table("Breach")
+        Breach     no   yes
+        Nitrate
+        [0, 2)   1.00  0.00
+        [2, 10]  0.75  0.25
+        """
+        self._replace(entries.as_formula(self._network, node, formula))
+
+    def set_ranked(
+        self,
+        node: Node,
+        weights: Mapping[Any, float | None] | None = None,
+        variance: float | None = None,
+        combine: Literal["mean", "min", "max"] = "mean",
+        *,
+        experience: float | None = None,
+    ) -> None:
+        """Make a node follow its parents along a scale, in place of its table.
+
+        The states of the node and of each parent must be in order, as from low to high. What is
+        left out is blank, and the audit and the workbook ask for it.
+
+        Parameters
+        ----------
+        node : hashable
+        weights : mapping, optional
+            How much each parent counts, usually from 1 to 5. With a negative weight, its later
+            states push the node towards its earlier ones.
+        variance : float, optional
+            The doubt that is left once the parents are known, with the whole scale as 0 to 1. It
+            is usually from 0.0005, for nearly none, to 0.1.
+        combine : {"mean", "min", "max"}, default "mean"
+            Whether the node follows the parents' weighted mean, or leans to the lowest or the
+            highest of them.
+        experience : float, optional
+            How many cases each row of the table that this gives is worth.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Oxygen{low, high}, Silt{low, high} -> Fish{few, some, many}")
+        >>> draft.set_ranked("Fish", {"Oxygen": 4, "Silt": -2}, variance=0.01)
+        >>> draft.table("Fish").loc["high"].round(2)
+        Fish   few  some  many
+        Silt
+        low   0.00  0.32  0.68
+        high  0.07  0.62  0.32
+        """
+        self._replace(
+            entries.as_ranked(self._network, node, weights, variance, combine, experience)
+        )
+
+    def definition(self, node: Node) -> dict[str, Any]:
+        """Return what was typed for a formula or a ranked node.
+
+        Parameters
+        ----------
+        node : hashable
+
+        Returns
+        -------
+        dict
+            The arguments of `set_formula` or `set_ranked`. For any other table it is empty.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft = rq.Draft("Flu, Cold -> Ill")
+        >>> draft.set_formula("Ill", "Flu or Cold")
+        >>> draft.rename("Cold", "Common cold")
+        >>> draft.definition("Ill")
+        {'formula': 'Flu or `Common cold`'}
+        """
+        table = edits.record_of(self._network, node).table
+        return table.definition() if table else {}
 
     def fit(
         self, data: DataFrame | LazyFrame, nodes: Nodes | None = None, prior: float = 1
@@ -432,8 +584,9 @@ class Draft(Displayed, Owner):
         """Fill blank rows from cases. Rows that are given, or that no case has, stay as they are.
 
         A table counts the cases in which its node and all its parents are filled. That is unbiased
-        if whether a cell is empty does not depend on the node's own state. Noisy-MAX nodes are not
-        fitted. A warning tells of the cases that a table leaves out, or that its given rows ignore.
+        if whether a cell is empty does not depend on the node's own state. Only plain tables are
+        fitted. A row's experience is its cases and its prior. A warning tells of the cases that a
+        table leaves out, or that its given rows ignore.
 
         Parameters
         ----------
@@ -462,6 +615,33 @@ class Draft(Displayed, Owner):
         self._put({table.nodes[0]: table for table in tables})
         for remark in remarks:
             warn(remark)
+
+    def merge(self, source: FilePath | Draft | BayesianNetwork) -> None:
+        """Take in the rows that a workbook, a model file or another draft gives, as one edit.
+
+        All else stays. A warning tells of given rows that get other numbers.
+
+        Parameters
+        ----------
+        source : path, Draft or pgmpy network
+            Parents and states are matched by name, and experience comes with its row.
+
+        Raises
+        ------
+        InvalidModelError
+            If it gives rows for a node that has other parents, states or kind of table here.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> draft, returned = rq.Draft("Flu -> Fever"), rq.Draft("Flu -> Fever")
+        >>> draft.set("Flu", [0.9, 0.1])
+        >>> returned.set("Fever", [0.1, 0.9], given={"Flu": "yes"})
+        >>> draft.merge(returned)
+        >>> draft
+        <Draft: 2 nodes, 1 arc; 2 of 3 rows given>
+        """
+        self._put(merged(self._network.records, opinion_in(source, "the source")))
 
     def undo(self) -> None:
         """Take the last edit back, with any numbers that it lost. It can be repeated.
@@ -527,14 +707,25 @@ class Draft(Displayed, Owner):
         )
 
     def _put(self, tables: Mapping[Node, AnyTable]) -> None:
-        records = self._network.records
-        self._apply(
-            Edit({n: records[n]._replace(table=mending.or_none(t)) for n, t in tables.items()})
-        )
+        edit = Edit()
+        for node, table in tables.items():
+            edit.mend(node, self._network.records[node], Mended(mending.or_none(table)))
+        self._apply(edit)
+
+    def _replace(self, table: AnyTable) -> None:
+        """Give a node a table of some kind, in place of all that it had."""
+        record = self._network.records[table.nodes[0]]
+        is_redone = record.table and record.table.kind == table.kind and not table.has_blanks
+        lost = 0 if is_redone else mending.given_rows(record.table)
+        self._apply(Edit().mend(table.nodes[0], record, Mended(table, lost)))
+        if table.doubt:
+            warn(table.doubt)
 
     def _apply(self, edit: Edit) -> None:
         self._network.edit(edit.changes)
-        if words := _in_words(edit.lost):
+        if changed := [f"{quoted(n)} is no longer {kind}" for n, kind in edit.undefined.items()]:
+            warn(f"After this edit, {shortened(changed)}. undo() takes it back.{edit.advice}")
+        if words := _in_words({n: it for n, it in edit.lost.items() if n not in edit.undefined}):
             warn(f"This edit loses {words}. undo() brings them back.{edit.advice}")
 
 

@@ -39,6 +39,7 @@ class _Rows(NamedTuple):
 
     positions: Any
     numbers: Array
+    experience: Array | None = None
 
 
 # For each node its new record, or None to remove it.
@@ -92,12 +93,12 @@ class EditableNetwork(Network):
         self._history.append({n: _difference(old, changes[n]) for n, old in before.items()})
         _share(self._history[-1].values())
 
-    def overwrite(self, node: Node, allowed: Allowed, row: Array) -> bool:
+    def overwrite(self, node: Node, allowed: Allowed, row: Array, experience: float) -> bool:
         """Set rows as one edit without a copy of their table, and return whether that could be."""
         record = self.records[node]
-        if written := record.table and record.table.overwritten(allowed, row):
+        if written := record.table and record.table.overwritten(allowed, row, experience):
             self.apply({node: record._replace(table=written.table)})
-            self._history.append({node: _Rows(written.positions, written.numbers)})
+            self._history.append({node: _Rows(*written[1:])})
         return bool(written)
 
     def undo(self) -> bool:
@@ -111,9 +112,10 @@ class EditableNetwork(Network):
         if not isinstance(old, _Rows):
             return old
         table = self.table(node)
-        rows = table.rows()
+        rows, worth = table.rows(), table.worth()
         rows[old.positions] = old.numbers
-        return self.records[node]._replace(table=table.with_rows(rows))
+        worth[old.positions] = np.nan if old.experience is None else old.experience
+        return self.records[node]._replace(table=table.with_rows(rows).with_experience(worth))
 
     def apply(self, changes: Changes) -> None:
         """Make changes for good."""
@@ -212,6 +214,6 @@ def _difference(old: Record | None, new: Record | None) -> Record | _Rows | None
     is_alike = old._replace(table=None) == new._replace(table=None) and before.shape == after.shape
     if not is_alike or before.is_function or after.is_function:
         return old
-    rows, others = before.rows(), after.rows()
+    rows, others = (np.column_stack([it.rows(), it.worth()]) for it in (before, after))
     changed = np.flatnonzero(((rows != others) & ~(np.isnan(rows) & np.isnan(others))).any(axis=1))
-    return _Rows(changed, rows[changed])
+    return _Rows(changed, rows[changed, :-1], rows[changed, -1])

@@ -19,15 +19,22 @@ from .mending import Mended
 
 @dataclass
 class Edit:
-    """New records, how many given rows each node loses, and any advice on keeping them."""
+    """New records, how many given rows each node loses, and any advice on keeping them.
+
+    `undefined` has the kind of each table that was made from a definition, and no longer is.
+    """
 
     changes: dict[Node, Record | None] = field(default_factory=dict)
     lost: dict[Node, int] = field(default_factory=dict)
     advice: str = ""
+    undefined: dict[Node, str] = field(default_factory=dict)
 
     def mend(self, node: Node, record: Record, mended: Mended) -> "Edit":
         """Give a node this record with a mended table."""
         self.changes[node], self.lost[node] = record._replace(table=mended.table), mended.lost
+        old, new = record.table, mended.table
+        if old and not old.has_distributions and (new is None or new.kind != old.kind):
+            self.undefined[node] = old.words.title
         return self
 
 
@@ -136,7 +143,7 @@ def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
         index: Any = network.index(node)
         name_at = {index.position(old): new for old, new in states.items()}
         renamed = checked_states(node, [name_at.get(at, it) for at, it in enumerate(record.states)])
-        return Edit({node: record._replace(states=_with_ranges_of(node, renamed, record.states))})
+        return _renamed_states(network, node, _with_ranges_of(node, renamed, record.states))
     names = checked_states(node, states)
     position_of: Callable[[State], int | None] = {s: at for at, s in enumerate(record.states)}.get
     origins = [*map(position_of, names)]
@@ -151,8 +158,22 @@ def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
         )
     may_be_renamed = None in origins and len(names) == len(record.states)
     edit = Edit(advice=" To rename states, pass {old: new}." * may_be_renamed)
-    edit.mend(node, record._replace(states=names), mending.with_states(record.table, node, origins))
-    for child in network.children[node]:
-        its = network.records[child]
-        edit.mend(child, its, mending.with_states(its.table, node, origins))
+    for each, its in _around(network, node, names).items():
+        edit.mend(each, its, mending.with_states(its.table, node, origins, names))
+    return edit
+
+
+def _around(network: EditableNetwork, node: Node, states: list[State]) -> dict[Node, Record]:
+    """Return the record of a node with new states, and those of its children."""
+    children = {child: network.records[child] for child in network.children[node]}
+    return {node: network.records[node]._replace(states=states), **children}
+
+
+def _renamed_states(network: EditableNetwork, node: Node, states: list[State]) -> Edit:
+    edit = Edit(advice=" To work a formula out for other states, pass them as a list.")
+    for each, record in _around(network, node, states).items():
+        table = record.table
+        table = table and table.with_names({**network.family_of(table.nodes), node: states})
+        if each == node or table is not record.table:
+            edit.mend(each, record, Mended(table))
     return edit

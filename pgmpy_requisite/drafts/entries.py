@@ -3,19 +3,31 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from .. import adapter
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Allowed, AnyTable, Array
 from ..network.blanks import allowed_by
 from ..network.evidence import read_findings
+from ..network.formula import Formula
 from ..network.noisy_max import blank_causes, named_absent, noisy_max
+from ..network.ranked import Ranked
 from ..network.states import is_missing
 from ..network.table import blank_table
-from ..network.typed_rows import absent_position, read_causes, read_row
+from ..network.typed_rows import (
+    absent_position,
+    read_causes,
+    read_experience,
+    read_number,
+    read_row,
+)
+from ..support.warning import warn
 from ..support.wording import assignments, listed, quoted
 from .editable import EditableNetwork
 from .edits import record_of
+from .scales import is_out_of_order
 
 
 def whole_table(network: EditableNetwork, node: Node) -> AnyTable:
@@ -76,6 +88,41 @@ def as_noisy_max(
     return noisy_max(node, sizes, rows, read_row(own, leak, " for the leak"), position)
 
 
+def as_formula(network: EditableNetwork, node: Node, text: object) -> AnyTable:
+    """Return the table that a formula gives."""
+    nodes = (node, *record_of(network, node).parents)
+    if not isinstance(text, str):
+        raise InvalidModelError(f'A formula is text, such as "A or B"; got {text!r:.60}.')
+    return Formula(nodes, network.states_of(nodes), text)
+
+
+def as_ranked(
+    network: EditableNetwork,
+    node: Node,
+    weights: Any,
+    variance: object,
+    combine: str,
+    experience: object,
+) -> AnyTable:
+    """Return a ranked node. A weight that `weights` lacks is blank."""
+    nodes = (node, *record_of(network, node).parents)
+    if weights is not None and not hasattr(weights, "items"):
+        raise InvalidModelError(f"`weights` is {{parent: number}}, not {weights!r:.60}.")
+    weight_of = {} if weights is None else dict(weights.items())
+    _require_parents(network, node, network.nodes_named([*weight_of]))
+    numbers = [read_number(weight_of.get(it), f"The weight of {quoted(it)}") for it in nodes[1:]]
+    numbers.append(read_number(variance, "`variance`"))
+    family, worth = network.family_of(nodes), np.full(len(nodes), read_experience(experience))
+    table = Ranked(nodes, [*map(len, family.values())], np.array(numbers), combine, worth)
+    for each, states in family.items():
+        if is_out_of_order(states):
+            warn(
+                f"A ranked node takes the states of {quoted(each)} as a scale in the order "
+                f"{listed(states)}. If that is not meant, put them in order with set_states first."
+            )
+    return table
+
+
 def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
     """Return a copy of a CPD's table, with its parents and states in the draft's order."""
     adapter.require_tabular(cpd)
@@ -102,4 +149,4 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
                 f"draft gives it {listed(states)}. Change them first, with set_states."
             )
         table = table.reordered(each, origins)
-    return table.arranged(parents)
+    return table.arranged(parents).with_names(network.family_of(table.nodes))

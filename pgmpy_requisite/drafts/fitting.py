@@ -77,7 +77,7 @@ def fit(
             "it if a cell's being empty goes with the node's state.",
         ),
     )
-    return [it.with_rows(_filled(it.rows(), its, count)) for it, its in zip(tables, counts)], [
+    return [_filled(it, its, count) for it, its in zip(tables, counts)], [
         text.format(shortened([f"{quoted(node)} ({why})" for node, why in found.items()]))
         for found, text in remarks
         if found
@@ -117,8 +117,10 @@ def _codes(network: Network, data: pd.DataFrame, nodes: Sequence[Node]) -> dict[
     return codes
 
 
-def _filled(rows: Array, counts: Array, prior: float) -> Array:
+def _filled(table: AnyTable, counts: Array, prior: float) -> AnyTable:
+    rows, worth = table.rows(), table.worth()
     open_ = np.isnan(rows[:, 0]) & counts.any(axis=1)
     weights = counts[open_] + prior
-    rows[open_] = weights / weights.sum(axis=1, keepdims=True)
-    return rows
+    worth[open_] = weights.sum(axis=1)
+    rows[open_] = weights / worth[open_, np.newaxis]
+    return table.with_rows(rows).with_experience(worth)

@@ -8,13 +8,14 @@ import pandas as pd
 
 from .. import adapter
 from ..errors import InvalidModelError
-from ..network import AnyTable, Array, Network
-from ..network.blanks import given_states
-from ..network.typed_rows import read_row
+from ..network import ROUNDING_IN_FLOATS, AnyTable, Network
+from ..network.typed_rows import read_experience, read_row
 from ..network.unnamed import are_positions, doubt_positions
 from ..support.display import Displayed
 from ..support.labels import index_of
 from ..support.wording import assignments, listed, quoted
+
+_WORTH: Any = object()
 
 
 class TableFrame(Displayed, pd.DataFrame):
@@ -38,7 +39,12 @@ def frame_of(network: Network, table: AnyTable) -> pd.DataFrame:
 def frame_of_cpd(cpd: Any) -> pd.DataFrame:
     """Return the same for one of pgmpy's CPDs."""
     table, states = adapter.table_of(cpd)
-    return frame_of(Network({}, {}, dict(zip(table.nodes, states))), table)
+    return frame_of(Network({}, {}, dict(zip(table.nodes, states))), table.distributions())
+
+
+def experience_of(network: Network, table: AnyTable) -> "pd.Series[float]":
+    """Return what each row is worth, under the same labels."""
+    return pd.Series(table.worth(), frame_of(network, table).index, name="experience")
 
 
 def has_rows_of(table: AnyTable, frame: Any) -> bool:
@@ -48,9 +54,9 @@ def has_rows_of(table: AnyTable, frame: Any) -> bool:
     return len(np.array(frame, object, ndmin=2)) == table.height
 
 
-def rows_in(network: Network, table: AnyTable, frame: Any) -> Array:
-    """Return a table's rows with those that a frame has put in. An array must have them all."""
-    node, rows = table.nodes[0], table.rows()
+def with_frame(network: Network, table: AnyTable, frame: Any, experience: Any) -> AnyTable:
+    """Return a table with the rows of a frame put in. An array must have them all."""
+    node, rows, worth = table.nodes[0], table.rows(), table.worth()
     own: Any = network.index(node)
     if isinstance(frame, pd.DataFrame):
         positions, frame = _labelled(network, table, frame)
@@ -70,11 +76,20 @@ def rows_in(network: Network, table: AnyTable, frame: Any) -> Array:
         )
     for at, row in zip(positions, typed):
         rows[at] = read_row(own, row, _where(network, table, at))
-    return rows
+    worth[(abs(rows - table.rows()) > ROUNDING_IN_FLOATS).any(axis=1)] = np.nan
+    if isinstance(experience, pd.Series):
+        positions, _ = _labelled(network, table, experience.to_frame(_WORTH))
+    if np.ndim(experience) and len(experience) != len(positions):
+        raise InvalidModelError("`experience` is one number, a Series, or a number for each row.")
+    if experience is not None:
+        worth[[*positions]] = [
+            *map(read_experience, experience if np.ndim(experience) else [experience])
+        ]
+    return table.with_rows(rows).with_experience(worth)
 
 
 def _where(network: Network, table: AnyTable, row: int) -> str:
-    given = given_states(network, table.given(row))
+    given = table.case(row, network.states)
     return f" where {assignments(given)}" if given else ""
 
 

@@ -38,7 +38,10 @@ def without_parent(table: AnyTable | None, parent: Node, keep: int | None) -> Me
     return Mended(new and or_none(new), lost)
 
 
-def with_states(table: AnyTable | None, node: Node, origins: Origins) -> Mended:
+def with_states(
+    table: AnyTable | None, node: Node, origins: Origins, states: Sequence[State]
+) -> Mended:
     """Change the states of the node or of a parent."""
-    new = table and or_none(table.with_states(node, origins))
+    new = table and table.with_states(node, origins, states)
+    new = new and or_none(new)
     return Mended(new, given_rows(table) - given_rows(new))

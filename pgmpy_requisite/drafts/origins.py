@@ -10,6 +10,7 @@ from ..errors import InvalidModelError, RequisiteError
 from ..network import Network, State, checked_states
 from ..network.graph_order import children_from, parents_first
 from ..network.unnamed import would_turn, would_turn_text
+from ..support.warning import warn
 from ..support.wording import listed, quoted
 from . import mending
 from .editable import Record
@@ -36,8 +37,14 @@ def network_for(source: Any) -> Network:
 
 def records_of(network: Network, states: Any) -> tuple[dict[Node, Record], dict[Node, int]]:
     """Return each node's record, and how many given rows each has lost in mending."""
+    if hasattr(states, "columns") and hasattr(states, "iloc"):
+        from .column_states import states_in
+
+        states = states_in(network, states, [n for n in network.parents if not network.states(n)])
     if states is not None and not hasattr(states, "items"):
-        raise RequisiteError("`states` maps each node to the list of its states.")
+        raise RequisiteError(
+            "`states` maps each node to the list of its states, or is a DataFrame."
+        )
     declared = {node: checked_states(node, its) for node, its in (states or {}).items()}
     network.nodes_named([*declared])
     parents_first(network.parents)
@@ -102,9 +109,13 @@ def _mended(cpd: Any, parents: Sequence[Node], states: Mapping[Node, list[State]
             steps.append(mending.without_parent(steps[-1].table, parent, None))
         elif [*own] != states[parent] and not _goes_by_position(cpd, parent, states[parent]):
             origins = [own.index(state) if state in own else None for state in states[parent]]
-            steps.append(mending.with_states(steps[-1].table, parent, origins))
+            steps.append(mending.with_states(steps[-1].table, parent, origins, states[parent]))
     for parent in parents:
         if parent not in table.nodes[1:]:
             steps.append(mending.with_parent(steps[-1].table, parent, states[parent]))
     last = steps[-1].table
-    return Mended(last and last.arranged(parents), sum(step.lost for step in steps))
+    if last:
+        last = last.arranged(parents).with_names({node: states[node] for node in last.nodes})
+    if not table.has_distributions and (last is None or last.kind != table.kind):
+        warn(f"{quoted(table.nodes[0])} is no longer {table.words.title}: its nodes have changed.")
+    return Mended(last, sum(step.lost for step in steps))

@@ -1,26 +1,27 @@
-"""A graph typed as text: ``Season{winter, summer} -> Flu -> Fever, Cough; Age -> Flu``."""
+"""A graph typed as text: ``Season{winter, summer} -> Flu -> Fever; Age[0, 18, 99] -> Flu``."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import InvalidModelError
 from ..support.comma_lists import BRACKETED, warn_of_odd_commas
-from ..support.wording import listed, quoted, visible
+from ..support.wording import listed, pointing_at, quoted
 
 _QUOTED = r""""[^"\n]*"|'[^'\n]*'(?!\w)|\u201c[^\u201d\n]*\u201d"""
 _TOKEN = re.compile(
-    rf"""(?P<space>[^\S\n]+|\#[^\n]*)|(?P<end>[;\n])|(?P<comma>,)|(?P<states>\{{)
+    rf"""(?P<space>[^\S\n]+|\#[^\n]*)|(?P<end>[;\n])|(?P<comma>,)|(?P<states>[{{\[])
     |(?P<right>--?>|\u2192)|(?P<left><--?|\u2190)|(?P<quoted>{_QUOTED})
     |(?P<bare>(?:[^-;,\n{{}}<>=|:()\[\]"\#\u201c\u2190\u2192]|-(?![->]))+)""",
     re.VERBOSE,
 )
 _IN_STATE = rf'{BRACKETED}|(?!{BRACKETED})[^,{{}};"\n]'
 _STATE = re.compile(rf"\s*(?:({_QUOTED})|(?!\s)((?:{_IN_STATE})*?))\s*([,}}])")
+_END = re.compile(r"\s*([+-]?(?:inf|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?))\s*([,\]])", re.A | re.I)
 _FILE_NAME = re.compile(
     r"[^\n{};>]*\.(bif|bifxml|xml|xmlbif|net|xdsl|dnet?|dsc|uai|csv|xlsx|gz)", re.I
 )
-_SHOWN = 30  # characters on each side of a fault
 
 
 class Sketch(NamedTuple):
@@ -76,7 +77,7 @@ def _tokens(text: str) -> Iterator[_Token]:
             raise _fault(text, position, "an arc is '->', and a name with this sign needs quotes")
         kind, position = match.lastgroup or "", match.end()
         if kind == "states":
-            states, position = _states(text, position)
+            states, position = (_states if match[0] == "{" else _intervals)(text, position)
             yield _Token(kind, match.start(), states=states)
         elif kind == "bare" and (match[0].rstrip().endswith("-") or match[0][0] in "-'"):
             raise _fault(text, match.start(), "a name that starts or ends so needs quotes")
@@ -104,12 +105,21 @@ def _states(text: str, position: int) -> tuple[list[str], int]:
     raise _fault(text, position, "expected a state, and then ',' or '}'")
 
 
+def _intervals(text: str, position: int) -> tuple[list[str], int]:
+    """Return the states between the ends that follow an opening bracket, and where those end."""
+    ends: list[str] = []
+    while match := _END.match(text, position):
+        if ends and not float(match[1]) > float(ends[-1]):
+            raise _fault(text, match.start(1), "each end must be above the one before it")
+        ends, position = [*ends, match[1].lower()], match.end()
+        if match[2] == "]":
+            if len(ends) < 2:
+                raise _fault(text, match.start(2), "an interval needs two ends, as in [0, 5]")
+            states = [f"[{low}, {high})" for low, high in pairwise(ends)]
+            return [*states[:-1], f"{states[-1][:-1]}]"], position
+    problem = "expected a number, and then ',' or ']'. Names of states go in {braces}"
+    raise _fault(text, position, f"{problem}, and a node's name with a bracket in quotes")
+
+
 def _fault(text: str, position: int, problem: str) -> InvalidModelError:
-    start = text.rfind("\n", 0, position) + 1
-    before = visible(text[max(start, position - _SHOWN) : position])
-    after = visible(text[position : position + _SHOWN].partition("\n")[0])
-    line = text.count("\n", 0, position) + 1
-    return InvalidModelError(
-        f"Line {line}, column {position - start + 1} of the sketch: {problem}.\n"
-        f"  {before}{after}\n  {' ' * len(before)}^"
-    )
+    return InvalidModelError(pointing_at(text, position, "the sketch", f"{problem}."))

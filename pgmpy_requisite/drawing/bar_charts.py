@@ -11,7 +11,7 @@ from .card_chart import BAR, GREY, RANGE
 from .cards import percent
 from .chart import Chart, clipped
 
-MOST_LINES, MOST_COLUMNS = 30, 12
+MOST_LINES, MOST_COLUMNS, MOST_SHARES = 30, 12, 5
 TEXT, LINE, TRACK, WIDEST_LABEL = 11, 19, 200, 330
 TRACK_COLOUR, BLANK = "#f1f3f5", "#fdeec9"
 
@@ -23,6 +23,7 @@ class Line(NamedTuple):
     low: float
     high: float
     figure: str
+    whiskers: tuple[float, float] | None = None
 
 
 def _titled(title: str, remark: str) -> tuple[Chart, float]:
@@ -36,6 +37,12 @@ def _titled(title: str, remark: str) -> tuple[Chart, float]:
 def lines_chart(title: str, lines: Sequence[Line], more: int = 0, remark: str = "") -> Chart:
     """Return labelled bars under a title, and say how many `more` there are."""
     chart, y = _titled(title, remark)
+    _add_lines(chart, y, lines, more)
+    return chart
+
+
+def _add_lines(chart: Chart, y: float, lines: Sequence[Line], more: int) -> float:
+    """Draw them from a height down, and return where they end."""
     labels = [clipped(line.label, TEXT, WIDEST_LABEL) for line in lines]
     left = max((width_of(label, TEXT) for label in labels), default=0) + 10
     for label, line in zip(labels, lines):
@@ -43,11 +50,16 @@ def lines_chart(title: str, lines: Sequence[Line], more: int = 0, remark: str = 
             chart.text(0, y + LINE / 2, label, TEXT)
             for share, colour in ((1, TRACK_COLOUR), (line.high, RANGE), (line.low, BAR)):
                 chart.box(left, y + 2, TRACK * min(1, max(0, share)), LINE - 4, colour)
+            if line.whiskers:
+                low, high = (left + TRACK * end for end in line.whiskers)
+                chart.box(low, y + LINE / 2 - 0.6, high - low, 1.2, INK)
+                for end in (low, high):
+                    chart.box(end - 0.6, y + 5, 1.2, LINE - 10, INK)
             chart.text(left + TRACK + 8, y + LINE / 2, line.figure, TEXT)
         y += LINE
     if more:
         chart.text(0, y + LINE / 2, f"and {more:,} more", 10, GREY)
-    return chart
+    return y + LINE * bool(more)
 
 
 def factor_chart(factor: Any) -> Chart:
@@ -85,6 +97,31 @@ def bounds_chart(frame: Any) -> Chart:
     return lines_chart(
         f"What {frame.index.name} can still be", lines, len(frame) - len(lines), remark
     )
+
+
+def uncertainty_chart(frame: Any) -> Chart:
+    """Return a posterior's bars with whiskers, and the rows that make them longest."""
+    lines = [
+        Line(str(state), it, it, f"{percent(it)} ({percent(low)} to {percent(high)})", (low, high))
+        for state, it, low, high in frame[["probability", "low", "high"]][:MOST_LINES].itertuples()
+    ]
+    level, rows = frame.attrs.get("level"), frame.attrs.get("rows")
+    remark = f"Whiskers hold {100 * level:g}% of the answers that the rows allow." if level else ""
+    chart, y = _titled(f"Probability of {frame.index.name}, and how sure it is", remark)
+    y = _add_lines(chart, y, lines, len(frame) - len(lines))
+    if rows is not None and len(rows := rows[rows["share"] >= 0.005][:MOST_SHARES]):
+        chart.text(0, y + 18, "Where a second opinion or more data helps most", TEXT, bold=True)
+        shares = [
+            Line(
+                f"{node}{' | ' * bool(given)}{', '.join(f'{n}={s}' for n, s in given.items())}",
+                0,
+                share,
+                f"{share:.0%} of the variance",
+            )
+            for node, given, share in rows.to_numpy().tolist()
+        ]
+        _add_lines(chart, y + 29, shares, 0)
+    return chart
 
 
 def ranking_chart(frame: Any) -> Chart:

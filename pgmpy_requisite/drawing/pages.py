@@ -14,7 +14,7 @@ from ..decisions.structure import kind_of
 from ..drafts import Draft
 from ..drafts.frames import TableFrame, frame_of_cpd
 from ..elicitation import Audit, record_of
-from ..elicitation.report import Entry, advice_on_causes
+from ..elicitation.report import Entry, Shortcut, advice_on_causes, shortcuts_of
 from ..elicitation.sensitivity_frame import SensitivityFrame
 from ..inference.marginals import Marginals
 from ..network.owner import network_owned_by
@@ -26,6 +26,7 @@ from ..support.display import MissingExtraError
 from ..support.shown_frame import ShownFrame
 from ..support.wording import counted, in_bytes, shortened
 from . import html
+from .chart import clipped
 from .picture import Picture, chart_for, draw
 from .shaded_tables import shaded_table
 from .tornado import COLUMNS, answer_name, entry_name
@@ -121,6 +122,9 @@ def _(audit: Audit) -> Iterator[str]:
     yield html.table(counted(len(needed), "needed table"), Entry.headings(), rows, len(needed))
     if advice := advice_on_causes(audit):
         yield html.line(advice)
+    if shortcuts := shortcuts_of(audit):
+        counts = ((node, *(f"{it:,}" for it in its)) for node, its in shortcuts.items())
+        yield html.table("Where fewer numbers may do", Shortcut.headings(), counts, len(shortcuts))
 
 
 @tables_for.register
@@ -131,13 +135,19 @@ def _(draft: Draft) -> Iterator[str]:
             node,
             shortened([*map(str, record.states)], 12),
             shortened([*map(str, record.parents)], 12),
-            "{:,} of {:,}".format(*network.row_counts(node)),
+            _given_in_words(network, node),
             record.description,
         )
         for node, record in network.records.items()
     )
     headings = ("node", "states", "parents", "rows given", "description")
     yield html.table(counted(len(draft), "node"), headings, rows, len(draft))
+
+
+def _given_in_words(network: Any, node: Node) -> str:
+    table = network.records[node].table
+    definition = clipped(table.definition_in_words(), 10, 600) if table else ""
+    return definition or "{:,} of {:,}".format(*network.row_counts(node))
 
 
 @tables_for.register

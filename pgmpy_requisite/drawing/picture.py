@@ -59,6 +59,7 @@ Drawable: TypeAlias = (
 # The columns by which each kind of frame is known.
 _CHARTS = {
     COLUMNS: tornado_chart,
+    ("probability", "low", "high"): bar_charts.uncertainty_chart,
     ("low", "high"): bar_charts.bounds_chart,
     ("information",): bar_charts.ranking_chart,
     ("impact",): bar_charts.impact_chart,
@@ -151,9 +152,9 @@ def draw(result: Drawable) -> Picture:
     Parameters
     ----------
     result
-        A posterior, marginals or a CPD; a frame from `bounds`, `sensitivity`, ``next_findings``,
-        ``evidence_impact`` or `Draft.table`; a `RequisiteSets`, `PrunedModel`, `Audit`,
-        `DecisionReport`, `DecisionSets` or `Solution`; or a model of any kind.
+        A posterior, marginals or a CPD; a frame from `bounds`, `uncertainty`, `sensitivity`,
+        ``next_findings``, ``evidence_impact`` or `Draft.table`; a `RequisiteSets`, `PrunedModel`,
+        `Audit`, `DecisionReport`, `DecisionSets` or `Solution`; or a model of any kind.
 
     Returns
     -------

@@ -3,6 +3,7 @@
 from .answer_bounds import bounds
 from .auditing import audit, audit_of
 from .derivatives import sensitivity
+from .error_bars import uncertainty
 from .queries import Query, read_queries
 from .report import Audit, record_of
 
@@ -15,4 +16,5 @@ __all__ = [
     "read_queries",
     "record_of",
     "sensitivity",
+    "uncertainty",
 ]

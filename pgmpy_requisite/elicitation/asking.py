@@ -2,24 +2,22 @@
 
 from collections.abc import Sequence
 from math import isnan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..ball import Node
 from ..decisions.models import Model, table_in, values_in
 from ..errors import ImpossibleEvidenceError, TooLargeError
-from ..network import AnyTable, Array, State
-from ..network.blanks import given_states
-from ..network.evidence import Findings
+from ..network import AnyTable, State
 from ..network.table import blank_table
-from ..solving.joints import joints_with_stand_ins
 from ..support.warning import warn
 from ..support.wording import quoted
+from .influence import chances, distances, movements
 from .needs import Needs
 
 MOST_ROWS = 1_000_000
-# Weights that differ only by rounding are tied, and then parents come first.
+# Numbers that differ only by rounding are tied. When all are, parents come first.
 DIGITS = 12
 
 
@@ -30,6 +28,7 @@ class BlankRow(NamedTuple):
     given: dict[Node, State]
     weight: float
     row: int
+    influence: float
 
 
 def blank_rows_of(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[BlankRow]:
@@ -45,40 +44,48 @@ def blank_rows_of(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[Bla
         if tables and tables[-1].height > MOST_ROWS:
             raise TooLargeError(
                 f"The table of {quoted(node)} has more than {MOST_ROWS:,} rows, which is too many "
-                "to ask for. Give it fewer parents, or make it noisy-MAX."
+                "to ask for. Give it fewer parents, or make it noisy-MAX, ranked or a formula."
             )
+    weights, influences = _weights_and_influences(needs, tables)
     found = [
-        BlankRow(it.nodes[0], given_states(network, it.given(row)), float(weights[row]), row)
-        for it, weights in zip(tables, _weights(needs, tables))
+        BlankRow(it.nodes[0], it.case(row, network.states), its[row], row, moves[row])
+        for it, its, moves in zip(tables, weights, influences)
         for row in np.flatnonzero(needs.blank_rows(it)).tolist()
     ]
+    distance = distances(
+        network, {n for targets, _, _ in needs.questions.values() for n in targets}
+    )
+
+    def descending(number: float) -> float:
+        return 1 if isnan(number) else -float(f"{number:.{DIGITS}g}")
+
     return sorted(
-        found, key=lambda it: 1 if isnan(it.weight) else -float(f"{it.weight:.{DIGITS}g}")
+        found,
+        key=lambda it: (
+            descending(it.influence),
+            not it.weight > 0,
+            distance.get(it.node, 0),
+            descending(it.weight),
+        ),
     )
 
 
-def _weights(needs: Needs, tables: Sequence[AnyTable]) -> list[Array]:
-    """Return the largest chance that each row has, among the queries that need its table."""
-    weights = [np.full(table.height, np.nan) for table in tables]
-    users = [{*needs.tables[table.nodes[0]]} for table in tables]
+def _weights_and_influences(needs: Needs, tables: Sequence[AnyTable]) -> list[list[list[float]]]:
+    """Return the largest of each for each row, among the queries that need its table."""
+    weights, influences = ([np.full(it.height, np.nan) for it in tables] for _ in range(2))
+    users, network = [{*needs.tables[table.nodes[0]]} for table in tables], needs.network
     for name, findings in needs.contexts.items():
-        own = [at for at, names in enumerate(users) if name in names]
+        own = {at: tables[at] for at, names in enumerate(users) if name in names}
         try:
-            chances = _chances(needs, [tables[at] for at in own], findings) if own else []
+            found = chances(network, [*own.values()], findings) if own else []
+            for at, its in zip(own, found):
+                weights[at] = np.fmax(weights[at], its)
+            moves: Sequence[Any] = [1.0] * len(own)
+            if name in needs.questions:
+                targets, _, optional = needs.questions[name]
+                moves = movements(network, [*own.values()], targets, findings, optional)
+            for at, its, moved in zip(own, found, moves):
+                influences[at] = np.fmax(influences[at], its * moved)
         except (ImpossibleEvidenceError, TooLargeError) as error:
             warn(f"The rows for {quoted(name)} cannot be weighed. {error}")
-            continue
-        for at, its in zip(own, chances):
-            weights[at] = np.fmax(weights[at], its)
-    return weights
-
-
-def _chances(needs: Needs, tables: Sequence[AnyTable], findings: Findings) -> list[Array]:
-    pieces = [table.factors().pieces for table in tables]
-    scopes = [piece.table.nodes[1:] for its in pieces for piece in its]
-    joints = iter(joints_with_stand_ins(needs.network, scopes, findings))
-    chances = [np.empty(table.height) for table in tables]
-    for own, its in zip(chances, pieces):
-        for piece in its:
-            own[piece.rows] = next(joints).ravel()[piece.own]
-    return chances
+    return [[it.tolist() for it in each] for each in (weights, influences)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import prod
@@ -28,6 +28,8 @@ from .needs import Needs, in_words
 if TYPE_CHECKING:
     import pandas as pd
 
+LEAST_NUMBERS_OF_A_LARGE_TABLE = 8
+
 
 class Entry(NamedTuple):
     """What the audit says of one table."""
@@ -48,6 +50,20 @@ class Entry(NamedTuple):
         counts = ("?" if n is None else f"{n:,}" for n in (self.needed_parameters, self.parameters))
         users = shortened([*map(str, self.needed_by)], 4)
         return node, "yes" if self.present else "NO", " of ".join(counts), users
+
+
+class Shortcut(NamedTuple):
+    """How many numbers a table takes as each kind."""
+
+    table: int
+    noisy_max: int
+    ranked: int
+    formula: int = 0
+
+    @staticmethod
+    def headings() -> tuple[str, ...]:
+        """Return the headings for a node and then these."""
+        return "large blank table", "numbers", "as noisy-MAX", "as ranked", "as a formula"
 
 
 class Audit(Displayed):
@@ -113,8 +129,9 @@ class Audit(Displayed):
         ``needed`` and ``present`` tell of its table, which is not present while a needed row is
         blank. ``needed_by`` lists the queries or decisions that need it. ``parameters`` counts the
         free numbers: one fewer than the states for each row of a CPD or cause of a noisy-MAX node,
-        and one for each row of a utility. ``needed_parameters`` counts those of the needed rows.
-        Both are empty where states are unknown.
+        one for each row of a utility, one more than its parents for a ranked node, and none for a
+        formula. ``needed_parameters`` counts those of the needed rows. Both are empty where states
+        are unknown.
         """
         import pandas as pd
 
@@ -145,9 +162,11 @@ class Audit(Displayed):
         """The needed rows that are blank, in the order in which to ask for them.
 
         ``given`` is a dict of the parents' states; for a noisy-MAX node it is one cause, or empty
-        for the leak. ``weight`` is the probability of those states given a query's evidence, with
-        uniform stand-ins for all that is blank; of several queries the largest counts. Tables whose
-        states are not known are left out.
+        for the leak, and for a ranked node ``{parent: "(weight)"}``, or empty for the variance.
+        ``weight`` is the probability of those states given a query's evidence. ``influence`` is
+        that times how far an answer can move with the node's state, and gives the order; where it
+        is tied, rows nearer a queried node come first. Both take all that is blank as uniform, and
+        of several queries the largest counts. Tables whose states are not known are left out.
         """
         import pandas as pd
 
@@ -157,6 +176,7 @@ class Audit(Displayed):
                 "node": pd.Series(objects(each.node for each in found), dtype=object),
                 "given": pd.Series(objects({**each.given} for each in found), dtype=object),
                 "weight": pd.Series([each.weight for each in found], dtype=float),
+                "influence": pd.Series([each.influence for each in found], dtype=float),
             }
         )
 
@@ -170,10 +190,22 @@ class Audit(Displayed):
         for node, entry in self._entries.items():
             own, *others = network.states_of([node, *network.parents[node]])
             if entry.needed and entry.parameters and own and len(others) > 2:
-                as_causes = (len(own) - 1) * (1 + sum(len(its) - 1 for its in others))
+                as_causes = _as_causes(own, others)
                 if 2 * as_causes <= entry.parameters and not self._needs.is_deterministic(node):
                     savings[node] = entry.parameters - as_causes
         return dict(sorted(savings.items(), key=lambda pair: -pair[1]))
+
+    @property
+    def shortcuts(self) -> pd.DataFrame:
+        """How many numbers each large table with needed blanks takes, and would as another kind.
+
+        The columns are ``table``, ``noisy_max``, ``ranked`` and ``formula``. A table is large if it
+        has two parents or more, and its needed rows take eight numbers or more.
+        """
+        import pandas as pd
+
+        found = shortcuts_of(self)
+        return pd.DataFrame([*found.values()], index_of(found, "node"), Shortcut._fields)
 
     @cached_property
     def _blank_rows(self) -> list[BlankRow]:
@@ -256,9 +288,26 @@ def ranked_rows_of(audit: Audit) -> list[BlankRow]:
     return audit._blank_rows
 
 
+def shortcuts_of(audit: Audit) -> dict[Node, Shortcut]:
+    """Return `Audit.shortcuts` without pandas."""
+    network, found = audit._needs.network, {}
+    for node in audit.missing:
+        own, *others = network.states_of([node, *network.parents[node]])
+        numbers = audit._entries[node].needed_parameters or 0
+        is_plain = not network.has_cpd(node) or network.table(node).is_expanded
+        if own and is_plain and len(others) > 1 and numbers >= LEAST_NUMBERS_OF_A_LARGE_TABLE:
+            found[node] = Shortcut(numbers, _as_causes(own, others), len(others) + 1)
+    return dict(sorted(found.items(), key=lambda pair: -pair[1].table))
+
+
+def _as_causes(states: Sequence[Any], of_parents: Iterable[Sequence[Any]]) -> int:
+    return (len(states) - 1) * (1 + sum(len(its) - 1 for its in of_parents))
+
+
 def advice_on_causes(audit: Audit) -> str:
-    """Return the sentence on what noisy-MAX would save, or nothing."""
-    parts = [f"{saved:,} on {quoted(node)}" for node, saved in audit.noisy_max_savings.items()]
+    """Return the sentence on what noisy-MAX would save on other tables than those, or nothing."""
+    savings, shown = audit.noisy_max_savings, shortcuts_of(audit)
+    parts = [f"{saved:,} on {quoted(node)}" for node, saved in savings.items() if node not in shown]
     return f"Noisy-MAX would save this many numbers: {shortened(parts, 8)}." if parts else ""
 
 
@@ -270,6 +319,7 @@ def _parameters(needs: Needs, node: Node, is_value: bool) -> tuple[int | None, i
     sizes = [*map(len, states)]
     in_a_row = 1 if is_value else sizes.pop() - 1
     if network.is_sound(node) and not (table := network.table(node)).is_expanded:
+        in_a_row = in_a_row if table.has_distributions else 1
         return in_a_row * table.height, in_a_row * int(needs.rows(table).sum())
     rows = count_rows(needs.patterns.get(node, set()), sizes)
     return in_a_row * prod(sizes), None if rows is None else in_a_row * rows

@@ -26,16 +26,20 @@ from ..network import (
     Table,
     row_named,
 )
+from ..network.any_table import Family
 from ..network.graph_order import children_from, parents_first
 from ..network.intervals import Range, with_ranges
 from ..network.table import stand_in
+from ..support.warning import warn
 from ..support.wording import listed, quoted
 from .remarks import Remarks
+from .table_remarks import with_experience
 
 MOST_NODES = 200_000
 # A table this small is never left out of a file, so it is read whatever our comment says.
 LEAST_LEFT_OUT = MOST_ENTRIES // MOST_NODES
 MOST_STATES = 2_000_000  # of all the nodes together
+_SEPARATORS, _UNDEFINED = str.maketrans("(),", "   "), ("*", "@undef", "@imposs")
 
 Role = Literal["chance", "decision", "value"]
 
@@ -64,6 +68,7 @@ class ModelBuilder:
         self.remarks, self.normalize, self.keeps_rows = remarks, normalize, keeps_rows
         self.blank: dict[Node, Mask] = {}
         self.compact: dict[Node, AnyTable] = {}
+        self.experience: dict[Node, Array] = {}
         self.name, self.is_product = "", False
         self.roles: dict[Node, Role] = {}
         self.states: dict[Node, list[str]] = {}
@@ -151,6 +156,20 @@ class ModelBuilder:
             self.add_table(node, np.where(blank[:, np.newaxis], stand_in(rows.shape[1]), rows))
             self.blank[node] = blank
 
+    def add_experience(self, node: Node, text: str) -> None:
+        """Note how many cases a node's rows are worth: one number for all, or one for each.
+
+        One that is undefined, or not above 0, is none.
+        """
+        if node in self.rows and self.roles[node] == "chance":
+            words = text.translate(_SEPARATORS).split(None, len(self.rows[node]))
+            try:
+                cases = np.array([np.nan if it in _UNDEFINED else float(it) for it in words])
+            except ValueError:
+                warn(f"The file's experience for {quoted(node)} fits no rows, and is left out.")
+            else:
+                self.experience[node] = np.where((cases > 0) & (cases < np.inf), cases, np.nan)
+
     def distributions(self, rows: Array, are_weights: bool = False) -> Array:
         """Return rows that sum to 1, or raise `BadRowError`."""
         if not rows.min() >= 0:  # a program that takes the others from 1 leaves its rounding
@@ -201,8 +220,8 @@ class ModelBuilder:
                 worths = self._rows_of(node).reshape([*map(len, names)])
                 utilities[name] = Utility(parents[name], worths, names)
             elif self.roles[node] == "chance":
-                shape = [*map(len, [states[name], *names])]
-                if table := self._table_of(node, (name, *parents[name]), shape):
+                family = {each: states[each] for each in (name, *parents[name])}
+                if table := self._table_of(node, family):
                     tables[name] = table
         network = Network(parents, children_from(parents), states, tables)
         network.name, network.latents = self.name, remarks.nodes("latents", name_of) or ()
@@ -227,14 +246,18 @@ class ModelBuilder:
             blank = remarked.among(rows) | (False if blank is None else blank)
         return rows if blank is None else np.where(blank[:, np.newaxis], np.nan, rows)
 
-    def _table_of(self, node: Node, names: tuple[Node, ...], shape: list[int]) -> AnyTable | None:
+    def _table_of(self, node: Node, family: Family) -> AnyTable | None:
+        names, shape = (*family,), [*map(len, family.values())]
         table = self.compact[node].renamed(names) if node in self.compact else None
         if node in self.rows:
             remarked = self.remarks.blanks(node)
             is_function = remarked is not None and 0 in remarked.stand_in
             table = Table.from_rows(names, self._rows_of(node), shape[1:], is_function)
-        parameters = self.remarks.parameters(node)
-        return parameters.table(names, shape, table) if parameters else table
+        if parameters := self.remarks.parameters(node):
+            table = parameters.table(family, table)
+        is_own = table is not None and table.is_expanded and node in self.experience
+        cases = self.experience[node] if is_own else self.remarks.experience(node)
+        return table and with_experience(table, cases)
 
 
 class BadRowError(Exception):

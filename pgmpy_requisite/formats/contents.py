@@ -21,7 +21,7 @@ from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened, visible
 from .assembly import LEAST_LEFT_OUT, Role
 from .remarks import remark_of, remarks_on
-from .table_remarks import Blanks, remark_on
+from .table_remarks import Blanks, remark_on, stored_experience
 
 NO_CONTROLS = r"\x00-\x1f\ud800-\udfff"
 
@@ -41,6 +41,11 @@ class Variable(NamedTuple):
         """Yield each row with every digit of its numbers."""
         for row in () if self.rows is None else self.rows:
             yield " ".join(map(repr, row.tolist()))
+
+    @property
+    def experience(self) -> Array | None:
+        """That of each of `rows`, with NaN where it has none; or None if none has any."""
+        return self.table.experience if self.table and self.table.is_expanded else None
 
 
 class Contents(NamedTuple):
@@ -134,10 +139,13 @@ def _ids_for(names: Sequence[str], pattern: str) -> dict[str, str]:
     return ids
 
 
-def contents_of(model: Model, kinds: Collection[str] = ()) -> Contents:
+def contents_of(
+    model: Model, kinds: Collection[str] = (), has_experience: bool = False
+) -> Contents:
     """Return a model's contents, once its arcs, states and tables have been checked.
 
-    `kinds` names the kinds of table that the format holds by their parameters.
+    `kinds` names the kinds of table that the format holds by their parameters, and
+    `has_experience` tells whether it has a place for that of a plain table.
     """
     network = network_in(model)
     parents_first(network.parents)
@@ -182,7 +190,12 @@ def contents_of(model: Model, kinds: Collection[str] = ()) -> Contents:
             table,
         )
     _warn_of_changes(model, [n for n in too_large if (it := tables[n]) and it.kind not in kinds])
-    more = {"blank": blanks, **compact, "too_large": [*map(str, too_large)]}
+    cases = {
+        name: stored_experience(table)
+        for name, (*_, table) in variables.items()
+        if table and table.experience is not None and not (has_experience and table.is_expanded)
+    }
+    more = {"blank": blanks, **compact, "too_large": [*map(str, too_large)], "experience": cases}
     remarked = {**remarks_on(model), **{key: its for key, its in more.items() if its}}
     return Contents(network.name, variables, remarked, {name: name for name in variables})
 
@@ -217,7 +230,8 @@ def _warn_of_changes(model: Model, unwritten: Sequence[Node]) -> None:
     if unwritten:
         warn(
             f"The tables of {listed(unwritten)} are too large for a file. A comment holds their "
-            "causes for this package; other programs can find them only in XDSL."
+            "causes or formulas for this package. Other programs can find only noisy-MAX nodes, "
+            "and only in XDSL."
         )
 
 

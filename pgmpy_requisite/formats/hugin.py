@@ -8,12 +8,14 @@ from itertools import accumulate, pairwise
 from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import FileFormatError
 from ..network.intervals import ranges_between
 from ..support.comma_lists import unquoted
 from ..support.wording import quoted
 from .assembly import MOST_NODES, ModelBuilder, Role, too_large
-from .contents import NO_CONTROLS, Contents, Variable, one_line
+from .contents import NO_CONTROLS, Contents, one_line
 from .scanning import MOST_NAMES, REPEATED, Scanner, table_in, without_comments, words_in
 from .unquoted_names import (
     ANY_GAP,
@@ -218,6 +220,8 @@ def _read_potential(
         with scanner.at(start):
             rows = table_in(data.translate(_NO_BRACKETS), node, height, width)
             builder.add_table(node, rows, are_weights=True)
+        if cases := block.value("experience"):
+            builder.add_experience(node, cases)
     elif block.value("model_data").strip("(), \t\n"):
         raise scanner.error(
             block.start,
@@ -245,17 +249,21 @@ def net_lines(contents: Contents) -> Iterator[str]:
     for name, variable in variables.items():
         given = f" | {' '.join(variable.parents)}" if variable.parents else ""
         yield f"potential ({name}{given})\n{{"
+        sizes = [len(variables[parent].states) for parent in variable.parents]
         if variable.rows is not None:
             yield "  data ="
-            yield from _bracketed(variable, [len(variables[p].states) for p in variable.parents])
+            # A row of one utility has no brackets of its own.
+            yield from _bracketed(variable.lines(), sizes, variable.role != "value" or not sizes)
+        if variable.experience is not None:
+            yield "  experience ="
+            cases = map(repr, np.nan_to_num(variable.experience).tolist())
+            yield from _bracketed(cases, sizes, not sizes)
         yield "}"
 
 
-def _bracketed(variable: Variable, sizes: list[int]) -> Iterator[str]:
-    runs = [*accumulate(reversed(sizes), mul)]
-    if variable.role != "value" or not runs:  # a row of one utility has no brackets of its own
-        runs.insert(0, 1)
-    for at, line in enumerate(variable.lines()):
+def _bracketed(lines: Iterator[str], sizes: list[int], around_each: bool) -> Iterator[str]:
+    runs = [1] * around_each + [*accumulate(reversed(sizes), mul)]
+    for at, line in enumerate(lines):
         opened, closed = (sum(row % run == 0 for run in runs) for row in (at, at + 1))
         end = ";" if at + 1 == runs[-1] else ""
         yield f"    {'(' * opened:>{len(runs)}} {line} {')' * closed}{end}"

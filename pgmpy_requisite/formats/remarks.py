@@ -1,9 +1,9 @@
 """What the formats have no place for, kept in one comment that other programs pass over.
 
 That is: names which are not text, latents, and a diagram's order of decisions, product and
-deterministic nodes; from version 2, the names behind ids; and from version 3, blank rows, noisy-MAX
-nodes, the ranges of states, and tables too large to write. Nodes are known by their text, so the
-rest of a file may be edited by hand.
+deterministic nodes; from version 2, the names behind ids; from version 3, blank rows, noisy-MAX
+nodes, the ranges of states, and tables too large to write; and from version 4, formulas, ranked
+nodes and experience. Nodes are known by their text, so the rest of a file may be edited by hand.
 """
 
 import json
@@ -15,14 +15,19 @@ from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in
 from ..errors import FileFormatError
+from ..network import Array
 from ..network.intervals import stored_ranges, with_stored_ranges
 from ..network.kinds import KINDS
 from ..support.json_names import from_json, to_json
 from ..support.wording import quoted
-from .table_remarks import Blanks, Parameters
+from .table_remarks import Blanks, Parameters, experience_in
 
-VERSIONS = (1, 2, 3)
-_SINCE = {"ids": 2, "state_ids": 2, "blank": 3, "noisy_max": 3, "too_large": 3, "ranges": 3}
+VERSIONS = (1, 2, 3, 4)
+_SINCE = {
+    **dict.fromkeys(("ids", "state_ids"), 2),
+    **dict.fromkeys(("blank", "noisy_max", "too_large", "ranges"), 3),
+    **dict.fromkeys(("formula", "ranked", "experience"), 4),
+}
 _MARK = "pgmpy-requisite remarks"
 _COMMENT = re.compile(rf"^(?://|%|<!--) {_MARK} (\d{{1,9}}): (.*?)(?: -->)?$", re.MULTILINE)
 _SIGNS_OF_DAMAGE = (
@@ -90,6 +95,7 @@ class Remarks:
                 for kind in KINDS
                 for node, stored in content.pop(kind, {}).items()
             }
+            self._cases = {n: experience_in(it) for n, it in content.pop("experience", {}).items()}
             self._ranges = dict(content.pop("ranges", {}))
             for ranges in self._ranges.values():
                 with_stored_ranges((), ranges)
@@ -123,6 +129,10 @@ class Remarks:
     def parameters(self, node: Node) -> Parameters | None:
         """Return those of a node whose table is not a plain one."""
         return self._parameters.get(self._text(node))
+
+    def experience(self, node: Node) -> Array | None:
+        """Return that of a node's rows, if the format has no place for it."""
+        return self._cases.get(self._text(node))
 
     def is_too_large(self, node: Node) -> bool:
         """Return whether a node's table was left out because a file could not hold it."""

@@ -80,7 +80,9 @@ def save(model: Model, path: FilePath) -> None:
     if extension == ".csv":
         lines = arc_lines(model)
     elif extension in _WRITERS:
-        lines = _WRITERS[extension](contents_of(model, XDSL_KINDS if extension == ".xdsl" else ()))
+        writer = _WRITERS[extension]
+        kinds = XDSL_KINDS if writer is xdsl_lines else ()
+        lines = writer(contents_of(model, kinds, writer in (net_lines, dne_lines)))
     else:
         raise FileFormatError(
             f"{name}: The extension names the format: .bif, .xmlbif, .net, .xdsl or .dne, or .csv "

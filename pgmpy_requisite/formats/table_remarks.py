@@ -1,18 +1,21 @@
-"""What version 3 of our comment says of tables: their blank rows, and the parameters of a kind.
+"""What our comment says of tables: blank rows, experience, and the parameters of a kind.
 
 The file's own numbers come first. So a row that has been filled in by hand is no longer blank, and
 a table that has been edited is a plain one.
 """
 
-from collections.abc import Sequence
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..ball import Node
+from ..errors import FileFormatError, InvalidModelError
 from ..network import ROUNDING_IN_FILES, ROUNDING_THAT_SHOWS, AnyTable, Array, Mask, Table
+from ..network.any_table import Family
 from ..network.kinds import KINDS
 from ..network.table import can_be_built
+from ..support.warning import warn
+from ..support.wording import quoted
 
 
 def _are_like(rows: Array, others: Array) -> Mask:
@@ -49,6 +52,29 @@ def stored_rows(table: AnyTable) -> list[list[float] | None]:
     return [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
 
 
+def stored_experience(table: AnyTable) -> list[float | None]:
+    """Return the same for its experience: one number if all the rows have it."""
+    cases = [None if np.isnan(it) else it for it in table.worth().tolist()]
+    return cases[:1] if len({*cases}) == 1 else cases
+
+
+def experience_in(stored: Any) -> Array:
+    """Return what `stored_experience` gave, or raise ``ValueError`` or ``TypeError``."""
+    if not all(it is None or 0 < it < inf for it in stored):
+        raise ValueError
+    return np.array([np.nan if it is None else float(it) for it in stored])
+
+
+def with_experience(table: AnyTable, cases: Array | None) -> AnyTable:
+    """Return a table with one number for all its rows, or one for each, if they fit it."""
+    if cases is None or not table.height:
+        return table
+    if len(cases) not in (1, table.height):
+        warn(f"The file's experience for {quoted(table.nodes[0])} fits no rows, and is left out.")
+        return table
+    return table.with_experience(np.broadcast_to(cases, table.height))
+
+
 def remark_on(table: AnyTable) -> dict[str, Any]:
     """Return a table's stored form. A parent is known by its text."""
     return {**table.stored(str), "rows": stored_rows(table)}
@@ -61,22 +87,36 @@ class Parameters:
         self.kind, self.stored = KINDS[kind], stored
         self.rows = [None if row is None else [*map(float, row)] for row in stored["rows"]]
         given = (row for row in self.rows if row is not None)
-        if not all(min(row) >= 0 and abs(sum(row) - 1) <= ROUNDING_IN_FILES for row in given):
+        if not all(map(self._is_sound, given)):
             raise ValueError
         # No table fits a node without states, so this only looks for damage.
-        self.kind.from_stored(stored, str, {None: 0}, np.empty((len(self.rows), 0)))
+        self.kind.from_stored(stored, str, {None: ()}, np.empty((len(self.rows), 0)))
 
-    def table(
-        self, nodes: Sequence[Node], shape: Sequence[int], own: AnyTable | None
-    ) -> AnyTable | None:
+    def _is_sound(self, row: list[float]) -> bool:
+        if not self.kind.has_distributions:
+            return len(row) == 1 and abs(row[0]) < inf
+        return min(row) >= 0 and abs(sum(row) - 1) <= ROUNDING_IN_FILES
+
+    def table(self, family: Family, own: AnyTable | None) -> AnyTable | None:
         """Return the node's table, given the one that the file has for it."""
-        if any(row is not None and len(row) != shape[0] for row in self.rows):
+        node, *_ = family
+        width = len(family[node]) if self.kind.has_distributions else 1
+        if any(row is not None and len(row) != width for row in self.rows):
             return own
-        rows = np.array([row or [np.nan] * shape[0] for row in self.rows])
-        found = self.kind.from_stored(self.stored, str, dict(zip(nodes, shape)), rows)
-        if not (found and own and own.is_expanded and can_be_built(shape)):
-            return own or found
-        whole, values = found.expanded(), own.expanded().values
-        same = (abs(whole.values - values) <= ROUNDING_THAT_SHOWS).all(axis=0)
-        blank = None if whole.blank is None else whole.blank & same
-        return found if same.all() else Table(own.nodes, values, blank)
+        rows = np.array([row or [np.nan] * width for row in self.rows]).reshape(-1, width)
+        try:
+            found = self.kind.from_stored(self.stored, str, family, rows)
+        except InvalidModelError as error:
+            raise FileFormatError(f"In the comment of pgmpy-requisite: {error}") from None
+        table = own or found
+        if found and own and own.is_expanded and can_be_built(own.shape):
+            whole, values = found.expanded(), own.expanded().values
+            same = (abs(whole.values - values) <= ROUNDING_THAT_SHOWS).all(axis=0)
+            blank = None if whole.blank is None else whole.blank & same
+            table = found if same.all() else Table(own.nodes, values, blank)
+        if (table is None or table is not found) and not self.kind.has_distributions:
+            title = self.kind.words.title
+            warn(
+                f"{quoted(node)} is no longer {title}, since its part of the file has been edited."
+            )
+        return table

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from math import nan
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..ball import Node
+from ..support.wording import assignments
 
 if TYPE_CHECKING:
     from .table import Table
@@ -21,6 +23,8 @@ State: TypeAlias = Hashable
 Allowed: TypeAlias = Mapping[Node, Sequence[int]]
 # For each new state, the position that it had, or None if it is new.
 Origins: TypeAlias = Sequence[int | None]
+# The states of a node, and then those of each parent.
+Family: TypeAlias = Mapping[Node, Sequence[State]]
 
 # More than the rounding of seven digits, or of a float32.
 ROUNDING_THAT_SHOWS = 1e-6
@@ -52,6 +56,7 @@ class Overwritten(NamedTuple):
     table: AnyTable
     positions: Any
     numbers: Array
+    experience: Array | None
 
 
 class Words(NamedTuple):
@@ -68,8 +73,16 @@ class Words(NamedTuple):
     task: str = ""
 
 
+class Judgement(NamedTuple):
+    """How a workbook asks for a parameter that is one number."""
+
+    label: str
+    question: str
+    is_positive: bool = False
+
+
 class AnyTable(ABC):
-    """P(node | parents), made of rows of parameters. A row is a distribution, or is blank.
+    """P(node | parents), made of rows of parameters. A row is given, or is blank.
 
     Attributes
     ----------
@@ -77,6 +90,9 @@ class AnyTable(ABC):
         The name under which it is stored. `KINDS` in kinds.py finds the class by it.
     is_expanded
         Whether it has a row for each combination of the parents' states, and so is a `Table`.
+    has_distributions
+        Whether each row is a distribution over the node's states. If not, a row is one number, and
+        the table follows from those and from its `definition`.
     nodes, shape, size
         The node and then its parents; the number of states of each, and of the first.
     height
@@ -85,12 +101,19 @@ class AnyTable(ABC):
         Whether every entry is 0 or 1.
     row_error
         How far from 1 a row's sum is, at most. It is infinite if an entry is no probability.
+    experience
+        How many cases each row is worth, with NaN where nobody has said; or None if that is all.
+    doubt
+        What the one who has just typed it should be warned of, if anything.
     """
 
     __slots__ = ("has_blanks", "height", "is_function", "nodes", "row_error", "shape", "size")
     kind: ClassVar[str]
     words: ClassVar[Words]
     is_expanded: ClassVar[bool] = False
+    has_distributions: ClassVar[bool] = True
+    experience: Array | None = None
+    doubt: str = ""
     nodes: tuple[Node, ...]
     shape: tuple[int, ...]
     size: int
@@ -121,13 +144,22 @@ class AnyTable(ABC):
 
     @abstractmethod
     def with_rows(self, rows: Array) -> AnyTable:
-        """Return the same kind of table with other `rows`."""
+        """Return the same kind of table with other `rows`, and no experience."""
 
-    @abstractmethod
-    def with_row(self, allowed: Allowed, row: Array) -> AnyTable:
-        """Return the table with this row for these states of some parents."""
+    def with_experience(self, experience: Array | None) -> AnyTable:
+        """Return the same rows with other `experience`. A blank row has none."""
+        other = self.with_rows(self.rows())
+        other.experience = stated(experience, other.blank_mask())  # type: ignore[misc]
+        return other
 
-    def overwritten(self, allowed: Allowed, row: Array) -> Overwritten | None:
+    def with_row(self, allowed: Allowed, row: Array, experience: float = nan) -> AnyTable:
+        """Return the table with this distribution for these states of some parents."""
+        table = self.distributions()
+        rows, worth, is_new = table.rows(), table.worth(), table.agreeing(allowed)
+        rows[is_new], worth[is_new] = row, experience
+        return table.with_rows(rows).with_experience(worth)
+
+    def overwritten(self, allowed: Allowed, row: Array, experience: float) -> Overwritten | None:
         """Do the same in its own arrays, which spoils this table; or return None if it cannot."""
         return None
 
@@ -138,9 +170,18 @@ class AnyTable(ABC):
     def given(self, row: int) -> dict[Node, int]:
         """Return the positions of the parents' states that a row is for."""
 
+    def case(self, row: int, states: Callable[[Node], Any]) -> dict[Node, State]:
+        """Return the same with names for positions."""
+        return {parent: states(parent)[at] for parent, at in self.given(row).items()}
+
+    def row_in_words(self, row: int, states: Callable[[Node], Any]) -> str:
+        """Return ``where 'Age'='child'``, or what else tells a row from the others."""
+        case = self.case(row, states)
+        return f"where {assignments(case)}" if case else self.words.alone
+
     def label(self, row: int, states: Callable[[Node], Any]) -> tuple[Any, ...]:
         """Return what a row is called."""
-        return tuple(states(parent)[at] for parent, at in self.given(row).items())
+        return tuple(self.case(row, states).values())
 
     def row_labelled(self, label: Any, network: Any) -> int:
         """Return the row that has a label."""
@@ -149,7 +190,11 @@ class AnyTable(ABC):
     def agreeing(self, allowed: Allowed) -> Mask:
         """Return which rows are for states that are allowed."""
         rows = map(self.given, range(self.height))
-        return np.array([all(it[p] in allowed[p] for p in it if p in allowed) for it in rows])
+        return np.array([all(it[p] in allowed[p] for p in it if p in allowed) for it in rows], bool)
+
+    def worth(self) -> Array:
+        """Return a new array of `experience`, even if it is all NaN."""
+        return np.full(self.height, nan) if self.experience is None else self.experience.copy()
 
     def blank_mask(self) -> Mask:
         """Return which rows are blank."""
@@ -168,9 +213,61 @@ class AnyTable(ABC):
         return 0 if self.size == 1 else self.height - blank
 
     @property
+    def width(self) -> int:
+        """How many numbers a row has."""
+        return self.size if self.has_distributions else 1
+
+    @property
+    def is_chance(self) -> bool:
+        """Whether it is no function, however its blank rows are filled."""
+        if not self.has_distributions:
+            return not self.is_function
+        rows = self.rows()
+        return bool(((rows > 0) & (rows != 1)).any())
+
+    @property
     def is_loose(self) -> bool:
         """Whether a row is so far from 1 that summing the node out would show in an answer."""
         return self.row_error > ROUNDING_THAT_SHOWS
+
+    # If its rows are no distributions.
+
+    def definition(self) -> dict[str, Any]:
+        """Return what was typed, as the arguments of the draft's method that sets it."""
+        return {}
+
+    def definition_in_words(self) -> str:
+        """Return the same for people to read."""
+        return ""
+
+    def judgements(
+        self, states: Callable[[Node], Any], descriptions: Mapping[Node, str]
+    ) -> list[Judgement]:
+        """Return how to ask for each row."""
+        return []
+
+    def task(self) -> str:
+        """Return what a workbook's sheet tells the expert to do, if it is not the usual."""
+        return self.words.task
+
+    def as_asked(self, rows: Array, inverse: bool = False) -> Array:
+        """Return rows as answers to those questions, or the other way round."""
+        return rows
+
+    def distributions(self) -> AnyTable:
+        """Return the table whose rows are the distributions that people see and doubt."""
+        return self if self.has_distributions else self.expanded()
+
+    # Beside the same node's table from another source, laid out alike.
+
+    def difference(self, other: AnyTable) -> str:
+        """Return what keeps the rows of two tables of this kind from being for the same things."""
+        own, others = self.stored(str), other.stored(str)
+        return " and ".join(f"`{key}`" for key in own if own[key] != others[key])
+
+    def doubt_in_pooling(self, tables: Sequence[AnyTable]) -> str:
+        """Return why the mean of these tables' rows may mislead, if it may."""
+        return ""
 
     # The same numbers in another form.
 
@@ -181,6 +278,10 @@ class AnyTable(ABC):
     @abstractmethod
     def renamed(self, nodes: tuple[Node, ...]) -> AnyTable:
         """Return it for other nodes."""
+
+    def with_names(self, family: Family) -> AnyTable:
+        """Return it once some states have other names."""
+        return self
 
     @abstractmethod
     def arranged(self, parents: Sequence[Node]) -> AnyTable:
@@ -194,18 +295,18 @@ class AnyTable(ABC):
     def sliced(self, known: Mapping[Node, int]) -> AnyTable:
         """Return it without the parents whose states are known."""
 
-    # After an edit. The rows that no longer hold are blank.
+    # After an edit. The rows that no longer hold are blank, and None stands for a blank table.
 
     @abstractmethod
     def with_parent(self, parent: Node, states: Sequence[State]) -> AnyTable:
         """Return it with one more parent."""
 
     @abstractmethod
-    def without_parent(self, parent: Node, keep: int | None) -> tuple[AnyTable, int]:
+    def without_parent(self, parent: Node, keep: int | None) -> tuple[AnyTable | None, int]:
         """Return it as for a state of a parent that goes, or for none; and the given rows lost."""
 
     @abstractmethod
-    def with_states(self, node: Node, origins: Origins) -> AnyTable:
+    def with_states(self, node: Node, origins: Origins, states: Sequence[State]) -> AnyTable | None:
         """Return it once one of its `nodes` has other states."""
 
     # In files. `key` gives what a file calls a parent.
@@ -216,13 +317,21 @@ class AnyTable(ABC):
 
     @classmethod
     def from_stored(
-        cls, stored: Any, key: Callable[[Node], Any], sizes: Mapping[Node, int], rows: Array
+        cls, stored: Any, key: Callable[[Node], Any], family: Family, rows: Array
     ) -> AnyTable | None:
-        """Return the table over nodes of these sizes, or None if what is stored does not fit them.
+        """Return the table for these nodes and states, or None if what is stored does not fit them.
 
         Damage raises ``ValueError``, ``TypeError`` or ``LookupError``.
         """
         return None
+
+
+def stated(experience: Array | None, blank: Mask) -> Array | None:
+    """Return the experience of the rows that are not blank, or None if none of them has any."""
+    if experience is None:
+        return None
+    kept = np.where(blank, nan, experience)
+    return None if np.isnan(kept).all() else kept
 
 
 def moved(rows: Array, origins: Origins, axis: int) -> Array:

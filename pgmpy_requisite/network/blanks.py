@@ -9,8 +9,8 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import MissingCPDError
-from ..support.wording import assignments, counted, listed, quoted, shortened
-from .any_table import Allowed, AnyTable, State
+from ..support.wording import counted, listed, quoted, shortened
+from .any_table import Allowed, AnyTable
 from .evidence import Findings
 from .network import Network
 
@@ -28,15 +28,9 @@ def allowed_by(findings: Findings) -> dict[Node, tuple[int, ...]]:
     return allowed
 
 
-def given_states(network: Network, given: Mapping[Node, int]) -> dict[Node, State]:
-    """Return states for positions."""
-    return {n: its[at] for (n, at), its in zip(given.items(), network.states_of(given))}
-
-
 def blank_rows_in_words(network: Network, table: AnyTable, rows: Sequence[int]) -> str:
     """Return ``'Flu' where 'Age'='child'; 'Age'='adult'``."""
-    cases = [given_states(network, table.given(row)) for row in rows[:ROWS_NAMED]]
-    parts = [f"where {assignments(case)}" if case else table.words.alone for case in cases]
+    parts = [table.row_in_words(row, network.states) for row in rows[:ROWS_NAMED]]
     more = [f"{counted(len(rows) - ROWS_NAMED, 'more row')}"] * (len(rows) > ROWS_NAMED)
     return f"{quoted(table.nodes[0])} ({'; '.join(parts + more)})"
 

@@ -9,7 +9,7 @@ from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
 from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
-from .any_table import AnyTable, State
+from .any_table import AnyTable, Family, State
 from .graph_order import children_from
 from .states import StateIndex
 
@@ -37,6 +37,8 @@ class Network:
         What pgmpy calls the model, and the nodes that it holds to be hidden.
     descriptions
         The title or label of each node that has one.
+    unasked
+        The nodes whose tables a workbook has only carried along, and its expert has not given.
     in_slices
         For an unrolled network, its names and its number of slices. Its nodes are pairs of those,
         and from the third slice on their arcs and tables repeat.
@@ -46,6 +48,7 @@ class Network:
     name: str = ""
     in_slices: tuple[Sequence[Node], int] | None = None
     latents: Collection[Node] = ()
+    unasked: Collection[Node] = ()
     descriptions: Mapping[Node, str] = MappingProxyType({})
 
     def __init__(
@@ -115,6 +118,10 @@ class Network:
         """Return `states` for each of these nodes."""
         return list(map(self.states, nodes))
 
+    def family_of(self, nodes: Sequence[Node]) -> Family:
+        """Return the same by node."""
+        return dict(zip(nodes, self.states_of(nodes)))
+
     def has_cpd(self, node: Node) -> bool:
         """Return whether the node has a CPD, well formed or not."""
         return node in self._tables
@@ -130,10 +137,7 @@ class Network:
         """Return whether the node has a CPD that is no function, however it is filled in."""
         if not self.has_cpd(node) or self.is_function(node):
             return False
-        if not self.is_sound(node):
-            return True
-        rows = self.table(node).rows()
-        return bool(((rows > 0) & (rows != 1)).any())
+        return not self.is_sound(node) or self.table(node).is_chance
 
     def sync(self) -> None:
         """Notice CPDs that were added, replaced or removed. Call it before each query."""

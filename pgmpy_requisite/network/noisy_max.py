@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,19 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..support.wording import plain_text, quoted
-from .any_table import Allowed, AnyTable, Array, Factors, Origins, Piece, State, Words, over_states
+from .any_table import (
+    Allowed,
+    AnyTable,
+    Array,
+    Factors,
+    Family,
+    Origins,
+    Piece,
+    State,
+    Words,
+    over_states,
+    stated,
+)
 from .states import is_missing
 from .table import Table, require_buildable
 
@@ -54,13 +67,14 @@ class NoisyMax(AnyTable):
         causes: Sequence[Cause],
         rows: Array,
         absent: int,
+        experience: Array | None = None,
     ) -> None:
         self.nodes, self.shape, self.size, self.height = nodes, tuple(shape), shape[0], len(rows)
         self.causes, self.absent = [*causes], absent
         self._rows = rows if self.size > 1 else np.ones_like(rows)
         own = Table.from_rows((nodes[0], _DRAW), self._rows, [len(rows)])
         self.has_blanks, self.is_function = own.has_blanks, own.is_function
-        self.row_error = own.row_error
+        self.row_error, self.experience = own.row_error, stated(experience, own.blank_mask())
 
     @cached_property
     def _draws(self) -> list[Piece]:
@@ -122,12 +136,13 @@ class NoisyMax(AnyTable):
     def with_rows(self, rows: Array) -> NoisyMax:
         return NoisyMax(self.nodes, self.shape, self.causes, rows, self.absent)
 
-    def with_row(self, allowed: Allowed, row: Array) -> NoisyMax:
+    def with_row(self, allowed: Allowed, row: Array, experience: float = nan) -> NoisyMax:
         if len(allowed) > 1:
             raise InvalidModelError(
                 f"{quoted(self.nodes[0])} is noisy-MAX, so `given` names one cause, or none for "
                 "the leak."
             )
+        row = np.append(row, experience)
         causes = {(parent, at): row for parent, its in allowed.items() for at in its}
         return self._with(self._sizes(), self._by_cause() | causes, None if causes else row)
 
@@ -152,7 +167,7 @@ class NoisyMax(AnyTable):
     def renamed(self, nodes: tuple[Node, ...]) -> NoisyMax:
         name_of = dict(zip(self.nodes, nodes))
         causes = [(name_of[parent], state) for parent, state in self.causes]
-        return NoisyMax(nodes, self.shape, causes, self._rows, self.absent)
+        return NoisyMax(nodes, self.shape, causes, self._rows, self.absent, self.experience)
 
     def arranged(self, parents: Sequence[Node]) -> NoisyMax:
         size_of = self._sizes()
@@ -160,18 +175,19 @@ class NoisyMax(AnyTable):
 
     def reordered(self, node: Node, origins: Sequence[int]) -> AnyTable:
         if node != self.nodes[0] or self._absent_among(origins) is not None:
-            return self.with_states(node, origins)
+            return self.with_states(node, origins, ())
         return self.expanded().reordered(node, origins)
 
     def sliced(self, known: Mapping[Node, int]) -> NoisyMax:
         """Let the causes that are known to act join the leak."""
-        rows, leak = self._by_cause(), self._rows[-1]
+        rows, leak = self._by_cause(), self._lines()[-1]
         for cause in filter(rows.__contains__, known.items()):
-            leak = self._stronger.values @ rows[cause] @ leak
+            leak[:-1] = self._stronger.values @ rows[cause][:-1] @ leak[:-1]
+            leak[-1] = np.fmin(leak[-1], rows[cause][-1])
         return self._with({p: n for p, n in self._sizes().items() if p not in known}, rows, leak)
 
     def with_parent(self, parent: Node, states: Sequence[State]) -> NoisyMax:
-        causes = self._by_cause() | blank_causes(parent, states, self.size, self.absent > 0)
+        causes = self._by_cause() | blank_causes(parent, states, self.size + 1, self.absent > 0)
         return self._with({**self._sizes(), parent: len(states)}, causes)
 
     def without_parent(self, parent: Node, keep: int | None) -> tuple[NoisyMax, int]:
@@ -179,13 +195,14 @@ class NoisyMax(AnyTable):
         lost = int(np.count_nonzero(~np.isnan(own))) - ((parent, keep) in self.causes)
         return self.sliced({parent: -1 if keep is None else keep}), lost
 
-    def with_states(self, node: Node, origins: Origins) -> NoisyMax:
+    def with_states(self, node: Node, origins: Origins, states: Sequence[State]) -> NoisyMax:
         if node == self.nodes[0]:
             rows, absent = over_states(self._rows, origins), self._absent_among(origins)
             if absent is None:
                 rows[:], absent = np.nan, self._weakest_end(origins)
-            return NoisyMax(self.nodes, (len(origins), *self.shape[1:]), self.causes, rows, absent)
-        before, blank = self._by_cause(), np.full(self.size, np.nan)
+            shape = len(origins), *self.shape[1:]
+            return NoisyMax(self.nodes, shape, self.causes, rows, absent, self.experience)
+        before, blank = self._by_cause(), np.full(self.size + 1, np.nan)
         causes = {cause: row for cause, row in before.items() if cause[0] != node}
         for at, old in enumerate(origins):
             if old is None or (node, old) in before:
@@ -208,9 +225,9 @@ class NoisyMax(AnyTable):
 
     @classmethod
     def from_stored(
-        cls, stored: Any, key: Callable[[Node], Any], sizes: Mapping[Node, int], rows: Array
+        cls, stored: Any, key: Callable[[Node], Any], family: Family, rows: Array
     ) -> NoisyMax | None:
-        (node, size), *parents = sizes.items()
+        (node, size), *parents = ((each, len(states)) for each, states in family.items())
         cause_of = {(key(parent), at): (parent, at) for parent, n in parents for at in range(n)}
         causes: list[Any] = [cause_of.get((name, int(at))) for name, at in stored["causes"]]
         by_cause, absent = dict(zip(causes, rows[:-1], strict=True)), int(stored["absent"])
@@ -218,21 +235,36 @@ class NoisyMax(AnyTable):
             return None
         return noisy_max(node, dict(parents), by_cause, rows[-1], absent)
 
+    def _lines(self) -> Array:
+        """Return the rows, each ending in its experience."""
+        return np.column_stack([self._rows, self.worth()])
+
     def _by_cause(self) -> dict[Cause, Array]:
-        return dict(zip(self.causes, self._rows))
+        return dict(zip(self.causes, self._lines()))
 
     def _sizes(self) -> dict[Node, int]:
         return dict(zip(self.nodes[1:], self.shape[1:]))
 
     def _with(
-        self, sizes: Mapping[Node, int], rows: Mapping[Cause, Array], leak: Array | None = None
+        self, sizes: Mapping[Node, int], lines: Mapping[Cause, Array], leak: Array | None = None
     ) -> NoisyMax:
-        """Return the node with parents of these sizes, and with their causes among `rows`."""
-        leak = self._rows[-1] if leak is None else leak
-        return noisy_max(self.nodes[0], sizes, rows, leak, self.absent)
+        """Return the node with parents of these sizes, and with their causes among `lines`."""
+        leak = self._lines()[-1] if leak is None else leak
+        rows = {cause: line[:-1] for cause, line in lines.items()}
+        table = noisy_max(self.nodes[0], sizes, rows, leak[:-1], self.absent)
+        worth = np.array([*(lines[cause][-1] for cause in table.causes), leak[-1]])
+        table.experience = stated(worth, table.blank_mask())
+        return table
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return NoisyMax, (self.nodes, self.shape, self.causes, self._rows, self.absent)
+        return NoisyMax, (
+            self.nodes,
+            self.shape,
+            self.causes,
+            self._rows,
+            self.absent,
+            self.experience,
+        )
 
 
 def noisy_max(

@@ -89,7 +89,7 @@ class StateIndex:
         found = self._candidates(value)
         if len(found) == 1:
             return found[0]
-        if not found and self.intervals and (number := _measurement(value)) is not None:
+        if not found and self.intervals and (number := measurement(value)) is not None:
             return int(self.codes_of_measurements(np.array(number)))
         return EMPTY if is_blank(value) else BAD
 
@@ -139,7 +139,7 @@ class StateIndex:
         """Return the sentence that says why a value is no state."""
         shown = quoted(value[:60] if isinstance(value, str) else value)
         message = f"{quoted(self.node)} has no state {shown}; its states are {listed(self.states)}."
-        number = _measurement(value)
+        number = measurement(value)
         if self.intervals and number is not None and not self._candidates(value):
             several = self.intervals.holding(number) == SEVERAL
             is_near = self.intervals.rounded_end_near(number, inner=False) is not None
@@ -224,7 +224,7 @@ def _texts(value: object) -> set[str]:
     return texts
 
 
-def _measurement(value: object) -> float | None:
+def measurement(value: object) -> float | None:
     """Return a number as it is written, so that a float32 does not slip past an interval's end."""
     text = plain_text(value := _unwrapped(value))
     if _NUMBER.fullmatch(text) or text.lstrip("+-") in ("inf", "infinity"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import prod
+from math import isnan, prod
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from .any_table import (
     Words,
     moved,
     over_states,
+    stated,
 )
 
 # What pgmpy's check_model allows: an absolute 0.01, plus the relative part of np.allclose.
@@ -50,7 +51,7 @@ class Table(AnyTable):
         In `values` they hold a stand-in.
     """
 
-    __slots__ = ("blank", "values")
+    __slots__ = ("blank", "experience", "values")
     kind, words, is_expanded = "table", Words("a plain table"), True
 
     def __init__(
@@ -59,6 +60,7 @@ class Table(AnyTable):
         values: Array,
         blank: Mask | None = None,
         surveyed: tuple[float, bool] | None = None,
+        experience: Array | None = None,
     ) -> None:
         """`surveyed` is what `survey` would find, if that is known."""
         self.nodes, self.values, self.shape, self.size = nodes, values, values.shape, len(values)
@@ -66,6 +68,7 @@ class Table(AnyTable):
         self.row_error, self.is_function = surveyed or survey(values)
         self.has_blanks = blank is not None and bool(blank.any())
         self.blank: Mask | None = np.asarray(blank) if self.has_blanks else None
+        self.experience = experience
 
     @classmethod
     def from_rows(
@@ -107,15 +110,15 @@ class Table(AnyTable):
         return rows
 
     def with_rows(self, rows: Array) -> Table:
-        return self._like(self.nodes, rows.reshape(*self.shape[1:], -1))
+        is_open_function = self.is_function and self.has_blanks
+        return Table.from_rows(self.nodes, rows, self.shape[1:], is_open_function)
 
-    def with_row(self, allowed: Allowed, row: Array) -> Table:
-        rows = self.rows()
-        rows[self.agreeing(allowed)] = row
-        return self.with_rows(rows)
+    def with_experience(self, experience: Array | None) -> Table:
+        surveyed, kept = (self.row_error, self.is_function), stated(experience, self.blank_mask())
+        return Table(self.nodes, self.values, self.blank, surveyed, kept)
 
-    def overwritten(self, allowed: Allowed, row: Array) -> Overwritten | None:
-        is_own = self.values.flags.carray and (self.blank is None or self.blank.flags.writeable)
+    def overwritten(self, allowed: Allowed, row: Array, experience: float) -> Overwritten | None:
+        is_own = self.values.flags.carray and all(it.flags.writeable for it in self._arrays())
         if not (is_own and self.size > 1 and len(self.nodes) > 1):
             return None
         some = (
@@ -139,11 +142,21 @@ class Table(AnyTable):
             error, is_function = survey(self.values)
         elif not is_blank:
             error = max(error, abs(float(row.sum()) - 1))
-        return Overwritten(Table(self.nodes, self.values, blank, (error, is_function)), at, before)
+        worth = self.experience
+        was_worth = None if worth is None else worth[at]
+        if worth is not None or not isnan(experience):
+            worth = self.worth() if worth is None else worth
+            worth[at] = experience
+            worth = None if isnan(experience) and np.isnan(worth).all() else worth
+        table = Table(self.nodes, self.values, blank, (error, is_function), worth)
+        return Overwritten(table, at, before, was_worth)
 
     def share(self) -> None:
-        for array in (self.values, *([] if self.blank is None else [self.blank])):
+        for array in self._arrays():
             array.flags.writeable = False
+
+    def _arrays(self) -> list[Any]:
+        return [it for it in (self.values, self.blank, self.experience) if it is not None]
 
     def given(self, row: int) -> dict[Node, int]:
         return dict(zip(self.nodes[1:], map(int, np.unravel_index(row, self.shape[1:]))))
@@ -155,63 +168,74 @@ class Table(AnyTable):
         return np.zeros(self.height, bool) if self.blank is None else self.blank.ravel()
 
     def copy(self) -> Table:
-        return Table(
-            self.nodes, self.values.copy(), None if self.blank is None else self.blank.copy()
-        )
+        return self._moved(self.nodes, np.ndarray.copy)
 
     def renamed(self, nodes: tuple[Node, ...]) -> Table:
-        return Table(nodes, self.values, self.blank, (self.row_error, self.is_function))
+        surveyed = self.row_error, self.is_function
+        return Table(nodes, self.values, self.blank, surveyed, self.experience)
 
     def arranged(self, parents: Sequence[Node]) -> Table:
-        order = [self.nodes.index(parent, 1) - 1 for parent in parents]
-        values = self.values.transpose([0, *(at + 1 for at in order)]).copy()
-        blank = None if self.blank is None else self.blank.transpose(order).copy()
-        return Table((self.nodes[0], *parents), values, blank)
+        order = [0, *(self.nodes.index(parent, 1) for parent in parents)]
+        return self._moved((self.nodes[0], *parents), lambda it: it.transpose(order).copy())
 
     def reordered(self, node: Node, origins: Sequence[int]) -> Table:
-        axis, blank = self.nodes.index(node), self.blank
-        if blank is not None:
-            blank = blank.take(origins, axis - 1) if axis else blank.copy()
-        return Table(self.nodes, self.values.take(origins, axis), blank)
+        axis = self.nodes.index(node)
+        return self._moved(
+            self.nodes, lambda it: it.take(origins, axis) if it.shape[axis] > 1 else it.copy()
+        )
 
     def sliced(self, known: Mapping[Node, int]) -> Table:
-        index: Any = (*(known.get(parent, slice(None)) for parent in self.nodes[1:]), ...)
+        index: Any = (slice(None), *(known.get(parent, slice(None)) for parent in self.nodes[1:]))
         nodes = (self.nodes[0], *(parent for parent in self.nodes[1:] if parent not in known))
-        blank = None if self.blank is None else self.blank[index]
-        return Table(nodes, self.values[(slice(None), *index)], blank)
+        return self._moved(nodes, lambda it: it[index])
+
+    def _moved(self, nodes: tuple[Node, ...], move: Callable[[Any], Any]) -> Table:
+        """Do the same to the values, and to what is noted of each row as if it were one entry."""
+        blank, worth = (
+            None if it is None else move(it.reshape(1, *self.shape[1:]))[0, ...]
+            for it in (self.blank, self.experience)
+        )
+        worth = None if worth is None else stated(worth.ravel(), np.zeros(1, bool))
+        return Table(nodes, move(self.values), blank, None, worth)
 
     def with_parent(self, parent: Node, states: Sequence[State]) -> Table:
-        advice = "Make it noisy-MAX first, or clear it with set_table(node, None)."
+        advice = "Make it noisy-MAX or a formula first, or clear it with set_table(node, None)."
         require_buildable(self.nodes[0], (*self.shape, len(states)), advice)
         copies = self._grid()[..., np.newaxis, :].repeat(len(states), axis=-2)
         return self._like((*self.nodes, parent), copies)
 
     def without_parent(self, parent: Node, keep: int | None) -> tuple[Table, int]:
         """Without a state to keep, the rows stay on which all the parent's states agree."""
-        rows = np.moveaxis(self._grid(), self.nodes.index(parent) - 1, 0)
+        grid = np.moveaxis(self._grid(), self.nodes.index(parent) - 1, 0)
+        rows, kept = grid[..., :-1], grid[keep or 0].copy()
+        if keep is None:
+            kept[..., -1] = np.fmin.reduce(grid[..., -1])
         agree = (abs(rows - rows[keep or 0]) <= ROUNDING_IN_FLOATS).all(axis=-1, keepdims=True)
         is_kept = agree.all(axis=0) | (keep is not None)
         nodes = tuple(node for node in self.nodes if node != parent)
-        table = self._like(nodes, np.where(is_kept, rows[keep or 0], np.nan))
+        table = self._like(nodes, np.where(is_kept, kept, np.nan))
         return table, self.given_rows - int((agree & is_kept).sum())
 
-    def with_states(self, node: Node, origins: Origins) -> Table:
+    def with_states(self, node: Node, origins: Origins, states: Sequence[State]) -> Table:
         if not (axis := self.nodes.index(node)):
-            return self.with_rows(over_states(self.rows(), origins))
+            table = self.with_rows(over_states(self.rows(), origins))
+            return table.with_experience(self.experience)
         shape = [len(origins) if at == axis else size for at, size in enumerate(self.shape)]
         require_buildable(self.nodes[0], shape, "Clear it first, with set_table(node, None).")
         return self._like(self.nodes, moved(self._grid(), origins, axis - 1))
 
     def _grid(self) -> Array:
-        """Return the rows with an axis for each parent."""
-        return self.rows().reshape(*self.shape[1:], self.size)
+        """Return the rows with an axis for each parent. Each ends in its experience."""
+        return np.column_stack([self.rows(), self.worth()]).reshape(*self.shape[1:], -1)
 
     def _like(self, nodes: tuple[Node, ...], grid: Array) -> Table:
         rows = grid.reshape(-1, grid.shape[-1])
-        return Table.from_rows(nodes, rows, grid.shape[:-1], self.is_function and self.has_blanks)
+        is_open_function = self.is_function and self.has_blanks
+        table = Table.from_rows(nodes, rows[:, :-1], grid.shape[:-1], is_open_function)
+        return table.with_experience(rows[:, -1])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Table, (self.nodes, self.values, self.blank)
+        return Table, (self.nodes, self.values, self.blank, None, self.experience)
 
 
 def blank_table(nodes: tuple[Node, ...], shape: Sequence[int]) -> Table:

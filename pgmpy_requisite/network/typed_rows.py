@@ -1,6 +1,8 @@
 """Rows of probabilities as callers type them, and the causes of a noisy-MAX node."""
 
 from collections.abc import Mapping, Sequence
+from math import nan
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -62,6 +64,24 @@ def _distribution(numbers: Array, subject: str) -> Array:
         hint = " Give the other states too." * bool(is_empty.any() and total < 1)
         raise InvalidModelError(f"{subject} sums to {total:.6g}; it must sum to 1.{hint}")
     return numbers if abs(total - 1) <= ROUNDING_IN_FLOATS else numbers / total
+
+
+def read_number(number: Any, subject: str) -> float:
+    """Return a finite number, or NaN if it is left blank."""
+    if is_missing(number):
+        return nan
+    if isinstance(number, bool) or not isinstance(number, Real) or not -1e300 < number < 1e300:  # type: ignore[operator]
+        raise InvalidModelError(f"{subject} must be a number; got {number!r:.60}.")
+    return float(number)
+
+
+def read_experience(experience: Any) -> float:
+    """Return the argument `experience`, or NaN if there is none."""
+    if (cases := read_number(experience, "`experience`")) <= 0:
+        raise InvalidModelError(
+            f"`experience` is how many cases a row is worth, so it is above 0; got {cases:g}."
+        )
+    return cases
 
 
 def read_causes(own: StateIndex, parent: StateIndex, effects: Any) -> dict[Cause, Array]:

@@ -17,7 +17,7 @@ from ..network.evidence import Findings
 from ..network.table import ROW_TOLERANCE
 from ..sets import RequisiteSets
 from ..support.warning import warn
-from ..support.wording import shortened
+from ..support.wording import listed, shortened
 from .absorption import absorb
 from .arc_reversal import Equations, Structure, absorbed_tables
 
@@ -127,6 +127,12 @@ class Cut:
             loose = {node for table in tables.values() if table.is_loose for node in table.nodes}
             if not loose.isdisjoint(hidden):
                 return self._absorbed_into(tables, {*hidden} - loose, max_entries)
+        had = [node for node, table in tables.items() if table.experience is not None]
+        if lost := [node for node in had if node not in left or left[node].experience is None]:
+            warn(
+                f"Summing hidden nodes out loses the experience of {listed(lost)}. Ask the whole "
+                "model for the uncertainty of an answer."
+            )
         self.parents = {node: [*left[node].nodes[1:]] for node in self.parents if node in left}
         return left
 

@@ -70,7 +70,13 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
         if piece.table.blank_rows(allowed)
     ]
     size = len(network.states(target) or ())
-    if len(open_) > 1 < size and sum(bool(it.blank_rows(allowed)) for it in tables) == 1:
+    # Not every table can be made from the judgements that are blank.
+    are_free = all(it.has_distributions for it in tables if it.has_blanks)
+    if (
+        are_free
+        and len(open_) > 1 < size
+        and sum(bool(it.blank_rows(allowed)) for it in tables) == 1
+    ):
         with suppress(TooLargeError):
             return _over_fillings(solver, target, findings, ball, parts, [it for it, _ in open_])
     layers = 2 if all(is_above for _, is_above in open_) else 3
@@ -99,7 +105,8 @@ def bounds(solver: Solver, target: Node, findings: Findings) -> Bounds:
     # Rows that are a little off 1 change P(e) after all.
     errors = [table.row_error for table in tables if table.nodes[0] not in above]
     most = totals[-1].sum() * prod((1 + error) / (1 - error) for error in errors)
-    return _extremes(totals[_AT_0], _stacked(slopes), rest, most if len(open_) > 1 else None)
+    found = _extremes(totals[_AT_0], _stacked(slopes), rest, most if len(open_) > 1 else None)
+    return found._replace(is_exact=found.is_exact and are_free)
 
 
 def _over_fillings(

@@ -41,12 +41,17 @@ class Gradients(NamedTuple):
     known: Mapping[Node, int]
 
 
-def gradients(solver: Solver, target: Node, position: int, findings: Findings) -> Gradients:
-    """Return P(target's state | findings) with its gradients."""
+def gradients(
+    solver: Solver, target: Node, position: int, findings: Findings, expands: bool = True
+) -> Gradients:
+    """Return P(target's state | findings) with its gradients.
+
+    Unless it `expands`, even a small table of another kind gets them for its parameters.
+    """
     network = solver.network
     ball = roll_ball(network, [target], findings)
     tables = [
-        table.expanded() if prod(table.shape) <= MOST_ENTRIES_EXPANDED else table
+        table.expanded() if expands and prod(table.shape) <= MOST_ENTRIES_EXPANDED else table
         for table in given_tables(network, ball.top, findings)
     ]
     parts = Probabilities(network, tables, findings)
@@ -55,6 +60,7 @@ def gradients(solver: Solver, target: Node, position: int, findings: Findings) -
         for n, its in parts.factors.items()
         if not network.is_function(n)
         for it in its.pieces
+        if {*it.table.nodes[1:]} <= {*network.parents[n]}  # not given a chain's helper
     ]
     free = [piece.table for _, piece in pieces]
     sums = np.eye(2)[(np.arange(network.table(target).size) != position).astype(int)]

@@ -35,7 +35,9 @@ def most_probable_states(solver: Solver, targets: Sequence[Node], findings: Find
     with solver.lock:
         ball = roll_ball(solver.network, targets, findings)
         tables = {
-            it.nodes[0]: it.expanded() for it in solver.network.tables(ball.top) if it.is_expanded
+            it.nodes[0]: it.expanded()
+            for it in solver.network.tables(ball.top)
+            if it.is_expanded or not it.factors().links
         }
     if len(tables) < len(ball.top):
         compact = [node for node in ball.top if node not in tables]

@@ -9,6 +9,7 @@ from typing import Any
 from unicodedata import normalize
 
 LONGEST_LIST = 30
+SHOWN_BESIDE_A_FAULT = 30  # characters
 LONGEST_NAME_COMPARED = 100
 MOST_NAMES_COMPARED = 2000
 # What would break a line or an XML file, or turn the text after it around.
@@ -35,6 +36,18 @@ def plain_text(name: object) -> str:
 def visible(text: str) -> str:
     """Return text with each control character written as its escape."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def pointing_at(text: str, position: int, subject: str, problem: str) -> str:
+    """Return a message on a place in a text, with the text around it and a mark below."""
+    start = text.rfind("\n", 0, position) + 1
+    before = visible(text[max(start, position - SHOWN_BESIDE_A_FAULT) : position])
+    after = visible(text[position : position + SHOWN_BESIDE_A_FAULT].partition("\n")[0])
+    line = text.count("\n", 0, position) + 1
+    return (
+        f"Line {line}, column {position - start + 1} of {subject}: {problem}\n"
+        f"  {before}{after}\n  {' ' * len(before)}^"
+    )
 
 
 def listed(names: Iterable[object], most: int | None = LONGEST_LIST) -> str:

@@ -65,7 +65,9 @@ def test_a_workbook_lets_an_expert_type_percentages(tmp_path):
     rq.audit(model, [rq.Query("A")]).to_excel(tmp_path / "b.xlsx")
     sheets = openpyxl.load_workbook(tmp_path / "b.xlsx")
     rules = [rule for sheet in sheets for rule in sheet.data_validations.dataValidation]
-    assert {(rule.formula1, rule.formula2) for rule in rules} == {("0", "100")}
+    assert {(rule.formula1, rule.formula2) for rule in rules if "B7" in rule.sqref} == {
+        ("0", "100")
+    }
 
 
 @pytest.mark.parametrize("extension", ["net", "xdsl", "dne"])

@@ -56,7 +56,7 @@ def fill_needed_rows(path, row_for):
     """Fill each needed row with ``row_for(title, {heading: label}, headings to fill)``."""
     book = openpyxl.load_workbook(path)
     for sheet in book.worksheets[1:-1]:
-        (validation,) = sheet.data_validations.dataValidation
+        validation = sheet.data_validations.dataValidation[0]
         (cells,) = validation.sqref.ranges
         headings = [cell.value for cell in sheet[cells.min_row - 1]]
         first, last = cells.min_col - 1, cells.max_col

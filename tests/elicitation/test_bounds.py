@@ -83,13 +83,13 @@ def test_a_rows_weight_is_the_chance_of_its_parents_states(generators):
         draft = with_blanks(rng, model, model)
         joint = Joint(filled(draft, lambda size: np.full(size, 1 / size)))
         rows = rq.audit(draft, rq.Query(targets, evidence)).rows
-        assert rows["weight"].round(11).is_monotonic_decreasing
-        for _, given, weight in rows.itertuples(index=False):
+        assert rows["influence"].round(11).is_monotonic_decreasing
+        for _, given, weight, _ in rows.itertuples(index=False):
             assert given.items() >= {n: s for n, s in evidence.items() if n in given}.items()
             chance = joint.weighted({**evidence, **given}).sum() / joint.weighted(evidence).sum()
             assert weight == pytest.approx(chance)
             weighed += 1
-        for node, given, _ in rows.itertuples(index=False):
+        for node, given, *_ in rows.itertuples(index=False):
             draft.set(node, np.full(size := len(draft.states[node]), 1 / size), given)
         answer = rq.RequisiteInference(draft).query(targets, evidence)
         assert_close(answer.values, joint.posterior(targets, evidence))

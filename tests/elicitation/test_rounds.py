@@ -65,7 +65,7 @@ def test_two_rounds_give_the_original_model(seed, tmp_path):
 
 
 def test_a_later_round_keeps_numbers_notes_and_own_sheets(tmp_path):
-    path = books.filled(tmp_path / "flu.xlsx", Flu={"C7": "30%", "I7": "from the 2019 survey"})
+    path = books.filled(tmp_path / "flu.xlsx", Flu={"C7": "30%", "J7": "from the 2019 survey"})
     edited(path, Sources={"A1": "=1+1"})
     draft = rq.Draft(books.SKETCH, books.STATES)
     draft.set_states("Season", ["summer", "winter", "spring"])

@@ -81,12 +81,13 @@ def test_workbooks_of_format_version_1_still_open():
 
 def test_a_sheet_has_what_an_expert_needs(path):
     book = openpyxl.load_workbook(blank(path))
-    assert book.sheetnames == ["Start here", "Age", "Flu", "Fever", "Structure"]
+    assert book.sheetnames == ["Start here", "Flu", "Fever", "Age", "Structure"]
     links = [cell.hyperlink.location for cell in book["Start here"]["A"] if cell.hyperlink]
-    assert links == ["'Age'!A1", "'Flu'!A1", "'Fever'!A1"]
+    assert links == ["'Flu'!A1", "'Fever'!A1", "'Age'!A1"]
     sheet = book["Flu"]
     assert [cell.value for cell in sheet[6]] == [
-        *("Season", "Age", "yes", "no", "Sum", "Check", "Needed", "Order", "Notes")
+        *("Season", "Age", "yes", "no", "Sum", "Check", "Needed", "Order"),
+        *("Experience (cases)", "Notes"),
     ]
     assert [cell.value for cell in sheet["G"][6:]] == ["needed"] * 3 + ["optional"] * 3
     assert sheet.freeze_panes == "C7"
@@ -141,7 +142,7 @@ def test_libreoffice_works_out_the_sums_and_saves_a_book_that_reads(path):
     saved = saved_by_libreoffice(path)
     assert_reads_right(saved)
     book = openpyxl.load_workbook(saved, data_only=True)
-    assert book["Start here"]["A9"].value == "Progress: 6 of 6 rows done"
+    assert book["Start here"]["A10"].value == "Progress: 6 of 6 rows done"
     assert [cell.value for cell in book["Flu"][7][4:6]] == [1, "ok"]
 
 
@@ -157,7 +158,6 @@ def test_every_problem_is_reported_at_once_by_sheet_and_cell(path):
     }
     fever = {"B7": -0.5, "C7": datetime.date(2026, 1, 4), "D7": "#DIV/0!", "A8": "maybe"}
     assert problems_of(filled(path, Age={"D7": 0.1}, Flu=flu, Fever=fever)) == (
-        "Sheet 'Age', cells B7:D7: the sum is 0.9, not 1.",
         "Sheet 'Flu', cell C7 holds 'about 0.3', which is not a number.",
         "Sheet 'Flu', cell D7 holds 'True', which is not a number.",
         "Sheet 'Flu', cells C10:D10: the sum is 1.4, not 1.",
@@ -168,6 +168,7 @@ def test_every_problem_is_reported_at_once_by_sheet_and_cell(path):
         "Sheet 'Fever', cell D7 holds '#DIV/0!', which is not a number.",
         "Sheet 'Fever', cell A8 holds 'maybe', but Flu is one of 'yes', 'no'.",
         "Sheet 'Fever' has no row for Flu = no.",
+        "Sheet 'Age', cells B7:D7: the sum is 0.9, not 1.",
     )
 
 
@@ -180,7 +181,7 @@ def test_every_problem_is_reported_at_once_by_sheet_and_cell(path):
         (lambda book: book["Flu"].append(["winter", "child", 1, 0]), "other numbers in row 7"),
         (lambda book: book.remove(book["Structure"]), "has lost the hidden sheet"),
         (lambda book: book["Structure"].cell(2, 1, "|{}|"), "structure has been changed"),
-        (lambda book: book["Structure"].cell(1, 2, 3), "format version 3.*Upgrade"),
+        (lambda book: book["Structure"].cell(1, 2, 4), "format version 4.*Upgrade"),
     ],
 )
 def test_a_broken_workbook_is_refused_with_its_cause(edit, message, path):

@@ -19,7 +19,7 @@ from tests.oracle import Joint, assert_close
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 PACKAGE = Path(rq.__file__).parent
-# Beside its own file and the list of kinds, these make noisy-MAX of what users or GeNIe give.
+# Beside its own file and the list of kinds, these make a kind of what users or GeNIe give.
 MAKERS = {"adapter/cpds", "adapter/tables", "drafts/entries", "formats/xdsl", "network/typed_rows"}
 
 
@@ -27,7 +27,7 @@ def test_no_other_file_asks_which_kind_it_has():
     classes = {each.__name__ for each in (Table, *KINDS.values())}
     for path in PACKAGE.rglob("*.py"):
         name, text = path.relative_to(PACKAGE).with_suffix("").as_posix(), path.read_text("utf-8")
-        if re.search(r"\.noisy_max import", text):
+        if re.search(r"\.(noisy_max|ranked|formula) import", text):
             assert name in {*MAKERS, "network/kinds"}
         for each in ast.walk(ast.parse(text)):
             is_test = isinstance(each, ast.Call) and ast.unparse(each.func) in (
@@ -70,7 +70,7 @@ class Led(AnyTable):
     def with_rows(self, rows):
         return Led(self.nodes, self.shape, self.leader, rows)
 
-    def with_row(self, allowed, row):
+    def with_row(self, allowed, row, experience):
         return self.with_rows(self.own.with_row(allowed, row).rows())
 
     def given(self, row):
@@ -98,16 +98,16 @@ class Led(AnyTable):
     def without_parent(self, parent, keep):
         return self.expanded().without_parent(parent, keep)
 
-    def with_states(self, node, origins):
-        return self.expanded().with_states(node, origins)
+    def with_states(self, node, origins, states):
+        return self.expanded().with_states(node, origins, states)
 
     def stored(self, key):
         return {"leader": key(self.leader)}
 
     @classmethod
-    def from_stored(cls, stored, key, sizes, rows):
-        leaders = [node for node in [*sizes][1:] if key(node) == stored["leader"]]
-        return cls((*sizes,), (*sizes.values(),), leaders[0], rows) if leaders else None
+    def from_stored(cls, stored, key, family, rows):
+        leaders = [node for node in [*family][1:] if key(node) == stored["leader"]]
+        return cls((*family,), [*map(len, family.values())], leaders[0], rows) if leaders else None
 
     def __reduce__(self):
         return Led, (self.nodes, self.shape, self.leader, self.rows())

@@ -11,7 +11,6 @@ from ...drafts.entries import whole_table
 from ...errors import InvalidModelError, RequisiteError
 from ...formats.workbook.cell_numbers import BadCellError, number_in
 from ...network import Network, State
-from ...network.blanks import given_states
 from ...network.evidence import Findings, read_findings, require_unobserved
 from ...support.comma_lists import typed_states
 from ...support.wording import listed
@@ -129,7 +128,8 @@ class Choice:
             numbers = [(number or 0) / 100 for number in numbers]
         elif numbers.count(None) == 1 and total <= 1:
             numbers[numbers.index(None)] = round(1 - total, 12)
-        self.model.set(node, numbers, given_states(network, whole_table(network, node).given(row)))
+        table = whole_table(network, node).distributions()
+        self.model.set(node, numbers, table.case(row, network.states), table.worth()[row])
 
     def _undo(self) -> None:
         self.model.undo()

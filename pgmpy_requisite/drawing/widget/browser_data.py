@@ -157,10 +157,12 @@ class View:
     def _selected(self, node: Node) -> dict[str, Any]:
         network, table = self.network, None
         about = str(self.sets.explain(node)) if self.sets else ""
+        if network.is_sound(node) and (words := network.table(node).definition_in_words()):
+            about = f"{node} = {words}. {about}".strip()
         try:
             table = self._table(node)
         except RequisiteError as error:
-            about = str(error)
+            about = f"{about} {error}".strip()
         return {
             "node": self._number[node],
             "description": visible(network.descriptions.get(node, "")),
@@ -177,6 +179,7 @@ class View:
             table = network.table(node)
         else:
             return None
+        table = table.distributions()
         needed = self._needs.rows(table) if self._needs else np.zeros(table.height, bool)
         order: Sequence[int] = range(table.height)
         if table.height > MOST_ROWS:

@@ -138,4 +138,6 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
         builder.add_unfinished(node, rows, reader.undefined)
     else:
         builder.add_table(node, rows)
+    if cases := block.text("numcases"):
+        builder.add_experience(node, cases)
     return node in builder.rows and reader.has_impossible_rows

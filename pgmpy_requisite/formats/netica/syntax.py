@@ -22,7 +22,7 @@ _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "|": ""}
 _FIELDS = frozenset(
     (
         *("kind", "discrete", "states", "statetitles", "numstates", "levels", "parents", "delays"),
-        *("probs", "functable", "equation", "title", "value", "evidence"),
+        *("probs", "functable", "equation", "title", "value", "evidence", "numcases"),
     )
 )
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from math import isnan
 
 from ..contents import Contents, Variable
 
@@ -41,6 +42,12 @@ def _fields(variable: Variable, titles: list[str]) -> Iterator[str]:
         for at, line in enumerate(variable.lines(), 1):
             after = f"{end};" if at == len(variable.rows) else ","
             yield f"\t\t{start if at == 1 else ' '}{line.replace(' ', ', ')}{after}"
+    if variable.experience is not None:
+        cases = ["*" if isnan(it) else repr(it) for it in variable.experience.tolist()]
+        listed = ",\n\t\t ".join(cases)
+        yield (
+            f"\tnumcases = {cases[0]};" if len({*cases}) == 1 else f"\tnumcases =\n\t\t({listed});"
+        )
     if variable.description:
         yield f"\ttitle = {_string(variable.description)};"
 

@@ -13,13 +13,13 @@ from ...decisions import Diagram
 from ...decisions.models import Model, network_in, rows_of, table_in
 from ...errors import InvalidModelError, TooLargeError
 from ...network import MOST_PARENTS, AnyTable, Array, Network, Table
-from ...network.blanks import given_states
 from ...network.graph_order import ancestors_first, parents_first
 from ...network.needed_rows import Pattern, needed_rows, own_rows
 from ...support.warning import warn
 from ...support.wording import listed, quoted, shortened
 from .cell_text import distinct, labels_for
 
+FORMAT_VERSION = 3
 MOST_ROWS = 10_000
 MOST_STATES = 1_000
 MOST_CELLS = 2_000_000
@@ -27,7 +27,8 @@ MOST_UNASKED = 200_000
 
 # A table without parents has one row, which is found by this heading and label.
 NO_PARENTS, ANY_CASE = "Case", "any"
-HELPER_HEADINGS = ("Sum", "Check", "Needed", "Order", "Notes")
+EXPERIENCE, QUESTION = "Experience (cases)", "Question"
+HELPER_HEADINGS = ("Sum", "Check", "Needed", "Order", EXPERIENCE, "Notes")
 
 
 class NeededTables(NamedTuple):
@@ -75,16 +76,22 @@ class Form:
         """The number of labels in each of the `given` columns."""
         return [*map(len, self.labels)]
 
+    @property
+    def has_judgements(self) -> bool:
+        """Whether each row is one number of its own meaning."""
+        return self.compact is not None and not self.compact.has_distributions
+
     def needed(self) -> Any:
         """Return whether each row is needed, the last parent fastest."""
         return needed_rows({pattern or (None,) for pattern in self.patterns}, self.sizes)
 
 
 class Answer(NamedTuple):
-    """The cells of a row as they were typed, or none if all are blank, and its note."""
+    """The cells of a row as they were typed, or none if all are blank, and those beside it."""
 
     cells: Sequence[Any] = ()
     note: Any = None
+    experience: Any = None
 
 
 @dataclass
@@ -93,47 +100,55 @@ class Book:
 
     Attributes
     ----------
-    allows_any
-        Whether a row may stand for all the states of a parent, as from version 2.
+    version
+        From 2, a row may stand for all the states of a parent. From 3, it may have experience.
     ranks
         For each node, the place of each needed blank row in the order in which to fill them.
     answers
         For each node, what an expert has put in each row in an earlier round.
     unasked
         The model's tables that have no form. The hidden sheet keeps them for `Draft.read`.
+    formulas
+        The needed tables that have no number to ask for.
     """
 
     model: Model
     forms: list[Form]
     deterministic: Sequence[Node] | None
     questions: Sequence[tuple[str, str]] = ()
-    allows_any: bool = True
+    version: int = FORMAT_VERSION
     ranks: dict[Node, dict[int, int]] = field(default_factory=dict)
     answers: dict[Node, dict[int, Answer]] = field(default_factory=dict)
     unasked: dict[Node, AnyTable] = field(default_factory=dict)
+    formulas: dict[Node, AnyTable] = field(default_factory=dict)
 
     def rank(self, blank_rows: Sequence[tuple[Node, int]]) -> None:
-        """Note the order in which to fill the blank rows."""
+        """Note the order in which to fill the blank rows, and put the forms in that order."""
         self.ranks = {}
         open_ = (each for each in blank_rows if not self.answer(*each).cells)
         for rank, (node, row) in enumerate(open_, 1):
             self.ranks.setdefault(node, {})[row] = rank
+        place = {node: at for at, node in enumerate(self.ranks)}
+        self.forms.sort(key=lambda form: place.get(form.node, len(place)))
 
     def answer(self, node: Node, row: int) -> Answer:
         """Return what an expert has put in a row."""
         return self.answers.get(node, {}).get(row, Answer())
 
-    def known_rows(self, form: Form) -> Array:
-        """Return the numbers that the model has for a form, and NaN where it has none."""
+    def known_rows(self, form: Form) -> tuple[Array, Array]:
+        """Return the model's numbers for a form, and their experience. NaN stands for none."""
         table = table_in(self.model, form.node)
         if table is None:
-            return np.full((prod(form.sizes), len(form.columns)), np.nan)
-        return rows_of(self.model, table.arranged([*network_in(self.model).parents[form.node]]))
+            rows = np.full((prod(form.sizes), len(form.columns)), np.nan)
+            return rows, rows[:, 0]
+        table = table.arranged([*network_in(self.model).parents[form.node]])
+        rows = table.as_asked(table.rows()) if form.has_judgements else rows_of(self.model, table)
+        return rows, table.worth()
 
     def table_of(self, form: Form, rows: Array) -> AnyTable:
         """Return the CPD that has these numbers for a form."""
         if form.compact:
-            return form.compact.with_rows(rows)
+            return form.compact.with_rows(form.compact.as_asked(rows, inverse=True))
         network = network_in(self.model)
         parents = network.parents[form.node]
         sizes = [*map(len, network.states_of(parents))]
@@ -167,6 +182,10 @@ def blank_book(needed: NeededTables) -> Book:
         )
     tables = {node: table_in(model, node) for node in nodes}
     heights = {node: it.height for node, it in tables.items() if it and not it.is_expanded}
+    for node, table in tables.items():
+        if table and not table.height:
+            book.formulas[node] = table.arranged([*network.parents[node]])
+    nodes = [node for node in nodes if node not in book.formulas]
     require_limits(book, nodes, heights)
     book.forms = [_form(book, needed, node) for node in nodes]
     if not isinstance(model, Diagram):
@@ -213,7 +232,7 @@ def require_limits(book: Book, nodes: Sequence[Node], heights: Mapping[Node, int
     if faults:
         raise TooLargeError(
             f"Too large for a workbook: {shortened(faults)}. Give nodes fewer parents or states, "
-            "or make them noisy-MAX."
+            "or make them noisy-MAX, ranked or formulas."
         )
 
 
@@ -222,6 +241,10 @@ def _form(book: Book, needed: NeededTables, node: Node) -> Form:
     parents = network.parents[node]
     table = table_in(book.model, node)
     compact = table.arranged([*parents]) if table and not table.is_expanded else None
+    if compact and not compact.has_distributions:
+        labels = labels_for(it.label for it in compact.judgements(network.states, {}))
+        patterns: set[Pattern] = {(None,)}
+        return Form(node, ["What"], ["Your number"], [labels], patterns, False, compact)
     given = [compact.words.levels[0].title()] if compact else labels_for(parents) or [NO_PARENTS]
     columns = ["Value"] if book.is_value(node) else labels_for(network.states(node) or ())
     if not {*map(str.casefold, (*given, *HELPER_HEADINGS))}.isdisjoint(map(str.casefold, columns)):
@@ -239,7 +262,7 @@ def _form(book: Book, needed: NeededTables, node: Node) -> Form:
     if compact:
         texts = (
             ", ".join(f"{network.descriptions.get(n, n)} = {state}" for n, state in given.items())
-            for given in (given_states(network, compact.given(at)) for at in range(compact.height))
+            for given in (compact.case(at, network.states) for at in range(compact.height))
         )
         form.labels = [labels_for([text or compact.words.label_alone for text in texts])]
         rows = own_rows(compact, parents, form.patterns)

@@ -61,7 +61,9 @@ def write_workbook(
 
 def _add_sheets(workbook: Any, book: Book) -> None:
     """Put the index and a sheet for each form before any others, and the hidden sheet last."""
+    from .formula_sheet import FORMULA_SHEET, write_formulas
     from .index_sheet import INDEX_SHEET, write_index
+    from .judgement_sheet import JudgementSheet
     from .styles import add_styles
     from .table_sheet import TableSheet
 
@@ -70,15 +72,21 @@ def _add_sheets(workbook: Any, book: Book) -> None:
     for sheet in workbook.worksheets:
         sheet.sheet_view.tabSelected = False
     wanted = [INDEX_SHEET, HIDDEN_SHEET, *labels_for(form.node for form in book.forms)]
-    index_name, hidden_name, *names = sheet_names(wanted, workbook.sheetnames)
+    index_name, hidden_name, *names, last = sheet_names(
+        [*wanted, FORMULA_SHEET], workbook.sheetnames
+    )
     index = workbook.create_sheet(index_name, 0)
     tables = [
-        TableSheet(workbook.create_sheet(name, at), book, form)
+        (JudgementSheet if form.has_judgements else TableSheet)(
+            workbook.create_sheet(name, at), book, form
+        )
         for at, (name, form) in enumerate(zip(names, book.forms), 1)
     ]
     for number, table in enumerate(tables, 1):
         table.write(number, index_name)
-    write_index(index, book, tables)
+    if book.formulas:
+        write_formulas(workbook.create_sheet(last, len(tables) + 1), book, index_name)
+    write_index(index, book, tables, last)
     hidden = workbook.create_sheet(hidden_name)
     hidden.sheet_state = "hidden"
     for row in manifest:

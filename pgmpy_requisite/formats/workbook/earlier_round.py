@@ -13,17 +13,18 @@ from typing import Any
 import numpy as np
 
 from ...ball import Node
-from ...decisions.models import network_in
+from ...decisions.models import network_in, table_in
 from ...network import ROUNDING_THAT_SHOWS
-from ...network.blanks import given_states
 from ...network.unnamed import would_turn_other_type
 from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
 from ...support.warning import warn
 from ...support.wording import counted, listed, plain_text, quoted, shortened
-from .book import HELPER_HEADINGS, Answer, Book, Form
+from .book import HELPER_HEADINGS, QUESTION, Answer, Book, Form
 from .cell_text import sheet_names
-from .filled_book import contents_of
+from .filled_book import FORMULAS, contents_of
 from .filled_sheet import Filled, read_form
+from .formula_sheet import FORMULA_MARK, edited_formulas
+from .formula_sheet import HEADINGS as FORMULA_HEADINGS
 from .index_sheet import HEADINGS, INDEX_SHEET
 from .manifest import MARK, marked_table
 from .reopening import opened
@@ -51,6 +52,17 @@ def take_over(data: bytes, book: Book) -> Any:
             earlier.append(workbook[name])
         else:
             del workbook[name]
+    for name in places.get(FORMULAS, ()):
+        cells = _written(workbook[name])
+        notes = [it for it in cells if it.column >= len(FORMULA_HEADINGS) and it.value != "Notes"]
+        if (
+            notes
+            or not _is_untouched(workbook[name])
+            or edited_formulas(old, [[it.value for it in cells]])
+        ):
+            earlier.append(workbook[name])
+        else:
+            del workbook[name]
     for sheet in workbook.worksheets:
         if sheet["A1"].value == MARK or (sheet.title == INDEX_SHEET and _is_untouched(sheet)):
             workbook.remove(sheet)
@@ -67,15 +79,18 @@ def take_over(data: bytes, book: Book) -> Any:
 def _keep_unasked(old: Book, book: Book) -> None:
     """Carry over the tables that the hidden sheet held, and that the new model lacks."""
     now, forms, lost = network_in(book.model), {form.node: form for form in book.forms}, []
-    for node, table in old.unasked.items():
+    for node, table in {**old.unasked, **old.formulas}.items():
         if node in now and now.has_cpd(node):
             continue
         form = forms.get(node)
-        if not _is_unchanged(old, book, node) or (form and not table.is_expanded):
+        if not _is_unchanged(old, book, node) or (form and (form.compact or not table.is_expanded)):
             lost.append(node)
         elif form:
-            given = np.flatnonzero(~table.blank_mask()).tolist()
-            book.answers[node] = dict(zip(given, map(Answer, table.rows()[given].tolist())))
+            rows, cases = table.rows().tolist(), table.worth()
+            book.answers[node] = {
+                at: Answer(rows[at], None, None if np.isnan(cases[at]) else float(cases[at]))
+                for at in np.flatnonzero(~table.blank_mask()).tolist()
+            }
         else:
             book.unasked[node] = table
     if lost:
@@ -94,14 +109,18 @@ def _cases(book: Book, form: Form) -> list[Hashable]:
     """Return what each row is for, whatever the order of parents and states."""
     network = network_in(book.model)
     if table := form.compact:
-        rows = map(table.given, range(table.height))
-        return [("own", *given_states(network, given).items()) for given in rows]
+        cases = [table.case(row, network.states) for row in range(table.height)]
+        if form.has_judgements:  # they hold only for scales that run the same way
+            scales = (network.states_of([form.node, *case]) for case in cases)
+            return [(*case, *map(tuple, its)) for case, its in zip(cases, scales)]
+        return [("own", *case.items()) for case in cases]
     pairs = ([(n, it) for it in network.states(n) or ()] for n in network.parents[form.node])
     return [*map(frozenset, product(*pairs))]
 
 
-def _columns(book: Book, node: Node) -> Sequence[Hashable]:
-    return [None] if book.is_value(node) else network_in(book.model).states(node) or ()
+def _columns(book: Book, form: Form) -> Sequence[Hashable]:
+    is_single = book.is_value(form.node) or form.has_judgements
+    return [None] if is_single else network_in(book.model).states(form.node) or ()
 
 
 class _Transfer:
@@ -118,20 +137,25 @@ class _Transfer:
     def __init__(self, old: Book, form: Form, filled: Filled, book: Book) -> None:
         self.lines: set[int] = set()
         self.overruled = 0
-        node, before, now = form.node, _columns(old, form.node), _columns(book, form.node)
+        node, before = form.node, _columns(old, form)
         answers = {at: _answer(filled, at) for at in filled.lines}
         answers = {at: each for at, each in answers.items() if each != Answer()}
-        new = _form_for(old, form, book) if answers and {*before} == {*now} else None
-        if new is None or _has_been_named(old, book, node):
+        new = _form_for(old, form, book) if answers else None
+        now = _columns(book, new) if new else ()
+        if new is None or {*before} != {*now} or _has_been_named(old, book, node):
             return
         row_of = {case: at for at, case in enumerate(_cases(book, new))}
-        cases, order, known = _cases(old, form), [*map(before.index, now)], book.known_rows(new)
-        for at, (cells, note) in answers.items():
+        cases, order = _cases(old, form), [*map(before.index, now)]
+        known, known_cases = book.known_rows(new)
+        for at, (cells, note, experience) in answers.items():
             if (row := row_of.get(cases[at])) is not None:
                 ordered = [cells[column] for column in order] if cells else ()
-                book.answers.setdefault(node, {})[row] = Answer(ordered, note)
-                self.lines.add(filled.lines[at].number)
                 difference = abs(known[row] - filled.rows[at, order])
+                is_known = known_cases[row] > 0 and np.all(difference <= ROUNDING_THAT_SHOWS)
+                if experience is None and is_known:
+                    experience = float(known_cases[row])
+                book.answers.setdefault(node, {})[row] = Answer(ordered, note, experience)
+                self.lines.add(filled.lines[at].number)
                 self.overruled += bool(np.any(difference > ROUNDING_THAT_SHOWS))
 
 
@@ -153,22 +177,30 @@ def _form_for(old: Book, form: Form, book: Book) -> Form | None:
             return each
     if not _is_unchanged(old, book, form.node):
         return None
+    table = table_in(book.model, form.node)
+    rows_now = None if table is None or table.is_expanded else replace(form, compact=table)
+    if table and _cases(book, rows_now or replace(form, compact=None)) != _cases(old, form):
+        return None  # it is of another kind now
     book.forms.append(replace(form, patterns=set()))
     return book.forms[-1]
 
 
 def _helpers(filled: Filled) -> dict[str, int]:
     """Return the column of each helper, the last if a heading repeats."""
-    columns = {plain_text(cell): at for at, cell in enumerate(filled.headings.cells)}
-    return {name: columns[name.lower()] for name in HELPER_HEADINGS if name.lower() in columns}
+    own, names = {*filled.given, *filled.entries}, [*HELPER_HEADINGS[:-2], QUESTION, "Notes"]
+    columns = {plain_text(it): at for at, it in enumerate(filled.headings.cells) if at not in own}
+    return {name: columns[name.lower()] for name in names if name.lower() in columns}
 
 
 def _answer(filled: Filled, row: int) -> Answer:
-    line, notes = filled.lines[row].cells, _helpers(filled).get("Notes")
-    note = line[notes] if notes is not None and notes < len(line) else None
-    cells = [line[at] for at in filled.entries]
-    cells = [None if isinstance(it, UnsavedFormula) or is_blank(it) else it for it in cells]
-    return Answer(cells if cells.count(None) < len(cells) else (), None if is_blank(note) else note)
+    line = dict[int | None, Any](enumerate(filled.lines[row].cells))
+    note = line.get(_helpers(filled).get("Notes"))
+    *cells, experience = (
+        None if isinstance(it, UnsavedFormula) or is_blank(it) else it
+        for it in map(line.get, [*filled.entries, filled.of_experience])
+    )
+    is_filled = cells.count(None) < len(cells)
+    return Answer(cells if is_filled else (), None if is_blank(note) else note, experience)
 
 
 def _is_ours(cell: Any) -> bool:
@@ -189,7 +221,7 @@ def _is_untouched(index: Any) -> bool:
 def _holds_more(sheet: Any, filled: Filled, taken: set[int]) -> bool:
     """Return whether an old sheet holds anything of the expert's that is not on these lines."""
     helpers = _helpers(filled)
-    typed = {*filled.entries, *([helpers.pop("Notes")] if "Notes" in helpers else ())}
+    typed = {*filled.entries, filled.of_experience, helpers.pop("Notes", None)}
     ours, lines = {*filled.given, *helpers.values()}, {it.number for it in filled.lines.values()}
 
     def is_kept(cell: Any) -> bool:
@@ -208,7 +240,7 @@ def _set_aside(workbook: Any, sheets: Sequence[Any]) -> None:
     for sheet, name in zip(sheets, names):
         sheet.title = name
         for cell in _written(sheet):
-            if marked_table(cell.value):
+            if marked_table(cell.value) or cell.value == FORMULA_MARK:
                 cell.value = "From an earlier round. This sheet is not read."
     if names:
         warn(f"Some earlier cells have no place in the new sheets, and stay in {listed(names)}.")

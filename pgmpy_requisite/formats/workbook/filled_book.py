@@ -16,16 +16,18 @@ from ...ball import Node
 from ...decisions import Diagram, InfluenceDiagram, Utility
 from ...decisions.models import Model, network_in, outer, table_in, values_in
 from ...errors import FileFormatError
-from ...network import AnyTable, Array
+from ...network import AnyTable
 from ...support.sheets import Sheets, open_sheets
 from ...support.text_files import FilePath, about_file, read_bytes
 from ...support.warning import warn
 from ...support.wording import counted, listed, quoted, shortened
 from .book import Book, Form
-from .filled_sheet import ROWS_SEARCHED, read_form
+from .filled_sheet import ROWS_SEARCHED, Filled, read_form
+from .formula_sheet import FORMULA_MARK, edited_formulas
 from .manifest import MARK, book_in, marked_table, table_mark
 
 MOST_PROBLEMS_SHOWN = 200
+FORMULAS = 0  # in place of the number of a table
 
 
 def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | InfluenceDiagram:
@@ -74,8 +76,14 @@ def model_in_workbook(
     """Return the model in the bytes of a workbook, and the nodes whose table is left out."""
     with open_sheets(io.BytesIO(data)) as sheets:
         book, places = contents_of(sheets)
+        for name in places.get(FORMULAS, ()):
+            if edited := edited_formulas(book, sheets.rows(name, check_formulas=False)):
+                warn(
+                    f"The formulas of {listed(edited)} have been changed on the sheet "
+                    f"{quoted(name)}, which is not read. To change one, use Draft.set_formula."
+                )
         problems: list[str] = []
-        kept: list[tuple[Form, Array]] = []
+        kept: list[tuple[Form, Filled]] = []
         dropped: dict[Node, int] = {}
         for number, form in enumerate(book.forms, 1):
             names = places.get(number, [])
@@ -84,7 +92,7 @@ def model_in_workbook(
                 problems += found.mistakes + found.gaps * (unfinished == "refuse")
                 given = np.count_nonzero(~np.isnan(found.rows[:, 0]))
                 if not found.gaps or (unfinished == "keep" and (given or form.compact)):
-                    kept.append((form, found.rows))
+                    kept.append((form, found))
                 elif given:
                     dropped[form.node] = int(given)
             elif names:
@@ -123,6 +131,9 @@ def contents_of(sheets: Sheets) -> tuple[Book, dict[int, list[str]]]:
             if at == 0 and row[:1] == [MARK]:
                 book = book_in(list(sheets.rows(name)))
                 break
+            if FORMULA_MARK in row:
+                places.setdefault(FORMULAS, []).append(name)
+                break
             if number := next(filter(None, map(marked_table, row)), None):
                 places.setdefault(number, []).append(name)
                 break
@@ -145,19 +156,21 @@ def _warn_of_stand_ins(model: Model) -> None:
         )
 
 
-def _model_with(book: Book, finished: list[tuple[Form, Array]], has_unasked: bool) -> Model:
+def _model_with(book: Book, finished: list[tuple[Form, Filled]], has_unasked: bool) -> Model:
     network = network_in(book.model)
-    tables: dict[Node, AnyTable] = {**book.unasked} if has_unasked else {}
+    tables: dict[Node, AnyTable] = {**(book.unasked if has_unasked else {}), **book.formulas}
+    unasked = {*tables}
     utilities: dict[Node, Utility] = {}
-    for form, rows in finished:
+    for form, found in finished:
         parents = tuple(network.parents[form.node])
         states = network.states_of(parents)
         shape = [*map(len, states)]
         if book.is_value(form.node):
-            utilities[form.node] = Utility(parents, rows.reshape(shape), states)
+            utilities[form.node] = Utility(parents, found.rows.reshape(shape), states)
         else:
-            tables[form.node] = book.table_of(form, rows)
+            tables[form.node] = book.table_of(form, found.rows).with_experience(found.experience)
     network = network.part(network.parents, tables)
+    network.unasked = unasked
     if isinstance(book.model, Diagram):
         return replace(book.model, network=network, utilities=utilities)
     return network

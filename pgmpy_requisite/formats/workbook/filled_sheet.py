@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...decisions.models import network_in
+from ...errors import RequisiteError
 from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array
 from ...network.states import StateIndex
 from ...support.sheets import is_blank
@@ -37,6 +39,8 @@ class Filled:
     ----------
     rows
         A row of numbers for each combination of the parents' states; NaN if it has none.
+    experience, of_experience
+        How many cases each row is worth, or NaN; and the column of that, if there is one.
     mistakes, gaps
         A sentence for each wrong cell or row, and for each needed one that is not finished.
     headings, given, entries
@@ -46,6 +50,8 @@ class Filled:
     """
 
     rows: Array
+    experience: Array
+    of_experience: int | None = None
     mistakes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     headings: SheetLine = field(default_factory=lambda: SheetLine(0, []))
@@ -81,7 +87,8 @@ class _Reader:
         self.book, self.form, self.sheet, self.normalize = book, form, sheet, normalize
         self.is_value = book.is_value(form.node)
         self.needed = form.needed()
-        self.found = Filled(np.full((len(self.needed), len(form.columns)), np.nan))
+        rows = np.full((len(self.needed), len(form.columns)), np.nan)
+        self.found = Filled(rows, rows[:, 0].copy())
         self.given, self.entries = self.found.given, self.found.entries
 
     def place(self, line: int, columns: Sequence[int]) -> str:
@@ -96,7 +103,7 @@ class _Reader:
     def read(self, rows: Iterator[tuple[int, Sequence[Any]]]) -> Filled:
         if not self.find_headings(islice(rows, ROWS_SEARCHED)):
             return self.found
-        width = max(self.given + self.entries) + 1
+        width = max(*self.given, *self.entries, self.found.of_experience or 0) + 1
         lines, general = self.found.lines, []
         strays, indexes = [], [StateIndex(None, labels) for labels in self.form.labels]
         for number, row in rows:
@@ -115,6 +122,9 @@ class _Reader:
         self.take_general(general)
         for at, line in lines.items():
             self.read_row(at, line.number, self.numbers_on(line))
+            self.read_experience(at, line)
+        if self.form.has_judgements and not self.found.mistakes:
+            self.check_judgements()
         self.found.mistakes[:] = dict.fromkeys(self.found.mistakes)
         self.found.gaps[:] = dict.fromkeys(self.found.gaps)
         if len(lines) < len(self.needed):  # otherwise the strays are only notes
@@ -130,7 +140,7 @@ class _Reader:
         """Return which label a cell holds, or `_ANY`."""
         position, allows_any = (
             _position(labels, cell),
-            self.book.allows_any and not self.form.compact,
+            self.book.version > 1 and not self.form.compact,
         )
         is_any = position is None and allows_any and plain_text(cell) in (ANY_CASE, "*")
         return _ANY if is_any else position
@@ -188,6 +198,10 @@ class _Reader:
                 self.given += found[: len(self.form.given)]
                 self.entries += found[len(self.form.given) :]
                 self.found.headings = SheetLine(line, row)
+                if self.book.version > 2 and not self.is_value:
+                    others = (at for at in range(len(row)) if at not in found)
+                    named = [at for at in others if plain_text(row[at]).startswith("experience")]
+                    self.found.of_experience = next(iter(named), None)
                 return True
             absent = [heading for at, heading in enumerate(headings) if at not in columns]
             lacking = min(lacking, absent, key=len)
@@ -210,10 +224,12 @@ class _Reader:
             if self.needed[at]:
                 found.gaps.append(f"{self.place(line, self.entries)}: blank ({self.case(at)}).")
             return
+        is_single = self.is_value or self.form.has_judgements
         numbers, least = {}, self.book.least_utility() if self.is_value else 0
+        least = -np.inf if self.form.has_judgements else least
         for column, cell in filled.items():
             try:
-                numbers[column] = number_in(cell, may_be_thousands=self.is_value or self.normalize)
+                numbers[column] = number_in(cell, may_be_thousands=is_single or self.normalize)
                 if numbers[column] < least - (
                     ROUNDING_IN_FLOATS if self.is_value else ROUNDING_THAT_SHOWS
                 ):
@@ -223,7 +239,30 @@ class _Reader:
         if len(numbers) == len(filled):
             row = np.maximum([numbers.get(column, 0.0) for column in self.entries], least)
             blank = [column for column in self.entries if column not in filled]
-            found.rows[at] = row if self.is_value else self.distribution(row, line, blank)
+            found.rows[at] = row if is_single else self.distribution(row, line, blank)
+
+    def read_experience(self, at: int, line: SheetLine) -> None:
+        if (column := self.found.of_experience) is None or is_blank(line.cells[column]):
+            return
+        try:
+            cases = self.found.experience[at] = number_in(line.cells[column], may_be_thousands=True)
+            if cases <= 0:
+                raise BadCellError(f"holds {cases:.6g}, but a number of cases is above 0")
+        except BadCellError as error:
+            self.found.mistakes.append(f"{self.place(line.number, [column])} {error}.")
+
+    def check_judgements(self) -> None:
+        found, table = self.found, self.form.compact
+        judgements = table.judgements(network_in(self.book.model).states, {}) if table else []
+        for at, (judgement, (number,)) in enumerate(zip(judgements, found.rows)):
+            if judgement.is_positive and number <= 0:
+                place = self.place(found.lines[at].number, self.entries)
+                found.mistakes.append(f"{place} holds {number:.6g}, but it must be above 0.")
+                return
+        try:
+            self.book.table_of(self.form, found.rows)
+        except RequisiteError as error:
+            found.mistakes.append(f"Sheet {quoted(self.sheet)}: {error}")
 
     def distribution(self, row: Array, line: int, blank: list[int]) -> Any:
         """Return a row that sums to 1. Blank cells are 0 only if the others leave nothing over."""

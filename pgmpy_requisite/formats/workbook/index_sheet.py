@@ -31,12 +31,13 @@ INSTRUCTIONS = (
     "2. Orange rows matter most, so start with those. The column Order ranks all the blank rows.",
     "3. A row turns green when it is right, and red if it needs fixing. Grey rows may stay blank.",
     '4. Where a cause makes no difference, write "any" in its cell: that row then serves for all.',
-    "5. Sort the rows and add notes as you like, but leave the headings as they are.",
-    "6. Save the file as an Excel workbook (.xlsx) and send it back.",
+    "5. Under Experience, you may say how many cases a row rests on: 5 is a guess, 100 is sure.",
+    "6. Sort the rows and add notes as you like, but leave the headings as they are.",
+    "7. Save the file as an Excel workbook (.xlsx) and send it back.",
 )
 
 
-def write_index(sheet: Any, book: Book, tables: Sequence[TableSheet]) -> None:
+def write_index(sheet: Any, book: Book, tables: Sequence[TableSheet], formulas_name: str) -> None:
     """Fill the sheet."""
     network = network_in(book.model)
     put_text(sheet, 1, 1, f"Numbers needed for {network.name or 'the model'}", "big")
@@ -66,6 +67,11 @@ def write_index(sheet: Any, book: Book, tables: Sequence[TableSheet]) -> None:
     fit_column(sheet, 2, causes, least=WIDEST * 2 // 3)
     sheet.freeze_panes = f"A{first}"
     fit_page(sheet)
+    if book.formulas:
+        last += 2
+        link(put_text(sheet, last, 1, formulas_name, "link"), formulas_name)
+        shown = shortened(labels_for(book.formulas), 6)
+        put_text(sheet, last, 2, f"Nothing to fill in for {shown}.", "plain")
     _write_questions(sheet, last + 2, questions, len(book.questions) - len(questions))
 
 

@@ -1,8 +1,9 @@
 """The hidden sheet that makes a workbook whole: the format version, the structure and the forms.
 
 Its first row is `MARK`, the version and a checksum. The cells below it, between their bars, join
-up to one JSON document. Its key "unasked" is optional, and a release that does not know it reads
-the rest as before. Workbooks of every released version must stay readable.
+up to one JSON document. Workbooks of every released version must stay readable. Version 2 added
+descriptions, ranges, noisy-MAX forms and "any" for a state; and 3 added ranked forms, formulas and
+experience.
 """
 
 import json
@@ -24,11 +25,10 @@ from ...network.intervals import stored_ranges, with_stored_ranges
 from ...network.kinds import KINDS
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
-from ..table_remarks import stored_rows
-from .book import MOST_CELLS, Book, Form, require_limits
+from ..table_remarks import experience_in, stored_experience, stored_rows, with_experience
+from .book import FORMAT_VERSION, MOST_CELLS, Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"
-FORMAT_VERSION = 2  # which adds descriptions, ranges, noisy-MAX forms, and "any" for a state
 CHARACTERS_IN_A_CELL = 8000
 UNNAMED_KIND = "noisy_max"  # that of a form which has causes and names no kind
 
@@ -66,6 +66,8 @@ def manifest_rows(book: Book) -> list[list[Any]]:
     asked = {form.node for form in book.forms}
     if unasked := [table for node, table in book.unasked.items() if node not in asked]:
         document["unasked"] = [_with_numbers(table, place[table.nodes[0]]) for table in unasked]
+    if book.formulas:
+        document["formulas"] = [_with_numbers(it, place[n]) for n, it in book.formulas.items()]
     if isinstance(book.model, Diagram):
         timeline = book.model.timeline
         document["diagram"] = [
@@ -92,7 +94,11 @@ def _stored(form: Form, place: int) -> dict[str, Any]:
 
 
 def _with_numbers(table: AnyTable, place: int) -> dict[str, Any]:
-    kind = {} if table.is_expanded else {"kind": table.kind, **table.stored(table.nodes[1:].index)}
+    kind: dict[str, Any] = (
+        {} if table.is_expanded else {"kind": table.kind, **table.stored(table.nodes[1:].index)}
+    )
+    if table.experience is not None:
+        kind["experience"] = stored_experience(table)
     return {
         "node": place,
         "rows": stored_rows(table),
@@ -108,7 +114,7 @@ def _checksum(text: str) -> str:
 def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     """Return the book that the hidden sheet describes. It has no tables yet."""
     _, version, checksum, *_ = *rows[0], None, None
-    if str(version) not in ("1", "2"):
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise FileFormatError(
             f"The workbook has format version {quoted(version)}, but this release reads up to "
             f"version {FORMAT_VERSION}. Upgrade pgmpy-requisite."
@@ -116,7 +122,7 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     text = "".join(row[0][1:-1] for row in rows[1:] if row and str(row[0]).startswith("|"))
     try:
         if checksum == _checksum(text):
-            return _book(json.loads(text), allows_any=str(version) != "1")
+            return _book(json.loads(text), int(version))
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         pass
     raise FileFormatError(
@@ -125,7 +131,7 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     )
 
 
-def _book(document: dict[str, Any], allows_any: bool) -> Book:
+def _book(document: dict[str, Any], version: int) -> Book:
     nodes = [*map(from_json, document["nodes"])]
 
     def named(places: Iterable[int]) -> list[Any]:
@@ -158,7 +164,7 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
         )
         if "kind" in it or it.get("causes") is not None:
             kinds[node] = it
-    book = Book(model, forms, deterministic, allows_any=allows_any)
+    book = Book(model, forms, deterministic, version=version)
     heights = {node: len(it["labels"][0]) for node, it in kinds.items()}
     require_limits(book, [form.node for form in forms], heights)
     for form in forms:
@@ -167,8 +173,11 @@ def _book(document: dict[str, Any], allows_any: bool) -> Book:
         _require_fit(book, form)
     if len({form.node for form in forms}) < len(forms) or len(parents) < len(nodes):
         raise ValueError
-    for it in document.get("unasked", ()):
-        book.unasked[nodes[it["node"]]] = _table(network, nodes[it["node"]], it, it["rows"])
+    for key, tables in (("unasked", book.unasked), ("formulas", book.formulas)):
+        for it in document.get(key, ()):
+            table = _table(network, nodes[it["node"]], it, it["rows"])
+            cases = experience_in(it["experience"]) if "experience" in it else None
+            tables[table.nodes[0]] = with_experience(table, cases)
     return book
 
 
@@ -177,7 +186,11 @@ def _require_fit(book: Book, form: Form) -> None:
     network = network_in(book.model)
     parents = network.states_of(network.parents[form.node])
     sizes = [form.compact.height] if form.compact else [*map(len, parents)] or [1]
-    width = 1 if book.is_value(form.node) else len(network.states(form.node) or ())
+    width = (
+        1
+        if book.is_value(form.node) or form.has_judgements
+        else len(network.states(form.node) or ())
+    )
     texts = [form.given, form.columns, *form.labels]
     is_text = all(type(its) is list and {*map(type, its)} == {str} for its in texts)
     if not is_text or (form.sizes, len(form.given), len(form.columns)) != (
@@ -192,18 +205,21 @@ def _require_fit(book: Book, form: Form) -> None:
 def _table(network: Network, node: Node, stored: Any, numbers: Sequence[Any]) -> AnyTable:
     """Return the table that has these rows, of which a blank one is None."""
     parents = [*network.parents[node]]
-    sizes = dict(zip([node, *parents], map(len, network.states_of([node, *parents]))))
-    if len(numbers) * sizes[node] > MOST_CELLS:
+    family = network.family_of([node, *parents])
+    size, *sizes = map(len, family.values())
+    is_plain = "kind" not in stored and "causes" not in stored
+    kind = Table if is_plain else KINDS[stored.get("kind", UNNAMED_KIND)]
+    width = size if kind.has_distributions else 1
+    if len(numbers) * width > MOST_CELLS:
         raise ValueError
-    rows = np.array([row or [np.nan] * sizes[node] for row in numbers], float).reshape(
-        len(numbers), sizes[node]
+    rows = np.array([row or [np.nan] * width for row in numbers], float).reshape(
+        len(numbers), width
     )
     table: AnyTable | None
-    if "kind" in stored or "causes" in stored:
-        place = {n: at for at, n in enumerate(parents)}
-        table = KINDS[stored.get("kind", UNNAMED_KIND)].from_stored(stored, place.get, sizes, rows)
+    if is_plain:
+        table = Table.from_rows((*family,), rows, sizes, stored["is_function"])
     else:
-        table = Table.from_rows((*sizes,), rows, [*sizes.values()][1:], stored["is_function"])
+        table = kind.from_stored(stored, {n: at for at, n in enumerate(parents)}.get, family, rows)
     if table is None or table.height != len(numbers) or table.row_error > ROW_TOLERANCE:
         raise ValueError
     return table

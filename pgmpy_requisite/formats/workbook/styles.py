@@ -1,6 +1,6 @@
 """How the cells of a workbook look, and the one way in which text gets into them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -13,6 +13,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from .cell_text import printable
 
 NARROWEST, WIDEST = 11, 45
+WIDEST_PAGE = 180  # at which 11 points are printed as about 8
 POINTS_IN_A_LINE, MOST_LINES = 16, 25  # a row is at most 409 points high
 
 _LINE = Side("thin", color="BFC5CC")
@@ -123,10 +124,23 @@ def width_of(text: str) -> int:
     return round(sum(2 if each >= "\u2e80" else 1.25 if each.isupper() else 1 for each in text))
 
 
-def fit_page(sheet: Any) -> None:
-    """Hide the grid, make room for the title, and print the sheet one page wide."""
+def fit_page(sheet: Any, widths: Sequence[int] = (), labels: int = 0) -> None:
+    """Hide the grid, make room for the title, and print the sheet no smaller than can be read.
+
+    If columns of these `widths` take several pages, each repeats the first `labels` of them.
+    """
     sheet.sheet_view.showGridLines = False
     sheet.row_dimensions[1].height = 24
     sheet.page_setup.orientation = "landscape"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    if sum(widths) > WIDEST_PAGE:
+        repeated = sum(widths[:labels]) if sum(widths[:labels]) < 0.7 * WIDEST_PAGE else 0
+        pages, used = 1, 0
+        for width in widths:
+            is_full = used + width > WIDEST_PAGE
+            pages, used = pages + is_full, width + (repeated if is_full else used)
+        sheet.page_setup.fitToWidth = pages
+        if repeated:
+            sheet.print_title_cols = f"A:{get_column_letter(labels)}"

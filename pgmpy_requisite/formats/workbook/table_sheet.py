@@ -10,7 +10,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from ...decisions.models import network_in
 from ...network import ROUNDING_IN_FILES
-from .book import ANY_CASE, HELPER_HEADINGS, Book, Form
+from .book import ANY_CASE, EXPERIENCE, HELPER_HEADINGS, Book, Form
 from .cell_text import labels_for
 from .manifest import table_mark
 from .styles import (
@@ -29,7 +29,7 @@ HEADINGS_ROW = 6
 FIRST_ROW = HEADINGS_ROW + 1
 # Frozen columns wider than this would leave no room to scroll in.
 WIDEST_FROZEN = 70
-WIDEST_CONDITION = 34
+WIDEST_CONDITION, WIDEST_CONDITIONS = 34, 90
 ROWS_STRESSED = 10
 # Finding the line with "any" that covers a row takes a formula over all the rows.
 MOST_ROWS_CHECKED_FOR_ANY = 300
@@ -52,10 +52,13 @@ class TableSheet:
         self.needed = form.needed()
         self.ranks = book.ranks.get(form.node, {})
         self.last_row = HEADINGS_ROW + len(self.needed)
-        helpers = HELPER_HEADINGS[self.is_value :]  # utilities have no sum
-        self.headings = [*form.given, *form.columns, *helpers]
-        self.first_entry = len(form.given) + 1
-        self.last_entry = len(form.given) + len(form.columns)
+        unused = ("Sum", EXPERIENCE) if self.is_value else ()
+        self._lay_out(form.given, [name for name in HELPER_HEADINGS if name not in unused])
+
+    def _lay_out(self, labels: Sequence[str], helpers: Sequence[str]) -> None:
+        self.headings = [*labels, *self.form.columns, *helpers]
+        self.first_entry = len(labels) + 1
+        self.last_entry = len(labels) + len(self.form.columns)
         self.column_of = {name: at for at, name in enumerate(helpers, self.last_entry + 1)}
 
     def cells(self, first: int, last: int) -> str:
@@ -75,11 +78,12 @@ class TableSheet:
         """Fill the sheet."""
         sheet = self.sheet
         self._write_top(number, index_name)
-        known, rows = self.book.known_rows(self.form), list(product(*self.form.labels))
+        (known, cases), rows = self.book.known_rows(self.form), list(product(*self.form.labels))
         # The needed rows come first. A line between the two kinds would get in the way of sorting.
         for row, at in enumerate((~self.needed).argsort(kind="stable"), FIRST_ROW):
             numbers = [None if isnan(number) else number for number in known[at].tolist()]
             self._write_row(row, int(at), rows[at], numbers)
+            self._write_experience(row, int(at), float(cases[at]))
         self._add_checks()
         self._fit()
         sheet.auto_filter.ref = (
@@ -95,7 +99,7 @@ class TableSheet:
             if self.book.least_utility() == 0:
                 task = "In each row, enter the factor that multiplies the worth: 0 or more."
         elif self.form.compact:
-            task = self.form.compact.words.task
+            task = self.form.compact.task()
         elif self.must_be_function:
             task = (
                 "In each row, enter 1 for the state that follows for certain, and 0 for the others."
@@ -142,8 +146,7 @@ class TableSheet:
             self.book.answer(self.form.node, at),
         )
         sheet, kind = self.sheet, "" if is_needed else " optional"
-        for column, label in enumerate(labels, 1):
-            put_text(sheet, row, column, label, f"label{kind}")
+        self._write_labels(row, at, labels, f"label{kind}")
         style = "entry first" if rank and rank <= ROWS_STRESSED else f"entry{kind}"
         for column, value in enumerate(answer.cells or numbers, self.first_entry):
             put_typed(sheet, row, column, value, style)
@@ -151,19 +154,32 @@ class TableSheet:
             f"{get_column_letter(at)}{row}" for at in (self.first_entry, self.last_entry)
         )
         blank = f"COUNTA({first}:{last})=0"
-        if self.is_value:
-            is_good = f"ISNUMBER({first})"
-        else:
+        if "Sum" in self.column_of:
             total = f'=IF({blank},"",SUM({first}:{last}))'
             put(sheet, row, self.column_of["Sum"], total, f"figure{kind}").number_format = "0.000"
-            off = f"MIN(ABS(SUM({first}:{last})-1),ABS(SUM({first}:{last})/100-1))"
-            is_good = f"ROUND({off},9)<={ROUNDING_IN_FILES}"
+        is_good = self._is_good(at, first, last)
         check = f'=IF({blank},{self._if_covered(row)},IF({is_good},"{OK}","{OFF}"))'
         put(sheet, row, self.column_of["Check"], check, f"figure{kind}")
         need = NEEDED if is_needed else OPTIONAL
         put_text(sheet, row, self.column_of["Needed"], need, f"figure{kind}")
         put(sheet, row, self.column_of["Order"], rank, f"figure{kind}")
         put_typed(sheet, row, self.column_of["Notes"], answer.note, f"label{kind}")
+
+    def _write_labels(self, row: int, at: int, labels: Any, style: str) -> None:
+        for column, label in enumerate(labels, 1):
+            put_text(self.sheet, row, column, label, style)
+
+    def _write_experience(self, row: int, at: int, known: float) -> None:
+        if column := self.column_of.get(EXPERIENCE):
+            answer = self.book.answer(self.form.node, at)
+            is_typed = answer.cells or answer.experience is not None or isnan(known)
+            style = "figure" if self.needed[at] else "figure optional"
+            put_typed(self.sheet, row, column, answer.experience if is_typed else known, style)
+
+    def _is_good(self, at: int, first: str, last: str) -> str:
+        """Return the formula for whether the cells of a row are right."""
+        off = f"MIN(ABS(SUM({first}:{last})-1),ABS(SUM({first}:{last})/100-1))"
+        return f"ISNUMBER({first})" if self.is_value else f"ROUND({off},9)<={ROUNDING_IN_FILES}"
 
     def _if_covered(self, row: int) -> str:
         """Return the formula for the status of a blank row: right, if a line with "any" has it."""
@@ -180,44 +196,60 @@ class TableSheet:
             f'IF(SUMPRODUCT({"*".join(tests)}*ISNUMBER({self.cells(filled, filled)}))>0,"{OK}","")'
         )
 
-    def _add_checks(self) -> None:
-        if self.must_be_function:
-            rule, hint = DataValidation("whole", "0", "1"), "Enter 0 or 1."
-        elif not self.is_value:
-            rule = DataValidation("decimal", "0", "100")
-            hint = "Enter a chance from 0 to 1, such as 0.25, or a percentage, such as 25%."
-        elif self.book.least_utility() == 0:
-            rule, hint = DataValidation("decimal", "0", "1E+307"), "Enter a number, 0 or more."
-        else:
-            rule, hint = DataValidation("decimal", "-1E+307", "1E+307"), "Enter a number."
+    def _allow(self, cells: str, kind: str, least: str, most: str, hint: str) -> Any:
+        rule = DataValidation(kind, least, most)  # type: ignore[arg-type]
         rule.operator, rule.allowBlank, rule.showErrorMessage = "between", True, True
         rule.errorTitle, rule.error = "This does not fit here", hint
-        rule.add(self.cells(self.first_entry, self.last_entry).replace("$", ""))
+        rule.add(cells.replace("$", ""))
         self.sheet.add_data_validation(rule)
+        return rule
+
+    def _restrict_entries(self) -> None:
+        cells = self.cells(self.first_entry, self.last_entry)
+        if self.must_be_function:
+            self._allow(cells, "whole", "0", "1", "Enter 0 or 1.")
+        elif not self.is_value:
+            hint = "Enter a chance from 0 to 1, such as 0.25, or a percentage, such as 25%."
+            self._allow(cells, "decimal", "0", "100", hint)
+        elif self.book.least_utility() == 0:
+            self._allow(cells, "decimal", "0", "1E+307", "Enter a number, 0 or more.")
+        else:
+            self._allow(cells, "decimal", "-1E+307", "1E+307", "Enter a number.")
+
+    def _add_checks(self) -> None:
+        self._restrict_entries()
+        if at := self.column_of.get(EXPERIENCE):
+            hint = "Enter a number of cases, above 0, or leave it blank."
+            rule = self._allow(self.cells(at, at), "decimal", "1E-12", "1E+307", hint)
+            rule.showInputMessage, rule.promptTitle = True, "Optional"
+            rule.prompt = "How many cases does this row rest on? 5 is a guess, 100 is sure."
         check = self.column_of["Check"]
         cells = self.cells(self.last_entry + 1, check).replace("$", "")
         for status in (OFF, OK):
             formula = f'${get_column_letter(check)}{FIRST_ROW}="{status}"'
             colour_when(self.sheet, cells, formula, is_good=status == OK)
 
-    def _fit(self) -> None:
+    def _fit_columns(self) -> list[int]:
         sheet, labels = self.sheet, [*self.form.labels, *[[]] * len(self.headings)]
         widths = [
-            fit_column(sheet, column, [heading, *its])
+            fit_column(sheet, column, ["Experience" if heading == EXPERIENCE else heading, *its])
             for column, (heading, its) in enumerate(zip(self.headings, labels), 1)
         ]
         widths[-1] = fit_column(sheet, self.column_of["Notes"], [], least=36)
+        widest = min(WIDEST_CONDITION, WIDEST_CONDITIONS // len(self.form.given))
         for at, width in enumerate(widths[: len(self.form.given)]):
             condition = width_of(sheet.cell(HEADINGS_ROW - 1, at + 1).value or "")
-            widths[at] = fit_column(
-                sheet, at + 1, [], least=max(width, min(WIDEST_CONDITION, condition + 3))
-            )
+            widths[at] = fit_column(sheet, at + 1, [], least=max(width, min(widest, condition + 3)))
+        return widths
+
+    def _fit(self) -> None:
+        sheet, widths, labels = self.sheet, self._fit_columns(), self.first_entry - 1
         lines = max(ceil(width_of(text) / (w - 3)) for text, w in zip(self.headings, widths))
         fit_row(sheet, HEADINGS_ROW, lines, 6)
-        rooms = [*widths[: len(self.form.given)], sum(widths[len(self.form.given) :])]
+        rooms = [*widths[:labels], sum(widths[labels:])]
         words = [sheet.cell(HEADINGS_ROW - 1, at).value or "" for at, _ in enumerate(rooms, 1)]
         lines = max(ceil(1.2 * width_of(text) / room) for text, room in zip(words, rooms))
         fit_row(sheet, HEADINGS_ROW - 1, lines, 4)
-        frozen = self.first_entry if sum(widths[: len(self.form.given)]) <= WIDEST_FROZEN else 1
+        frozen = self.first_entry if sum(widths[:labels]) <= WIDEST_FROZEN else 1
         sheet.freeze_panes = f"{get_column_letter(frozen)}{FIRST_ROW}"
-        fit_page(sheet)
+        fit_page(sheet, widths, labels)

@@ -1,0 +1,126 @@
+"""The commands for several experts, and for how sure an answer is: ``pool`` and ``uncertainty``."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import click
+import numpy as np
+
+from ..drafts.opinions import opinion_in
+from ..drafts.pooling import pooled
+from ..elicitation.error_bars import error_bars
+from ..formats.saving import save
+from ..network import Network
+from ..solving import Solver
+from ..support.wording import counted
+from . import arguments
+from .output import given_in_words, plain, print_json, print_table, print_text, working
+
+ROWS_SHOWN = 5
+
+
+@click.command(short_help="Pool several experts' workbooks or models into one model.")
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.option("-o", "--output", required=True, metavar="FILE", help="The model file to write.")
+@click.option(
+    "-w", "--weight", "weights", multiple=True, type=float, help="One for each SOURCE, in order."
+)
+@click.option("--normalize", is_flag=True, help="Rescale the rows that do not sum to 1.")
+def pool(sources: Sequence[str], output: str, weights: Sequence[float], normalize: bool) -> None:
+    """Write a model in which each row is the weighted mean of the sources that gave it.
+
+    A row is worth fewer cases the more they disagree on it, which `uncertainty` then shows.
+
+    \b
+    Examples:
+      pgmpy-requisite pool first.xlsx second.xlsx -o pooled.xdsl
+      pgmpy-requisite pool first.xlsx second.xlsx -w 2 -w 1 -o pooled.net
+    """
+    if weights and len(weights) != len(sources):
+        raise click.UsageError(f"Give -w once for each of the {len(sources)} sources, or never.")
+    if os.path.exists(output) and any(os.path.samefile(output, it) for it in sources):
+        raise click.UsageError(f"{output} is one of the sources. Choose another name for -o.")
+    with working("Pooling"):
+        network = pooled([opinion_in(it, it, normalize) for it in sources], weights or None)
+    with working(f"Writing {output}"):
+        save(network, output)
+    _print_least_agreed(network)
+    click.echo(f"Wrote {output}.", err=True)
+
+
+def _print_least_agreed(network: Network) -> None:
+    tables = [network.table(node) for node in network.parents if network.has_cpd(node)]
+    rows = [
+        (float(it.experience[row]), it, row)
+        for it in tables
+        if it.experience is not None
+        for row in np.flatnonzero(~np.isnan(it.experience)).tolist()[
+            : None if it.has_distributions else 1
+        ]
+    ]
+    lines = [
+        (
+            table.nodes[0],
+            given_in_words(table.case(row, network.states)) if table.has_distributions else "(all)",
+            f"{cases:,.1f}",
+        )
+        for cases, table, row in sorted(rows, key=lambda it: it[0])[:ROWS_SHOWN]
+    ]
+    if lines:
+        print_table(("least sure", "given", "worth, in cases"), lines, figures=[2])
+        click.echo()
+    print_text(f"{counted(sum(it.given_rows for it in tables), 'row')} given.")
+
+
+@click.command(short_help="Print a posterior with its range, and the rows that widen it.")
+@arguments.query_option("A queried node. Repeat it for more.", required=True)
+@arguments.evidence_option(needs_states=True)
+@arguments.do_option(needs_states=True)
+@click.option("--level", default=0.9, show_default=True, help="The share of draws in the range.")
+@click.option("--experience", type=float, help="How many cases a row is worth if nobody has said.")
+@click.option("--seed", default=0, show_default=True, help="The same seed gives the same result.")
+@arguments.json_option
+@arguments.model_argument
+def uncertainty(source: str, normalize: bool, level: float, **options: Any) -> None:
+    """Print how sure each posterior is, and where a second opinion or more data helps most.
+
+    \b
+    Examples:
+      pgmpy-requisite uncertainty pooled.xdsl -q Flu -e Fever=high
+      pgmpy-requisite uncertainty asia -q lung -e xray=yes --experience 50
+    """
+    network = arguments.open_network(source, normalize)
+    observed, intervened = options["observed"], options["intervened"]
+    findings = arguments.findings_in(network, observed, intervened, needs_states=True)
+    settings = level, options["experience"], options["seed"]
+    with working("Drawing the rows"):
+        found = {
+            node: error_bars(Solver(network), node, findings, *settings)
+            for node in arguments.nodes_named(network, options["queried"])
+        }
+    answers: dict[str, Any] = {}
+    for at, (node, (*columns, rows)) in enumerate(found.items()):
+        states = [*map(str, network.states(node) or ())]
+        by_state = [dict(zip(states, column.tolist())) for column in columns]
+        answers[str(node)] = dict(zip(("probability", "low", "high"), by_state))
+        answers[str(node)]["rows"] = [
+            {
+                "node": plain(it),
+                "given": {str(n): plain(s) for n, s in given.items()},
+                "share": share,
+            }
+            for it, given, share in rows
+        ]
+        if not options["as_json"]:
+            click.echo("\n" * bool(at), nl=False)
+            lines = [(it, *(f"{column[it]:.4f}" for column in by_state)) for it in states]
+            ends = f"low ({50 - 50 * level:g}%)", f"high ({50 + 50 * level:g}%)"
+            print_table((str(node), "probability", *ends), lines, figures=[1, 2, 3])
+            if rows:
+                click.echo()
+                shares = [(it, given_in_words(its), f"{share:.0%}") for it, its, share in rows]
+                headings = "ask again about", "given", "share of the doubt"
+                print_table(headings, shares[:ROWS_SHOWN], figures=[2])
+    if options["as_json"]:
+        print_json(answers)

@@ -1,0 +1,75 @@
+"""The states of nodes, from the values in their columns. Importing this module imports pandas."""
+
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from ..ball import Node
+from ..errors import InvalidModelError
+from ..inference.frames import is_lazy
+from ..inference.frames.request import column_positions, warn_of_strangers
+from ..network import Network, State
+from ..network.states import is_blank, measurement
+from ..support.wording import plain_text, quoted
+from .scales import places_of
+
+MOST_STATES, MOST_NUMBERS = 1000, 30
+
+
+def states_in(network: Network, frame: Any, nodes: Collection[Node]) -> dict[Node, list[State]]:
+    """Return the states of those of these nodes that have a column."""
+    positions = column_positions(network, frame.columns)
+    warn_of_strangers(network, frame, positions)
+    return {
+        node: _states_of(node, frame.iloc[:, [positions[node]]][frame.columns[positions[node]]])
+        for node in nodes
+        if node in positions
+    }
+
+
+def _states_of(node: Node, column: Any) -> list[State]:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        if is_lazy(column):
+            column = column.cat.as_known()
+        values, is_ordered = column.cat.categories.tolist(), column.cat.ordered
+        is_ordered = is_ordered or values != sorted(values, key=str)
+    else:
+        try:
+            counts = column.value_counts()
+        except TypeError:
+            raise InvalidModelError(f"The column {quoted(node)} holds lists, not states.") from None
+        counts = counts.compute() if is_lazy(counts) else counts
+        values, is_ordered = (
+            counts.sort_values(ascending=False, kind="stable").index.tolist(),
+            False,
+        )
+    # Of the ways in which one state is written, the commonest names it.
+    by_text: dict[object, State] = {}
+    for value in map(_plain, values):
+        if not is_blank(value):
+            number = measurement(value)
+            by_text.setdefault(plain_text(value) if number is None else number, value)
+    states = [*by_text.values()]
+    if not states:
+        raise InvalidModelError(f"The column {quoted(node)} is empty, so it names no state.")
+    numbers = [it for it in by_text if isinstance(it, float)]
+    is_measured = len(numbers) > (MOST_NUMBERS if all(map(float.is_integer, numbers)) else 10)
+    if not is_ordered and (is_measured or len(states) > MOST_STATES):
+        ends = f"[{min(numbers):.6g}, ..., {max(numbers):.6g}]" if numbers else "{a, b}"
+        raise InvalidModelError(
+            f"The column {quoted(node)} has {len(states):,} different values, too many for states. "
+            f"Give them in the sketch, as in {node}{ends}, or make the column categorical."
+        )
+    if is_ordered:
+        return states
+    places: list[Any] = places_of(states) or [*map(plain_text, states)]
+    return [states[at] for at in sorted(range(len(states)), key=places.__getitem__)]
+
+
+def _plain(value: Any) -> Any:
+    """Return a value without outer spaces, or the point that an empty cell has given a number."""
+    if isinstance(value, Real) and not isinstance(value, int) and float(value).is_integer():
+        return int(float(value))
+    return value.strip() if isinstance(value, str) else value
