@@ -30,6 +30,8 @@ PARTS = (
     "decisions",
     "elicitation",
     "building",
+    "judgements",
+    "replay",
     "questions",
     "files",
     "pictures",

@@ -125,7 +125,7 @@ def elicit(model: Any, query: Query) -> tuple[float, float]:
         if (bounds["high"] - bounds["low"]).max() <= WIDTH:
             break
         costs = costs if asked > needed // 2 else [rq.Draft(draft)]
-        for node, given, _ in rows[: max(1, needed // 50)].itertuples(index=False):
+        for node, given, *_ in rows[: max(1, needed // 50)].itertuples(index=False):
             cpd = model.get_cpds(node)
             at = [cpd.name_to_no[parent][given[parent]] for parent in cpd.variables[1:]]
             draft.set(node, cpd.values[(slice(None), *at)], given)

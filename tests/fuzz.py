@@ -6,27 +6,44 @@ does not is saved under build/fuzz, and belongs among the tests once it is mende
 
 import gc
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from copy import copy
 from pathlib import Path
 from types import FunctionType
 
 MOST_SECONDS = 2
+MOST_SECONDS_FOR_FORMULAS = 60  # one that is within the limits may take seconds, each of 16 times
 MOST_MEGABYTES = 1024
 FOLDER = Path("build/fuzz")
 TESTS = Path(__file__).parent
 PARSERS = ("bif", "dsc", "net", "dne", "xmlbif", "xdsl", "uai", "csv", "cases", "toml")
-PARSERS += ("evid", "xlsx", "sheets")  # the last two are workbooks, as fuzzed_workbooks.py has them
+PARSERS += (
+    "formula",
+    "evid",
+    "xlsx",
+    "sheets",
+)  # the last two are workbooks, as fuzzed_workbooks.py has them
+FORMULAS = [
+    "A and not B or `C d` in ['low', 'high'] and X >= 2.5  # a comment",
+    "[0.2, 0.8] if sum(A, B, E, F, G, H) >= N else bernoulli(min(1, abs(X - 1) / 9))",
+    "normal(X * N, sqrt(exp(A))) if 0 < N <= 2 else triangular(0, log(N + 1) ** 2 % 3, 4)",
+    "binomial(N, 0.5) if any([A, all((B, E))]) else poisson(X // 2)",
+    "beta(2, 1 + N) if `C d` != 'mid' else lognormal(-1, 1e0) if A == B else uniform(0, max(X, 1))",
+    "'mid' if (1 if A else 'low') == `C d` else `C d`",
+]
 
 
 def seeds_for(parser):
     """Yield the project's own files of a kind: the tests' dialects, and what we write."""
     import pgmpy_requisite as rq
     from tests.decisions.diagrams import wildcatter
+    from tests.drafts.drafts import river
     from tests.formats import files, test_bif, test_reading
     from tests.networks import chain
 
@@ -42,6 +59,7 @@ def seeds_for(parser):
             test_reading.xdsl(noisy, *test_reading.DECIDING),
             test_reading.with_total("U*(V-M)/2"),
         ],
+        "formula": FORMULAS,
         "evid": ["2 0 1 2 0\n", "1\n1 1 0\n", "c a comment\n0"],
         "csv": ["from,to\nA,B\nB,C\n", 'Arcs\n\n"a;b";c\nc;d\n'],
         "cases": [
@@ -58,7 +76,7 @@ def seeds_for(parser):
     if parser in ("net", "dne", "xmlbif", "xdsl"):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"seed.{parser}")
-            for model in (chain(["a b", 2, "é"]), wildcatter()):
+            for model in (chain(["a b", 2, "é"]), wildcatter(), river()):
                 rq.write_model(model, path)
                 yield path.read_bytes()
 
@@ -75,6 +93,7 @@ def unquoted_seeds(parser):
 
 def workbook_seeds(parser):
     import pgmpy_requisite as rq
+    from tests.drafts.drafts import river
     from tests.elicitation.books import filled
     from tests.fuzzed_workbooks import as_cells, as_parts
 
@@ -84,7 +103,13 @@ def workbook_seeds(parser):
     draft.set("D", [0.5, 0.5], {"C": "no"})
     with tempfile.TemporaryDirectory() as folder:
         rq.audit(draft, rq.Query("C")).to_excel(own := Path(folder, "draft.xlsx"))
-        paths = [own, filled(Path(folder, "flu.xlsx")), *sorted(TESTS.glob("*/fixtures/*.xlsx"))]
+        rq.audit(river(), rq.Query(["Fish", "Breach"])).to_excel(kinds := Path(folder, "k.xlsx"))
+        paths = [
+            own,
+            kinds,
+            filled(Path(folder, "flu.xlsx")),
+            *sorted(TESTS.glob("*/fixtures/*.xlsx")),
+        ]
         books = [path.read_bytes() for path in paths]
     yield from map(as_cells, books) if parser == "sheets" else [books[0], *map(as_parts, books)]
 
@@ -120,10 +145,25 @@ def reader_for(parser):
             if isinstance(model, Network):
                 rq.Draft(model)
 
+    def read_formula(path):
+        """Set it for each sort of node, and take it through edits that rewrite it."""
+        for node in ("Truth", "Word", "Count", "Amount"):
+            with suppress(rq.RequisiteError):
+                edited = copy(draft)
+                edited.set_formula(node, path.read_text("utf-8", "replace"))
+                edited.rename("A", "a`b")
+                edited.set_states("B", {"yes": "it's"})
+                edited.remove_arc("N", node, keep=1)
+                rq.Draft(pickle.loads(pickle.dumps(edited)))
+
+    draft = rq.Draft(
+        "A, B, E, F, G, H, C d{low, mid, high}, N{0, 1, 2}, X[0, 2, 5] -> "
+        "Truth, Word{low, mid, high}, Count{0, 1, 2, 3}, Amount[0, 0.5, 3, inf]"
+    )
     report = rq.audit(rq.Draft("A, B -> C"), rq.Query("C"))
     readers = {"cases": read_cases, "toml": rq.read_queries, "xlsx": read_archive}
     readers |= {"sheets": read_sheets, "evid": lambda path: read_uai_evidence(path, network)}
-    return readers.get(parser, load)
+    return {**readers, "formula": read_formula}.get(parser, load)
 
 
 def fuzz(parser, seconds):
@@ -149,7 +189,7 @@ def fuzz(parser, seconds):
 
     limits = {
         "max_total_time": seconds,
-        "timeout": MOST_SECONDS,
+        "timeout": MOST_SECONDS if parser != "formula" else MOST_SECONDS_FOR_FORMULAS,
         "rss_limit_mb": MOST_MEGABYTES,
         "max_len": 1 << 17 if parser == "xlsx" else 8192,
         "artifact_prefix": f"{FOLDER}/{parser}-",

@@ -13,7 +13,7 @@ from unittest.mock import patch
 import openpyxl
 
 from pgmpy_requisite.formats.workbook import filled_book
-from pgmpy_requisite.formats.workbook.manifest import MARK
+from pgmpy_requisite.formats.workbook.manifest import FORMAT_VERSION, MARK
 
 BETWEEN = b"\x1e"
 
@@ -55,7 +55,10 @@ def _cell(text):
 class _Sheets:
     def __init__(self, data):
         document, *tables = (part.decode(errors="replace") for part in data.split(BETWEEN))
-        hidden = [[MARK, 2, f"crc {zlib.crc32(document.encode()):08x}"], [f"|{document}|"]]
+        hidden = [
+            [MARK, FORMAT_VERSION, f"crc {zlib.crc32(document.encode()):08x}"],
+            [f"|{document}|"],
+        ]
         rows = ([[*map(_cell, line.split("\t"))] for line in it.split("\n")] for it in tables)
         self._sheets = dict(enumerate([hidden, *rows]))
         self.names = [*self._sheets]

@@ -1,6 +1,7 @@
 """Small models, built through pgmpy's own interface."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pgmpy
@@ -12,6 +13,7 @@ import pgmpy_requisite as rq
 IS_LEGACY = pgmpy.__version__.startswith("0.")
 BayesianNetwork = models.BayesianNetwork if IS_LEGACY else models.DiscreteBayesianNetwork
 
+SHARED = Path(__file__).parents[2] / "shared"  # other people's files, if they are there
 shared_example = cache(rq.example_model)  # for tests that leave the model as it is
 
 

@@ -23,15 +23,15 @@ def states_in(network: Network, frame: Any, nodes: Collection[Node]) -> dict[Nod
     positions = column_positions(network, frame.columns)
     warn_of_strangers(network, frame, positions)
     return {
-        node: _states_of(node, frame.iloc[:, [positions[node]]][frame.columns[positions[node]]])
+        node: _states_of(node, frame[frame.columns[positions[node]]], is_lazy(frame))
         for node in nodes
         if node in positions
     }
 
 
-def _states_of(node: Node, column: Any) -> list[State]:
+def _states_of(node: Node, column: Any, is_dask: bool) -> list[State]:
     if isinstance(column.dtype, pd.CategoricalDtype):
-        if is_lazy(column):
+        if is_dask:
             column = column.cat.as_known()
         values, is_ordered = column.cat.categories.tolist(), column.cat.ordered
         is_ordered = is_ordered or values != sorted(values, key=str)
@@ -40,7 +40,7 @@ def _states_of(node: Node, column: Any) -> list[State]:
             counts = column.value_counts()
         except TypeError:
             raise InvalidModelError(f"The column {quoted(node)} holds lists, not states.") from None
-        counts = counts.compute() if is_lazy(counts) else counts
+        counts = counts.compute() if is_dask else counts
         values, is_ordered = (
             counts.sort_values(ascending=False, kind="stable").index.tolist(),
             False,

@@ -715,8 +715,9 @@ class Draft(Displayed, Owner):
     def _replace(self, table: AnyTable) -> None:
         """Give a node a table of some kind, in place of all that it had."""
         record = self._network.records[table.nodes[0]]
-        is_redone = record.table and record.table.kind == table.kind and not table.has_blanks
-        lost = 0 if is_redone else mending.given_rows(record.table)
+        lost = mending.given_rows(record.table)
+        if record.table and record.table.kind == table.kind:
+            lost = lost - table.given_rows if table.has_blanks else 0
         self._apply(Edit().mend(table.nodes[0], record, Mended(table, lost)))
         if table.doubt:
             warn(table.doubt)

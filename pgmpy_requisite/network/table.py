@@ -142,7 +142,7 @@ class Table(AnyTable):
             error, is_function = survey(self.values)
         elif not is_blank:
             error = max(error, abs(float(row.sum()) - 1))
-        worth = self.experience
+        worth, experience = self.experience, np.nan if is_blank else experience
         was_worth = None if worth is None else worth[at]
         if worth is not None or not isnan(experience):
             worth = self.worth() if worth is None else worth

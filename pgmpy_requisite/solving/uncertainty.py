@@ -177,7 +177,8 @@ def _posteriors(
         if of_tiny is not None:
             logs[-1].values.reshape(len(of_tiny), -1, values.shape[-1])[:, tiny] = of_tiny
     product = product_of(logs, [_LAYER, _DRAW, *order], kept=2, in_logs=True)
-    return solver.run(solver.improved(solver.job_for(product, Goal.EXPECTATION, **about)))[0][1:]
+    (ratios,) = solver.run(solver.improved(solver.job_for(product, Goal.EXPECTATION, **about)))
+    return np.exp(ratios[1:])
 
 
 def _shares(

@@ -17,10 +17,30 @@ def flu():
     return draft
 
 
+def river():
+    """Return a finished draft with each kind of table, intervals, and experience."""
+    draft = rq.Draft(
+        "Farm{arable, dairy} -> Nitrate[0, 2, 5, 50] -> Oxygen{low, medium, high}; Storm -> Silt; "
+        "Oxygen, Silt -> Fish{few, some, many}; Oxygen, Nitrate -> Breach; Storm, Breach -> Alert"
+    )
+    draft.set("Farm", [0.6, 0.4], experience=50)
+    draft.set("Storm", [0.75, 0.25])
+    draft.set_formula("Nitrate", "lognormal(1.5, 0.6) if Farm == 'dairy' else uniform(0, 6)")
+    draft.set_ranked("Oxygen", {"Nitrate": -1}, 0.04)
+    draft.set("Silt", [0.9, 0.1], {"Storm": "no"}, experience=12.5)
+    draft.set("Silt", [0.25, 0.75], {"Storm": "yes"})
+    draft.set_ranked("Fish", {"Oxygen": 4, "Silt": -2}, 0.01, "min", experience=8)
+    draft.set_formula("Breach", "Oxygen == 'low' or Nitrate >= 5")
+    draft.set_noisy_max("Alert", {"Storm": {"yes": [0.5, 0.5]}}, [0.875, 0.125])
+    draft.set("Alert", [0.25, 0.75], {"Breach": "yes"}, experience=30)
+    return draft
+
+
 def seen(draft):
     tables = [draft.table(node) for node in draft]
     numbers = [(list(it.index), list(it.columns), it.to_numpy().tolist()) for it in tables]
-    return repr((draft.nodes, draft.edges, draft.states, draft.descriptions, numbers))
+    more = [(draft.definition(node), draft.experience(node).tolist()) for node in draft]
+    return repr((draft.nodes, draft.edges, draft.states, draft.descriptions, numbers, more))
 
 
 def quietly(function, *arguments, **options):

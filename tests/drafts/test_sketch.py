@@ -1,4 +1,7 @@
+import dask.dataframe as dd
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
@@ -58,3 +61,69 @@ def test_a_graph_takes_its_states_from_the_argument(source):
     assert rq.Draft(source, {1: range(3)}).states == {1: [0, 1, 2], 2: ["no", "yes"]}
     with pytest.raises(rq.UnknownNodeError):
         rq.Draft(source, {3: ["ab"]})
+
+
+def test_ends_in_brackets_are_intervals():
+    draft = rq.Draft("N[0, 2,5.5, 1e2] -> T [-inf, -3, Inf]")
+    assert draft.states == {
+        "N": ["[0, 2)", "[2, 5.5)", "[5.5, 1e2]"],
+        "T": ["[-inf, -3)", "[-3, inf]"],
+    }
+    draft.set_formula("T", "-N")
+    engine = rq.RequisiteInference(draft)
+    assert [engine.query("T", {"N": it}).values[0] for it in (0, 100)] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("N[0, 2, 2]", "column 9.*above the one before"),
+        ("N[5]", "two ends"),
+        ("N[low, high]", "column 3.*braces"),
+        ("N[0, 1 -> B", "expected a number"),
+        ("N[0, 1]{a}", "expected '->'"),
+    ],
+)
+def test_bad_intervals_are_refused(text, message):
+    with pytest.raises(rq.InvalidModelError, match=message):
+        rq.Draft(text)
+
+
+CASES = pd.DataFrame(
+    {
+        "Farm": ["dairy", "Dairy ", "arable", "dairy", ""],
+        "Level": ["high", "low", "normal", None, "low"],
+        "Count": [10, 2, np.nan, 2, 0],
+        "Wet": [True, False, True, True, True],
+        "Size": pd.Categorical(["s", "s", "l", "s", "s"], ["s", "m", "l"]),
+        "Depth": pd.cut([1, 2, 3, 15, 9], [0, 2, 10, 20]),
+        "N": [0.5, 1.25, 3.0, 4.0, 1.0],
+    }
+)
+
+
+@pytest.mark.parametrize("frame", [CASES, dd.from_pandas(CASES, 2)])
+def test_states_that_the_sketch_omits_come_from_the_columns(frame):
+    draft = rq.Draft("Farm, Level, Count, Wet, Size, Depth -> N[0, 2, 5] -> Hidden", frame)
+    assert draft.states == {
+        "Farm": ["arable", "dairy"],
+        "Level": ["low", "normal", "high"],
+        "Count": [0, 2, 10],
+        "Wet": [False, True],
+        "Size": ["s", "m", "l"],
+        "Depth": [*CASES["Depth"].cat.categories],
+        "N": ["[0, 2)", "[2, 5]"],
+        "Hidden": ["no", "yes"],
+    }
+    with pytest.warns(UserWarning, match="1 of 5 cases"):
+        draft.fit(frame, "Farm", prior=0)
+    assert draft.table("Farm").values.tolist() == [[0.25, 0.75]]
+
+
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [(np.arange(40) / 8, r"40 different values.*N\[0, ..., 4.875\]"), ([None, " "], "is empty")],
+)
+def test_a_column_that_names_no_states_is_refused(column, message):
+    with pytest.raises(rq.InvalidModelError, match=message):
+        rq.Draft("N", pd.DataFrame({"N": column}))

@@ -43,6 +43,16 @@ def filled(path, edit=None, **changes):
     return path
 
 
+def edited(path, **sheets):
+    book = openpyxl.load_workbook(path)
+    for name, cells in sheets.items():
+        sheet = book[name] if name in book else book.create_sheet(name)
+        for place, value in cells.items():
+            sheet[place] = value
+    book.save(path)
+    return path
+
+
 def assert_reads_right(path):
     with pytest.warns(UserWarning, match="uniform: 3 rows of 'Flu'") as caught:
         model = rq.read_workbook(path)

@@ -9,20 +9,11 @@ import pytest
 
 import pgmpy_requisite as rq
 from tests.elicitation import books
+from tests.elicitation.books import edited
 from tests.networks import random_network
 from tests.oracle import Joint, assert_close
 
 FIXTURES = Path(__file__).parent / "fixtures"
-
-
-def edited(path, **sheets):
-    book = openpyxl.load_workbook(path)
-    for name, cells in sheets.items():
-        sheet = book[name] if name in book else book.create_sheet(name)
-        for place, value in cells.items():
-            sheet[place] = value
-    book.save(path)
-    return path
 
 
 def column(path, sheet, heading):

@@ -2,7 +2,6 @@ import gzip
 import json
 import warnings
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,9 +12,9 @@ from pgmpy_requisite.network.evidence import Findings
 from tests.elicitation.books import filled
 from tests.formats.files import BOILS, DNE, DSC, NET, UAI, XDSL, XMLBIF, loaded
 from tests.formats.test_bif import KEYED
+from tests.networks import SHARED
 from tests.oracle import assert_close
 
-SHARED = Path(__file__).parents[3] / "shared"
 REAL_FILES = {
     f"{listing.parent.name}/{name}": expected
     for listing in sorted(

@@ -136,7 +136,7 @@ class Results:
             least, sums = rows.min(axis=1), rows.sum(axis=1)
             cases.require(least >= -ROUNDING, term.start, "this list holds <0>, below 0", least)
             is_near = abs(sums - 1) <= ROUNDING_IN_FILES + ROUNDING_IN_FLOATS
-            cases.require(is_near, term.start, "this list sums to <0>; it must sum to 1", sums)
+            cases.require(is_near, term.start, "this list sums to <0>, not 1", sums)
             yield Outcome(cases, np.maximum(rows, 0) / sums[:, np.newaxis])
 
         return _from(parts, of, COST_OF_A_PARENT * self._size)
