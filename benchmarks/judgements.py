@@ -2,6 +2,7 @@
 
 import random
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -17,15 +18,19 @@ from .race import median_seconds
 from .workloads import Query, first_time_queries, load
 
 GATES, MOST_INPUTS = 1000, 100
+INPUTS: dict[str, Callable[[random.Random], int]] = {
+    "any number alike": lambda chooser: chooser.randint(2, MOST_INPUTS),
+    "more often few": lambda chooser: round(2 * (MOST_INPUTS / 2) ** chooser.random()),
+}
 WEIGHTS, SIZE, VARIANCE = (4, -2, 3, 1, 2), 5, 0.01
 SHARE_OBSERVED, QUERIES, EXPERIENCE, DRAWS, DRAWS_TIMED = 0.1, 10, 20, 10_000, 500
 
 
-def fault_tree(as_formulas: bool) -> rq.Draft:
+def fault_tree(as_formulas: bool, inputs_for: Callable[[random.Random], int]) -> rq.Draft:
     """Return OR gates with 2 to 100 inputs. Each but the top is an input of an earlier one."""
     chooser, draft = random.Random(0), rq.Draft()
     inputs: dict[str, list[str]] = {}
-    room = {f"G{gate}": chooser.randint(2, MOST_INPUTS) for gate in range(GATES)}
+    room = {f"G{gate}": inputs_for(chooser) for gate in range(GATES)}
     for gate in room:
         if open_ := [it for it in inputs if len(inputs[it]) < room[it]]:
             inputs[chooser.choice(open_)].append(gate)
@@ -45,23 +50,25 @@ def fault_tree(as_formulas: bool) -> rq.Draft:
     return draft
 
 
-def marginals(draft: rq.Draft, evidence: dict[str, str]) -> Any:
-    return rq.RequisiteInference(draft).marginals(None, evidence)
+def marginals(draft: rq.Draft) -> Any:
+    found = rq.RequisiteInference(draft).marginals(None, {"G0": "yes"})
+    return np.fromiter((factor.values[1] for factor in found.values()), float)
 
 
 def fault_trees() -> None:
-    report.heading("A fault tree", "evidence", "nodes", "formulas, s", "noisy-OR, s", "peak MB")
-    drafts, ratios, peaks = [fault_tree(True), fault_tree(False)], [], []
-    for evidence in ({}, {"G0": "yes"}):
-        calls = [partial(marginals, draft, evidence) for draft in drafts]
-        peak, found = traced_peak(calls[0])
-        own, other = (np.array([it.values for it in each.values()]) for each in (found, calls[1]()))
+    report.heading(
+        "A fault tree, given its top event",
+        *("inputs", "nodes", "formulas, s", "noisy-OR, s", "formulas, MB", "noisy-OR, MB"),
+    )
+    ratios, peaks = [], []
+    for name, inputs_for in INPUTS.items():
+        calls = [partial(marginals, fault_tree(it, inputs_for)) for it in (True, False)]
+        (peak, own), (other_peak, other) = map(traced_peak, calls)
         np.testing.assert_allclose(own, other, 1e-9)
-        del found
         ours, theirs = median_seconds(*calls, rounds=3)
         ratios, peaks = [*ratios, ours / theirs], [*peaks, peak]
-        cells = f"{len(drafts[0]):,}", f"{ours:.2f}", f"{theirs:.2f}", report.megabytes(peak)
-        report.row("the top event" if evidence else "none", *cells)
+        megabytes = map(report.megabytes, (peak, other_peak))
+        report.row(name, f"{len(own) + 1:,}", f"{ours:.2f}", f"{theirs:.2f}", *megabytes)
     report.target("Time of formulas over noisy-OR, at worst", max(ratios), most=2)
     report.target("MB for the engine and all marginals, at worst", max(peaks) / 1e6, most=100)
 
