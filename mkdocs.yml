@@ -56,6 +56,7 @@ nav:
       - decisions.md
   - Reference:
       - models-and-evidence.md
+      - formulas.md
       - files.md
       - command-line.md
       - api.md

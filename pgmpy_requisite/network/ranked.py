@@ -29,9 +29,9 @@ from .table import Table, blank_table, require_buildable
 
 # How a workbook says each way to combine the parents.
 COMBINATIONS = {
-    "mean": "follows the weighted average of these",
-    "min": "is held down by whichever of these pushes least",
-    "max": "is pulled up by whichever of these pushes most",
+    "mean": "follows the weighted average of {}",
+    "min": "is held down by whichever of {} pushes least",
+    "max": "is pulled up by whichever of {} pushes most",
 }
 # In multiplications, of which this many take a few seconds.
 MOST_WORK = 1e11
@@ -167,7 +167,8 @@ class Ranked(AnyTable):
         return [*weights, Judgement("Spread", spread, True)]
 
     def task(self) -> str:
-        return f"{self.nodes[0]} {COMBINATIONS[self.combine]}. Give one number in each row."
+        how = COMBINATIONS[self.combine].format(shortened([*map(str, self.nodes[1:])], 5))
+        return f"{self.nodes[0]} {how}. Give one number in each row."
 
     def as_asked(self, rows: Array, inverse: bool = False) -> Array:
         """Ask for the spread as a standard deviation, in states."""

@@ -10,7 +10,7 @@ from .book import HELPER_HEADINGS, QUESTION, Book, Form
 from .styles import fit_column, fit_row, put_text, width_of
 from .table_sheet import HEADINGS_ROW, TableSheet
 
-WIDTH_OF_A_QUESTION = 72
+WIDTH_OF_A_QUESTION = 60
 
 
 class JudgementSheet(TableSheet):
@@ -49,3 +49,4 @@ class JudgementSheet(TableSheet):
     def _fit(self) -> None:
         super()._fit()
         self.sheet.row_dimensions[HEADINGS_ROW - 1].height = 4
+        self.sheet.page_setup.fitToWidth = 1
