@@ -16,6 +16,7 @@ from .capped import run_capped
 from .growth import network
 from .memory import traced_peak
 from .race import median_seconds
+from .replay import rows_by
 from .workloads import Query, first_time_queries, load
 
 CAUSES, SIGNS, PRESENT, ABSENT = 500, 2000, 10, 50
@@ -111,7 +112,7 @@ def edits() -> None:
     report.target("Cost of ten times the nodes", large / small, most=15)
 
 
-def elicit(model: Any, query: Query) -> tuple[float, float]:
+def elicit(model: Any, query: Query, order: str) -> tuple[float, float]:
     """Return the share of rows after which the bounds are narrow, and their cost halfway there."""
     full = rq.Draft(model)
     draft = rq.Draft(full)
@@ -119,7 +120,7 @@ def elicit(model: Any, query: Query) -> tuple[float, float]:
         draft.set_table(node, None)
     asked, needed, costs = 0, 0, []
     question, state = rq.Query(query.target, query.evidence), full.states[query.target][0]
-    while len(rows := rq.audit(draft, question).rows):
+    while len(rows := rows_by(order, rq.audit(draft, question))):
         needed = needed or len(rows)
         bounds = rq.bounds(draft, *query)
         if (bounds["high"] - bounds["low"]).max() <= WIDTH:
@@ -138,15 +139,25 @@ def elicit(model: Any, query: Query) -> tuple[float, float]:
 
 
 def asking() -> None:
-    report.heading("Asking in our order", "network", "share of rows", "`bounds` over `sensitivity`")
+    report.heading(
+        "Rows asked until the bounds are narrow",
+        "network",
+        "by weight",
+        "by influence",
+        "`bounds` over `sensitivity`",
+    )
     worst = 0.0
     for name in ELICITED:
         queries = first_time_queries(load(name), SHARE_OBSERVED, QUERIES)
-        shares, costs = zip(*(elicit(load(name), query) for query in queries))
+        by_weight, _ = zip(*(elicit(load(name), query, "weight") for query in queries))
+        shares, costs = zip(*(elicit(load(name), query, "influence") for query in queries))
         worst = max(worst, *costs)
         report.row(
             name,
-            f"{statistics.mean(shares):.0%} ({min(shares):.0%} to {max(shares):.0%})",
+            *(
+                f"{statistics.mean(it):.0%} ({min(it):.0%} to {max(it):.0%})"
+                for it in (by_weight, shares)
+            ),
             f"{report.geometric_mean(costs):.2f} (at most {max(costs):.2f})",
         )
     report.target("Cost of `bounds` over `sensitivity`, at worst", worst, most=5)

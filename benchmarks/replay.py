@@ -23,6 +23,14 @@ SCENARIOS, ROUNDS, TOLERANCE = 200, 50, 0.02
 WAYS = ((False, "weight"), (False, "influence"), (True, "weight"), (True, "influence"))
 
 
+def rows_by(order: str, audit: rq.Audit) -> Any:
+    """Return an audit's rows by influence, or by weight with parents first where that is tied."""
+    if (rows := audit.rows).empty or order == "influence":
+        return rows
+    keys = pd.DataFrame({0: -rows["weight"].round(12), 1: rows["node"].map(audit.missing.index)})
+    return rows.loc[keys.sort_values([0, 1], kind="stable").index]
+
+
 class Replay:
     """A network whose rows an expert knows, and cases with each root entered or not at random."""
 
@@ -60,14 +68,8 @@ class Replay:
         while True:
             errors = (self.answers_of(draft) - self.answers).abs().max(axis=1).fillna(1)
             enough = (enough or asked) if errors.mean() <= TOLERANCE else None
-            audit = rq.audit(draft, self.query)
-            if (rows := audit.rows).empty:
+            if (rows := rows_by(order, rq.audit(draft, self.query))).empty:
                 return (enough or asked) / self.rows
-            if order == "weight":  # with parents first, where it is tied
-                keys = pd.DataFrame(
-                    {0: -rows["weight"].round(12), 1: rows["node"].map(audit.missing.index)}
-                )
-                rows = rows.loc[keys.sort_values([0, 1], kind="stable").index]
             for node, given, *_ in rows[: max(1, self.rows // ROUNDS)].to_numpy():
                 cpd = self.model.get_cpds(node)
                 at = [cpd.name_to_no[parent][given[parent]] for parent in cpd.variables[1:]]

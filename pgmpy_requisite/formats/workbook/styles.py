@@ -19,6 +19,7 @@ POINTS_IN_A_LINE, MOST_LINES = 16, 25  # a row is at most 409 points high
 _LINE = Side("thin", color="BFC5CC")
 _BOX = Border(_LINE, _LINE, _LINE, _LINE)
 _CENTRED = Alignment("center", "center", wrap_text=True)
+_LEVEL = Alignment(vertical="center")
 
 
 def _fill(colour: str) -> PatternFill:
@@ -54,13 +55,18 @@ def add_styles(workbook: Any) -> None:
             "alignment": wrapped,
             "number_format": "@",
         },
-        "entry": {"fill": _fill("FFF6CC"), "border": _BOX},
-        "entry first": {"fill": _fill("FFD699"), "border": _BOX},
+        "entry": {"fill": _fill("FFF6CC"), "border": _BOX, "alignment": _LEVEL},
+        "entry first": {"fill": _fill("FFD699"), "border": _BOX, "alignment": _LEVEL},
         "question": {
             "font": _font(bold=True, color="1F3A5F"),
             "alignment": Alignment("left", "bottom", wrap_text=True, indent=1),
         },
-        "entry optional": {"font": grey, "fill": _fill("EEEEEE"), "border": _BOX},
+        "entry optional": {
+            "font": grey,
+            "fill": _fill("EEEEEE"),
+            "border": _BOX,
+            "alignment": _LEVEL,
+        },
         "figure": {"border": _BOX, "alignment": _CENTRED},
         "figure optional": {"font": grey, "border": _BOX, "alignment": _CENTRED},
     }
