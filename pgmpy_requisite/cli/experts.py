@@ -12,6 +12,7 @@ from ..drafts.pooling import pooled
 from ..elicitation.error_bars import error_bars
 from ..formats.saving import save
 from ..network import Network
+from ..network.evidence import require_unobserved
 from ..solving import Solver
 from ..support.wording import counted
 from . import arguments
@@ -93,12 +94,11 @@ def uncertainty(source: str, normalize: bool, level: float, **options: Any) -> N
     network = arguments.open_network(source, normalize)
     observed, intervened = options["observed"], options["intervened"]
     findings = arguments.findings_in(network, observed, intervened, needs_states=True)
+    targets = arguments.nodes_named(network, options["queried"])
+    require_unobserved(targets, findings)
     settings = level, options["experience"], options["seed"]
     with working("Drawing the rows"):
-        found = {
-            node: error_bars(Solver(network), node, findings, *settings)
-            for node in arguments.nodes_named(network, options["queried"])
-        }
+        found = {node: error_bars(Solver(network), node, findings, *settings) for node in targets}
     answers: dict[str, Any] = {}
     for at, (node, (*columns, rows)) in enumerate(found.items()):
         states = [*map(str, network.states(node) or ())]

@@ -12,6 +12,7 @@ from ..inference.frames import is_lazy
 from ..inference.frames.request import column_positions, warn_of_strangers
 from ..network import Network, State
 from ..network.states import is_blank, measurement
+from ..support.warning import warn
 from ..support.wording import plain_text, quoted
 from .scales import places_of
 
@@ -54,6 +55,10 @@ def _states_of(node: Node, column: Any, is_dask: bool) -> list[State]:
     states = [*by_text.values()]
     if not states:
         raise InvalidModelError(f"The column {quoted(node)} is empty, so it names no state.")
+    if len(states) == 1:
+        warn(
+            f"The column {quoted(node)} has one value, so the node has only the state {quoted(states[0])}."
+        )
     numbers = [it for it in by_text if isinstance(it, float)]
     is_measured = len(numbers) > (MOST_NUMBERS if all(map(float.is_integer, numbers)) else 10)
     if not is_ordered and (is_measured or len(states) > MOST_STATES):

@@ -72,7 +72,8 @@ def add_node(network: EditableNetwork, name: Node, states: Any, description: obj
 
 def remove_node(network: EditableNetwork, node: Node) -> Edit:
     """Remove a node with its arcs."""
-    edit = Edit({node: None}, {node: mending.given_rows(record_of(network, node).table)})
+    edit = Edit().mend(node, record := record_of(network, node), Mended(None))
+    edit.changes[node], edit.lost[node] = None, mending.given_rows(record.table)
     for child in network.children[node]:
         _unlink(edit, network.records[child], node, child, None)
     return edit

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import adapter
 from ..adapter.signatures import BayesianNetwork, Evidence, VirtualEvidence
 from ..ball import Node
-from ..network.evidence import read_findings, require_unobserved, require_values
 from ..solving import WORK_LIMIT, solver_within
 from ..solving.bounds import bounds as bounds_on
 from ..support.labels import index_of
+from .one_target import question_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,14 +63,7 @@ def bounds(
     """
     from ..support.shown_frame import ShownFrame
 
-    require_values(evidence, "bounds")
-    require_values(do, "bounds", "do")
-    network = adapter.discrete_view_of(model, is_live=False)
-    if variable not in network:
-        raise network.unknown(variable)
-    likelihoods = adapter.likelihoods_of(virtual_evidence)
-    findings = read_findings(network, evidence, likelihoods, [variable], do)
-    require_unobserved([variable], findings)
+    network, findings = question_on("bounds", model, variable, evidence, virtual_evidence, do)
     found = bounds_on(solver_within(network, memory_limit, work_limit), variable, findings)
     states = index_of(network.states(variable) or (), variable)
     frame = ShownFrame({"low": found.low, "high": found.high}, states)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import adapter
 from ..adapter.signatures import (
     BayesianNetwork,
     Evidence,
@@ -17,10 +16,10 @@ from ..adapter.signatures import (
 from ..ball import Node
 from ..network import Array, Network, State, Table
 from ..network.any_table import Piece
-from ..network.evidence import read_findings, require_unobserved, require_values
 from ..solving import WORK_LIMIT, solver_within
 from ..solving.gradients import gradients
 from ..support.labels import objects
+from .one_target import question_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,15 +76,7 @@ def sensitivity(
 
     from .sensitivity_frame import SensitivityFrame
 
-    require_values(evidence, "sensitivity")
-    require_values(do, "sensitivity", "do")
-    network = adapter.discrete_view_of(model, is_live=False)
-    if variable not in network:
-        raise network.unknown(variable)
-    findings = read_findings(
-        network, evidence, adapter.likelihoods_of(virtual_evidence), [variable], do
-    )
-    require_unobserved([variable], findings)
+    network, findings = question_on("sensitivity", model, variable, evidence, virtual_evidence, do)
     states, index_of_states = network.states(variable), network.index(variable)
     # Without states the node has no CPD, and `gradients` will list all that are absent.
     position = index_of_states.position(state) if index_of_states else 0

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import adapter
 from ..adapter.signatures import BayesianNetwork, Evidence, VirtualEvidence
 from ..ball import Node
 from ..errors import RequisiteError
 from ..network import Array, State
-from ..network.evidence import Findings, read_findings, require_unobserved, require_values
+from ..network.evidence import Findings
 from ..network.typed_rows import read_experience
 from ..solving import WORK_LIMIT, Solver, solver_within
 from ..solving.uncertainty import uncertainty as drawn
 from ..support.labels import index_of, objects
 from ..support.warning import warn
 from ..support.wording import quoted
+from .one_target import question_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,13 +97,7 @@ def uncertainty(
 
     from ..support.shown_frame import AttachedFrame, ShownFrame
 
-    require_values(evidence, "uncertainty")
-    require_values(do, "uncertainty", "do")
-    network = adapter.discrete_view_of(model, is_live=False)
-    if variable not in network:
-        raise network.unknown(variable)
-    likelihoods = adapter.likelihoods_of(virtual_evidence)
-    findings = read_findings(network, evidence, likelihoods, [variable], do)
+    network, findings = question_on("uncertainty", model, variable, evidence, virtual_evidence, do)
     solver = solver_within(network, memory_limit, work_limit)
     *columns, rows = error_bars(solver, variable, findings, level, experience, seed, draws)
     states = index_of(network.states(variable) or (), variable)
@@ -136,7 +130,6 @@ def error_bars(
     draws: object = DRAWS,
 ) -> ErrorBars:
     """Check the caller's arguments, and draw."""
-    require_unobserved([target], findings)
     if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise RequisiteError(f"`level` is between 0 and 1, such as 0.9; got {level!r:.60}.")
     if not isinstance(draws, Integral) or int(draws) < 2:

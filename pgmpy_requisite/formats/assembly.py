@@ -161,7 +161,7 @@ class ModelBuilder:
 
         One that is undefined, or not above 0, is none.
         """
-        if node in self.rows and self.roles[node] == "chance":
+        if node in self.rows and self.roles[node] == "chance" and text.strip("(), \t\n"):
             words = text.translate(_SEPARATORS).split(None, len(self.rows[node]))
             try:
                 cases = np.array([np.nan if it in _UNDEFINED else float(it) for it in words])

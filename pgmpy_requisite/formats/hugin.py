@@ -220,8 +220,7 @@ def _read_potential(
         with scanner.at(start):
             rows = table_in(data.translate(_NO_BRACKETS), node, height, width)
             builder.add_table(node, rows, are_weights=True)
-        if cases := block.value("experience"):
-            builder.add_experience(node, cases)
+        builder.add_experience(node, block.value("experience"))
     elif block.value("model_data").strip("(), \t\n"):
         raise scanner.error(
             block.start,

@@ -29,7 +29,10 @@ _SINCE = {
     **dict.fromkeys(("formula", "ranked", "experience"), 4),
 }
 _MARK = "pgmpy-requisite remarks"
-_COMMENT = re.compile(rf"^(?://|%|<!--) {_MARK} (\d{{1,9}}): (.*?)(?: -->)?$", re.MULTILINE)
+# An editor may have indented it, or changed its spaces.
+_COMMENT = re.compile(
+    rf"^ {{0,200}}(?://|%|<!--) ?{_MARK} (\d{{1,9}}): ?(.*)$".replace(" ", r"[^\S\n]"), re.MULTILINE
+)
 _SIGNS_OF_DAMAGE = (
     ValueError,
     AttributeError,
@@ -80,11 +83,12 @@ class Remarks:
     """The comment in a file's text. Without one, every name is its text."""
 
     def __init__(self, text: str) -> None:
-        match = _COMMENT.search(text) if _MARK in text else None
+        match = _COMMENT.search(text) if _MARK.partition(" ")[0] in text else None
         if match and int(match[1]) not in VERSIONS:
             raise FileFormatError("A later release wrote this file. Upgrade pgmpy-requisite.")
         try:
-            content = json.loads(match[2]) if match else {}
+            stored = match[2].replace("\xa0", " ").rstrip().removesuffix("-->") if match else "{}"
+            content = json.loads(stored)
             self._names = _by_text(content.pop("names", ()))
             self._states = {n: _by_text(its) for n, its in content.pop("states", {}).items()}
             self._ids = _texts_in(content.pop("ids", {}))

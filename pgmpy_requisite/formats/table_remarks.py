@@ -107,7 +107,8 @@ class Parameters:
         try:
             found = self.kind.from_stored(self.stored, str, family, rows)
         except InvalidModelError as error:
-            raise FileFormatError(f"In the comment of pgmpy-requisite: {error}") from None
+            advice = "Mend that comment, or delete it to read the tables alone."
+            raise FileFormatError(f"In the comment of pgmpy-requisite: {error}\n{advice}") from None
         table = own or found
         if found and own and own.is_expanded and can_be_built(own.shape):
             whole, values = found.expanded(), own.expanded().values

@@ -136,6 +136,15 @@ def test_other_programs_get_the_tables_and_blank_judgements_stay_blank(end, tmp_
     assert rq.Draft.read(path).definition("Fish") == draft.definition("Fish")
 
 
+@pytest.mark.parametrize("end", FORMATS)
+@pytest.mark.parametrize("respaced", [lambda it: f"\t {it}  ", lambda it: it.replace(" ", "\xa0")])
+def test_the_comment_is_found_however_an_editor_has_spaced_it(end, respaced, tmp_path):
+    rq.write_model(river(), path := tmp_path / f"river{end}")
+    lines = path.read_text("utf-8").split("\n")
+    path.write_text("\n".join(respaced(it) if "remarks" in it else it for it in lines), "utf-8")
+    assert same_order(rq.Draft.read(path)) == same_order(river())
+
+
 def by_name(draft, new_names=()):
     """Return the joint table with its nodes and states sorted, under the names that they had."""
     joint, old = Joint(draft.to_model()), dict(new_names)

@@ -138,6 +138,5 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
         builder.add_unfinished(node, rows, reader.undefined)
     else:
         builder.add_table(node, rows)
-    if cases := block.text("numcases"):
-        builder.add_experience(node, cases)
+    builder.add_experience(node, block.text("numcases"))
     return node in builder.rows and reader.has_impossible_rows
