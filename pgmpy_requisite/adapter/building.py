@@ -16,7 +16,7 @@ from ..network.owner import Owner, network_owned_by
 from .gaussian import LinearGaussian
 from .kinds import Kind, is_a, known_base, require_digraph
 from .parts import DESCRIPTION_ATTRIBUTE, STATES_ATTRIBUTE, cpds_by_node
-from .tables import cpd_of, of_one_class
+from .tables import cpd_of
 
 # What networkx puts on a subgraph view or a frozen graph.
 _VIEW_ATTRIBUTES = {"_graph", "_NODE_OK", "_EDGE_OK", "frozen"}
@@ -81,7 +81,7 @@ def discrete_network(network: Network) -> Any:
 def cpds_of(network: Network) -> list[Any]:
     """Return a ``TabularCPD`` for each of a network's tables."""
     tables = map(network.table, filter(network.has_cpd, network.parents))
-    return of_one_class([cpd_of(each, network.states_of(each.nodes)) for each in tables])
+    return [cpd_of(each, network.states_of(each.nodes)) for each in tables]
 
 
 def submodel(
@@ -104,7 +104,7 @@ def submodel(
         for parent, node in arcs:
             parents[node].append(parent)
         part = discrete_network(network_owned_by(model).part(parents, {}))
-        part.cpds = of_one_class(list(cpds))
+        part.cpds = list(cpds)
         return part
     is_naive = is_a(model, "pgmpy.NaiveBayes")
     part = known_base(model)[0]() if is_naive and is_rewired else _empty_like(model)
@@ -119,7 +119,7 @@ def submodel(
         part.features = set(model.features).intersection(nodes)
         part.dependent = model.dependent if model.dependent in part else None
     if known_base(model)[1] is not Kind.STRUCTURE:
-        part.cpds = of_one_class(list(cpds))
+        part.cpds = list(cpds)
     return part
 
 

@@ -1,6 +1,7 @@
 """Our own kinds of ``TabularCPD``. Importing this module imports pgmpy, and pickles name it."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -16,23 +17,57 @@ from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.display import Displayed
 from ..support.warning import warn
 from ..support.wording import listed, quoted
+from .experience import ROUNDING, copy_experience, laid_out, note_experience
 from .factors import FactorMaker, tabular_class, tabular_cpd
 from .parts import as_array, fingerprint
 from .signatures import Effects, Row
 
 TabularCPD: Any = tabular_class()
 
-# What rescaling a row, or holding it as float32, does to a stand-in.
-_ROUNDING = 1e-7
+
+class _AsTabular(type(TabularCPD)):  # type: ignore[misc]
+    """Makes a class equal to ``TabularCPD``. pgmpy multiplies only factors of equal classes."""
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is TabularCPD
+
+    def __ne__(cls, other: object) -> bool:
+        return not cls == other
+
+    def __hash__(cls) -> int:
+        return hash(TabularCPD)
+
+    def __instancecheck__(cls, instance: object) -> bool:
+        return isinstance(instance, TabularCPD)
+
+
+class ExperiencedCPD(TabularCPD, metaclass=_AsTabular):  # type: ignore[misc]
+    """A plain CPD whose copies keep its experience. In all else it is pgmpy's, in a pickle too.
+
+    So a model that was fitted, or read from Hugin or Netica, goes wherever any other does.
+    """
+
+    def copy(self) -> "ExperiencedCPD":
+        """Return a copy with the same experience."""
+        copy: ExperiencedCPD = super().copy()
+        copy.__class__ = ExperiencedCPD
+        copy_experience(self, copy)
+        return copy
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "ExperiencedCPD":
+        copy = object.__new__(ExperiencedCPD)
+        copy.__dict__ = deepcopy({**vars(self)}, memo)
+        return copy
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return object.__new__, (TabularCPD,), vars(self)
 
 
 class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
-    """A CPD whose rows may have experience, or be blank while they hold their stand-ins."""
+    """A CPD with rows that nobody has given. Such a row is blank while it holds its stand-in."""
 
     # The axes, and the stand-ins with NaN in the other rows.
     _marks: tuple[list[Node], Array] | None = None
-    # The axes, and the experience of each row, with an axis of length 1 for the node.
-    _experience: tuple[list[Node], Array] | None = None
 
     @classmethod
     def _of(cls, table: AnyTable, states: Sequence[Sequence[State]]) -> "PartialCPD":
@@ -40,8 +75,7 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
         cpd: PartialCPD = tabular_cpd(whole.nodes, states, whole.values)
         cpd.__class__ = PartialCPD
         cpd.mark(whole.blank)
-        if whole.experience is not None:
-            cpd._experience = [*whole.nodes], whole.experience.reshape(1, *whole.shape[1:]).copy()
+        note_experience(cpd, whole)
         return cpd
 
     def mark(self, blank: Mask | None) -> None:
@@ -51,30 +85,17 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
 
     def blank_rows(self) -> Mask | None:
         """Return which rows are blank, with an axis for each parent."""
-        values, stand_ins = as_array(self.values), self._laid_out(self._marks)
+        values, stand_ins = as_array(self.values), laid_out(self, self._marks)
         if stand_ins is None or stand_ins.shape != values.shape:
             return None
-        blank: Mask = np.asarray((abs(values - stand_ins) <= _ROUNDING).all(axis=0))
+        blank: Mask = np.asarray((abs(values - stand_ins) <= ROUNDING).all(axis=0))
         return blank
-
-    def experience_of_rows(self) -> Array | None:
-        """Return how many cases each row is worth, the last parent fastest."""
-        cases = self._laid_out(self._experience)
-        return None if cases is None or cases.shape[1:] != self.values.shape[1:] else cases.ravel()
-
-    def _laid_out(self, noted: tuple[list[Node], Array] | None) -> Array | None:
-        """Return an array with its axes in the order that the CPD's have now."""
-        if noted is None:
-            return None
-        nodes, array = noted
-        if len(nodes) == len(self.variables) and {*nodes} == {*self.variables}:
-            return array.transpose([*map(nodes.index, self.variables)])
-        return array
 
     def copy(self) -> "PartialCPD":
         """Return a copy with the same marks and experience."""
         copy: PartialCPD = super().copy()
-        copy.__class__, copy._marks, copy._experience = PartialCPD, self._marks, self._experience
+        copy.__class__, copy._marks = PartialCPD, self._marks
+        copy_experience(self, copy)
         return copy
 
     def marginalize(self, variables: Any, inplace: bool = True) -> Any:
@@ -88,19 +109,11 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
     def _with_marks_after(self, method: str, inplace: bool, argument: Any, **options: Any) -> Any:
         cpd = self if inplace else self.copy()
         blank, nodes = cpd.blank_rows(), [*cpd.variables]
-        cases = cpd.experience_of_rows() if method == "reduce" else None
-        states, shape = [cpd.state_names[n] for n in nodes], cpd.values.shape
+        ones = np.broadcast_to(0.0 if blank is None else 1.0 * blank, cpd.values.shape)
+        shadow = FactorMaker().joint(nodes, [cpd.state_names[n] for n in nodes], ones.copy())
         getattr(TabularCPD, method)(cpd, argument, **options)
-
-        def after(of_rows: Any) -> Array:
-            shadow = FactorMaker().joint(nodes, states, np.broadcast_to(of_rows, shape).copy())
-            getattr(shadow, method)(argument, **options)
-            return as_array(shadow.values)[:1]
-
-        cpd.mark(after(0.0 if blank is None else 1.0 * blank)[0] > 0)
-        cpd._experience = (
-            None if cases is None else ([*cpd.variables], after(cases.reshape(shape[1:])))
-        )
+        getattr(shadow, method)(argument, **options)
+        cpd.mark(as_array(shadow.values)[0] > 0)
         return None if inplace else cpd
 
 
@@ -135,8 +148,7 @@ class CompactCPD(PartialCPD):
         values = FactorMaker().joint(table.nodes, [*map(range, table.shape)], table.values).values
         if table.blank is not None:
             self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
-        if table.experience is not None:
-            self._experience = [*table.nodes], table.experience.reshape(1, *table.shape[1:])
+        note_experience(self, table)
         self._built = fingerprint(values)
         return values
 

@@ -10,7 +10,8 @@ from ..network import ROW_TOLERANCE, AnyTable, Array, State, Table, bad_row
 from ..network.noisy_max import NoisyMax
 from ..support.wording import listed, quoted
 from .cpd_kinds import is_tabular, require_known_cpd
-from .factors import tabular_class, tabular_cpd
+from .experience import experience_of, note_experience
+from .factors import tabular_cpd
 from .parts import as_array
 
 
@@ -37,8 +38,8 @@ def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
             f"{tuple(map(len, names))} states for {listed(nodes)}."
         )
     table = held or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
-    if not held and getattr(cpd, "_experience", None):
-        table = table.with_experience(cpd.experience_of_rows())
+    if not held and (cases := experience_of(cpd)) is not None:
+        table = table.with_experience(cases)
     if table.row_error > ROW_TOLERANCE:
         raise bad_row(nodes, names, values)
     if hasattr(cpd, "prob_values"):
@@ -61,19 +62,16 @@ def values_held_by(cpd: Any) -> Any:
     return vars(cpd).get("values") if hasattr(cpd, "_held_table") else cpd.values
 
 
-def of_one_class(cpds: list[Any]) -> list[Any]:
-    """Let new CPDs share the class of any with experience, as pgmpy's ``factor_product`` needs."""
-    if some := next((cpd for cpd in cpds if getattr(cpd, "_experience", None)), None):
-        for cpd in cpds:
-            if type(cpd) is tabular_class() and not hasattr(some, "_held_table"):
-                cpd.__class__ = type(some)
-    return cpds
-
-
 def cpd_of(table: AnyTable, states: Sequence[Sequence[State]]) -> Any:
     """Return a table as a ``TabularCPD`` that keeps its kind, its blank rows and its experience."""
-    if table.is_expanded and not table.has_blanks and table.experience is None:
-        return tabular_cpd(table.nodes, states, table.expanded().values)
+    if table.is_expanded and not table.has_blanks:
+        cpd = tabular_cpd(table.nodes, states, table.expanded().values)
+        if table.experience is not None:
+            from .cpds import ExperiencedCPD
+
+            cpd.__class__ = ExperiencedCPD
+            note_experience(cpd, table.expanded())
+        return cpd
     from .cpds import CompactCPD, PartialCPD
 
     return (PartialCPD if table.is_expanded else CompactCPD)._of(table, states)

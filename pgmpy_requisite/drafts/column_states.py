@@ -11,12 +11,13 @@ from ..errors import InvalidModelError
 from ..inference.frames import is_lazy
 from ..inference.frames.request import column_positions, warn_of_strangers
 from ..network import Network, State
-from ..network.states import is_blank, measurement
+from ..network.states import READ_AS_NAN, is_blank, measurement
 from ..support.warning import warn
-from ..support.wording import plain_text, quoted
+from ..support.wording import listed, plain_text, quoted
 from .scales import places_of
 
 MOST_STATES, MOST_NUMBERS = 1000, 30
+_MARKS_FOR_UNKNOWN = {"?", "*", "-", *READ_AS_NAN} - {"None"}
 
 
 def states_in(network: Network, frame: Any, nodes: Collection[Node]) -> dict[Node, list[State]]:
@@ -56,9 +57,9 @@ def _states_of(node: Node, column: Any, is_dask: bool) -> list[State]:
     if not states:
         raise InvalidModelError(f"The column {quoted(node)} is empty, so it names no state.")
     if len(states) == 1:
-        warn(
-            f"The column {quoted(node)} has one value, so the node has only the state {quoted(states[0])}."
-        )
+        warn(f"The column {quoted(node)} has one value, so its only state is {listed(states)}.")
+    if marks := [it for it in states if it in _MARKS_FOR_UNKNOWN]:
+        warn(f"{listed(marks)} is a state of {quoted(node)}. If it means unknown, make it NaN.")
     numbers = [it for it in by_text if isinstance(it, float)]
     is_measured = len(numbers) > (MOST_NUMBERS if all(map(float.is_integer, numbers)) else 10)
     if not is_ordered and (is_measured or len(states) > MOST_STATES):

@@ -105,7 +105,8 @@ def merged(records: Records, opinion: Opinion) -> dict[Node, AnyTable]:
         except DifferenceError as error:
             faults += [] if is_unasked else [str(error)]
     if faults:
-        raise refusal("the draft", opinion.label, faults)
+        advice = " Open it as a draft, make the same edits there, and merge that."
+        raise refusal("the draft", opinion.label, faults, advice)
     if parts := [f"{counted(n, 'row')} of {quoted(node)}" for node, n in replaced.items() if n]:
         warn(
             f"The numbers of {opinion.label} replace others in {shortened(parts)}. undo() brings "
@@ -115,19 +116,20 @@ def merged(records: Records, opinion: Opinion) -> dict[Node, AnyTable]:
 
 
 def _with_rows_of(old: AnyTable, new: AnyTable) -> tuple[AnyTable, int]:
-    """Return a table with another's given rows, and how many of its own had other numbers."""
+    """Return a table with another's given rows, and how many of its own were otherwise."""
     rows, worth, is_given = old.rows(), old.worth(), ~new.blank_mask()
     differs = (abs(rows - new.rows()) > ROUNDING_THAT_SHOWS * abs(rows) + ROUNDING_IN_FLOATS).any(1)
     rows[is_given] = new.rows()[is_given]
+    replaced = np.count_nonzero(differs | (abs(worth - new.worth()) > ROUNDING_THAT_SHOWS * worth))
     worth = np.where(differs | ~np.isnan(new.worth()), new.worth(), worth)
-    return old.with_rows(rows).with_experience(worth), int(differs.sum())
+    return old.with_rows(rows).with_experience(worth), int(replaced)
 
 
-def refusal(first: str, second: str, faults: list[str]) -> InvalidModelError:
+def refusal(first: str, second: str, faults: list[str], advice: str = "") -> InvalidModelError:
     """Return the error for sources that differ in these things."""
     faults = [*dict.fromkeys(faults)]
     more = [f"and {len(faults) - 10:,} more"] * (len(faults) > 10)
     return InvalidModelError(
         f"These are not for the same model: {first} and {second}. In them, "
-        f"{'; '.join(faults[:10] + more)}."
+        f"{'; '.join(faults[:10] + more)}.{advice}"
     )

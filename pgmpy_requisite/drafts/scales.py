@@ -1,6 +1,9 @@
 """The order of states whose names tell it: numbers, intervals, and words such as low and high."""
 
+import re
 from collections.abc import Sequence
+from math import inf
+from typing import Any
 
 from ..network import State
 from ..network.intervals import range_of
@@ -10,28 +13,45 @@ from ..support.wording import plain_text
 _STEPS = (
     "none, no, absent, never, false, negative, off",
     "very low, very poor, very small",
-    "low, poor, bad, mild, slight, minor, small, rarely",
-    "medium, med, moderate, mid, middle, average, fair, sometimes",
-    "high, good, severe, major, large, often, yes, true, present, positive, on",
-    "very high, very good, very large, always",
-    "excellent, extreme, critical",
+    "low, poor, bad, mild, slight, minor, small, rarely, l",
+    "medium, med, moderate, mid, middle, average, fair, sometimes, m",
+    "high, good, major, large, often, yes, true, present, positive, on, h",
+    "very high, very good, very large, always, severe",
+    "excellent, extreme, critical, catastrophic",
 )
 _STEP_OF = {word: step for step, words in enumerate(_STEPS) for word in words.split(", ")}
+# Such as <1, 1-5, 5 to 10 and 20+.
+_BAND = re.compile(r"([<>]?)=? ?(-?\d{1,20}(?:\.\d{1,20})?)(?:[ +%a-z]*$| ?(?:-|\u2013|to) ?-?\d)")
 
 
-def places_of(states: Sequence[State]) -> list[float] | None:
-    """Return a number for each state that puts them in order, if their names tell one."""
-    numbers = [sum(its[:2]) / 2 if (its := range_of(it)) else measurement(it) for it in states]
+def places_of(states: Sequence[State]) -> list[Any] | None:
+    """Return something to sort each state by, if their names tell an order."""
     words = [plain_text(it).replace("_", " ").replace("-", " ") for it in states]
     # "Normal" is in the middle only between low and high.
     step_of = {**_STEP_OF, "normal": _STEP_OF["medium"]} if "low" in words else _STEP_OF
-    for places in (numbers, [*map(step_of.get, words)]):
+    for places in ([*map(_number_of, states)], [*map(step_of.get, words)]):
         if None not in places and len({*places}) == len(places):
-            return [float(it or 0) for it in places]
+            return [*places]
+    return None
+
+
+def _number_of(state: State) -> Any:
+    if its := range_of(state):
+        return its.low, its.high
+    if (number := measurement(state)) is not None:
+        return number, number
+    if band := _BAND.match(plain_text(state)):
+        return (-inf, float(band[2])) if band[1] == "<" else (float(band[2]), inf)
     return None
 
 
 def is_out_of_order(states: Sequence[State]) -> bool:
-    """Return whether states have an order, and run neither up it nor down."""
-    places = places_of(states) or []
-    return places not in (sorted(places), sorted(places, reverse=True))
+    """Return whether states run neither up their order nor down, or seem only to be sorted."""
+    if (places := places_of(states)) is not None:
+        return places not in (sorted(places), sorted(places, reverse=True))
+    texts = [*map(plain_text, states)]
+    return (
+        len(texts) > 2
+        and texts == sorted(texts)
+        and all(len(it) > 1 and not it[-1].isdigit() for it in texts)
+    )

@@ -18,6 +18,7 @@ from ..elicitation.report import Entry, Shortcut, advice_on_causes, shortcuts_of
 from ..elicitation.sensitivity_frame import SensitivityFrame
 from ..inference.marginals import Marginals
 from ..network.owner import network_owned_by
+from ..network.table import can_be_built
 from ..pruning import PrunedModel
 from ..sets import RequisiteSets, marks_of
 from ..sets.explanation import Explanation, reason
@@ -50,7 +51,11 @@ def page_for(result: Any) -> str:
         case TableFrame():
             return shaded_table(result)
         case _ if adapter.is_a(result, "pgmpy.TabularCPD"):
-            return shaded_table(frame_of_cpd(result))
+            own, _ = adapter.table_of(result)
+            if not (words := own.definition_in_words()):
+                return shaded_table(frame_of_cpd(result))
+            shown = shaded_table(frame_of_cpd(result)) if can_be_built(own.shape) else ""
+            return html.page(html.line(f"{result.variable} = {words}")) + shown
         case Marginals():
             rows = (it for node in result for it in _posterior_rows(node, result[node]))
             count = sum(it.values.size for it in result.values())

@@ -143,8 +143,8 @@ def error_bars(
         found = drawn(solver, target, findings, cases, int(draws), generator)
     if not found.rows and experience is None:
         warn(
-            f"No row that {quoted(target)} needs has experience, so each is taken as exact and the "
-            "range has no width. Say how many cases a row is worth, with `experience`."
+            f"No row that {quoted(target)} needs is in doubt, so the range has no width. A row is "
+            "exact if it has no experience, or only 0 and 1. `experience` gives one to all rows."
         )
     tail = (1 - float(level)) / 2
     low, high = np.quantile(found.draws, [tail, 1 - tail], axis=1)

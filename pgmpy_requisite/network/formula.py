@@ -22,7 +22,7 @@ from .expressions import (
     with_state_names,
 )
 from .intervals import stored_ranges
-from .table import Table, can_be_built, require_buildable
+from .table import MOST_ENTRIES, Table, can_be_built, require_buildable
 
 _HELPER = object()
 # Up to this size it is one factor over all its parents, and a rewritten text is checked against it.
@@ -143,13 +143,18 @@ class Formula(AnyTable):
 
     def difference(self, other: AnyTable) -> str:
         """Two ways to write the same table do not differ."""
-        texts = f"{self.text!r:.200} and {other.definition_in_words()!r:.200}"
-        return "" if self._is_like(other) else f"its formulas, {texts}"
+        text = other.definition_in_words()
+        texts = f"{self.text!r:.200} and {text!r:.200}"
+        return (
+            ""
+            if self.text == text or self._is_like(other, MOST_ENTRIES)
+            else f"its formulas, {texts}"
+        )
 
-    def _is_like(self, other: AnyTable) -> bool:
+    def _is_like(self, other: AnyTable, most_expanded: int = MOST_ENTRIES_WHOLE) -> bool:
         """Return whether a table on the same axes has the same entries, as far as can be told."""
-        if prod(self.shape) <= MOST_ENTRIES_WHOLE:
-            return np.allclose(self._whole.values, other.expanded().values, 0, ROUNDING)
+        if prod(self.shape) <= most_expanded and can_be_built(self.shape):
+            return np.allclose(self.expanded().values, other.expanded().values, 0, ROUNDING)
         other = other.renamed(self.nodes)
         own, others = (
             [*(piece.table for piece in its.pieces), *its.links]

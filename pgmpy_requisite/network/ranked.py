@@ -37,7 +37,7 @@ COMBINATIONS = {
 MOST_WORK = 1e11
 # Within these, no sum of weights and no square overflows.
 LEAST, MOST = 1e-12, 1e12
-USUAL_VARIANCE, USUAL_WEIGHT = 0.01, 5
+USUAL_VARIANCE, WIDE_VARIANCE, USUAL_WEIGHT = 0.01, 0.5, 5
 _OPPOSITE = {"mean": "mean", "min": "max", "max": "min"}
 
 
@@ -84,6 +84,11 @@ class Ranked(AnyTable):
             raise InvalidModelError(
                 f"The variance of {node} is {variance:g}, but it must be above 0. It is usually "
                 "from 0.0005, for nearly certain, to 0.1."
+            )
+        if variance > WIDE_VARIANCE:
+            self.doubt = (
+                f"The variance of {node} is {variance:.3g}, on a scale from 0 to 1. That is so "
+                "wide that its parents hardly count."
             )
         advice = "Group its parents under nodes of their own."
         require_buildable(self.nodes[0], self.shape, advice)
@@ -134,7 +139,8 @@ class Ranked(AnyTable):
     def definition(self) -> dict[str, Any]:
         *weights, variance = (None if np.isnan(it) else it for it in self._numbers.tolist())
         weight_of = dict(zip(self.nodes[1:], weights))
-        return {"weights": weight_of, "variance": variance, "combine": self.combine}
+        more = {} if self.experience is None else {"experience": float(np.nanmin(self.experience))}
+        return {"weights": weight_of, "variance": variance, "combine": self.combine, **more}
 
     def definition_in_words(self) -> str:
         *weights, variance = ("?" if np.isnan(it) else f"{it:.4g}" for it in self._numbers)

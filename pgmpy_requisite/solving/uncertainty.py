@@ -164,14 +164,22 @@ def _posteriors(
 ) -> Array:
     """Return a column for each of a block of draws."""
     about = {"targets": [target], "findings": findings}
-    factors = [*fixed, *(it.factor for it in drawn)]
+    # With the axis in every table, the order of elimination is that of the plain query.
+    count = drawn[0].factor.values.shape[-1]
+    factors = [
+        *(
+            Factor((*nodes, _DRAW), np.broadcast_to(it[..., None], (*it.shape, count)))
+            for nodes, it in fixed
+        ),
+        *(it.factor for it in drawn),
+    ]
     job = solver.job_for(product_of(factors, [target, _DRAW, *order], kept=2), Goal.JOINT, **about)
     (joint,) = solver.tables(solver.improved(job)) or [np.zeros(1)]
     if joint.sum(axis=0).min() > LEAST_SHARE:
         return np.asarray(joint / joint.sum(axis=0))
     size = len(solver.network.states(target) or ())
     layers = Factor((_LAYER, target), np.vstack([np.ones(size), np.eye(size)]))
-    logs = [Factor(nodes, np.log(values)) for nodes, values in (layers, *fixed)]
+    logs = [Factor(nodes, np.log(values)) for nodes, values in (layers, *factors[: len(fixed)])]
     for (nodes, values), tiny, of_tiny in drawn:
         logs.append(Factor(nodes, np.log(values)))
         if of_tiny is not None:

@@ -5,6 +5,7 @@ import math
 from itertools import pairwise, product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -148,7 +149,7 @@ def test_counts_go_to_states_that_are_numbers():
 
 
 def test_a_far_tail_keeps_its_digits_and_is_warned_of():
-    with pytest.warns(UserWarning, match="99% lies outside the node's states, where 'N'=1"):
+    with pytest.warns(UserWarning, match="80% lies outside the node's states, where 'N'=1"):
         rows = rows_of(intervals(0, 0.99, 1), "normal(50 * N, 1)", N=STATES["N"])
     law = stats.truncnorm(-50, -49, 50)
     assert rows[1, 0] == pytest.approx(law.cdf(0.99), rel=1e-6)
@@ -224,6 +225,7 @@ def test_a_gate_of_a_hundred_inputs_is_a_chain():
     )
     pruned = rq.prune(draft, "Y", {"X0": "no"}, absorb_evidence=True).model
     assert rq.Draft(pruned).definition("Y")["formula"].startswith("False or X1 or")
+    assert "X98 or X99" in draft.to_model().get_cpds("Y")._repr_html_()
     with pytest.raises(rq.TooLargeError, match="100 parents"):
         draft.table("Y")
 
@@ -259,6 +261,26 @@ def test_chains_give_what_the_whole_table_does(formula):
             assert_close(factor.values, joint.posterior([node], evidence))
 
 
+def test_two_ways_to_write_a_wide_formula_can_be_pooled():
+    first, _ = gate(lambda inputs: f"sum({', '.join(inputs)}) >= 2", 14)
+    second, _ = gate(lambda inputs: f"{' + '.join(inputs)} > 1", 14)
+    assert rq.pool([first, second]).definition("Y") == first.definition("Y")
+
+
+@pytest.mark.parametrize("kind", ["formula", "noisy-MAX"])
+def test_a_frame_may_observe_a_parent_with_one_state(kind):
+    draft = rq.Draft("U{only}, A -> B")
+    draft.set("A", [0.25, 0.75])
+    if kind == "formula":
+        draft.set_formula("B", "A")
+    else:
+        draft.set_noisy_max("B", {"U": {}, "A": {"yes": [0, 1]}}, [1, 0])
+    found = rq.RequisiteInference(draft).predict_probability(
+        pd.DataFrame({"U": ["only"] * 12}), "B"
+    )
+    assert_close(found.to_numpy(), np.tile([0.25, 0.75], (12, 1)))
+
+
 def test_oildepot_is_rebuilt_from_its_roots_and_formulas():
     if not (path := SHARED / "published" / "oildepot.net").exists():
         pytest.skip("the published networks are not there")
@@ -284,11 +306,21 @@ PARENTS = {**STATES, "X": intervals(0, 2, math.inf), "my node": ["a", "b"]}
     [
         ("", 1, "expected a parent"),
         ("A & B", 3, "write `and`"),
-        ("W = 'low'", 3, "write =="),
+        ("W = 'low'", 3, "compare with =="),
         ("W == \u2018low\u2019", 6, "straight quotes"),
         ("W == 'low", 6, "never closed"),
         ("my node == 'a'", 4, "backticks"),
         ("__import__('os').system('x')", 17, "has no '.'"),
+        ("min(N, 40,000)", 11, "no comma for thousands"),
+        ("A AND B", 3, "write `and`"),
+        ("W is 'low'", 3, "write =="),
+        ("N <> 1", 3, "write !="),
+        ("=IF(A, 1, 0)", 1, "just the expression"),
+        ("IF(A, 1, 0)", 1, "a if c else b"),
+        ("if A then 1 else 0", 1, "a if c else b"),
+        ("ln(N)", 1, "write log"),
+        ("W == ('low' or 'mid')", 6, "`in` and a list"),
+        ("0.8 if A else 0.1", 1, "write bernoulli"),
         ("eval('1')", 1, "no function 'eval'"),
         ("any(x for x in [A])", 7, "expected ',' or"),
         ("lambda: A", 7, "has no ':'"),

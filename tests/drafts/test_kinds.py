@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from pgmpy.factors import factor_product
+from pgmpy.factors import factor_divide, factor_product
+from pgmpy.factors.discrete import TabularCPD
 from pgmpy.inference import VariableElimination
 
 import pgmpy_requisite as rq
@@ -291,12 +292,15 @@ def test_fitted_rows_are_worth_their_cases_and_pgmpy_takes_them_as_before():
     draft.fit(pd.DataFrame({"A": ["no", "yes", "yes"], "B": "no", "C": "yes"}), ["A", "C"], 0.5)
     assert draft.experience("A").tolist() == [4]
     model = quietly(draft.to_model)
-    assert factor_product(*map(model.get_cpds, "AB")).values.sum() == pytest.approx(1)
+    fitted, plain = map(model.get_cpds, "AB")
+    assert factor_product(fitted, plain).values.sum() == pytest.approx(1)
+    assert factor_divide(fitted, TabularCPD("A", 2, [[0.5], [0.5]])).values.sum() == 2
+    assert b"requisite" not in pickle.dumps(fitted)
+    assert rq.Draft(copy.deepcopy(model).copy()).experience("A").tolist() == [4]
     (turned := model.copy()).get_cpds("C").reorder_parents(["B", "A"])
     np.testing.assert_equal(rq.Draft(turned).experience("C").tolist(), [2, np.nan, 3, np.nan])
-    model.get_cpds("C").reduce([("B", "no")])
-    model.remove_edge("B", "C")
-    assert rq.Draft(model).experience("C").tolist() == [2, 3]
+    model.get_cpds("C").values[:, 0, 0] = [0.5, 0.5]
+    assert rq.Draft(model).experience("C").dropna().tolist() == [3]
 
 
 def test_summing_out_says_that_experience_is_lost():

@@ -138,6 +138,16 @@ def test_merge_takes_the_given_rows_and_leaves_all_else(tmp_path):
     np.testing.assert_equal(draft.experience("Flu").tolist(), [np.nan, 40])
 
 
+def test_other_experience_for_the_same_numbers_is_not_replaced_in_silence(tmp_path):
+    draft = flu()
+    path = returned(draft, tmp_path / "flu.xlsx", H7=5)
+    draft.set("Flu", [0.8, 0.2], {"Season": "winter"}, experience=500)
+    with pytest.warns(UserWarning, match="keeps its own numbers.*1 row of 'Flu'"):
+        rq.audit(draft, rq.Query("Flu")).to_excel(path, update=True)
+    with pytest.warns(UserWarning, match="replace others in 1 row of 'Flu'"):
+        draft.merge(path)
+
+
 def test_a_blank_draft_takes_every_kind():
     draft = rq.Draft([*river().edges], river().states)
     draft.merge(river().to_model())

@@ -15,6 +15,12 @@ from tests.oracle import assert_close
 PUBLISHED = SHARED / "published" / "ranked-tables.json"
 
 
+def test_the_definition_gives_the_same_node_again():
+    draft = river()
+    draft.set_ranked("Fish", **draft.definition("Fish"))
+    assert seen(draft) == seen(river())
+
+
 def ranked_rows(size, sizes, weights, variance, combine):
     states = {"Y": range(size), **{at: range(each) for at, each in enumerate(sizes)}}
     draft = rq.Draft([(at, "Y") for at in range(len(sizes))], states)
@@ -98,8 +104,9 @@ def test_too_many_parents_are_refused(count, combine):
         ranked_rows(5, [5] * count, [1] * count, 0.01, combine)
 
 
-def test_states_that_are_out_of_order_are_warned_of():
-    draft = rq.Draft("A{high, low, medium} -> B{good, fair, poor}")
+@pytest.mark.parametrize("states", ["high, low, medium", "clay, loam, sand", "1-5, <1, >5"])
+def test_states_that_may_be_out_of_order_are_warned_of(states):
+    draft = rq.Draft(f"A{{{states}}} -> B{{good, fair, poor}}")
     with pytest.warns(UserWarning, match="states of 'A' as a scale") as caught:
         draft.set_ranked("B", {"A": 1}, 0.01)
     assert len(caught) == 1

@@ -127,3 +127,17 @@ def test_states_that_the_sketch_omits_come_from_the_columns(frame):
 def test_a_column_that_names_no_states_is_refused(column, message):
     with pytest.raises(rq.InvalidModelError, match=message):
         rq.Draft("N", pd.DataFrame({"N": column}))
+
+
+@pytest.mark.parametrize(
+    "states", ["low, moderate, high, severe", "L, M, H", "<1, 1-5, 5 to 10, 10-20, >20", "2, 10+"]
+)
+def test_a_columns_states_are_put_in_their_order(states):
+    column = pd.DataFrame({"N": sorted(states.split(", "))})
+    assert rq.Draft("N", column).states["N"] == states.split(", ")
+
+
+@pytest.mark.parametrize(("cells", "message"), [("a?", "means unknown"), ("aa", "only state")])
+def test_doubtful_states_are_warned_of(cells, message):
+    with pytest.warns(UserWarning, match=message):
+        rq.Draft("N", pd.DataFrame({"N": [*cells]}))

@@ -83,7 +83,11 @@ def test_judgements_and_experience_come_back(path, saved):
         path, Fish={"C7": 4, "C8": "\u22122", "C9": "0,3", "G7": 20, "G9": "10"}, Storm={"H7": 7}
     )
     draft = rq.Draft(rq.read_workbook(saved(path)))
-    assert draft.definition("Fish") == {**river().definition("Fish"), "combine": "mean"}
+    assert draft.definition("Fish") == {
+        **river().definition("Fish"),
+        "combine": "mean",
+        "experience": 10,
+    }
     assert ({*draft.experience("Fish")}, [*draft.experience("Storm")]) == ({10}, [7])
     assert draft.definition("Breach")["formula"] == "+Nitrate >= 5 or\nOxygen == 'low'"
 
@@ -91,11 +95,12 @@ def test_judgements_and_experience_come_back(path, saved):
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
-        ({"C8": None}, r"cell C8: blank \(What = Weight of Silt\)"),
+        ({"C8": None}, r"cell C8: blank \(Judgement = Weight of Silt\)"),
         ({"C8": "a lot"}, "cell C8 holds 'a lot'"),
         ({"C9": -0.5}, "cell C9 holds -0.5, but it must be above 0"),
         ({"C7": 0, "C8": 0}, "'Fish': The weights of 'Fish' are all 0"),
         ({"G7": 0}, "cell G7 holds 0, but a number of cases is above 0"),
+        ({"G7": "80%"}, "cell G7 holds a percentage"),
         ({"G7": "1,000"}, "cell G7 holds the text '1,000'"),
     ],
 )
@@ -104,9 +109,32 @@ def test_a_bad_judgement_is_named_by_its_cell(path, cells, message):
         rq.read_workbook(edited(path, Fish={"C7": 4, "C8": -2, "C9": 0.3, **cells}))
 
 
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (
+            {"Storm": {"B7": None}},
+            "B7 is blank, and the rest of its row sums to 0.25, so the row is",
+        ),
+        ({"Storm": {"H6": "Years"}}, "'Storm' has lost the heading 'Experience"),
+        ({"Fish": {"C9": 5}}, "variance of 'Fish' is 2.78.*hardly count"),
+        ({"Formulas": {"C8": "should be AND"}}, "note on the formula of 'Breach': 'should be AND'"),
+    ],
+)
+def test_what_an_expert_typed_is_not_passed_over_in_silence(path, cells, message):
+    with pytest.warns(UserWarning, match=message):
+        rq.pool([edited(path, **cells)])
+
+
+def test_libreoffices_empty_drawings_are_no_charts(path):
+    draft = rq.Draft.read(saved := saved_by_libreoffice(path))
+    rq.audit(draft, QUERY).to_excel(saved, update=True)
+    assert [*saved.parent.iterdir()] == [saved]
+
+
 def test_a_changed_formula_is_not_read_or_lost_in_silence(path):
     draft = rq.Draft.read(path)
-    with pytest.warns(UserWarning, match="formulas of 'Breach' have been changed"):
+    with pytest.warns(UserWarning, match="formula of 'Breach' has been changed"):
         assert rq.Draft.read(edited(path, Formulas={"B8": "True"})).table("Breach")["no"].any()
     with pytest.warns(UserWarning, match=r"stay in 'Formulas \(earlier\)'"):
         rq.audit(draft, QUERY).to_excel(path, update=True)

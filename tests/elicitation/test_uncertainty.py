@@ -125,7 +125,7 @@ def test_interventions_and_likelihoods_count():
 
 
 def test_rows_without_experience_are_exact_and_blank_ones_are_an_error():
-    with pytest.warns(UserWarning, match="No row that 'Flu' needs has experience"):
+    with pytest.warns(UserWarning, match="No row that 'Flu' needs is in doubt"):
         found = rq.uncertainty(flu(), "Flu", {"Season": "winter"})
     assert found.loc["yes"].tolist() == pytest.approx([0.2] * 3)
     assert found.attrs["rows"].empty

@@ -244,7 +244,7 @@ def _form(book: Book, needed: NeededTables, node: Node) -> Form:
     if compact and not compact.has_distributions:
         labels = labels_for(it.label for it in compact.judgements(network.states, {}))
         patterns: set[Pattern] = {(None,)}
-        return Form(node, ["What"], ["Your number"], [labels], patterns, False, compact)
+        return Form(node, ["Judgement"], ["Your number"], [labels], patterns, False, compact)
     given = [compact.words.levels[0].title()] if compact else labels_for(parents) or [NO_PARENTS]
     columns = ["Value"] if book.is_value(node) else labels_for(network.states(node) or ())
     if not {*map(str.casefold, (*given, *HELPER_HEADINGS))}.isdisjoint(map(str.casefold, columns)):

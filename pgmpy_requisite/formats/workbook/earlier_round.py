@@ -23,8 +23,7 @@ from .book import HELPER_HEADINGS, QUESTION, Answer, Book, Form
 from .cell_text import sheet_names
 from .filled_book import FORMULAS, contents_of
 from .filled_sheet import Filled, read_form
-from .formula_sheet import FORMULA_MARK, edited_formulas
-from .formula_sheet import HEADINGS as FORMULA_HEADINGS
+from .formula_sheet import FORMULA_MARK, doubts_on_formulas
 from .index_sheet import HEADINGS, INDEX_SHEET
 from .manifest import MARK, marked_table
 from .reopening import opened
@@ -35,6 +34,8 @@ def take_over(data: bytes, book: Book) -> Any:
     with open_sheets(io.BytesIO(data)) as sheets:
         old, places = contents_of(sheets)
         sheets.require_small_ranges()
+        shown = places.get(FORMULAS, ())
+        with_doubts = [it for it in shown if doubts_on_formulas(old, sheets.rows(it, False))]
         found = [
             (form, name, read_form(old, form, name, sheets.whole_rows(name)), at == 0)
             for number, form in enumerate(old.forms, 1)
@@ -52,14 +53,8 @@ def take_over(data: bytes, book: Book) -> Any:
             earlier.append(workbook[name])
         else:
             del workbook[name]
-    for name in places.get(FORMULAS, ()):
-        cells = _written(workbook[name])
-        notes = [it for it in cells if it.column >= len(FORMULA_HEADINGS) and it.value != "Notes"]
-        if (
-            notes
-            or not _is_untouched(workbook[name])
-            or edited_formulas(old, [[it.value for it in cells]])
-        ):
+    for name in shown:
+        if name in with_doubts or not _is_untouched(workbook[name]):
             earlier.append(workbook[name])
         else:
             del workbook[name]
@@ -156,7 +151,10 @@ class _Transfer:
                     experience = float(known_cases[row])
                 book.answers.setdefault(node, {})[row] = Answer(ordered, note, experience)
                 self.lines.add(filled.lines[at].number)
-                self.overruled += bool(np.any(difference > ROUNDING_THAT_SHOWS))
+                in_cases = abs(filled.experience[at] / known_cases[row] - 1)
+                self.overruled += bool(
+                    np.any(np.append(difference, in_cases) > ROUNDING_THAT_SHOWS)
+                )
 
 
 def _has_been_named(old: Book, book: Book, node: Node) -> bool:

@@ -23,10 +23,10 @@ from ...support.warning import warn
 from ...support.wording import counted, listed, quoted, shortened
 from .book import Book, Form
 from .filled_sheet import ROWS_SEARCHED, Filled, read_form
-from .formula_sheet import FORMULA_MARK, edited_formulas
+from .formula_sheet import FORMULA_MARK, doubts_on_formulas
 from .manifest import MARK, book_in, marked_table, table_mark
 
-MOST_PROBLEMS_SHOWN = 200
+MOST_PROBLEMS_SHOWN, MOST_DOUBTS_SHOWN = 200, 10
 FORMULAS = 0  # in place of the number of a table
 
 
@@ -76,12 +76,11 @@ def model_in_workbook(
     """Return the model in the bytes of a workbook, and the nodes whose table is left out."""
     with open_sheets(io.BytesIO(data)) as sheets:
         book, places = contents_of(sheets)
-        for name in places.get(FORMULAS, ()):
-            if edited := edited_formulas(book, sheets.rows(name, check_formulas=False)):
-                warn(
-                    f"The formulas of {listed(edited)} have been changed on the sheet "
-                    f"{quoted(name)}, which is not read. To change one, use Draft.set_formula."
-                )
+        doubts = [
+            doubt
+            for name in places.get(FORMULAS, ())
+            for doubt in doubts_on_formulas(book, sheets.rows(name, check_formulas=False))
+        ]
         problems: list[str] = []
         kept: list[tuple[Form, Filled]] = []
         dropped: dict[Node, int] = {}
@@ -90,6 +89,7 @@ def model_in_workbook(
             if len(names) == 1:
                 found = read_form(book, form, names[0], sheets.whole_rows(names[0]), normalize)
                 problems += found.mistakes + found.gaps * (unfinished == "refuse")
+                doubts += found.doubts
                 given = np.count_nonzero(~np.isnan(found.rows[:, 0]))
                 if not found.gaps or (unfinished == "keep" and (given or form.compact)):
                     kept.append((form, found))
@@ -110,6 +110,10 @@ def model_in_workbook(
             lines.append(f"... and {len(problems) - len(lines):,} more.")
         heading = f"The workbook has {counted(len(problems), 'problem')}:"
         raise FileFormatError("\n  ".join([heading, *lines]), problems)
+    for doubt in [*dict.fromkeys(doubts)][:MOST_DOUBTS_SHOWN]:
+        warn(doubt)
+    if len(doubts) > MOST_DOUBTS_SHOWN:
+        warn(f"The workbook has {len(doubts) - MOST_DOUBTS_SHOWN:,} more such places.")
     if dropped:
         parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in dropped.items()]
         warn(

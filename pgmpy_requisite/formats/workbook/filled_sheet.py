@@ -14,7 +14,7 @@ from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOW
 from ...network.states import StateIndex
 from ...support.sheets import is_blank
 from ...support.wording import listed, plain_text, quoted
-from .book import ANY_CASE, Book, Form
+from .book import ANY_CASE, EXPERIENCE, HELPER_HEADINGS, QUESTION, Book, Form
 from .cell_numbers import BadCellError, number_in
 
 # The mark and the headings are looked for this far down a sheet.
@@ -43,6 +43,8 @@ class Filled:
         How many cases each row is worth, or NaN; and the column of that, if there is one.
     mistakes, gaps
         A sentence for each wrong cell or row, and for each needed one that is not finished.
+    doubts
+        A sentence for each thing that was typed and is not taken, or is not likely to be meant.
     headings, given, entries
         The line of the headings with its cells, and the columns of the parents and of the numbers.
     lines
@@ -54,6 +56,7 @@ class Filled:
     of_experience: int | None = None
     mistakes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     headings: SheetLine = field(default_factory=lambda: SheetLine(0, []))
     given: list[int] = field(default_factory=list)
     entries: list[int] = field(default_factory=list)
@@ -199,9 +202,7 @@ class _Reader:
                 self.entries += found[len(self.form.given) :]
                 self.found.headings = SheetLine(line, row)
                 if self.book.version > 2 and not self.is_value:
-                    others = (at for at in range(len(row)) if at not in found)
-                    named = [at for at in others if plain_text(row[at]).startswith("experience")]
-                    self.found.of_experience = next(iter(named), None)
+                    self.find_experience({at: it for at, it in enumerate(row) if at not in found})
                 return True
             absent = [heading for at, heading in enumerate(headings) if at not in columns]
             lacking = min(lacking, absent, key=len)
@@ -209,6 +210,17 @@ class _Reader:
             f"Sheet {quoted(self.sheet)} has lost the headings {listed(lacking)}; put them back."
         )
         return False
+
+    def find_experience(self, others: dict[int, Any]) -> None:
+        texts = {at: plain_text(it) for at, it in others.items() if not is_blank(it)}
+        named = (at for at, text in texts.items() if text.startswith("experience"))
+        self.found.of_experience = next(named, None)
+        are_ours = {*texts.values()} <= {*map(plain_text, (*HELPER_HEADINGS, QUESTION))}
+        if self.found.of_experience is None and not are_ours:
+            self.found.doubts.append(
+                f"Sheet {quoted(self.sheet)} has lost the heading {quoted(EXPERIENCE)}, so none is "
+                "read."
+            )
 
     def stray(self, line: int, labels: Sequence[Any], wrong: int) -> str:
         held = "is blank" if is_blank(labels[wrong]) else f"holds {str(labels[wrong])[:40]!r}"
@@ -248,6 +260,8 @@ class _Reader:
             cases = self.found.experience[at] = number_in(line.cells[column], may_be_thousands=True)
             if cases <= 0:
                 raise BadCellError(f"holds {cases:.6g}, but a number of cases is above 0")
+            if "%" in str(line.cells[column]):
+                raise BadCellError("holds a percentage, but experience is a number of cases")
         except BadCellError as error:
             self.found.mistakes.append(f"{self.place(line.number, [column])} {error}.")
 
@@ -260,7 +274,7 @@ class _Reader:
                 found.mistakes.append(f"{place} holds {number:.6g}, but it must be above 0.")
                 return
         try:
-            self.book.table_of(self.form, found.rows)
+            found.doubts += filter(None, [self.book.table_of(self.form, found.rows).doubt])
         except RequisiteError as error:
             found.mistakes.append(f"Sheet {quoted(self.sheet)}: {error}")
 
@@ -275,6 +289,7 @@ class _Reader:
             if blank and total < 1:
                 message = f"{self.place(line, blank[:1])} is blank, and the rest of its row sums to"
                 self.found.gaps.append(f"{message} {total:.6g}.")
+                self.found.doubts.append(f"{message} {total:.6g}, so the row is left out.")
             else:
                 place = self.place(line, self.entries)
                 self.found.mistakes.append(f"{place}: the sum is {total:.6g}, not 1.")

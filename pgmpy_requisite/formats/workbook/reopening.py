@@ -16,8 +16,12 @@ from openpyxl.xml.functions import fromstring
 def has_drawings(data: bytes) -> bool:
     """Return whether a workbook has parts that openpyxl does not write back whole."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = ("xl/drawings/drawing", "xl/pivot", "xl/threadedComments", "xl/embeddings")
-        return any(name.startswith(parts) for name in archive.namelist())
+        parts = ("xl/pivot", "xl/threadedComments", "xl/embeddings")
+        # LibreOffice writes drawings with nothing in them.
+        drawings = (it for it in archive.namelist() if it.startswith("xl/drawings/drawing"))
+        return any(name.startswith(parts) for name in archive.namelist()) or any(
+            b"Anchor" in archive.read(name) for name in drawings
+        )
 
 
 def opened(data: bytes) -> Any:

@@ -93,6 +93,7 @@ class Results:
             states != SEVERAL, term.start, f"<0> is in two states of {self._states}", numbers
         )
         hint = ". min and max can keep a number in range" * self._own.has_intervals
+        hint += ". For a chance, write bernoulli(p)" * (self._own.truths is not None)
         problem = f"this gives <0>, which is no state of {self._states}{hint}"
         cases.require(states >= 0, term.start, problem, numbers)
         yield Outcome(cases, states)

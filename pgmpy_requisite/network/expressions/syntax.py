@@ -21,12 +21,22 @@ _KEYWORDS = ("and", "or", "not", "in", "if", "else", "True", "False")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "in", "not")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ESCAPES = {"n": "\n", "t": "\t", "\\": "\\", "'": "'", '"': '"'}
+_NO_ASSIGNMENT = (
+    "a formula has no =. Write just the expression, compare with == or >=, and give arguments "
+    "without names"
+)
+# What people write for our words, by its lower case.
+INSTEAD = {
+    **{word: f"write `{word}`" for word in ("and", "or", "not", "in", "else")},
+    **dict.fromkeys(("if", "then", "ifelse", "where"), "write `a if c else b`"),
+    **{"is": "write == or !=", "ln": "write log", "true": "write True", "false": "write False"},
+}
 _ADVICE = {
     **{"&": "write `and`", "|": "write `or`", "^": "a power is **", "?": "write `a if c else b`"},
     **dict.fromkeys("!~", "write `not`"),
     **dict.fromkeys("'\"`", "this quote is never closed"),
     **dict.fromkeys("\u2018\u2019\u201c\u201d", "use straight quotes"),
-    **{"=": "to compare, write ==", "\u2264": "write <=", "\u2265": "write >="},
+    **{"=": _NO_ASSIGNMENT, "\u2264": "write <=", "\u2265": "write >="},
 }
 
 
@@ -97,6 +107,10 @@ def _tokens(text: str) -> Iterator[Term]:
         value: Any = found
         if form == "number" and not isfinite(value := float(found)):
             raise FormulaError(match.start(), "this number is too large")
+        if form == "number" and re.match("0[0-9]", found):
+            raise FormulaError(match.start(), "a number has no comma for thousands, or leading 0")
+        if found == "<" and text.startswith(">", position):
+            raise FormulaError(match.start(), "write !=")
         if form == "text":
             value = re.sub(r"\\(.)", lambda it: _ESCAPES.get(it[1], it[0]), found[1:-1])
         elif form == "name":
@@ -129,6 +143,8 @@ class _Parser:
             return token
         is_word = self._next.form in ("word", "number")
         hint = ". A name with spaces or signs goes in backticks, and a state in quotes" * is_word
+        if self._next.form in ("word", "if") and (word := self._next.value.lower()) in INSTEAD:
+            hint = f"; {INSTEAD[word]}"
         raise FormulaError(self._next.start, f"expected {what}{hint}")
 
     def _nested(self, read: Callable[[], Term]) -> Term:

@@ -22,7 +22,7 @@ from .terms import COST_OF_A_CALL, Mention, Terms
 MOST_WORK = 3e9
 # A table this small is not worth a chain.
 MOST_ENTRIES_UNCHAINED = 256
-ENTRIES_AT_ONCE, LEAST_SHARE = 2**18, 0.01
+ENTRIES_AT_ONCE, LEAST_SHARE = 2**18, 0.2
 
 
 class Tabulated(NamedTuple):

@@ -18,7 +18,7 @@ from .cases import Batch, Grid, Use, Uses, endless, joined
 from .chains import Chain, LongChainError, Operand
 from .distributions import DISTRIBUTIONS
 from .quantity import Quantity
-from .syntax import FormulaError, LimitError, Term, written_name, written_text
+from .syntax import INSTEAD, FormulaError, LimitError, Term, written_name, written_text
 
 _OPERATORS: dict[str, Any] = {
     **{"+": np.add, "*": np.multiply, "/": np.divide, "//": np.floor_divide, "%": np.remainder},
@@ -143,6 +143,8 @@ class Terms:
             hint = suggestion(key, parents).rstrip(".")
             if not hint and plain_text(key) in states:
                 hint = f"; a state goes in quotes, as {written_text(key)}"
+            if plain_text(key) in ("true", "false"):
+                hint = f"; {INSTEAD[plain_text(key)]}"
             hint = hint or f"; the parents are {listed(parents)}"
             raise FormulaError(term.start, f"{quoted(key)} is not a parent{hint}")
         if (quantity := parents[key]) is None:
@@ -298,6 +300,8 @@ class Terms:
             left, right = right, left
         if left.form == "choice":
             return self._choice(left, partial(self._equal, right))
+        if right.form == "or" and right.parts[0].form == "text":
+            raise FormulaError(right.start, "for one of several states, write `in` and a list")
         if left.form == right.form == "text":
             return _constant(plain_text(left.value) == plain_text(right.value))
         if left.form == "name" and right.form in ("text", "number"):
@@ -343,10 +347,13 @@ class Terms:
             numbers = [*map(self.number, terms)]
             return self._joined(term, _OF_MANY[name], numbers, ceiling if name == "sum" else inf)
         if name in DISTRIBUTIONS:
-            raise FormulaError(term.start, f"{name}(...) can only be a result, not a part of one")
+            raise FormulaError(
+                term.start, f"{name}(...) can only be a result. Put the arithmetic in its arguments"
+            )
         if name not in _OF_ONE:
             known = [*_OF_MANY, *_OF_ONE, *DISTRIBUTIONS]
             hint = suggestion(name, known).rstrip(".") or f"; there are {', '.join(known)}"
+            hint = f"; {INSTEAD[name.lower()]}" if name.lower() in INSTEAD else hint
             raise FormulaError(term.start, f"there is no function {quoted(name)}{hint}")
         if len(parts) != 1:
             raise FormulaError(term.start, f"{name} takes one number")

@@ -140,6 +140,9 @@ std::optional<Gathered> gather(const Ball& ball, const Query& query, Span<Node> 
     }
 
     if (!fits) return std::nullopt;
+    // The factors of a kind of table have no axis for a parent with one state.
+    for (const Column& column : columns)
+        sizes[column.variable] = std::max(sizes[column.variable], 1);
     for (const Blanks& blanks : cpds.blanks) {
         if (columns.empty() && agrees(blanks, roles, query.likelihoods)) return std::nullopt;
     }
