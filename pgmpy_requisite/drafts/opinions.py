@@ -30,7 +30,7 @@ class Opinion(NamedTuple):
 
 
 class DifferenceError(Exception):
-    """Its argument says in what two sources differ, the one that is laid out last."""
+    """Its argument says in what two sources differ, as the first and the second."""
 
 
 def opinion_in(source: Any, label: str, normalize: bool = False) -> Opinion:

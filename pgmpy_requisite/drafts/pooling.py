@@ -29,10 +29,10 @@ from .opinions import (
     require_same_kind,
 )
 
-# Experts who are each certain of another state have none, and experience is above 0.
+# Experts who are each certain of another state would pool to 0 cases, which is no Dirichlet.
 LEAST_EXPERIENCE = 1e-6
-# A variance below this share of the largest that a row can have is rounding.
-_ROUNDING = 1e-20
+# What rounding leaves of the variance of a certain row, and as a share, of that of equal rows.
+_OF_CERTAIN, _OF_EQUAL = 1e-15, 1e-20
 
 
 def pool(
@@ -146,8 +146,7 @@ def _mean(tables: Sequence[AnyTable], weights: Array) -> AnyTable:
     if first.has_distributions:
         return table.with_experience(_experience(*_variances(rows, worth, shares), worth, shares))
     if table.has_blanks:
-        stated = np.fmin.reduce(worth)
-        return table.with_experience(stated)
+        return table.with_experience(np.fmin.reduce(worth))
     # The tables that the judgements give are what the sources disagree on.
     whole = [
         first.with_rows(np.where(np.isnan(its), mean, its)).with_experience(cases).expanded()
@@ -182,6 +181,6 @@ def _experience(largest: Array, variance: Array, worth: Array, shares: Array) ->
     with np.errstate(all="ignore"):
         # Of rows that are all certain of one state, the limit as they become so.
         of_certain = np.nansum(shares / (worth + 1), axis=0)
-        share = np.where(largest > _ROUNDING**0.75, variance / largest, of_certain)
-        cases = np.where(share > _ROUNDING, np.maximum(1 / share - 1, LEAST_EXPERIENCE), np.nan)
+        share = np.where(largest > _OF_CERTAIN, variance / largest, of_certain)
+        cases = np.where(share > _OF_EQUAL, np.maximum(1 / share - 1, LEAST_EXPERIENCE), np.nan)
     return np.array([float(f"{it:.12g}") for it in cases.tolist()])

@@ -41,8 +41,9 @@ def bounds(
     pandas.DataFrame
         ``low`` and ``high`` for each state. ``attrs["exact"]`` tells whether some filling gives
         each bound, which is so whenever the needed blanks are in one table; for several causes of
-        a noisy-MAX node, up to 4,096 ways to make each blank row certain of a state. Otherwise the
-        true range may be narrower. With no needed blank, both are the posterior.
+        a noisy-MAX node, up to 4,096 ways to make each blank row certain of a state. Otherwise, and
+        for a ranked node, the true range may be narrower. With no needed blank, both are the
+        posterior.
 
     Raises
     ------

@@ -205,30 +205,23 @@ def _shares(
 def _variances(
     solver: Solver, target: Node, state: int, findings: Findings, experience: float
 ) -> Iterator[tuple[tuple[Node, int], float]]:
+    """Yield the node and the number of each row that varies, with the variance that it brings."""
     _, by_node, known = gradients(solver, target, state, findings, expands=False)
+    allowed = {node: [at] for node, at in known.items()}
     for node in solver.network.in_order(by_node):
         table = solver.network.table(node)
         for piece, gradient, _ in by_node[node]:
             own, worth = piece.table, _worth(table, piece, experience)
-            slopes = np.zeros(own.shape)
-            slopes[
-                (
-                    *(
-                        slice(known[n], known[n] + 1) if n in known else slice(None)
-                        for n in own.nodes
-                    ),
-                )
-            ] = gradient
-            slopes, rows = slopes.reshape(own.size, -1), own.values.reshape(own.size, -1)
-            variances = (rows * (slopes - (rows * slopes).sum(axis=0)) ** 2).sum(axis=0) / (
-                worth + 1
+            place = (
+                slice(known[n], known[n] + 1) if n in known else slice(None) for n in own.nodes
             )
-            is_needed = own.agreeing({n: [at] for n, at in known.items()}) & ~own.blank_mask()
-            varies = (is_needed & ~np.isnan(worth) & (np.count_nonzero(rows, axis=0) > 1))[
-                piece.own
-            ]
+            slopes = np.zeros(own.shape)
+            slopes[(*place,)] = gradient
+            slopes, rows = slopes.reshape(own.size, -1), own.values.reshape(own.size, -1)
+            squares = (slopes - (rows * slopes).sum(axis=0)) ** 2
+            variances = (rows * squares).sum(axis=0) / (worth + 1)
+            varies = own.agreeing(allowed) & ~own.blank_mask() & ~np.isnan(worth)
+            varies &= np.count_nonzero(rows, axis=0) > 1
             numbers = np.arange(table.height if table.has_distributions else own.height)[piece.rows]
-            for row, variance in zip(
-                numbers[varies].tolist(), variances[piece.own][varies].tolist()
-            ):
-                yield (node, row), variance
+            for at in np.flatnonzero(varies[piece.own]).tolist():
+                yield (node, int(numbers[at])), float(variances[piece.own][at])

@@ -185,7 +185,7 @@ def _form_for(old: Book, form: Form, book: Book) -> Form | None:
 
 def _helpers(filled: Filled) -> dict[str, int]:
     """Return the column of each helper, the last if a heading repeats."""
-    own, names = {*filled.given, *filled.entries}, [*HELPER_HEADINGS[:-2], QUESTION, "Notes"]
+    own, names = {*filled.given, *filled.entries}, [*HELPER_HEADINGS, QUESTION]
     columns = {plain_text(it): at for at, it in enumerate(filled.headings.cells) if at not in own}
     return {name: columns[name.lower()] for name in names if name.lower() in columns}
 
