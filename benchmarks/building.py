@@ -16,7 +16,7 @@ from .capped import run_capped
 from .growth import network
 from .memory import traced_peak
 from .race import median_seconds
-from .replay import rows_by
+from .replay import fill, rows_by
 from .workloads import Query, first_time_queries, load
 
 CAUSES, SIGNS, PRESENT, ABSENT = 500, 2000, 10, 50
@@ -126,11 +126,7 @@ def elicit(model: Any, query: Query, order: str) -> tuple[float, float]:
         if (bounds["high"] - bounds["low"]).max() <= WIDTH:
             break
         costs = costs if asked > needed // 2 else [rq.Draft(draft)]
-        for node, given, *_ in rows[: max(1, needed // 50)].itertuples(index=False):
-            cpd = model.get_cpds(node)
-            at = [cpd.name_to_no[parent][given[parent]] for parent in cpd.variables[1:]]
-            draft.set(node, cpd.values[(slice(None), *at)], given)
-            asked += 1
+        asked += fill(draft, rows[: max(1, needed // 50)], model)
     ours, other = median_seconds(
         partial(rq.bounds, *costs, *query),
         partial(rq.sensitivity, full, query.target, state, query.evidence),

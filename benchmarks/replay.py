@@ -31,6 +31,15 @@ def rows_by(order: str, audit: rq.Audit) -> Any:
     return rows.loc[keys.sort_values([0, 1], kind="stable").index]
 
 
+def fill(draft: rq.Draft, rows: Any, model: Any) -> int:
+    """Give some of an audit's rows the numbers that the model has, and return how many they are."""
+    for node, given, *_ in rows.itertuples(index=False):
+        cpd = model.get_cpds(node)
+        at = [cpd.name_to_no[parent][given[parent]] for parent in cpd.variables[1:]]
+        draft.set(node, cpd.values[(slice(None), *at)], given)
+    return len(rows)
+
+
 class Replay:
     """A network whose rows an expert knows, and cases with each root entered or not at random."""
 
@@ -40,14 +49,15 @@ class Replay:
         self.query = rq.Query(self.leaves, optional=roots)
         cases = rq.RequisiteInference(model).sample(SCENARIOS, roots, seed=0).astype(object)
         self.cases = cases.mask(np.random.default_rng(0).random(cases.shape) < 0.5)
-        self.tables = {node: rq.Draft(model).table(node) for node in model}
+        full = rq.Draft(model)
+        self.tables = {node: full.table(node) for node in model}
         self.rows = sum(map(len, self.tables.values()))
         self.functions = [
             node
             for node, it in self.tables.items()
             if len(it) > 1 and it.isin([0, 1]).all(axis=None)
         ]
-        self.answers = self.answers_of(rq.Draft(model))
+        self.answers = self.answers_of(full)
 
     def answers_of(self, draft: rq.Draft) -> Any:
         """Return them with each blank row uniform."""
@@ -70,11 +80,7 @@ class Replay:
             enough = (enough or asked) if errors.mean() <= TOLERANCE else None
             if (rows := rows_by(order, rq.audit(draft, self.query))).empty:
                 return (enough or asked) / self.rows
-            for node, given, *_ in rows[: max(1, self.rows // ROUNDS)].to_numpy():
-                cpd = self.model.get_cpds(node)
-                at = [cpd.name_to_no[parent][given[parent]] for parent in cpd.variables[1:]]
-                draft.set(node, cpd.values[(slice(None), *at)], given)
-                asked += 1
+            asked += fill(draft, rows[: max(1, self.rows // ROUNDS)], self.model)
 
 
 def main() -> None:

@@ -19,9 +19,9 @@ from ..network.evidence import require_unobserved
 from ..solving import Solver
 from ..solving.bounds import bounds as bounds_on
 from ..support.comma_lists import typed_states
-from ..support.wording import counted, listed
+from ..support.wording import counted, given_in_words, listed
 from . import arguments
-from .output import given_in_words, plain, print_json, print_table, print_text, working
+from .output import plain, plain_given, print_json, print_table, print_text, working
 
 
 @click.command(short_help="Find the CPDs that must be elicited; write a workbook.")
@@ -137,7 +137,7 @@ def _print_rows(report: Audit, as_json: bool) -> None:
             [
                 {
                     "node": plain(node),
-                    "given": {str(parent): plain(state) for parent, state in given.items()},
+                    "given": plain_given(given),
                     "weight": None if isnan(weight) else weight,
                     "influence": None if isnan(influence) else influence,
                 }

@@ -7,16 +7,14 @@ from typing import Any
 import click
 import numpy as np
 
-from ..drafts.opinions import opinion_in
-from ..drafts.pooling import pooled
-from ..elicitation.error_bars import error_bars
+from ..elicitation.error_bars import ErrorBars, error_bars
 from ..formats.saving import save
 from ..network import Network
 from ..network.evidence import require_unobserved
 from ..solving import Solver
-from ..support.wording import counted
+from ..support.wording import counted, given_in_words
 from . import arguments
-from .output import given_in_words, plain, print_json, print_table, print_text, working
+from .output import plain, plain_given, print_json, print_table, print_text, working
 
 ROWS_SHOWN = 5
 
@@ -38,6 +36,9 @@ def pool(sources: Sequence[str], output: str, weights: Sequence[float], normaliz
       pgmpy-requisite pool first.xlsx second.xlsx -o pooled.xdsl
       pgmpy-requisite pool first.xlsx second.xlsx -w 2 -w 1 -o pooled.net
     """
+    from ..drafts.opinions import opinion_in  # here, so that the other commands start sooner
+    from ..drafts.pooling import pooled
+
     if weights and len(weights) != len(sources):
         raise click.UsageError(f"Give -w once for each of the {len(sources)} sources, or never.")
     if os.path.exists(output) and any(os.path.samefile(output, it) for it in sources):
@@ -99,28 +100,27 @@ def uncertainty(source: str, normalize: bool, level: float, **options: Any) -> N
     settings = level, options["experience"], options["seed"]
     with working("Drawing the rows"):
         found = {node: error_bars(Solver(network), node, findings, *settings) for node in targets}
-    answers: dict[str, Any] = {}
-    for at, (node, (*columns, rows)) in enumerate(found.items()):
-        states = [*map(str, network.states(node) or ())]
-        by_state = [dict(zip(states, column.tolist())) for column in columns]
-        answers[str(node)] = dict(zip(("probability", "low", "high"), by_state))
-        answers[str(node)]["rows"] = [
-            {
-                "node": plain(it),
-                "given": {str(n): plain(s) for n, s in given.items()},
-                "share": share,
-            }
-            for it, given, share in rows
-        ]
-        if not options["as_json"]:
-            click.echo("\n" * bool(at), nl=False)
-            lines = [(it, *(f"{column[it]:.4f}" for column in by_state)) for it in states]
-            ends = f"low ({50 - 50 * level:g}%)", f"high ({50 + 50 * level:g}%)"
-            print_table((str(node), "probability", *ends), lines, figures=[1, 2, 3])
-            if rows:
-                click.echo()
-                shares = [(it, given_in_words(its), f"{share:.0%}") for it, its, share in rows]
-                headings = "ask again about", "given", "share of the doubt"
-                print_table(headings, shares[:ROWS_SHOWN], figures=[2])
+    states = {node: [*map(str, network.states(node) or ())] for node in found}
     if options["as_json"]:
-        print_json(answers)
+        print_json({str(node): _as_json(states[node], bars) for node, bars in found.items()})
+        return
+    for at, (node, bars) in enumerate(found.items()):
+        click.echo("\n" * bool(at), nl=False)
+        _print_error_bars(str(node), states[node], bars, level)
+
+
+def _as_json(states: Sequence[str], bars: ErrorBars) -> dict[str, Any]:
+    *columns, rows = bars
+    by_state = (dict(zip(states, column.tolist())) for column in columns)
+    shares = [{"node": plain(it), "given": plain_given(its), "share": s} for it, its, s in rows]
+    return {**dict(zip(("probability", "low", "high"), by_state)), "rows": shares}
+
+
+def _print_error_bars(name: str, states: Sequence[str], bars: ErrorBars, level: float) -> None:
+    *columns, rows = bars
+    lines = [(state, *(f"{it:.4f}" for it in its)) for state, *its in zip(states, *columns)]
+    ends = f"low ({50 - 50 * level:g}%)", f"high ({50 + 50 * level:g}%)"
+    print_table((name, "probability", *ends), lines, figures=[1, 2, 3])
+    if shares := [(it, given_in_words(its), f"{s:.0%}") for it, its, s in rows[:ROWS_SHOWN]]:
+        click.echo()
+        print_table(("ask again about", "given", "share of the doubt"), shares, figures=[2])

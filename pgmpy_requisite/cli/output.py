@@ -22,9 +22,9 @@ def plain(name: object) -> Any:
     return name if name is None or isinstance(name, str | int) else str(name)
 
 
-def given_in_words(given: Mapping[Any, Any]) -> str:
-    """Return the parents' states of a row."""
-    return ", ".join(f"{parent}={state}" for parent, state in given.items())
+def plain_given(given: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return the parents' states of a row as JSON holds them."""
+    return {str(parent): plain(state) for parent, state in given.items()}
 
 
 def print_json(document: object) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.wording import counted, shortened
+from ..support.wording import counted, given_in_words, shortened
 from .canvas import INK, width_of
 from .card_chart import BAR, GREY, RANGE
 from .cards import percent
@@ -113,7 +113,7 @@ def uncertainty_chart(frame: Any) -> Chart:
         chart.text(0, y + 18, "Where a second opinion or more data helps most", TEXT, bold=True)
         shares = [
             Line(
-                f"{node}{' | ' * bool(given)}{', '.join(f'{n}={s}' for n, s in given.items())}",
+                f"{node}{' | ' * bool(given)}{given_in_words(given)}",
                 0,
                 share,
                 f"{share:.0%} of the variance",

@@ -18,6 +18,7 @@ from ..network import Array, Network, State, Table
 from ..network.any_table import Piece
 from ..solving import WORK_LIMIT, solver_within
 from ..solving.gradients import gradients
+from ..solving.products import place_of
 from ..support.labels import objects
 from .one_target import question_on
 
@@ -147,10 +148,7 @@ def _covaried(table: Table, gradient: Array, known: Mapping[Node, Any]) -> Array
 
     `gradient` has each axis of the table, with a length of 1 for the nodes that are known.
     """
-    own, *given = (
-        slice(known[node], known[node] + 1) if node in known else slice(None)
-        for node in table.nodes
-    )
+    own, *given = place_of(table.nodes, known)
     rows = table.values[(slice(None), *given)]
     padded = np.zeros(rows.shape)
     padded[own] = gradient

@@ -213,11 +213,6 @@ class AnyTable(ABC):
         return 0 if self.size == 1 else self.height - blank
 
     @property
-    def width(self) -> int:
-        """How many numbers a row has."""
-        return self.size if self.has_distributions else 1
-
-    @property
     def is_chance(self) -> bool:
         """Whether it is no function, however its blank rows are filled."""
         if not self.has_distributions:

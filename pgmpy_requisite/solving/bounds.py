@@ -31,7 +31,7 @@ from ..network.relevance import ball_for
 from ..network.table import blank_table
 from .memory import BYTES_PER_ENTRY
 from .probabilities import Probabilities
-from .products import Factor, probe, product_of, sliced, spread
+from .products import Factor, place_of, probe, product_of, sliced, spread
 from .solver import Solver
 
 _LAYER = object()
@@ -175,10 +175,7 @@ def _slopes(table: Table, gradient: Factor, target: Node, size: int, parts: Prob
     else:
         nodes = (_LAYER, *nodes[1:])
     whole = np.zeros((size, *table.shape))
-    place = [
-        slice(at := parts.known[n], at + 1) if n in parts.known else slice(None)
-        for n in table.nodes
-    ]
+    place = place_of(table.nodes, parts.known)
     whole[(slice(None), *place)] = spread(nodes, values, (_LAYER, *table.nodes))
     rows = whole.reshape(size, table.size, -1).transpose(0, 2, 1)
     slopes: Array = rows[:, np.asarray(table.blank).ravel() & rows.any(axis=(0, 2))]

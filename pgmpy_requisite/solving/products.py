@@ -38,6 +38,11 @@ def sliced(nodes: Sequence[Node], values: Array, known: Mapping[Node, Any]) -> F
     return Factor(tuple(kept), values[(*index, ...)])
 
 
+def place_of(nodes: Sequence[Node], known: Mapping[Node, int]) -> tuple[slice, ...]:
+    """Return the index of a table's entries that agree with what is known. It keeps every axis."""
+    return tuple(slice(known[n], known[n] + 1) if n in known else _ALL for n in nodes)
+
+
 def product_of(
     factors: Sequence[Factor],
     first: Sequence[Node] = (),

@@ -21,7 +21,7 @@ from .gradients import gradients
 from .memory import BYTES_PER_ENTRY
 from .posterior import posterior
 from .probabilities import Probabilities
-from .products import Factor, product_of, sliced
+from .products import Factor, place_of, product_of, sliced
 from .solver import Solver
 
 _DRAW, _LAYER = object(), object()
@@ -212,11 +212,8 @@ def _variances(
         table = solver.network.table(node)
         for piece, gradient, _ in by_node[node]:
             own, worth = piece.table, _worth(table, piece, experience)
-            place = (
-                slice(known[n], known[n] + 1) if n in known else slice(None) for n in own.nodes
-            )
             slopes = np.zeros(own.shape)
-            slopes[(*place,)] = gradient
+            slopes[place_of(own.nodes, known)] = gradient
             slopes, rows = slopes.reshape(own.size, -1), own.values.reshape(own.size, -1)
             squares = (slopes - (rows * slopes).sum(axis=0)) ** 2
             variances = (rows * squares).sum(axis=0) / (worth + 1)

@@ -74,6 +74,11 @@ def assignments(states: Mapping[Any, object]) -> str:
     return shortened([f"{quoted(node)}={quoted(state)}" for node, state in states.items()])
 
 
+def given_in_words(given: Mapping[Any, object]) -> str:
+    """Return ``A=yes, B=2`` for the parents' states of a row, as a table or a chart shows them."""
+    return ", ".join(f"{parent}={state}" for parent, state in given.items())
+
+
 def suggestion(name: object, names: Iterable[object], cutoff: float = 0.6) -> str:
     """Return the end of a sentence: the names that look like `name`, or else a full stop."""
     by_text: dict[str, list[object]] = {}

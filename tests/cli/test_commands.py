@@ -155,7 +155,7 @@ def test_each_command_has_examples_and_those_on_example_models_run(command):
             run(*arguments)
 
 
-def test_the_commands_import_neither_pgmpy_nor_pandas():
+def test_the_commands_import_nothing_large_that_they_do_not_need():
     code = """
 import sys
 from pgmpy_requisite.cli import main
@@ -163,7 +163,7 @@ open("cases.csv", "w").write("smoke\\nyes")
 for line in ["query asia", "decide oil.xdsl", "prune asia -q tub -o m.net", "audit asia -q tub",
              "predict asia cases.csv", "--version"]:
     main(line.split(), standalone_mode=False)
-print({"pgmpy", "pandas", "networkx"} & set(sys.modules))"""
+print({"pgmpy", "pandas", "networkx", "pgmpy_requisite.drafts"} & set(sys.modules))"""
     assert processes.run(code).endswith(f" {rq.__version__}\nBack end: {rq.backend()}\nset()\n")
 
 

@@ -159,6 +159,10 @@ class Book:
         """Return whether a node's table holds utilities."""
         return isinstance(self.model, Diagram) and node in self.model.timeline.values
 
+    def has_single_numbers(self, form: Form) -> bool:
+        """Return whether each row of a form is one number, and no distribution."""
+        return self.is_value(form.node) or form.has_judgements
+
     def least_utility(self) -> float:
         """Return the bound that the way in which values are joined puts on them."""
         is_product = isinstance(self.model, Diagram) and self.model.timeline.is_product

@@ -114,7 +114,7 @@ def _cases(book: Book, form: Form) -> list[Hashable]:
 
 
 def _columns(book: Book, form: Form) -> Sequence[Hashable]:
-    is_single = book.is_value(form.node) or form.has_judgements
+    is_single = book.has_single_numbers(form)
     return [None] if is_single else network_in(book.model).states(form.node) or ()
 
 

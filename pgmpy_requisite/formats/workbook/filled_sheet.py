@@ -236,7 +236,7 @@ class _Reader:
             if self.needed[at]:
                 found.gaps.append(f"{self.place(line, self.entries)}: blank ({self.case(at)}).")
             return
-        is_single = self.is_value or self.form.has_judgements
+        is_single = self.book.has_single_numbers(self.form)
         numbers, least = {}, self.book.least_utility() if self.is_value else 0
         least = -np.inf if self.form.has_judgements else least
         for column, cell in filled.items():

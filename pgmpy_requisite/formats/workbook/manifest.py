@@ -186,11 +186,7 @@ def _require_fit(book: Book, form: Form) -> None:
     network = network_in(book.model)
     parents = network.states_of(network.parents[form.node])
     sizes = [form.compact.height] if form.compact else [*map(len, parents)] or [1]
-    width = (
-        1
-        if book.is_value(form.node) or form.has_judgements
-        else len(network.states(form.node) or ())
-    )
+    width = 1 if book.has_single_numbers(form) else len(network.states(form.node) or ())
     texts = [form.given, form.columns, *form.labels]
     is_text = all(type(its) is list and {*map(type, its)} == {str} for its in texts)
     if not is_text or (form.sizes, len(form.given), len(form.columns)) != (

@@ -89,7 +89,6 @@ class Grid:
     """
 
     def __init__(self, quantities: Mapping[Hashable, Quantity], uses: Uses) -> None:
-        self.quantities = quantities
         self.cells = {key: _Cells.of(quantities[key], use) for key, use in uses.items()}
         self.spread = [key for key, use in uses.items() if use.is_spread]
         self.points = POINTS[min(len(self.spread), len(POINTS) - 1)]

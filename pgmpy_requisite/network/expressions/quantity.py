@@ -89,3 +89,7 @@ class Quantity(StateIndex):
             return None
         found = np.flatnonzero((self.ends == literal).all(axis=0))
         return int(found[0]) if len(found) == 1 else None
+
+    def positions_of(self, other: "Quantity") -> list[int]:
+        """Return the position here of each state of another node, or -1 if it names none."""
+        return [-1 if (at := self.named(it)) is None else at for it in other.states]

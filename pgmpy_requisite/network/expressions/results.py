@@ -113,7 +113,7 @@ class Results:
     def _copy(self, term: Term) -> Result | None:
         """Return the state with the name of a parent's, unless its number is to decide."""
         key, its = self._terms.parent(term, self._own.states)
-        same = np.array([-1 if (at := self._own.named(it)) is None else at for it in its.states])
+        same = np.array(self._own.positions_of(its))
         if same.min() < 0 and its.ranges and self._own.ranges:
             return None
 

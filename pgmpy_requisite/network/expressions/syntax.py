@@ -62,16 +62,12 @@ class Term(NamedTuple):
 class FormulaError(Exception):
     """What is wrong at a position in the text, and for which of the cases, if not for all."""
 
-    is_past_a_limit = False
-
     def __init__(self, position: int, problem: str, case: Any = None) -> None:
         self.position, self.problem, self.case = position, problem, case
 
 
 class LimitError(FormulaError):
     """A formula is past one of the limits on its text."""
-
-    is_past_a_limit = True
 
 
 def parsed(text: str) -> Term:

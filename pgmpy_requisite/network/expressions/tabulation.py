@@ -8,14 +8,14 @@ import numpy as np
 
 from ...ball import Node
 from ...errors import InvalidModelError, RequisiteError, TooLargeError
-from ...support.wording import pointing_at, quoted, shortened
+from ...support.wording import pointing_at, quoted
 from ..any_table import Array, State
 from ..table import MOST_ENTRIES, MOST_PARENTS, Table
 from .cases import Batch, Grid
 from .chains import Chain
 from .quantity import Quantity
 from .results import Result, Results
-from .syntax import FormulaError, Term, parsed
+from .syntax import FormulaError, LimitError, Term, parsed
 from .terms import COST_OF_A_CALL, Mention, Terms
 
 # In additions, of which this many take a few seconds.
@@ -139,7 +139,7 @@ def _in_words(error: FormulaError, text: str, own: Quantity, terms: Terms) -> Re
     problem, stop, advice = error.problem.partition(". ")
     end = "" if error.problem.endswith("?") else "."
     subject, message = f"the formula of {quoted(own.node)}", f"{problem}{case}{stop}{advice}{end}"
-    kind = TooLargeError if error.is_past_a_limit else InvalidModelError
+    kind = TooLargeError if isinstance(error, LimitError) else InvalidModelError
     return kind(pointing_at(text, error.position, subject, message))
 
 
@@ -154,4 +154,4 @@ def _case_in_words(case: Batch, terms: Terms, has_points: bool = False) -> str:
         number = case.numbers(key)[0] if has_points and key in case.grid.spread else np.nan
         point = f" (at {number:.6g})" if np.isfinite(number) else ""
         parts.append(f"{quoted(key)}={quoted(terms.quantities[key].states[states[key]])}{point}")
-    return f", where {shortened(parts, None)}" if parts else ""
+    return f", where {', '.join(parts)}" if parts else ""

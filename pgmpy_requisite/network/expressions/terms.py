@@ -21,7 +21,7 @@ from .quantity import Quantity
 from .syntax import INSTEAD, FormulaError, LimitError, Term, written_name, written_text
 
 _OPERATORS: dict[str, Any] = {
-    **{"+": np.add, "*": np.multiply, "/": np.divide, "//": np.floor_divide, "%": np.remainder},
+    **{"*": np.multiply, "/": np.divide, "//": np.floor_divide, "%": np.remainder},
     **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal},
     **{"==": np.equal, "**": np.power},
 }
@@ -311,7 +311,7 @@ class Terms:
         if left.form == right.form == "name":
             (key, its), (other_key, other) = self.parent(left), self.parent(right)
             if its.has_intervals or other.has_intervals or not (its.ranges and other.ranges):
-                same = [-1 if (at := other.named(it)) is None else at for it in its.states]
+                same = other.positions_of(its)
                 if max(same) < 0:
                     problem = f"{quoted(key)} and {quoted(other_key)} have no state in common"
                     raise FormulaError(left.start, problem)
