@@ -10,13 +10,15 @@ from .choice import backend, native
 from .goals import Goal
 
 if TYPE_CHECKING or native is None:
-    from .reference import CasePlan, Plan, Product, Watch, fingerprint, survey
+    from .reference import CasePlan, CountPlan, Plan, Product, Watch, fingerprint, survey
 else:
-    CasePlan, Plan, Product = native.CasePlan, native.Plan, native.Product
+    CasePlan, CountPlan = native.CasePlan, native.CountPlan
+    Plan, Product = native.Plan, native.Product
     Watch, fingerprint, survey = native.Watch, native.fingerprint, native.survey
 
 __all__ = [
     "CasePlan",
+    "CountPlan",
     "Goal",
     "Plan",
     "Product",

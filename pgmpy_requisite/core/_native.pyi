@@ -50,6 +50,29 @@ class CasePlan:
     ) -> NDArray[np.float64]: ...
 
 @final
+class CountPlan:
+    def __init__(
+        self,
+        product: Product,
+        starts: Sequence[int],
+        examples: NDArray[np.int32],
+        uses: float,
+        room: float,
+    ) -> None: ...
+    @property
+    def is_in_blocks(self) -> bool: ...
+    @property
+    def operations(self) -> int: ...
+    def run(
+        self,
+        entries: NDArray[np.float64],
+        cells: NDArray[np.int32],
+        weights: NDArray[np.float64],
+        threads: int,
+        check_room: Callable[[int], None],
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
+
+@final
 class Mirror:
     def __init__(
         self,

@@ -77,20 +77,13 @@ class CasePlan:
 
     def _tables(self, cells: Cells) -> list[Tensor]:
         """Look up the columns that every case fills, and give each of the others a table."""
-        product, tables = self._product, []
+        product = self._product
         columns = [*zip(product.columns, cells)]
         filled = dict(columns[: len(columns) - product.optional])
-        for table in product.tables:
-            seen = [variable for variable in table.scope if variable in filled]
-            rest = tuple(variable for variable in table.scope if variable not in filled)
-            values = table.along([*seen, *rest])[(*map(filled.get, seen), ...)]
-            tables.append(Tensor((self._case,) * bool(seen) + rest, values))
-        for variable, states in columns[len(filled) :]:
-            allowed = (states[:, None] < 0) | (
-                states[:, None] == np.arange(product.sizes[variable])
-            )
-            tables.append(Tensor((self._case, variable), allowed.astype(np.float64)))
-        return tables
+        return [looked_up(table, filled, self._case) for table in product.tables] + [
+            Tensor((self._case, variable), allowed_states(states, product.sizes[variable]))
+            for variable, states in columns[len(filled) :]
+        ]
 
     def _plan_for(self, cells: Cells, goal: Goal = Goal.GRADIENTS) -> Plan:
         """Plan the gradients of tables of ones, which are each case's share of each answer."""
@@ -115,3 +108,16 @@ class CasePlan:
         answers[safe] = 0
         for start, states in zip(self._bounds, np.unravel_index(best, shares[0].shape[1:])):
             answers[safe, start + states] = 1
+
+
+def looked_up(table: Tensor, filled: dict[int, Cells], case: int) -> Tensor:
+    """Return a table with the variable `case` first, in place of any columns that are filled."""
+    seen = [variable for variable in table.scope if variable in filled]
+    rest = tuple(variable for variable in table.scope if variable not in filled)
+    values = table.along([*seen, *rest])[(*map(filled.get, seen), ...)]
+    return Tensor((case,) * bool(seen) + rest, values)
+
+
+def allowed_states(cells: Cells, size: int) -> Array:
+    """Return a row for each cell, with a 1 at its state, or at every state if it is empty."""
+    return ((cells[:, None] < 0) | (cells[:, None] == np.arange(size))).astype(np.float64)

@@ -24,6 +24,7 @@ struct Tensor {
     const double* values;
     Span<Axis> axes;
     bool sums_to_one = false;  // along its first axis, for all that an answer could show
+    bool is_counted = false;   // its gradient is wanted, wherever it stands among the tables
 
     Index entries() const {
         Index entries = 1;

@@ -48,6 +48,14 @@ NB_MODULE(_native, module) {
         .def("operations_by_column", &HeldCasePlan::operations_by_column)
         .def("run", &HeldCasePlan::run, "cells"_a, "room"_a, "threads"_a, "check_room"_a);
 
+    nb::class_<HeldCountPlan>(module, "CountPlan")
+        .def(nb::init<nb::handle, nb::handle, nb::handle, double, double>(), "product"_a,
+             "starts"_a, "examples"_a, "uses"_a, "room"_a)
+        .def_prop_ro("is_in_blocks", &HeldCountPlan::is_in_blocks)
+        .def_prop_ro("operations", &HeldCountPlan::operations)
+        .def("run", &HeldCountPlan::run, "entries"_a, "cells"_a, "weights"_a, "threads"_a,
+             "check_room"_a);
+
     nb::class_<Mirror>(module, "Mirror", collectable<Mirror>())
         .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>(), nb::arg(),
              nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
@@ -85,6 +93,7 @@ NB_MODULE(_native, module) {
         .def_rw("operations_of_long_work", &Tuning::operations_of_long_work)
         .def_rw("entries_worth_reusing", &Tuning::entries_worth_reusing)
         .def_rw("smallest_safe_total", &Tuning::smallest_safe_total)
+        .def_rw("operations_for_a_lone_table", &Tuning::operations_for_a_lone_table)
         .def_rw("tries_scaling", &Tuning::tries_scaling);
     module.attr("tuning") = nb::cast(&tuning, nb::rv_policy::reference);
     module.def("instruction_sets", &instruction_sets);

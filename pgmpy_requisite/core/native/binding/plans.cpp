@@ -30,6 +30,32 @@ Goal goal_for(const Product& product, int number) {
 
 nb::object whole_number(double number) { return owned(PyLong_FromDouble(std::min(number, 1e300))); }
 
+Cells cells_in(nb::handle given, const Product& product, nb::list& pins) {
+    const nb::object array = readable(given, NPY_INT32, true);
+    pin(array, pins);
+    require(PyArray_NDIM(as_array(array)) == 2 &&
+                PyArray_DIM(as_array(array), 0) == product.columns.size,
+            "The cells need a row for each column.");
+    const Cells cells{data_of<std::int32_t>(array), PyArray_DIM(as_array(array), 1)};
+    for (Index at = 0; at < product.columns.size; ++at) {
+        std::int32_t least = 0, most = 0;
+        for (const std::int32_t state : Span<const std::int32_t>{cells.of(at), cells.count}) {
+            least = std::min(least, state);
+            most = std::max(most, state);
+        }
+        const auto [variable, may_be_empty] = product.columns[at];
+        require(most < product.sizes[variable] && (least == 0 || may_be_empty),
+                "A cell is not a state.");
+    }
+    return cells;
+}
+
+Span<const double> vector_in(nb::handle given, nb::list& pins) {
+    const nb::object array = readable(given, NPY_DOUBLE, true);
+    pin(array, pins);
+    return {data_of(array), PyArray_SIZE(as_array(array))};
+}
+
 }  // namespace
 
 HeldProduct::HeldProduct(nb::handle given, nb::handle their_scopes, int kept, int probed,
@@ -187,23 +213,8 @@ nb::list HeldCasePlan::operations_by_column() const {
 
 nb::object HeldCasePlan::run(nb::handle given, double room, int threads,
                              nb::handle check_room) const {
-    const nb::object array = readable(given, NPY_INT32, true);
     nb::list pins;
-    pin(array, pins);
-    require(PyArray_NDIM(as_array(array)) == 2 &&
-                PyArray_DIM(as_array(array), 0) == product_.columns.size,
-            "The cells need a row for each column.");
-    const Cells cells{data_of<std::int32_t>(array), PyArray_DIM(as_array(array), 1)};
-    for (Index at = 0; at < product_.columns.size; ++at) {
-        std::int32_t least = 0, most = 0;
-        for (const std::int32_t state : Span<const std::int32_t>{cells.of(at), cells.count}) {
-            least = std::min(least, state);
-            most = std::max(most, state);
-        }
-        const auto [variable, may_be_empty] = product_.columns[at];
-        require(most < product_.sizes[variable] && (least == 0 || may_be_empty),
-                "A cell is not a state.");
-    }
+    const Cells cells = cells_in(given, product_, pins);
     npy_intp shape[] = {cells.count, npy_intp(entries_of_answers(product_, goal_))};
     const nb::object answers = new_array({shape, 2});
     double* out = data_of(answers);
@@ -212,6 +223,49 @@ nb::object HeldCasePlan::run(nb::handle given, double room, int threads,
         plan_->run(cells, out, room, std::max(threads, 1), host);
     }
     return answers;
+}
+
+HeldCountPlan::HeldCountPlan(nb::handle product, nb::handle given_starts, nb::handle examples,
+                             double uses, double room)
+    : owner_(nb::borrow(product)), product_(nb::cast<const HeldProduct&>(product).product) {
+    const Span<Span<npy_intp>> shapes = nb::cast<const HeldProduct&>(product).shapes;
+    const Items items(given_starts);
+    require(items.size() == shapes.size, "Each table needs a start.");
+    require(!product_.in_logs && !product_.kept && !product_.probed, "Only counts are wanted.");
+    const Span<Index> starts = arena_.take<Index>(shapes.size);
+    for (Index at = 0; at < starts.size; ++at) {
+        require(!shapes[at].empty() && shapes[at][0] > 1, "A CPD needs two states or more.");
+        starts[at] = nb::cast<Index>(items[at]);
+        require(double(starts[at]) < kHopelessEntries, "A table starts beyond all entries.");
+        if (starts[at] >= 0)
+            entries_ = std::max(entries_, starts[at] + product_.tables[at].entries());
+    }
+    nb::list pins;
+    const Cells cells = cells_in(examples, product_, pins);
+    PythonHost host;
+    plan_.emplace(product_, starts, cells, uses, room, arena_, host);
+}
+
+nb::object HeldCountPlan::operations() const { return whole_number(plan_->operations()); }
+
+nb::tuple HeldCountPlan::run(nb::handle given_entries, nb::handle given_cells,
+                             nb::handle given_weights, int threads, nb::handle check_room) const {
+    nb::list pins;
+    const Span<const double> entries = vector_in(given_entries, pins);
+    const Span<const double> weights = vector_in(given_weights, pins);
+    const Cells cells = cells_in(given_cells, product_, pins);
+    require(entries.size >= entries_, "A table lies beyond the entries.");
+    require(weights.size == cells.count, "Each case needs a weight.");
+    npy_intp sizes[] = {entries.size, cells.count};
+    const nb::object counts = new_array({sizes, 1}), logs = new_array({sizes + 1, 1});
+    const Tally tally{entries.items, data_of(counts), entries.size};
+    std::fill_n(tally.counts, tally.size, 0.0);
+    double* out = data_of(logs);
+    {
+        PythonHost host(check_room);
+        plan_->run(cells, weights.items, tally, out, std::max(threads, 1), host);
+    }
+    return nb::make_tuple(counts, logs);
 }
 
 }  // namespace requisite

@@ -1,9 +1,10 @@
-// Product, Plan and CasePlan as Python holds them. core/reference/ describes their interface.
+// Products and plans as Python holds them. core/reference/ describes their interface.
 #pragma once
 
 #include "arrays.hpp"
 // Python's header comes first.
 #include "cases/case_plan.hpp"
+#include "cases/count_plan.hpp"
 #include "run/plan.hpp"
 
 namespace requisite {
@@ -54,6 +55,24 @@ class HeldCasePlan {
     Goal goal_;
     Arena arena_;
     std::optional<CasePlan> plan_;
+};
+
+class HeldCountPlan {
+  public:
+    HeldCountPlan(nb::handle product, nb::handle starts, nb::handle examples, double uses,
+                  double room);
+
+    bool is_in_blocks() const { return plan_->is_in_blocks(); }
+    nb::object operations() const;
+    nb::tuple run(nb::handle entries, nb::handle cells, nb::handle weights, int threads,
+                  nb::handle check_room) const;
+
+  private:
+    nb::object owner_;
+    const Product& product_;
+    Index entries_ = 0;  // up to the end of the last counted table
+    Arena arena_;
+    std::optional<CountPlan> plan_;
 };
 
 }  // namespace requisite

@@ -22,7 +22,6 @@ class CasePlan {
     void run(Cells cells, double* out, double room, int threads, Host& host) const;
 
   private:
-    int block_for(Index cases, double room) const;
     void run_alone(Cells cells, Index which, double* out, Host& host) const;
 
     CaseTables tables_;

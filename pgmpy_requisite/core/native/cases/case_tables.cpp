@@ -20,7 +20,7 @@ CaseTables::CaseTables(const Product& product, Arena& arena)
             if (looked_up_in[axis.variable] == kNone) axes.push(axis);
             else lookups.push({looked_up_in[axis.variable], axis.stride});
         }
-        sources_.push({{table.values, axes}, lookups});
+        sources_.push({{table.values, axes, false, table.is_counted}, lookups});
     }
     for (Index at = 0; at < product.columns.size; ++at) {
         const Variable variable = product.columns[at].variable;
@@ -45,30 +45,38 @@ Product CaseTables::for_block(int block, Arena& arena) const {
         for (const Axis& axis : sources_[at].table.axes) axes.push(axis);
         if (block > 1) axes.push({cases, block, 1});
         lay_out(axes);
-        product.tables[at] = {nullptr, axes};
+        product.tables[at].values = nullptr, product.tables[at].axes = axes;
     }
     return product;
 }
 
 void CaseTables::fill(const Execution& execution, Cells cells, Index first, int block) const {
     for (int slot = 0; slot < sources_.size; ++slot) {
-        if (!sources_[slot].lookups.empty())
-            write(sources_[slot], cells, first, block, execution.workspace_of(slot));
+        if (is_looked_up(slot)) write(slot, cells, first, block, execution.workspace_of(slot));
     }
 }
 
 Product CaseTables::for_case(Cells cells, Index which, Arena& arena) const {
     const Product product = for_block(1, arena);
-    for (Index at = 0; at < sources_.size; ++at) {
-        if (sources_[at].lookups.empty()) continue;
+    for (int at = 0; at < sources_.size; ++at) {
+        if (!is_looked_up(at)) continue;
         double* values = arena.take<double>(product.tables[at].entries()).items;
-        write(sources_[at], cells, which, 1, values);
+        write(at, cells, which, 1, values);
         product.tables[at].values = values;
     }
     return product;
 }
 
-void CaseTables::write(const Source& source, Cells cells, Index first, int block, double* to) {
+void CaseTables::look_up(int table, Cells cells, Index first, int count, Index* offsets) const {
+    std::fill_n(offsets, count, 0);
+    for (const Lookup& lookup : sources_[table].lookups) {
+        const std::int32_t* states = cells.of(lookup.column) + first;
+        for (int at = 0; at < count; ++at) offsets[at] += states[at] * lookup.stride;
+    }
+}
+
+void CaseTables::write(int table, Cells cells, Index first, int block, double* to) const {
+    const Source& source = sources_[table];
     const auto count = int(std::min<Index>(block, cells.count - first));
     const auto write_line = [&](const auto& value_for) {
         for (int at = 0; at < count; ++at) to[at] = value_for(at);
@@ -83,11 +91,7 @@ void CaseTables::write(const Source& source, Cells cells, Index first, int block
         return;
     }
     Index offsets[kLargestBlock];
-    std::fill_n(offsets, count, 0);
-    for (const Lookup& lookup : source.lookups) {
-        const std::int32_t* states = cells.of(lookup.column) + first;
-        for (int at = 0; at < count; ++at) offsets[at] += states[at] * lookup.stride;
-    }
+    look_up(table, cells, first, count, offsets);
     for_each_offset(source.table.axes, [&](Index offset) {
         const double* values = source.table.values + offset;
         write_line([&](int at) { return values[offsets[at]]; });

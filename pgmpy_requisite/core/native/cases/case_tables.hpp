@@ -30,6 +30,13 @@ class CaseTables {
     // Returns the whole product for one case.
     Product for_case(Cells cells, Index which, Arena& arena) const;
 
+    // Returns a given table without the axes that are looked up.
+    const Tensor& open_part(int table) const { return sources_[table].table; }
+    bool is_looked_up(int table) const { return !sources_[table].lookups.empty(); }
+
+    // Writes how far along those axes each of some cases lies.
+    void look_up(int table, Cells cells, Index first, int count, Index* offsets) const;
+
     static constexpr int kLargestBlock = 256;
 
   private:
@@ -42,7 +49,7 @@ class CaseTables {
         Span<Lookup> lookups;
     };
 
-    static void write(const Source& source, Cells cells, Index first, int block, double* to);
+    void write(int table, Cells cells, Index first, int block, double* to) const;
 
     Product product_;
     List<Source> sources_;

@@ -20,9 +20,9 @@ class WayDown {
 
     void run() {
         if (schedule_.goal == Goal::kMarginals) choose_sources();
-        const int first_probed = schedule_.unit() - product_.probed;
-        for (int slot = first_probed; slot < schedule_.unit(); ++slot)
-            nodes_[slot].is_wanted = true;
+        const bool has_gradients = schedule_.goal == Goal::kGradients;
+        for (int slot = 0; has_gradients && slot < schedule_.unit(); ++slot)
+            nodes_[slot].is_wanted = is_probed(slot);
         for (const Barren& each : schedule_.barren) {
             if (each.host != kNoHost) nodes_[each.host].is_wanted = true;
         }
@@ -38,7 +38,9 @@ class WayDown {
             send(schedule_.slot_of_step(at), left, right);
             send(schedule_.slot_of_step(at), right, left);
         }
-        for (int slot = first_probed; slot < schedule_.unit(); ++slot) add_gradient(slot);
+        for (int slot = 0; has_gradients && slot < schedule_.unit(); ++slot) {
+            if (is_probed(slot)) add_gradient(slot);
+        }
         for (Index at = schedule_.barren.size; at-- > 0 && !schedule_.is_hopeless;)
             read_barren(schedule_.barren[at]);
     }
@@ -52,6 +54,10 @@ class WayDown {
     };
 
     Span<Axis> axes_of(int slot) const { return schedule_.slots[slot].table.axes; }
+
+    bool is_probed(int slot) const {
+        return slot >= schedule_.unit() - product_.probed || product_.tables[slot].is_counted;
+    }
 
     // A marginal is read from the smallest slot that has its variable. A given table also counts
     // the step that sends a message to it, which nothing else may need.
