@@ -80,9 +80,9 @@ LAYERS = [
     {"network"},
     {"solving", "adapter"},
     {"sets", "inference", "decisions"},
-    {"pruning", "formats"},
+    {"pruning", "formats", "learning"},
     {"elicitation", "drafts", "acceleration"},
-    {"drawing", "launching"},
+    {"drawing", "launching", "classifier"},
     {"cli"},
     {"__init__", "__main__"},
 ]
@@ -124,7 +124,7 @@ def test_only_the_solver_plans():
     planners = {
         path.relative_to(PACKAGE).with_suffix("").as_posix()
         for path in PACKAGE.rglob("*.py")
-        if re.search(r"\b(Case)?Plan\(", path.read_text(encoding="utf-8"))
+        if re.search(r"\b(Case|Count)?Plan\(", path.read_text(encoding="utf-8"))
     }
     outside = {name for name in planners if not name.startswith(("core/", "solving/large/"))}
     assert outside == {"solving/solver"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import Any, Literal
 
@@ -26,6 +26,7 @@ from ..decisions import Diagram
 from ..decisions.models import blank_rows_in
 from ..errors import InvalidModelError, RequisiteError
 from ..formats.loading import model_in_file
+from ..learning import LearningResult, Settings
 from ..network import AnyTable, State
 from ..network.owner import Owner
 from ..network.table import can_be_built
@@ -615,6 +616,79 @@ class Draft(Displayed, Owner):
         self._put({table.nodes[0]: table for table in tables})
         for remark in remarks:
             warn(remark)
+
+    def learn(
+        self,
+        data: DataFrame | LazyFrame,
+        nodes: Nodes | None = None,
+        experience: float = 10,
+        weights: Hashable | None = None,
+        restarts: int | None = None,
+        max_iterations: int = 200,
+        tolerance: float = 1e-6,
+        errors: Literal["raise", "skip"] = "raise",
+        seed: int = 0,
+    ) -> LearningResult:
+        """Learn the tables from cases by EM, with the given rows as the prior. It is one edit.
+
+        Cells may be empty, and nodes may have no column. A row becomes (s * row + expected counts)
+        / (s + their sum), where s is its experience, and that sum is added to its experience. A
+        blank row starts from one case for each state, and stays blank if no case can agree with it.
+        Formulas stay, noisy-MAX keeps its form, and a ranked node becomes a plain table.
+
+        Parameters
+        ----------
+        data : pandas or Dask DataFrame
+            Read as `RequisiteInference.predict` reads it.
+        nodes : node or collection of nodes, optional
+            The tables to learn. By default, all that the columns can inform.
+        experience : float, default 10
+            How many cases a given row is worth, if it does not say so itself.
+        weights : column label, optional
+            The column with the number of cases that each row stands for.
+        restarts : int, optional
+            How many more starts to try, at random. The default is 9 if a hidden node or its
+            children have blank rows, or if nothing given tells its states apart; otherwise 0.
+        max_iterations : int, default 200
+            For each start. Stopping there gives a warning.
+        tolerance : float, default 1e-6
+            It has converged once an iteration gains less than this for each case, and the next
+            would move no probability by its square root.
+        errors : {"raise", "skip"}, default "raise"
+            What to do with a row that has an unknown state, or that the given zeros rule out.
+        seed : int, default 0
+            It decides the random starts.
+
+        Returns
+        -------
+        LearningResult
+
+        Raises
+        ------
+        UnknownStateError, ImpossibleEvidenceError
+            With the row, and the cell or the zero. After any error the draft is as it was.
+
+        Examples
+        --------
+        >>> import pgmpy_requisite as rq
+        >>> import pandas as pd
+        >>> draft = rq.Draft("Flu -> Fever")
+        >>> draft.set("Flu", [0.9, 0.1])
+        >>> cases = pd.DataFrame({"Flu": ["yes", "yes", None], "Fever": ["yes", None, "yes"]})
+        >>> draft.learn(cases).converged
+        True
+        >>> draft.table("Flu").round(2)
+        Flu    no   yes
+             0.75  0.25
+        """
+        from ..learning.frames import learned_from_frame
+
+        settings = Settings(nodes, experience, restarts, max_iterations, tolerance, seed)
+        outcome = learned_from_frame(self._network, data, weights, errors, settings)
+        self._put(outcome.tables)
+        for remark in outcome.warnings():
+            warn(remark)
+        return outcome.result
 
     def merge(self, source: FilePath | Draft | BayesianNetwork) -> None:
         """Take in the rows that a workbook, a model file or another draft gives, as one edit.

@@ -1,6 +1,6 @@
 """Blank rows from the counts in a table of cases. Importing this module imports pandas."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from math import isfinite
 from numbers import Real
 from typing import Any
@@ -13,7 +13,7 @@ from ..errors import RequisiteError, UnknownStateError
 from ..inference.frames import is_lazy
 from ..inference.frames.cases import warn_of_lost_states
 from ..inference.frames.columns import codes_of
-from ..inference.frames.request import column_positions, warn_of_strangers
+from ..inference.frames.request import column_positions, columns_in
 from ..network import AnyTable, Array, Network
 from ..network.states import BAD, EMPTY, Codes
 from ..support.wording import counted, listed, quoted, shortened
@@ -28,20 +28,11 @@ def _checked_prior(prior: object) -> float:
     raise RequisiteError(f"`prior` is a count of 0 or more for each state, not {prior!r}.")
 
 
-def _columns_in(network: Network, data: Any) -> Mapping[Node, int]:
-    """Return the nodes that are columns of the data."""
-    if not isinstance(data, pd.DataFrame) and not is_lazy(data):
-        raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}.")
-    columns = column_positions(network, data.columns)
-    warn_of_strangers(network, data, columns)
-    return columns
-
-
 def fit(
     network: EditableNetwork, data: Any, nodes: Any, prior: object
 ) -> tuple[list[AnyTable], list[str]]:
     """Return the tables whose blank rows can be filled, and what to say of the cases not used."""
-    count, columns = _checked_prior(prior), _columns_in(network, data)
+    count, columns = _checked_prior(prior), columns_in(network, data)
     tables, left, given = [], {}, {}
     for node in network.parents if nodes is None else network.nodes_named(nodes):
         table = network.records[node].table

@@ -11,7 +11,7 @@ from .card_chart import BAR, GREY, RANGE
 from .cards import percent
 from .chart import Chart, clipped
 
-MOST_LINES, MOST_COLUMNS, MOST_SHARES = 30, 12, 5
+MOST_LINES, MOST_COLUMNS, MOST_SHARES, MOST_ITERATIONS = 30, 12, 5, 80
 TEXT, LINE, TRACK, WIDEST_LABEL = 11, 19, 200, 330
 TRACK_COLOUR, BLANK = "#f1f3f5", "#fdeec9"
 
@@ -60,6 +60,27 @@ def _add_lines(chart: Chart, y: float, lines: Sequence[Line], more: int) -> floa
     if more:
         chart.text(0, y + LINE / 2, f"and {more:,} more", 10, GREY)
     return y + LINE * bool(more)
+
+
+def likelihood_chart(title: str, log_likelihoods: Sequence[float]) -> Chart:
+    """Return a column for each iteration, as high as its share of the whole gain."""
+    chart, top = _titled("Log-likelihood by iteration", "")
+    chart.description, last = title, len(log_likelihoods) - 1
+    least, most = min(log_likelihoods), max(log_likelihoods)
+    labels = [f"{it:,.2f}" for it in (most, least)]
+    left, height = max(width_of(it, 10) for it in labels) + 8, 5 * LINE
+    shown = np.unique(np.linspace(0, last, MOST_ITERATIONS).round().astype(int)).tolist()
+    width = min(LINE, 2 * TRACK / len(shown))
+    for place, at in enumerate(shown):
+        own = 1 + (height - 1) * (log_likelihoods[at] - least) / (most - least or 1)
+        with chart.hover(f"Iteration {at}: {log_likelihoods[at]:,.4f}"):
+            chart.box(left + place * width, top + 4, width - 1, height, TRACK_COLOUR)
+            chart.box(left + place * width, top + 4 + height - own, width - 1, own, BAR)
+    for label, y in zip(labels, (top + 4, top + 4 + height)):
+        chart.text(left - 8, y, label, 10, GREY, ends=True)
+    chart.text(left + 2, top + height + 14, 0, 10, GREY)
+    chart.text(left + width * len(shown) - 3, top + height + 14, last, 10, GREY, ends=True)
+    return chart
 
 
 def factor_chart(factor: Any) -> Chart:

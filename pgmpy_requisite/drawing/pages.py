@@ -17,6 +17,7 @@ from ..elicitation import Audit, record_of
 from ..elicitation.report import Entry, Shortcut, advice_on_causes, shortcuts_of
 from ..elicitation.sensitivity_frame import SensitivityFrame
 from ..inference.marginals import Marginals
+from ..learning.result import LearningResult, TableReport, record_of_learning
 from ..network.owner import network_owned_by
 from ..network.table import can_be_built
 from ..pruning import PrunedModel
@@ -147,6 +148,13 @@ def _(draft: Draft) -> Iterator[str]:
     )
     headings = ("node", "states", "parents", "rows given", "description")
     yield html.table(counted(len(draft), "node"), headings, rows, len(draft))
+
+
+@tables_for.register
+def _(result: LearningResult) -> Iterator[str]:
+    reports = record_of_learning(result)[1]
+    rows = (report.cells(node) for node, report in reports.items())
+    yield html.table(counted(len(reports), "table"), TableReport.headings(), rows, len(reports))
 
 
 def _given_in_words(network: Any, node: Node) -> str:

@@ -18,6 +18,7 @@ from ..decisions.models import inner
 from ..drafts import Draft
 from ..elicitation import Audit
 from ..errors import RequisiteError
+from ..learning.result import LearningResult, record_of_learning
 from ..network import Network
 from ..network.owner import network_owned_by
 from ..pruning import PrunedModel
@@ -49,6 +50,7 @@ Drawable: TypeAlias = (
     | DecisionReport
     | DecisionSets
     | Solution
+    | LearningResult
     | Graph
     | DataFrame
     | DiscreteFactor
@@ -154,7 +156,8 @@ def draw(result: Drawable) -> Picture:
     result
         A posterior, marginals or a CPD; a frame from `bounds`, `uncertainty`, `sensitivity`,
         ``next_findings``, ``evidence_impact`` or `Draft.table`; a `RequisiteSets`, `PrunedModel`,
-        `Audit`, `DecisionReport`, `DecisionSets` or `Solution`; or a model of any kind.
+        `Audit`, `DecisionReport`, `DecisionSets`, `Solution` or `LearningResult`; or a model of
+        any kind.
 
     Returns
     -------
@@ -182,6 +185,9 @@ def chart_for(result: Any) -> Chart | None:
     """Return the chart of a result that is drawn as bars."""
     if adapter.is_a(result, "pgmpy_requisite.Marginals"):
         return marginals_chart(result, f"Probabilities of {counted(len(result), 'node')}")
+    if isinstance(result, LearningResult):
+        logs = [step.log_likelihood for step in record_of_learning(result)[0]]
+        return bar_charts.likelihood_chart(repr(result)[1:-1], logs)
     if isinstance(result, Draft):
         return network_chart(network_owned_by(result), repr(result)[1:-1])
     if adapter.is_a(result, "pgmpy.TabularCPD"):

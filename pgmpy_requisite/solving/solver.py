@@ -7,7 +7,7 @@ from threading import RLock
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..ball import Node
-from ..core import CasePlan, Goal, Plan, Product, native
+from ..core import CasePlan, CountPlan, Goal, Plan, Product, native
 from ..errors import ImpossibleEvidenceError
 from ..network import Array, Network
 from ..network.evidence import Findings, Likelihood, impossible
@@ -191,6 +191,12 @@ class Solver:
     def plan_for_cases(self, product: Product, goal: Goal, cases: int) -> CasePlan:
         """Plan a goal on a product with columns. A case that is past the limits is asked alone."""
         return CasePlan(product, goal, cases)
+
+    def plan_for_counts(
+        self, product: Product, starts: Sequence[int], examples: Any, uses: int, room: int
+    ) -> CountPlan:
+        """Plan the expected counts of many cases. Each case is held to the limits as it runs."""
+        return CountPlan(product, starts, examples, uses, room)
 
     def plan(
         self, targets: Sequence[Node], findings: Findings, goal: Goal, with_evidence: bool = False

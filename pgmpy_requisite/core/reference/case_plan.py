@@ -120,4 +120,4 @@ def looked_up(table: Tensor, filled: dict[int, Cells], case: int) -> Tensor:
 
 def allowed_states(cells: Cells, size: int) -> Array:
     """Return a row for each cell, with a 1 at its state, or at every state if it is empty."""
-    return ((cells[:, None] < 0) | (cells[:, None] == np.arange(size))).astype(np.float64)
+    return np.where((cells[:, None] < 0) | (cells[:, None] == np.arange(size)), 1.0, 0.0)

@@ -41,8 +41,9 @@ class CountPlan:
     ) -> None:
         self._product, self._starts = product, starts
         self._case = max(product.sizes, default=-1) + 1
+        # As tables, so that they are looked up as the entries are.
         self._places = {
-            at: Tensor(scope, start + np.arange(values.size).reshape(values.shape))
+            at: Tensor(scope, np.arange(start, start + values.size, 1.0).reshape(values.shape))
             for at, ((scope, values), start) in enumerate(zip(product.tables, starts))
             if start >= 0
         }
@@ -71,7 +72,7 @@ class CountPlan:
         """
         tables = [*self._product.tables]
         for at, (scope, places) in self._places.items():
-            tables[at] = Tensor(scope, entries[places])
+            tables[at] = Tensor(scope, entries[places.astype(np.intp)])
         counts, logs = np.zeros(len(entries)), np.full(len(weights), -np.inf)
 
         def count(part: slice) -> None:
@@ -80,7 +81,7 @@ class CountPlan:
 
         for start in range(0, len(weights), self._block):
             count(slice(start, start + self._block))
-        for at in np.flatnonzero(np.isinf(logs) & (self._block > 1)):
+        for at in np.flatnonzero(np.isinf(logs) & (self._block > 1)).tolist():
             count(slice(at, at + 1))
         return counts, logs
 
@@ -104,13 +105,15 @@ class CountPlan:
         if not (shares := plan.run(threads, check_room)):
             return
         is_safe = (own := shares.pop()) > SMALLEST_SAFE_SHARE
-        total = _plan_for([*fixed, *counted], [], Goal.TOTAL).run(threads, check_room) or [0]
+        total = _plan_for([*fixed, *counted], [], Goal.TOTAL).run(threads, check_room) or [
+            np.zeros(())
+        ]
         logs[is_safe] = np.log(own[is_safe]) + total[0]
         factors = np.divide(weights, own, out=np.zeros(len(own)), where=is_safe)
         marks, filled = self._observed_below(cells), self._filled(cells)
         for places, share in zip(self._places.values(), shares):
             where = np.broadcast_to(looked_up(places, filled, self._case).values, share.shape)
-            np.add.at(counts, where.T, share.T * factors * marks[places.scope[0]])
+            np.add.at(counts, where.T.astype(np.intp), share.T * factors * marks[places.scope[0]])
 
     def _filled(self, cells: Cells) -> dict[int, Cells]:
         return {v: states for v, states in zip(self._product.columns, cells) if states.min() >= 0}

@@ -26,17 +26,34 @@ _ADVICE = 'Pass errors="nan" to leave such rows empty.'
 
 
 class FrameCases:
-    """A frame whose columns at `positions` are evidence."""
+    """A frame whose columns at `positions` are evidence.
+
+    If a bad row `raises` an error, that has `where` after its label, and ends in the `advice`.
+    """
 
     def __init__(
-        self, solver: Solver, data: pd.DataFrame, positions: Mapping[Node, int], raises: bool
+        self,
+        solver: Solver,
+        data: pd.DataFrame,
+        positions: Mapping[Node, int],
+        raises: bool,
+        advice: str = _ADVICE,
+        where: str = "",
     ) -> None:
+        self._advice, self._where, self._with_empty_cells = advice, where, set[Node]()
         self.solver, self.network = solver, solver.network
         self.data, self.positions, self.raises = data, positions, raises
 
     def chunks(self, width: int) -> Iterator[tuple[slice, Chunk]]:
         """Yield few enough rows at a time for answers of this width, and then give any warning."""
-        count, with_empty_cells = len(self.data), set()
+        yield from self.quiet_chunks(width)
+        warn_of_lost_states(
+            self.network, [n for n in self.positions if n in self._with_empty_cells]
+        )
+
+    def quiet_chunks(self, width: int) -> Iterator[tuple[slice, Chunk]]:
+        """Yield the same, and leave the warning to the caller."""
+        count = len(self.data)
         at_once = max(
             1, min(MOST_ROWS_AT_ONCE, CELLS_AT_ONCE // (len(self.positions) + width or 1))
         )
@@ -49,12 +66,11 @@ class FrameCases:
                     if (least := cells.min()) == BAD:
                         is_bad |= cells == BAD
                     if least == EMPTY or (least == BAD and (cells == EMPTY).any()):
-                        with_empty_cells.add(node)
+                        self._with_empty_cells.add(node)
                 if self.raises and is_bad.any():
                     raise self._bad_cell(part, codes, int(is_bad.argmax()))
-                place = partial(_place, part)
-                yield rows, Chunk(codes, is_bad, place, bar.update, _ADVICE * self.raises)
-        warn_of_lost_states(self.network, filter(with_empty_cells.__contains__, self.positions))
+                place = partial(self._place, part)
+                yield rows, Chunk(codes, is_bad, place, bar.update, self._advice * self.raises)
 
     def _coded(self, part: pd.DataFrame) -> dict[Node, Codes]:
         codes: dict[Node, Any] = {}
@@ -73,11 +89,11 @@ class FrameCases:
         node = next(node for node, cells in codes.items() if cells[row] == BAD)
         index: Any = self.network.index(node)
         cause = index.fault(part.iat[row, self.positions[node]])
-        return UnknownStateError(f"{_place(part, row)}, column {quoted(node)}: {cause} {_ADVICE}")
+        place = f"{self._place(part, row)}, column {quoted(node)}"
+        return UnknownStateError(f"{place}: {cause} {self._advice}")
 
-
-def _place(part: pd.DataFrame, row: int) -> str:
-    return f"Row {quoted(part.index[row])}"
+    def _place(self, part: pd.DataFrame, row: int) -> str:
+        return f"Row {quoted(part.index[row])}{self._where}"
 
 
 def warn_of_lost_states(network: Network, with_empty_cells: Iterable[Node]) -> None:

@@ -1,9 +1,11 @@
 """Which of a frame's columns are evidence, and which nodes are to be predicted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import filterfalse
 from typing import Any, Literal
 
+from ... import adapter
 from ...ball import Node
 from ...errors import RequisiteError
 from ...network import Network
@@ -41,10 +43,21 @@ def column_positions(network: Network, labels: Any) -> dict[Node, int]:
     return positions
 
 
-def warn_of_strangers(network: Network, data: Any, columns: Any) -> None:
+def columns_in(network: Network, data: Any, besides: Sequence[Any] = ()) -> dict[Node, int]:
+    """Return the same for cases to learn from. The columns `besides` have another use."""
+    if not adapter.is_a(data, "pandas.DataFrame") and not is_lazy(data):
+        raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}.")
+    columns = column_positions(network, data.columns)
+    warn_of_strangers(network, data, columns, besides)
+    return columns
+
+
+def warn_of_strangers(
+    network: Network, data: Any, columns: Any, besides: Sequence[Any] = ()
+) -> None:
     """Give one warning for the columns that are no nodes, and one for an index that is a node."""
-    if len(columns) < len(data.columns):
-        strangers = [label for label in labels_of(data.columns) if label not in network]
+    labels = labels_of(data.columns) if len(columns) < len(data.columns) else ()
+    if strangers := [label for label in labels if label not in network and label not in {*besides}]:
         unused = [node for node in network.parents if node not in columns]
         meant = [node for nodes in look_alikes(strangers, unused).values() for node in nodes]
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""

@@ -1,0 +1,134 @@
+"""The expected counts of some cases: complete families once, and the others from one plan."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ..ball import Node
+from ..core import CountPlan
+from ..network import Array, Mask
+from ..network.states import EMPTY
+from ..solving import Solver
+from ..solving.case_groups import Group, Rows
+from ..solving.limits import Purpose
+from ..solving.memory import room_for
+from ..solving.products import product_of
+from ..solving.rows import MOST_BYTES
+from ..solving.threads import SharedTasks
+from .parameters import ParameterVector, Part
+
+# A plan is judged on so many cases, and expects to serve so many iterations.
+EXAMPLES, USUAL_ITERATIONS = 8, 20
+# Cases that are worked out alone go to a thread in lots of this much work.
+OPERATIONS_IN_A_LOT, LOTS_FOR_A_THREAD = 30_000_000, 8
+_PURPOSE = Purpose("Learning from one of the cases", "Fill in more of its cells,")
+
+
+class CaseBatch:
+    """Different cases with their weights, and the parts in which they leave something open.
+
+    The columns of `cases` that have gaps come last.
+    """
+
+    def __init__(self, solver: Solver, parts: Sequence[Part], cases: Group, weights: Array) -> None:
+        self._solver, self.parts = solver, parts
+        cases = cases._replace(rows=np.arange(len(weights)))
+        distinct, same_as = cases.distinct()
+        self.columns, self.cells = cases.columns, distinct.cells
+        self.weights = np.asarray(np.bincount(same_as, weights), np.float64)[distinct.rows]
+        place = np.empty(len(weights), np.intp)
+        place[distinct.rows] = np.arange(len(distinct.rows))
+        self.place_of: Rows | None = place[same_as]
+
+    def joined(self, other: "CaseBatch") -> "CaseBatch":
+        """Return the cases of two batches with the same parts and columns."""
+        weights = np.concatenate([self.weights, other.weights])
+        cases = Group(np.arange(len(weights)), self.columns, np.hstack([self.cells, other.cells]))
+        return CaseBatch(self._solver, self.parts, cases, weights)
+
+    @cached_property
+    def _plan(self) -> CountPlan:
+        optional = int((self.cells.min(axis=1) == EMPTY).sum())
+        factors, starts = [it.factor for it in self.parts], [it.start for it in self.parts]
+        product = product_of(factors, columns=self.columns, optional=optional)
+        count = len(self.weights)
+        examples = self.cells[:, :: -(-count // EXAMPLES)].astype(np.int32)
+        room = min(MOST_BYTES, room_for(MOST_BYTES, self._solver.memory_limit))
+        return self._solver.plan_for_counts(
+            product, starts, examples, count * USUAL_ITERATIONS, room
+        )
+
+    def counted(self, entries: Array) -> tuple[Array, Array]:
+        """Return the expected counts, and the logarithm of what the parts give each case."""
+        plan, threads, count = self._plan, self._solver.threads, len(self.weights)
+        check_room = partial(_PURPOSE.require_room, self._solver.memory_limit)
+        counts, logs, found = np.zeros(len(entries)), np.empty(count), dict[int, Array]()
+        lot = count if plan.is_in_blocks else max(1, OPERATIONS_IN_A_LOT // (plan.operations + 1))
+
+        def run(start: int, threads: int) -> None:
+            cases = slice(start, start + lot)
+            cells, weights = self.cells[:, cases].astype(np.int32), self.weights[cases]
+            found[start], logs[cases] = plan.run(entries, cells, weights, threads, check_room)
+
+        if lot >= count:
+            run(0, threads)
+            return found[0], logs
+        at_once = lot * LOTS_FOR_A_THREAD * threads
+        for first in range(0, count, at_once):
+            with SharedTasks(threads) as tasks:
+                for start in range(first, min(first + at_once, count), lot):
+                    tasks.add(partial(run, start, 1))
+            for start in sorted(found):  # in one order, whatever the threads
+                counts += found.pop(start)
+        return counts, logs
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_plan"}
+
+
+class Division:
+    """Some cases, with the parts that they all fill set apart from the `batch` of the others."""
+
+    def __init__(
+        self, solver: Solver, parameters: ParameterVector, cases: Group, weights: Array
+    ) -> None:
+        self._cases, self._weights, self._size = cases, weights, len(parameters.first)
+        self.findings = findings = cases.findings()
+        needed: set[Node] = {*findings.observed, *findings.weights}
+        self._complete, open_ = list[Part](), list[Part]()
+        for part in reversed(parameters.parts):
+            if part.factor.nodes[0] in needed:
+                needed.update(part.factor.nodes)
+                is_filled = all(node in findings.observed for node in part.factor.nodes)
+                (self._complete if is_filled and part.piece else open_).append(part)
+        held = {node for part in open_ for node in part.factor.nodes}
+        columns = [node for node in (*findings.observed, *findings.weights) if node in held]
+        self.batch = (
+            CaseBatch(solver, open_[::-1], cases.with_only(columns), weights) if open_ else None
+        )
+
+    def _entries_met(self) -> Iterator[tuple[Part, Rows]]:
+        """Yield each complete part, and the place in it of each case."""
+        cells = dict(zip(self._cases.columns, self._cases.cells))
+        for part in self._complete:
+            nodes, values = part.factor
+            yield part, np.ravel_multi_index([cells[node] for node in nodes], values.shape)
+
+    def complete_counts(self) -> Array:
+        """Return the counts of the complete parts."""
+        counts = np.zeros(self._size)
+        for part, places in self._entries_met():
+            own = np.bincount(places, self._weights)
+            counts[part.start : part.start + len(own)] = own
+        return counts
+
+    def ruled_out(self, entries: Array) -> Mask:
+        """Return which of the cases cannot occur."""
+        found = np.zeros(len(self._weights), bool)
+        for part, places in self._entries_met():
+            found |= entries[part.start + places] == 0
+        if self.batch:
+            found |= np.isinf(self.batch.counted(entries)[1])[self.batch.place_of]
+        return found

@@ -1,0 +1,100 @@
+"""Learning from a pandas or Dask DataFrame. Importing this module imports pandas."""
+
+from collections.abc import Hashable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import RequisiteError
+from ..inference.frames import is_lazy
+from ..inference.frames.cases import FrameCases, warn_of_lost_states
+from ..inference.frames.request import column_positions, columns_in
+from ..network import Array, Network
+from ..solving import Solver
+from ..solving.chunks import Chunk
+from ..support.labels import labels_of
+from ..support.warning import warn
+from ..support.wording import listed, plain_text, quoted, suggestion
+from .outcome import LearnedTables, learned
+from .parameters import ParameterVector
+from .partitions import Partitions
+from .samples import AnySample, Sample
+from .settings import Settings
+from .weights import checked_weights
+
+_ADVICE = 'Pass errors="skip" to leave such rows out.'
+
+
+def learned_from_frame(
+    network: Network,
+    data: Any,
+    weights: Hashable,
+    errors: str,
+    settings: Settings,
+    advice: str = _ADVICE,
+) -> LearnedTables:
+    """Return what a frame teaches. The arguments are as in `Draft.learn`.
+
+    The `advice` ends the error for a row.
+    """
+    if errors not in ("raise", "skip"):
+        raise RequisiteError(f'`errors` is "raise" or "skip", not {errors!r:.60}.')
+    if not isinstance(weights, Hashable):
+        raise RequisiteError("`weights` is the name of a column. Add the weights to the data.")
+    columns = columns_in(network, data, besides=[weights])
+    _check_weights_column(network, labels_of(data.columns), weights)
+
+    def sample_for(parameters: ParameterVector) -> AnySample:
+        read = partial(_sample_of, parameters, weights, advice * (errors == "raise"))
+        sample: AnySample = Partitions(data, read) if is_lazy(data) else read(data)
+        census = sample.census
+        warn_of_lost_states(network, [node for node in columns if node in census.with_gaps])
+        return sample
+
+    return learned(network, columns, sample_for, settings)
+
+
+def _check_weights_column(network: Network, labels: list[Any], weights: Hashable) -> None:
+    if weights is None:
+        for label in labels:
+            if plain_text(label) == "numcases" and label not in network:
+                warn(f"Each row counts as one case. To use its count, pass weights={label!r}.")
+    elif weights in network:
+        raise RequisiteError(f"`weights` names {quoted(weights)}, which is a node.")
+    elif weights not in labels:
+        hint = suggestion(weights, labels)
+        raise RequisiteError(f"`weights` names {quoted(weights)}, which is no column{hint}")
+    elif labels.count(weights) > 1:
+        raise RequisiteError(f"The data has more than one column {quoted(weights)}.")
+
+
+def _sample_of(
+    parameters: ParameterVector,
+    weights: Hashable,
+    advice: str,
+    data: pd.DataFrame,
+    threads: int | None = None,
+    where: str = "",
+) -> Sample:
+    solver = Solver(parameters.network, threads=threads)
+    positions = column_positions(parameters.network, data.columns)
+    if lacking := [node for node in parameters.columns if node not in positions]:
+        raise RequisiteError(f"A partition of the data lacks {listed(lacking)}.")
+    cases = FrameCases(solver, data, positions, bool(advice), advice, where)
+    column = None if weights is None else data.iloc[:, labels_of(data.columns).index(weights)]
+    return Sample(solver, parameters, _weighted(cases, column))
+
+
+def _weighted(cases: FrameCases, column: "pd.Series[Any] | None") -> Iterator[tuple[Chunk, Array]]:
+    for rows, chunk in cases.quiet_chunks(len(cases.positions)):
+        if column is None:
+            yield chunk, np.ones(len(chunk.is_bad))
+            continue
+        cells = column.iloc[rows]
+        numbers = pd.to_numeric(
+            cells if cells.dtype.kind in "biuf" else cells.astype(str), "coerce"
+        )
+        weights = numbers.to_numpy(np.float64, na_value=np.nan)
+        yield chunk, checked_weights(weights, cells.array, chunk, column.name)

@@ -1,0 +1,139 @@
+"""The cases of a frame, a partition or a file, coded once for all iterations."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ..ball import Node
+from ..errors import ImpossibleEvidenceError
+from ..network import Array
+from ..solving import Solver
+from ..solving.case_groups import Group
+from ..solving.chunks import Chunk
+from .batches import CaseBatch, Division
+from .parameters import ParameterVector
+from .zeros import zero_against
+
+# Small batches are joined, so that equal cases in different chunks are worked out once.
+MOST_CELLS_JOINED = 1_000_000
+
+
+@dataclass
+class Census:
+    """What reading the cases has found.
+
+    Attributes
+    ----------
+    rows, cases
+        How many rows there are, and the weight of those that are used.
+    bad, impossible, first_skipped
+        How many rows are left out for a cell that is no state, and for a zero; and where one is.
+    observed, with_gaps
+        The nodes that some used case observes, and those that some used case does not.
+    """
+
+    rows: int = 0
+    cases: float = 0
+    bad: int = 0
+    impossible: int = 0
+    first_skipped: str = ""
+    observed: set[Node] = field(default_factory=set)
+    with_gaps: set[Node] = field(default_factory=set)
+
+    def __add__(self, other: "Census") -> "Census":
+        return Census(
+            self.rows + other.rows,
+            self.cases + other.cases,
+            self.bad + other.bad,
+            self.impossible + other.impossible,
+            self.first_skipped or other.first_skipped,
+            self.observed | other.observed,
+            self.with_gaps | other.with_gaps,
+        )
+
+
+class Expectation(NamedTuple):
+    """The expected counts of some cases, and their log-likelihood."""
+
+    counts: Array
+    log_likelihood: float
+
+
+class AnySample(Protocol):
+    """Cases, here or on the workers of a cluster."""
+
+    census: Census
+
+    def expected(self, entries: Array) -> Expectation:
+        """Return what the cases give under these entries."""
+
+
+class Sample:
+    """Chunks of cases, each with its weights. With advice, one that cannot occur is an error."""
+
+    def __init__(
+        self, solver: Solver, parameters: ParameterVector, chunks: Iterable[tuple[Chunk, Array]]
+    ) -> None:
+        self.census, self._complete = Census(), np.zeros(len(parameters.first))
+        self._batches: list[CaseBatch] = []
+        latest: dict[Any, int] = {}
+        for chunk, weights in chunks:
+            if division := self._possible(solver, parameters, chunk, weights):
+                self._complete += division.complete_counts()
+                if batch := division.batch:
+                    pattern = (*division.findings.observed,), (*division.findings.weights,)
+                    latest[pattern] = self._kept(batch, latest.get(pattern))
+            chunk.advance(len(weights))
+
+    def _possible(
+        self, solver: Solver, parameters: ParameterVector, chunk: Chunk, weights: Array
+    ) -> Division | None:
+        """Return the cases of a chunk that are used, and add them to the census."""
+        every = Group.of({node: chunk.codes[node] for node in parameters.columns}, len(weights))
+        is_skipped, division = chunk.is_bad.copy(), None
+        for is_checked in (bool(parameters.first.all()), True):
+            if not len(rows := np.flatnonzero(~is_skipped & (weights > 0))):
+                division = None
+                break
+            cases = every if len(rows) == len(weights) else every.part(rows)
+            division = Division(solver, parameters, cases, weights[rows])
+            if is_checked or not len(wrong := rows[division.ruled_out(parameters.first)]):
+                break
+            if chunk.advice:
+                zero = zero_against(solver, parameters, every.part(wrong[:1]))
+                raise ImpossibleEvidenceError(
+                    f"{chunk.place(int(wrong[0]))} cannot occur: {zero}. If it can, give that a "
+                    f"small chance. {chunk.advice}"
+                )
+            is_skipped[wrong] = True
+        bad, first = int(chunk.is_bad.sum()), np.flatnonzero(is_skipped)[:1].tolist()
+        found = Census(len(weights), float(weights[rows].sum()), bad, int(is_skipped.sum()) - bad)
+        found.first_skipped = "".join(map(chunk.place, first))
+        if division:
+            found.observed = {*division.findings.observed, *division.findings.weights}
+            found.with_gaps = {*parameters.columns} - {*division.findings.observed}
+        self.census += found
+        return division
+
+    def _kept(self, batch: CaseBatch, alike: int | None) -> int:
+        """Keep a batch, or join it to one that is alike, and return where it is."""
+        if alike is None or batch.cells.size + self._batches[alike].cells.size > MOST_CELLS_JOINED:
+            alike = len(self._batches)
+            self._batches.append(batch)
+        else:
+            self._batches[alike] = self._batches[alike].joined(batch)
+        self._batches[alike].place_of = None  # it would take more memory than the cells
+        return alike
+
+    def expected(self, entries: Array) -> Expectation:
+        """Return what the cases give under these entries."""
+        counts, is_met = self._complete.copy(), self._complete > 0
+        with np.errstate(divide="ignore"):
+            total = float((counts[is_met] * np.log(entries[is_met])).sum())
+        for batch in self._batches:
+            own, logs = batch.counted(entries)
+            counts += own
+            total += float((logs * batch.weights).sum())
+        return Expectation(counts, total)

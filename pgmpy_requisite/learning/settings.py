@@ -1,0 +1,36 @@
+"""The arguments of learning, checked."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from ..errors import RequisiteError
+
+# No weight or experience is larger, so that a single case still shows in a sum.
+MOST_CASES = 1e15
+
+
+@dataclass(frozen=True)
+class Settings:
+    """As in `Draft.learn`."""
+
+    nodes: Any = None
+    experience: float = 10
+    restarts: int | None = None
+    max_iterations: int = 200
+    tolerance: float = 1e-6
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _require(Real, "experience", self.experience, "a number of cases, from 0 to 1e15")
+        _require(Real, "tolerance", self.tolerance, "a small number, 0 or more")
+        if self.restarts is not None:
+            _require(Integral, "restarts", self.restarts, "a whole number of 0 or more")
+        _require(Integral, "max_iterations", self.max_iterations, "a whole number of 1 or more", 1)
+        _require(Integral, "seed", self.seed, "a whole number of 0 or more")
+
+
+def _require(kind: type, name: str, value: Any, rule: str, least: int = 0) -> None:
+    is_number = isinstance(value, kind) and not isinstance(value, bool)
+    if not (is_number and value >= least and (kind is Integral or value <= MOST_CASES)):
+        raise RequisiteError(f"`{name}` is {rule}, not {value!r:.60}.")
