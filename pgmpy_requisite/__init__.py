@@ -40,7 +40,9 @@ __all__ = [
     "ImpossibleEvidenceError",
     "InfluenceDiagram",
     "InvalidModelError",
+    "LearningResult",
     "MissingCPDError",
+    "NetworkClassifier",
     "NoisyMaxCPD",
     "Picture",
     "PrunedModel",
@@ -82,6 +84,8 @@ _MODULE_OF = {
     "Draft": "drafts",
     "Explanation": "sets",
     "InfluenceDiagram": "decisions",
+    "LearningResult": "learning",
+    "NetworkClassifier": "classifier",
     "NoisyMaxCPD": "adapter.cpds",
     "Picture": "drawing",
     "PrunedModel": "pruning",
@@ -139,6 +143,7 @@ if TYPE_CHECKING:
     from .acceleration import Acceleration, accelerate
     from .adapter.cpds import NoisyMaxCPD
     from .adapter.dynamic import unroll
+    from .classifier import NetworkClassifier
     from .core import backend
     from .decisions import DecisionReport, DecisionSets, InfluenceDiagram, Solution
     from .drafts import Draft, pool
@@ -149,6 +154,7 @@ if TYPE_CHECKING:
     from .formats.saving import write_model
     from .formats.workbook import read_workbook
     from .inference import RequisiteInference
+    from .learning import LearningResult
     from .pruning import PrunedModel, prune
     from .sets import Explanation, RequisiteSets, d_separated, determined, requisite
     from .solving import Cost
