@@ -23,6 +23,7 @@ from .decisions import decide
 from .diagnosis import diagnose
 from .drawings import draw
 from .experts import pool, uncertainty
+from .learning import learn
 from .predictions import predict
 from .query_commands import prune, query, sets
 from .scripts import run_script
@@ -98,6 +99,7 @@ class _Commands(click.Group):
         query,
         prune,
         predict,
+        learn,
         diagnose,
         audit,
         bounds,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import chain
+from math import nan
 from typing import Any
 
 from ..ball import Node
@@ -54,6 +55,20 @@ class DecimalMarks:
     def has_thousands_points(self) -> bool:
         """Whether the nodes' columns have a number such as 1.200,5."""
         return has_thousands_points(chain(*map(self.columns.__getitem__, self.own)))
+
+
+def plain_number(cell: Any, marks: DecimalMarks) -> float:
+    """Return the number in a cell that is no node's, or NaN if it has none or could be two."""
+    if type(value := cell.value if isinstance(cell, Formatted) else cell) in (int, float):
+        return float(value)
+    text = without_spaces(bare_text(cell))
+    mark = decimal_mark(text) or "."
+    if sign := doubtful_mark(text):
+        shown = marks.of_all or ({"."} if sign == "." and marks.separator != ";" else set())
+        if len(shown) != 1:
+            return nan
+        (mark,) = shown
+    return float(as_python_writes_it(text, mark)) if is_number(text, mark) else nan
 
 
 class Column(dict[Any, int]):

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -10,14 +10,14 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import FileFormatError, RequisiteError
-from ..network import Network
+from ..network import Array, Network
 from ..network.states import BAD
 from ..solving.chunks import Chunk
 from ..support.records import Record, Records, Score
 from ..support.sheets import is_blank
 from ..support.warning import warn
 from ..support.wording import counted, listed, look_alikes, plain_text, quoted, suggestion
-from .case_cells import Column, DecimalMarks, bare_text
+from .case_cells import Column, DecimalMarks, bare_text, plain_number
 from .written_numbers import is_number
 
 CELLS_AT_ONCE = 400_000
@@ -74,7 +74,9 @@ def _is_filler(cells: Sequence[Any]) -> bool:
     return str(next((cell for cell in cells if not is_blank(cell)), "//")).lstrip().startswith("//")
 
 
-def _warn_of_near_misses(network: Network, headings: Sequence[str], unused: Sequence[Node]) -> None:
+def _warn_of_near_misses(
+    network: Network, headings: Sequence[str], unused: Sequence[Node], fate: str
+) -> None:
     """Warn of each heading that is spelt like a node, holds its name, or is its description."""
     described = {
         plain_text(network.descriptions[n]): n for n in unused if n in network.descriptions
@@ -85,7 +87,7 @@ def _warn_of_near_misses(network: Network, headings: Sequence[str], unused: Sequ
         if not nodes:
             hint = suggestion(heading, unused, cutoff=0.75) if at < MOST_HEADINGS_COMPARED else "."
         if hint != ".":
-            warn(f"The column {heading!r} is not a node, so it is only passed through{hint}")
+            warn(f"The column {heading!r} is not a node, so {fate}{hint}")
 
 
 class Cases:
@@ -100,9 +102,17 @@ class Cases:
         The headings of the columns that are not evidence, a target's own among them.
     positions
         The position of each node's column.
+    strangers
+        The heading at each other position. A warning on one says what its `fate` is.
     """
 
-    def __init__(self, network: Network, records: Records, targets: Sequence[Node] | None) -> None:
+    def __init__(
+        self,
+        network: Network,
+        records: Records,
+        targets: Sequence[Node] | None,
+        fate: str = "it is only passed through",
+    ) -> None:
         self._records = records
         _, header = next(records.rows, (0, []))
         while header and is_blank(header[-1]):
@@ -129,8 +139,8 @@ class Cases:
                 "the prior."
             )
         named = set(positions.values())
-        strangers = [heading for at, heading in enumerate(self._header) if at not in named]
-        _warn_of_near_misses(network, strangers, [n for n in network.parents if n not in positions])
+        self.strangers = {at: it for at, it in enumerate(self._header) if at not in named}
+        _warn_of_near_misses(network, [*self.strangers.values()], others, fate)
 
     def _positions(self, network: Network) -> dict[Node, int]:
         headings, positions = _Headings(network), {}
@@ -151,6 +161,11 @@ class Cases:
     def cell_for(self, node: Node, state: int) -> Any:
         """Return a state as its node's column has written such things so far."""
         return self._columns[self.positions[node]].cell_for(state)
+
+    def numbers_in(self, cells: Sequence[Any]) -> Array:
+        """Return the number in each of some cells of the latest chunk, or NaN."""
+        number_in = cache(partial(plain_number, marks=self._marks))
+        return np.fromiter(map(number_in, cells), np.float64, len(cells))
 
     def _place(self, lines: Sequence[int], at: int) -> str:
         sheet, line = self._records.sheet, lines[at]

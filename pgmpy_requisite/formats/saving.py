@@ -25,6 +25,7 @@ from .netica import dne_lines
 from .xdsl import XDSL_KINDS, xdsl_lines
 from .xmlbif import xmlbif_lines
 
+_EXTENSIONS = ".bif, .xmlbif, .net, .xdsl or .dne"
 _WRITERS = {
     ".bif": bif_lines,
     **dict.fromkeys((".xmlbif", ".bifxml", ".xml"), xmlbif_lines),
@@ -73,6 +74,12 @@ def write_model(model: Graph | InfluenceDiagram, path: FilePath) -> None:
     save(inner(model), path)
 
 
+def require_format_for_tables(path: FilePath) -> None:
+    """Refuse, before any long work, a name under which `save` would keep no table."""
+    if extension_of(name := os.fspath(path)) not in _WRITERS:
+        raise FileFormatError(f"{name}: The extension names the format: {_EXTENSIONS}.")
+
+
 def save(model: Model, path: FilePath) -> None:
     """Write a model that is free of pgmpy."""
     name = os.fspath(path)
@@ -85,8 +92,7 @@ def save(model: Model, path: FilePath) -> None:
         lines = writer(contents_of(model, kinds, writer in (net_lines, dne_lines)))
     else:
         raise FileFormatError(
-            f"{name}: The extension names the format: .bif, .xmlbif, .net, .xdsl or .dne, or .csv "
-            "for arcs alone."
+            f"{name}: The extension names the format: {_EXTENSIONS}, or .csv for arcs alone."
         )
     is_packed = name.lower().endswith(".gz")
     with (

@@ -1,0 +1,173 @@
+"""The command ``learn``."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from ..errors import RequisiteError
+from ..formats.cases import Cases, header_score
+from ..formats.saving import require_format_for_tables, save
+from ..network import Array, Network
+from ..network.graph_order import parents_first
+from ..solving import Solver
+from ..solving.chunks import Chunk
+from ..support.records import open_records
+from ..support.text_files import about_file
+from ..support.warning import warn
+from ..support.wording import listed, plain_text, quoted
+from . import arguments
+from .output import plain, print_json, print_table, print_text, progress_bar, working
+
+if TYPE_CHECKING:
+    from ..learning import LearningResult
+
+_ADVICE = "Pass --errors skip to leave such rows out."
+
+
+@click.command(short_help="Learn a model's tables from a file of cases with gaps.")
+@click.option("-o", "--output", required=True, metavar="OUT", help="The model file to write.")
+@click.option(
+    "-n", "--node", "nodes", multiple=True, metavar="NODE", help="Learn only this table. Repeat it."
+)
+@click.option(
+    "--experience",
+    default=10.0,
+    show_default=True,
+    help="How many cases a given row is worth if nobody has said.",
+)
+@click.option("--weights", metavar="COLUMN", help="The column of counts. The default is NumCases.")
+@click.option("--restarts", type=click.IntRange(0), help="How many more starts to try, at random.")
+@click.option(
+    "--max-iterations", default=200, show_default=True, type=click.IntRange(1), help="For a start."
+)
+@click.option("--tolerance", default=1e-6, show_default=True, help="The least gain for each case.")
+@click.option(
+    "--errors",
+    type=click.Choice(["raise", "skip"]),
+    default="raise",
+    help="Stop at a bad or impossible row (the default), or leave it out.",
+)
+@click.option("--seed", default=0, show_default=True, help="The same seed gives the same result.")
+@arguments.json_option
+@arguments.model_argument
+@click.argument("path", metavar="CASES")
+def learn(
+    source: str,
+    normalize: bool,
+    path: str,
+    output: str,
+    nodes: Sequence[str],
+    weights: str | None,
+    errors: str,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Write MODEL with its tables learned from CASES by EM. Its given rows are the prior.
+
+    CASES is any file that `predict` takes. Cells may be empty, and nodes may have no column. Each
+    row of OUT keeps how many cases it is worth, so more can be learned from it later.
+
+    \b
+    Examples:
+      pgmpy-requisite learn draft.xdsl cases.csv -o learned.xdsl
+      pgmpy-requisite learn expert.xlsx survey.cas -o learned.net --experience 30 --errors skip
+    """
+    from ..learning import Settings, learned  # here, so that the other commands start sooner
+    from ..learning.samples import Sample
+
+    arguments.require_other_file(output, source, path)
+    require_format_for_tables(output)
+    if not os.path.isdir(folder := os.path.dirname(output) or "."):
+        raise RequisiteError(f"{output}: There is no folder {folder}.")
+    network = _with_states(arguments.open_network(source, normalize), source)
+    settings = Settings(arguments.nodes_named(network, nodes) or None, **options)
+    with ExitStack() as stack:
+        stack.enter_context(about_file("Standard input" if path == "-" else path))
+        score = header_score(network)
+        records = stack.enter_context(open_records(os.dup(0) if path == "-" else path, score))
+        cases = Cases(network, records, None, "it is ignored")
+        chunks = _weighted(cases, _weights_column(cases, weights), errors, records.lines)
+        outcome = learned(
+            network,
+            cases.positions,
+            lambda parameters: Sample(Solver(parameters.network), parameters, chunks),
+            settings,
+            progress_bar,
+        )
+    given = {node: network.table(node) for node in network.parents if network.has_cpd(node)}
+    with working(f"Writing {output}"):
+        save(network.part(network.parents, given | outcome.tables), output)
+    for node, table in outcome.tables.items():
+        if node in given and given[node].kind != table.kind:
+            warn(f"{quoted(node)} is now {table.words.title}, no longer {given[node].words.title}.")
+    for remark in outcome.warnings():
+        warn(remark.replace("max_iterations=", "--max-iterations "))
+    (_print_as_json if as_json else _print_result)(outcome.result)
+    click.echo(f"Wrote {output}.", err=True)
+
+
+def _with_states(network: Network, source: str) -> Network:
+    parents_first(network.parents)
+    if lacking := [node for node in network.parents if not network.states(node)]:
+        raise RequisiteError(
+            f"{source} names no states for {listed(lacking)}. In Python, Draft(model, "
+            "states=cases) takes them from the cases, and write_model saves that."
+        )
+    return network
+
+
+def _weights_column(cases: Cases, name: str | None) -> int | None:
+    """Return where the weights are, and warn of the columns that have no use."""
+    wanted = plain_text("NumCases" if name is None else name)
+    found = [at for at, heading in cases.strangers.items() if plain_text(heading) == wanted]
+    if len(found) > 1 or (name is not None and not found):
+        raise RequisiteError(
+            f"The weights need one column {quoted(name or 'NumCases')} that is no node's, and "
+            f"there are {len(found)}."
+        )
+    useless = [it for it in cases.strangers.values() if plain_text(it) not in (wanted, "idnum", "")]
+    if useless:
+        warn(f"Columns that are not nodes of the model are ignored: {listed(useless)}.")
+    return found[0] if found else None
+
+
+def _weighted(
+    cases: Cases, column: int | None, errors: str, lines: int | None
+) -> Iterator[tuple[Chunk, Array]]:
+    from ..learning.weights import checked_weights
+
+    with progress_bar(total=lines, unit=" rows") as bar:
+        for passed, chunk in cases.chunks(0, _ADVICE * (errors == "raise"), bar.update):
+            if column is None:
+                yield chunk, np.ones(len(passed))
+                continue
+            cells = [row[column] for row in passed]
+            numbers, heading = cases.numbers_in(cells), cases.strangers[column]
+            yield chunk, checked_weights(numbers, cells, chunk, heading)
+
+
+def _print_result(result: "LearningResult") -> None:
+    from ..learning.result import TableReport, record_of_learning
+
+    lines = [report.cells(node) for node, report in record_of_learning(result)[1].items()]
+    print_table(TableReport.headings(), lines, figures=[1, 2, 3])
+    click.echo()
+    print_text(f"{repr(result)[1:-1].partition(': ')[2]}.")
+
+
+def _print_as_json(result: "LearningResult") -> None:
+    from ..learning.result import record_of_learning
+
+    steps, reports = record_of_learning(result)
+    names = "log_likelihood", "iterations", "converged", "cases", "skipped"
+    print_json(
+        {name: getattr(result, name) for name in names}
+        | {
+            "history": [step._asdict() for step in steps],
+            "tables": [{"node": plain(node), **it._asdict()} for node, it in reports.items()],
+        }
+    )
