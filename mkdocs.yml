@@ -53,6 +53,7 @@ nav:
   - Build a model:
       - building.md
       - elicitation.md
+      - learning.md
       - decisions.md
   - Reference:
       - models-and-evidence.md

@@ -31,6 +31,7 @@ PARTS = (
     "elicitation",
     "building",
     "judgements",
+    "learning",
     "replay",
     "questions",
     "files",

@@ -587,7 +587,7 @@ class Draft(Displayed, Owner):
         A table counts the cases in which its node and all its parents are filled. That is unbiased
         if whether a cell is empty does not depend on the node's own state. Only plain tables are
         fitted. A row's experience is its cases and its prior. A warning tells of the cases that a
-        table leaves out, or that its given rows ignore.
+        table leaves out, or that its given rows ignore. `learn` uses those too.
 
         Parameters
         ----------

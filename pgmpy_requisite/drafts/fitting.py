@@ -55,7 +55,7 @@ def fit(
         if left_out := cases - int(its.sum()):
             gaps[table.nodes[0]] = f"{left_out:,} of {counted(cases, 'case')}"
     remarks = (
-        (left, "Not fitted: {}."),
+        (left, "Not fitted: {}. learn() can fill such tables."),
         (
             given,
             "Rows that are given already learn nothing from these cases: {}. To count all the "
@@ -65,7 +65,7 @@ def fit(
         (
             gaps,
             "A table leaves out the cases in which its node or a parent is empty: {}. That biases "
-            "it if a cell's being empty goes with the node's state.",
+            "it if a cell's being empty goes with the node's state. learn() uses them all.",
         ),
     )
     return [_filled(it, its, count) for it, its in zip(tables, counts)], [

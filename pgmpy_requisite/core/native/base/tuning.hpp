@@ -21,7 +21,7 @@ struct Tuning {
     // an underflow changes the result by less than 1e-307, which cannot show in a total above this.
     double smallest_safe_total = 1e-200;
     // Planning and counting a table for one case costs as much as this many operations in a block.
-    double operations_for_a_lone_table = 2000;
+    double operations_for_a_lone_table = 3000;
     // Whether scaling is tried before logarithms.
     bool tries_scaling = true;
 };
