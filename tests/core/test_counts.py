@@ -22,7 +22,7 @@ class Counting(NamedTuple):
 
     def plan(self, core, room=1e8):
         # The plan must take the values of counted tables from the entries alone.
-        arrays = [it * (at < 0) for it, at in zip(self.tables.arrays, self.starts)]
+        arrays = [it + (at >= 0) for it, at in zip(self.tables.arrays, self.starts)]
         product = core.Product(
             arrays, self.tables.scopes, columns=self.columns, optional=self.optional
         )

@@ -6,6 +6,56 @@
 #include "run/answers.hpp"
 
 namespace requisite {
+namespace {
+
+constexpr int kNone = -1, kSeveral = -2;
+
+// Notes the state of each axis in the entries that are not zero, and returns whether there is one.
+bool find_states(const double* values, Span<Axis> axes, int* found) {
+    if (axes.empty()) return *values > 0;
+    bool has_any = false;
+    for (int state = 0; state < axes[0].size; ++state) {
+        if (!find_states(values + state * axes[0].stride, axes.from(1), found + 1)) continue;
+        has_any = true;
+        *found = *found == kNone || *found == state ? state : kSeveral;
+        if (std::all_of(found, found + axes.size, [](int it) { return it == kSeveral; })) break;
+    }
+    return has_any;
+}
+
+// Returns a table without the axes whose states are known. The others are written into `room`.
+Tensor given(Span<int> states, Tensor table, Axis* room) {
+    Span<Axis> open{room, 0};
+    for (const Axis axis : table.axes) {
+        if (states[axis.variable] >= 0) table.values += states[axis.variable] * axis.stride;
+        else open[open.size++] = axis;
+    }
+    table.axes = open;
+    return table;
+}
+
+// Gives a state to each variable that the zeros of some table leave no other. So the causes of a
+// sign that is absent come apart. A table that is left with only zeros gets any state.
+void settle(Span<Tensor> tables, Span<int> states) {
+    for (bool has_changed = true, is_upwards = true; std::exchange(has_changed, false);
+         is_upwards = !is_upwards) {
+        for (Index at = 0; at < tables.size; ++at) {
+            Tensor& table = tables[is_upwards ? tables.size - 1 - at : at];
+            table = given(states, table, table.axes.items);
+            int found[64];
+            REQUISITE_ASSERT(table.axes.size <= 64);
+            std::fill_n(found, table.axes.size, kNone);
+            find_states(table.values, table.axes, found);
+            for (Index axis = 0; axis < table.axes.size; ++axis) {
+                if (found[axis] == kSeveral) continue;
+                states[table.axes[axis].variable] = std::max(found[axis], 0);
+                has_changed = true;
+            }
+        }
+    }
+}
+
+}  // namespace
 
 void mark_observed_below(const Product& product, Cells cells, Index first, int width,
                          unsigned char* marks) {
@@ -33,30 +83,28 @@ LoneCase::LoneCase(const Product& product, Cells cells, Index which, Arena& aren
       plan_(open_, Goal::kGradients, arena, host) {}
 
 Product LoneCase::sliced(const Product& product, Cells cells, Index which) {
-    constexpr int kNone = -1;
     const Span<unsigned char> is_needed = arena_.take<unsigned char>(product.sizes.size);
     mark_observed_below(product, cells, which, 1, is_needed.items);
     const Span<int> states = arena_.filled(product.sizes.size, kNone);
     for (Index column = 0; column < product.columns.size; ++column)
         states[product.columns[column].variable] = cells.of(column)[which];
 
+    List<Tensor> needed(arena_, product.tables.size), tables(arena_, product.tables.size);
+    for (const Tensor& table : product.tables) {
+        if (is_needed[table.axes[0].variable])
+            needed.push(given(states, table, arena_.take<Axis>(table.axes.size).items));
+    }
+    settle(needed, states);
+
     const Span<Variable> numbers = arena_.filled(product.sizes.size, kNone);
     List<int> sizes(arena_, product.sizes.size);
-    List<Tensor> tables(arena_, product.tables.size);
-    for (Tensor table : product.tables) {
-        if (!is_needed[table.axes[0].variable]) continue;
-        List<Axis> axes(arena_, table.axes.size);
-        for (const Axis& axis : table.axes) {
-            if (states[axis.variable] >= 0) {
-                table.values += states[axis.variable] * axis.stride;
-                continue;
-            }
+    for (const Tensor& table : needed) {
+        for (Axis& axis : table.axes) {
             Variable& number = numbers[axis.variable];
             if (number == kNone) number = Variable(sizes.size), sizes.push(axis.size);
-            axes.push({number, axis.size, axis.stride});
+            axis.variable = number;
         }
-        table.axes = axes;
-        (axes.empty() ? filled_ : tables).push(table);
+        (table.axes.empty() ? filled_ : tables).push(table);
     }
     Product open;
     open.tables = tables, open.sizes = sizes;
@@ -71,14 +119,15 @@ double LoneCase::operations() const {
 
 double LoneCase::add_counts(double weight, Tally tally, double room, int threads,
                             Host& host) const {
+    double of_filled = 0;
+    for (const Tensor& table : filled_) of_filled += std::log(*table.values);
+    if (of_filled == -kInfinity) return of_filled;
     if (plan_.peak_bytes() > room) host.require_room(plan_.peak_bytes());
     const auto entries = Index(entries_of_answers(open_, Goal::kGradients));
     double* gradients = arena_.take<double>(entries + 1).items;  // as logarithms, like the total
     plan_.run(gradients, threads, host);
     const double of_open = gradients[entries];
-    double of_all = of_open;
-    for (const Tensor& table : filled_) of_all += std::log(*table.values);
-    if (of_all == -kInfinity) return of_all;
+    if (of_open == -kInfinity) return of_open;
 
     for (const Tensor& table : filled_) {
         if (table.is_counted) *tally.count_of(table.values) += weight;
@@ -90,7 +139,7 @@ double LoneCase::add_counts(double weight, Tally tally, double room, int threads
                 *tally.count_of(entry) += weight * std::exp(gradient - of_open + std::log(*entry));
         });
     }
-    return of_all;
+    return of_filled + of_open;
 }
 
 }  // namespace requisite
