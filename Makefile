@@ -13,7 +13,8 @@ INSTALL_HERE = $(VENV)/bin/python $(INSTALL) --constraint constraints.txt --no-b
 CORE = $(wildcard pgmpy_requisite/core/native/*/*.?pp)
 # The tests that hold the arithmetic to the joint table.
 ARITHMETIC = tests/adapter tests/decisions tests/elicitation/test_derivatives.py \
-	tests/elicitation/test_uncertainty.py tests/inference tests/pruning tests/solving tests/test_cases.py
+	tests/elicitation/test_uncertainty.py tests/inference tests/learning/test_rule.py tests/pruning \
+	tests/solving tests/test_cases.py
 BUILD_SANITIZED = PATH="$(abspath $(VENV))/bin:$$PATH" cmake -S . -B $(VENV)/$@ -G Ninja \
 	--log-level=WARNING -DCMAKE_BUILD_TYPE=None -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python \
 	-DREQUISITE_SANITIZED=$(SANITIZERS) -DREQUISITE_STRICT=ON && $(VENV)/bin/ninja --quiet -C $(VENV)/$@

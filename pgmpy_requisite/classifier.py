@@ -23,6 +23,7 @@ from .inference.frames.request import column_positions
 from .learning import Settings
 from .learning.frames import learned_from_frame
 from .network import AnyTable, Network
+from .network.noisy_max import named_absent
 from .network.owner import network_owned_by
 from .network.states import BAD, EMPTY, StateIndex
 from .support.labels import index_of, objects
@@ -30,7 +31,7 @@ from .support.warning import warn
 from .support.wording import assignments, listed, quoted
 
 _WEIGHTS = "(sample_weight)"
-_ADVICE = "Mend such rows, or leave them out."
+_ADVICE = "Mend such rows or the model, or leave them out."
 
 
 class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -233,7 +234,9 @@ def _nodes_for(network: Network, frame: pd.DataFrame, target: Node) -> list[Node
     if not isinstance(frame.columns, pd.RangeIndex) or (named and target not in named):
         if not named.keys() - {target}:
             raise RequisiteError(
-                f"No column of X is a node besides the target. The nodes are {listed(others)}."
+                f"No column of X is a node besides the target. It has {listed(frame.columns, 5)}, "
+                f"and the nodes are {listed(others, 5)}. X needs no encoder, and a "
+                "ColumnTransformer keeps the names with verbose_feature_names_out=False."
             )
         return None
     advice = 'Pass a DataFrame; in a Pipeline, call set_output(transform="pandas").'
@@ -263,13 +266,15 @@ def _classes(index: StateIndex, labels: NDArray[Any]) -> tuple[NDArray[Any], NDA
         )
     firsts = np.flatnonzero(~pd.Series(labels).duplicated())
     seen, codes = labels[firsts], codes[firsts]
-    if (codes == BAD).any():
-        if labels.dtype.kind != "i" or sorted(seen) != [*range(len(states))]:
-            raise UnknownStateError(f"In y: {index.fault(seen[(codes == BAD).argmax()])}")
-        codes = _order_of(states)[seen]  # as cross_val_predict and LabelEncoder number them
-        if (codes != seen).any():
-            meanings = assignments(dict(enumerate(states[_order_of(states)])))
+    is_numbered = labels.dtype.kind in "iu" and sorted(seen) == [*range(len(states))]
+    if is_numbered and not all(map(index.is_name, seen)):  # as cross_val_predict hands y over
+        codes, in_order = _order_of(states)[seen], states[_order_of(states)].tolist()
+        if len(states) != 2 or named_absent(in_order) != 0:  # 0 for "no" surprises nobody
+            meanings = assignments(dict(enumerate(in_order)))
             warn(f"y holds numbers, which are taken as LabelEncoder gives them: {meanings}.")
+    if (codes == BAD).any():
+        hint = " Numbers stand for states only if y has all of them." * (labels.dtype.kind in "iu")
+        raise UnknownStateError(f"In y: {index.fault(seen[(codes == BAD).argmax()])}{hint}")
     if len({*codes}) < len(codes):
         twice = np.bincount(codes).argmax()
         raise RequisiteError(

@@ -1,6 +1,7 @@
 """The command ``learn``."""
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
@@ -25,7 +26,7 @@ from .output import plain, print_json, print_table, print_text, progress_bar, wo
 if TYPE_CHECKING:
     from ..learning import LearningResult
 
-_ADVICE = "Pass --errors skip to leave such rows out."
+_ADVICE = "Mend the cases or the model, or pass --errors skip to leave such rows out."
 
 
 @click.command(short_help="Learn a model's tables from a file of cases with gaps.")
@@ -83,7 +84,9 @@ def learn(
     require_format_for_tables(output)
     if not os.path.isdir(folder := os.path.dirname(output) or "."):
         raise RequisiteError(f"{output}: There is no folder {folder}.")
-    network = _with_states(arguments.open_network(source, normalize), source)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Loaded without a CPD")  # those are to be learned
+        network = _with_states(arguments.open_network(source, normalize), source)
     settings = Settings(arguments.nodes_named(network, nodes) or None, **options)
     with ExitStack() as stack:
         stack.enter_context(about_file("Standard input" if path == "-" else path))
@@ -122,14 +125,21 @@ def _with_states(network: Network, source: str) -> Network:
 
 def _weights_column(cases: Cases, name: str | None) -> int | None:
     """Return where the weights are, and warn of the columns that have no use."""
-    wanted = plain_text("NumCases" if name is None else name)
-    found = [at for at, heading in cases.strangers.items() if plain_text(heading) == wanted]
-    if len(found) > 1 or (name is not None and not found):
+    from ..learning.weights import is_num_cases
+
+    def is_wanted(heading: str) -> bool:
+        return is_num_cases(heading) if name is None else plain_text(heading) == plain_text(name)
+
+    found = [at for at, heading in cases.strangers.items() if is_wanted(heading)]
+    others = [it for it in cases.strangers.values() if not is_wanted(it)]
+    if len(found) > 1:
+        raise RequisiteError(f"There is more than one column {quoted(cases.strangers[found[0]])}.")
+    if name is not None and not found:
         raise RequisiteError(
-            f"The weights need one column {quoted(name or 'NumCases')} that is no node's, and "
-            f"there are {len(found)}."
+            f"--weights names {quoted(name)}, but the columns that are no nodes are: "
+            f"{listed(others) or 'none'}."
         )
-    useless = [it for it in cases.strangers.values() if plain_text(it) not in (wanted, "idnum", "")]
+    useless = [it for it in others if plain_text(it) not in ("idnum", "")]
     if useless:
         warn(f"Columns that are not nodes of the model are ignored: {listed(useless)}.")
     return found[0] if found else None

@@ -1,6 +1,6 @@
 """The expected counts of some cases: complete families once, and the others from one plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -12,18 +12,23 @@ from ..network import Array, Mask
 from ..network.states import EMPTY
 from ..solving import Solver
 from ..solving.case_groups import Group, Rows
-from ..solving.limits import Purpose
-from ..solving.memory import room_for
+from ..solving.memory import require_room, room_for
 from ..solving.products import product_of
 from ..solving.rows import MOST_BYTES
 from ..solving.threads import SharedTasks
+from ..support.progress import progress_bar
 from .parameters import ParameterVector, Part
 
 # A plan is judged on so many cases, and expects to serve so many iterations.
 EXAMPLES, USUAL_ITERATIONS = 8, 20
 # Cases that are worked out alone go to a thread in lots of this much work.
 OPERATIONS_IN_A_LOT, LOTS_FOR_A_THREAD = 30_000_000, 8
-_PURPOSE = Purpose("Learning from one of the cases", "Fill in more of its cells,")
+# Above this, one pass over such cases has a progress bar of its own.
+OPERATIONS_WORTH_A_BAR = 10**10
+_TOO_LARGE = (
+    "Learning from a case that leaves much unobserved",
+    "Leave out the rows with the most empty cells, or give the hidden nodes fewer arcs.",
+)
 
 
 class CaseBatch:
@@ -63,9 +68,11 @@ class CaseBatch:
     def counted(self, entries: Array) -> tuple[Array, Array]:
         """Return the expected counts, and the logarithm of what the parts give each case."""
         plan, threads, count = self._plan, self._solver.threads, len(self.weights)
-        check_room = partial(_PURPOSE.require_room, self._solver.memory_limit)
         counts, logs, found = np.zeros(len(entries)), np.empty(count), dict[int, Array]()
         lot = count if plan.is_in_blocks else max(1, OPERATIONS_IN_A_LOT // (plan.operations + 1))
+
+        def check_room(needed: int) -> None:
+            require_room(needed, self._solver.memory_limit, *_TOO_LARGE)
 
         def run(start: int, threads: int) -> None:
             cases = slice(start, start + lot)
@@ -76,7 +83,10 @@ class CaseBatch:
             run(0, threads)
             return found[0], logs
         at_once = lot * LOTS_FOR_A_THREAD * threads
-        for first in range(0, count, at_once):
+        rounds: Iterable[int] = range(0, count, at_once)
+        if plan.operations * count > OPERATIONS_WORTH_A_BAR:
+            rounds = progress_bar(iterable=rounds, desc="This iteration", leave=False)
+        for first in rounds:
             with SharedTasks(threads) as tasks:
                 for start in range(first, min(first + at_once, count), lot):
                     tasks.add(partial(run, start, 1))

@@ -16,15 +16,15 @@ from ..solving import Solver
 from ..solving.chunks import Chunk
 from ..support.labels import labels_of
 from ..support.warning import warn
-from ..support.wording import listed, plain_text, quoted, suggestion
+from ..support.wording import listed, quoted, suggestion
 from .outcome import LearnedTables, learned
 from .parameters import ParameterVector
 from .partitions import Partitions
 from .samples import AnySample, Sample
 from .settings import Settings
-from .weights import checked_weights
+from .weights import checked_weights, is_num_cases
 
-_ADVICE = 'Pass errors="skip" to leave such rows out.'
+_ADVICE = 'Mend the cases or the draft, or pass errors="skip" to leave such rows out.'
 
 
 def learned_from_frame(
@@ -59,7 +59,7 @@ def learned_from_frame(
 def _check_weights_column(network: Network, labels: list[Any], weights: Hashable) -> None:
     if weights is None:
         for label in labels:
-            if plain_text(label) == "numcases" and label not in network:
+            if is_num_cases(label) and label not in network:
                 warn(f"Each row counts as one case. To use its count, pass weights={label!r}.")
     elif weights in network:
         raise RequisiteError(f"`weights` names {quoted(weights)}, which is a node.")

@@ -32,9 +32,9 @@ class LearnedTables(NamedTuple):
     def warnings(self) -> list[str]:
         """Return the remarks, and one on hidden nodes."""
         hidden = (
-            f"No case observes {listed(self.unnamed)}, and no given row tells the states apart, so "
-            "they have no fixed meaning: another seed may swap them. Read the learned tables "
-            "before you name them, or first give a child's table some rows."
+            f"Neither the cells nor the given rows tell all the states of {listed(self.unnamed)} "
+            "apart, so those have no fixed meaning: another seed may swap them. Read the learned "
+            "tables before you name them, or first give the table of a child that is observed."
         )
         return self.remarks + [hidden] * bool(self.unnamed)
 
@@ -49,16 +49,20 @@ def learned(
     """Return what the cases in these columns teach. The network stays as it is."""
     nodes = network.parents if settings.nodes is None else network.nodes_named(settings.nodes)
     parameters = ParameterVector(network, columns, nodes, float(settings.experience))
+    if not columns:
+        raise RequisiteError(
+            "No column of the data is a node. Head the columns with names such as "
+            f"{listed(network.parents, most=5)}."
+        )
     if not parameters.columns:
         raise RequisiteError(
-            "No column of the data is a node with states to tell apart. Head the columns with "
-            f"names such as {listed(network.parents, most=5)}."
+            f"{listed(columns)} have one state each, so there is nothing to learn."
         )
     sample = sample_for(parameters)
     census = sample.census
     _require_cases(census)
     _require_given_rows(parameters, sample)
-    hidden = HiddenNodes(parameters, census.observed)
+    hidden = HiddenNodes(parameters, census)
     with new_bar(desc="Learning", unit=" iterations") as bar:
         run = _best_run(parameters, sample, hidden, settings, bar)
     tables, cases = parameters.tables_given(run.counts), parameters.cases_by_row(run.counts)
@@ -68,7 +72,9 @@ def learned(
     }
     skipped = census.bad + census.impossible
     result = LearningResult(run.steps, run.converged, census.cases, skipped, reports)
-    remarks = [f"{_skipped_in_words(census)}."] * bool(skipped)
+    remarks = [
+        f"{_skipped_in_words(census)}. That biases the tables if such rows are unlike the others."
+    ] * bool(skipped)
     if not run.converged:
         remarks.append(
             f"Learning stopped at max_iterations={settings.max_iterations}, before it had "
@@ -114,7 +120,7 @@ def _require_given_rows(parameters: ParameterVector, sample: AnySample) -> None:
     if needed := network.in_order(lacking.intersection(requisite)):
         raise MissingCPDError(
             f"The empty cells depend on rows of {listed(needed)} that are blank. Fill those in, or "
-            "add these tables to the nodes that are learned.",
+            "learn these tables too.",
             needed,
         )
 

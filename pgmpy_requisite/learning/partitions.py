@@ -34,7 +34,7 @@ class Partitions:
     def expected(self, entries: Array) -> Expectation:
         """Return what the cases give under these entries."""
         shared = _shared(entries)
-        sums = [_task(Sample.expected)(sample, shared) for sample in self._samples]
+        sums = [_task(_expected)(sample, shared) for sample in self._samples]
         while len(sums) > 1:
             sums = [_task(_added)(*sums[at : at + FAN_IN]) for at in range(0, len(sums), FAN_IN)]
         found: Expectation = sums[0].compute()
@@ -65,6 +65,11 @@ def _read(read: Reader, part: Any, at: int, count: int) -> Sample | RequisiteErr
 
 def _census_of(sample: Sample | RequisiteError) -> Census | RequisiteError:
     return sample.census if isinstance(sample, Sample) else sample
+
+
+def _expected(sample: Sample, entries: Array) -> Expectation:
+    with progress_shown(False):
+        return sample.expected(entries)
 
 
 def _added(*some: Expectation) -> Expectation:

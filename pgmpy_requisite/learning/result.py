@@ -80,9 +80,9 @@ class LearningResult(Displayed):
     def tables(self) -> DataFrame:
         """For each node, what has become of the rows of its table.
 
-        ``learned`` counts the rows that cases have moved, ``thin`` those of them that got less than
-        one case, and ``blank`` those that are still blank. ``reason`` says why a table was left
-        alone, and is otherwise empty.
+        ``learned`` counts the rows that some case agrees with, ``thin`` those of them that got less
+        than one case, and ``blank`` those that are still blank. ``reason`` says why a table was
+        left alone, and is otherwise empty.
         """
         import pandas as pd
 

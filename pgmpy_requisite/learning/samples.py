@@ -9,9 +9,11 @@ import numpy as np
 from ..ball import Node
 from ..errors import ImpossibleEvidenceError
 from ..network import Array
+from ..network.states import BAD, EMPTY, Codes
 from ..solving import Solver
 from ..solving.case_groups import Group
 from ..solving.chunks import Chunk
+from ..support.wording import quoted
 from .batches import CaseBatch, Division
 from .parameters import ParameterVector
 from .zeros import zero_against
@@ -30,8 +32,8 @@ class Census:
         How many rows there are, and the weight of those that are used.
     bad, impossible, first_skipped
         How many rows are left out for a cell that is no state, and for a zero; and where one is.
-    observed, with_gaps
-        The nodes that some used case observes, and those that some used case does not.
+    states, with_gaps
+        For each column, the weight of the used cases in each state; and the columns that have gaps.
     """
 
     rows: int = 0
@@ -39,8 +41,13 @@ class Census:
     bad: int = 0
     impossible: int = 0
     first_skipped: str = ""
-    observed: set[Node] = field(default_factory=set)
+    states: dict[Node, Array] = field(default_factory=dict)
     with_gaps: set[Node] = field(default_factory=set)
+
+    @property
+    def observed(self) -> set[Node]:
+        """The nodes that some used case observes."""
+        return {node for node, weights in self.states.items() if weights.any()}
 
     def __add__(self, other: "Census") -> "Census":
         return Census(
@@ -49,7 +56,7 @@ class Census:
             self.bad + other.bad,
             self.impossible + other.impossible,
             self.first_skipped or other.first_skipped,
-            self.observed | other.observed,
+            {n: its + self.states.get(n, 0) for n, its in other.states.items()} or self.states,
             self.with_gaps | other.with_gaps,
         )
 
@@ -92,6 +99,10 @@ class Sample:
     ) -> Division | None:
         """Return the cases of a chunk that are used, and add them to the census."""
         every = Group.of({node: chunk.codes[node] for node in parameters.columns}, len(weights))
+        most_states = max(parameters.tables[node].size for node in every.columns)
+        every = every._replace(
+            cells=every.cells.astype(np.min_scalar_type(-most_states - 1), copy=False)
+        )
         is_skipped, division = chunk.is_bad.copy(), None
         for is_checked in (bool(parameters.first.all()), True):
             if not len(rows := np.flatnonzero(~is_skipped & (weights > 0))):
@@ -104,15 +115,19 @@ class Sample:
             if chunk.advice:
                 zero = zero_against(solver, parameters, every.part(wrong[:1]))
                 raise ImpossibleEvidenceError(
-                    f"{chunk.place(int(wrong[0]))} cannot occur: {zero}. If it can, give that a "
-                    f"small chance. {chunk.advice}"
+                    f"{chunk.place(int(wrong[0]))} cannot occur: {zero}. {chunk.advice}"
                 )
             is_skipped[wrong] = True
         bad, first = int(chunk.is_bad.sum()), np.flatnonzero(is_skipped)[:1].tolist()
         found = Census(len(weights), float(weights[rows].sum()), bad, int(is_skipped.sum()) - bad)
-        found.first_skipped = "".join(map(chunk.place, first))
+        for at in first:
+            columns = (f", column {quoted(n)}" for n, its in chunk.codes.items() if its[at] == BAD)
+            found.first_skipped = chunk.place(at) + next(columns, "")
         if division:
-            found.observed = {*division.findings.observed, *division.findings.weights}
+            for node, cells in zip(cases.columns, cases.cells):
+                found.states[node] = _weight_by_state(
+                    cells, weights[rows], parameters.tables[node].size
+                )
             found.with_gaps = {*parameters.columns} - {*division.findings.observed}
         self.census += found
         return division
@@ -137,3 +152,7 @@ class Sample:
             counts += own
             total += float((logs * batch.weights).sum())
         return Expectation(counts, total)
+
+
+def _weight_by_state(cells: Codes, weights: Array, size: int) -> Array:
+    return np.asarray(np.bincount(cells - EMPTY, weights, size + 1), np.float64)[1:]

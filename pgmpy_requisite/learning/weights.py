@@ -1,13 +1,19 @@
 """The column that says how many cases each row stands for."""
 
+import re
 from typing import Any
 
 from ..errors import RequisiteError
 from ..network import Array
 from ..network.states import is_blank
 from ..solving.chunks import Chunk
-from ..support.wording import quoted
+from ..support.wording import plain_text, quoted
 from .settings import MOST_CASES
+
+
+def is_num_cases(heading: object) -> bool:
+    """Return whether a heading is Netica's for it, however that has been respelt."""
+    return re.sub(r"[\W_]", "", plain_text(heading)) == "numcases"
 
 
 def checked_weights(numbers: Array, cells: Any, chunk: Chunk, heading: object) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from ..network import AnyTable
 from ..solving import Solver
 from ..solving.case_groups import Group
-from ..support.wording import assignments, quoted
+from ..support.wording import assignments
 from .batches import Division
 from .parameters import ParameterVector
 
@@ -39,7 +39,7 @@ def zero_against(solver: Solver, parameters: ParameterVector, case: Group) -> st
         cells = case.findings_of(0).observed
         known = {p: (states(p) or ())[cells[p] or 0] for p in table.nodes[1:] if p in cells}
         where = f" where {assignments(known)}" if known else ""
-        zero = f"the formula of {quoted(part.node)} rules out {finding}{where}"
+        zero = f"{finding} gets no chance from its formula{where}"
     return zero if counts[entry] > 0.999 else f"{zero}, and its empty cells leave no other way"
 
 

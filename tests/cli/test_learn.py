@@ -52,6 +52,7 @@ def assert_learned(path, **options):
     "content",
     [
         text_of().encode(),
+        text_of().replace("NumCases", "Num cases").encode(),
         f"Clinic cases\n\n{text_of(';', 'NA', ',')}".upper().encode("utf-16"),
         text_of(";", "", ",").replace("1200", "1.200").encode(),
         ("// ~->[CASE-1]->~\n\n" + text_of("\t", "*")).encode(),
@@ -65,6 +66,7 @@ def test_any_file_of_cases_gives_what_a_frame_does(folder, content):
     assert "5 rows learned from 1,206.50 cases, 2 still blank; converged" in out
     assert "no case has it, or anything below it" in out
     assert "ignored" not in err
+    assert "without a CPD" not in err
 
 
 def test_a_workbook_of_cases_and_the_options(folder):
@@ -91,7 +93,12 @@ def test_a_workbook_of_cases_and_the_options(folder):
         ("3,", "-3,", (), "Line 4, column 'NumCases': This weight is '-3'"),
         ("1200", '"1,200"', (), None),
         ("3,", ",", ("--errors", "skip"), "Line 4, column 'NumCases': This weight is empty"),
-        ("NumCases", "n", ("--weights", "count"), "one column 'count'"),
+        (
+            "NumCases",
+            "n",
+            ("--weights", "count"),
+            "--weights names 'count', but the columns that are no nodes are: 'n'",
+        ),
         (text_of().partition("\n")[2], "", (), "The data has no rows"),
         ("", "", ("-n", "Flu"), "rows of 'Age', 'Heat' that are blank"),
         ("", "", ("-o", "out.csv"), "The extension names the format"),

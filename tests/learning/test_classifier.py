@@ -50,7 +50,7 @@ def test_it_answers_from_a_learned_copy_in_the_order_of_its_classes(cases):
     assert_close(found, [joint.posterior(["Flu"], it)[::-1] for it in findings])
 
 
-@pytest.mark.filterwarnings("ignore:y holds numbers")
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_it_works_with_the_tools_of_scikit_learn(cases):
     table, y = cases
     celsius = FunctionTransformer(lambda it: it.assign(Heat=(it.Heat - 32) / 1.8))
@@ -100,6 +100,14 @@ def test_columns_without_names_and_numbered_classes_are_warned_of():
     assert "0='high', 1='low', 2='mid'" in numbers
     assert classifier.predict(rows).tolist() == [0, 1, 2]
     assert classifier.draft_.table("B").loc["low"].idxmax() == classifier.draft_.states["B"][1]
+
+
+@pytest.mark.parametrize("target", ["Y{sick, well}", "Y[0, 2, 5]"])
+def test_numbered_classes_are_spelt_out_even_in_the_models_own_order(target):
+    table = pd.DataFrame({"A": ["no", "yes"]})
+    with pytest.warns(UserWarning, match=r"0='(sick|\[0, 2\))', 1="):
+        classifier = rq.NetworkClassifier(f"{target} -> A", "Y").fit(table, [1, 0])
+    assert classifier.predict(table).tolist() == [1, 0]
 
 
 def test_the_targets_own_column_gives_nothing_away(cases):

@@ -112,7 +112,7 @@ def test_a_notebook_shows_the_likelihood_by_iteration_and_the_tables(draft):
         (pd.DataFrame(), {}, None, "no rows|No column"),
         (CASES.map(lambda cell: None), {}, None, "Every cell .* is empty"),
         (CASES.assign(Age="odd"), {"errors": "skip"}, None, "Left out 5 rows.*nothing to learn"),
-        (CASES.to_numpy(), {}, None, "pandas or Dask"),
+        ("cases.csv", {}, None, "pandas or Dask.*read_csv"),
         (CASES, {"nodes": ["Flue"]}, rq.UnknownNodeError, "Flue"),
         (CASES, {"nodes": ["Flu"]}, rq.MissingCPDError, "rows of 'Age', 'Heat' that are blank"),
         (CASES, {"errors": "nan"}, None, "`errors`"),
@@ -142,7 +142,7 @@ def with_zeros():
     [
         ({"A": "no", "B": "yes"}, "'B'='yes' has a probability of 0 where 'A'='no'. "),
         ({"A": "no", "C": "yes"}, "'[BC]'='yes' has a probability of 0 where .*no other way"),
-        ({"A": "no", "B": "no", "Both": "yes"}, "formula of 'Both' rules out 'Both'='yes' where"),
+        ({"A": "no", "B": "no", "Both": "yes"}, "'Both'='yes' gets no chance from its formula"),
         ({"A": "yes", "Max": "no"}, "'Max'='no' has a probability of 0 where 'A'='yes'"),
         ({"A": "no", "B": "no", "Max": "yes"}, "'Max'='yes' has a probability of 0 in its leak"),
     ],
@@ -160,7 +160,7 @@ def test_a_case_that_cannot_occur_is_named_with_its_zero_or_skipped(case, zero):
 
 def test_rows_with_unknown_states_can_be_skipped_too(draft):
     clean = copy(draft)
-    with pytest.warns(UserWarning, match="2 rows with a cell that is no state"):
+    with pytest.warns(UserWarning, match="2 rows with a cell that is no state.*'b', column 'Age'"):
         assert draft.learn(CASES.replace("old", "odd"), errors="skip").skipped == 2
     clean.learn(CASES[CASES.Age != "old"])
     assert_same(draft, clean)

@@ -9,7 +9,7 @@ from tests.oracle import Joint
 
 from .cases import assert_same, drawn, without
 
-pytestmark = pytest.mark.filterwarnings("ignore:No case observes")
+pytestmark = pytest.mark.filterwarnings("ignore:Neither the cells")
 
 
 def draft_and_cases():

@@ -11,12 +11,13 @@ from pgmpy_requisite.core import native
 from pgmpy_requisite.core.reference import count_plan
 from pgmpy_requisite.inference.frames import cases as frame_cases
 from pgmpy_requisite.learning import batches
+from tests.core.products import NATIVE_ONLY
 from tests.networks import SHARED, grid, random_network
 from tests.oracle import Joint, assert_close
 
 from .cases import all_numbers, assert_same, by_the_rule, drawn, expected_counts, without
 
-pytestmark = pytest.mark.filterwarnings("ignore:No case observes", "ignore:Learning stopped")
+pytestmark = pytest.mark.filterwarnings("ignore:Neither the cells", "ignore:Learning stopped")
 
 
 def random_jobs(count, cases=25, empty=0.35):
@@ -33,10 +34,10 @@ def random_jobs(count, cases=25, empty=0.35):
 @pytest.fixture(params=["in blocks", "alone", "in chunks"])
 def any_route(request, monkeypatch):
     if request.param == "alone":
-        monkeypatch.setattr(count_plan, "OPERATIONS_FOR_A_LONE_TABLE", -1)
+        monkeypatch.setattr(count_plan, "OPERATIONS_FOR_A_LONE_TABLE", 0)
         monkeypatch.setattr(batches, "OPERATIONS_IN_A_LOT", 1)
         if native:
-            monkeypatch.setattr(native.tuning, "operations_for_a_lone_table", -1)
+            monkeypatch.setattr(native.tuning, "operations_for_a_lone_table", -1e9)
     if request.param == "in chunks":
         monkeypatch.setattr(frame_cases, "MOST_ROWS_AT_ONCE", 4)
 
@@ -48,7 +49,7 @@ def test_one_iteration_adds_the_expected_counts_of_the_joint_table(any_route, re
         recwarn.clear()
         result = draft.learn(frame, experience=3, max_iterations=1, restarts=0)
         assert result.log_likelihood == pytest.approx(expected_counts(draft, frame)[1])
-        if any("No case observes" in str(it.message) for it in recwarn):
+        if any("no fixed meaning" in str(it.message) for it in recwarn):
             continue  # it started at random
         counts, log_likelihood = expected_counts(prior, frame)
         assert result.history.log_likelihood[0] == pytest.approx(log_likelihood)
@@ -214,7 +215,7 @@ def test_neticas_example_of_a_hidden_node_reaches_neticas_likelihood():
         pytest.skip("it needs the shared files")
     frame = pd.read_csv(path, sep="\t", comment="/")
     draft = rq.Draft("H -> R{false, true}, S{false, true}, T{false, true}")
-    with pytest.warns(UserWarning, match="No case observes 'H'.*no fixed meaning"):
+    with pytest.warns(UserWarning, match="states of 'H' apart.*no fixed meaning"):
         result = draft.learn(frame, weights="NumCases")
     table = Joint(draft.to_model()).posterior(["R", "S", "T"])
     chances = table[tuple(frame[node].astype(int) for node in "RST")]
@@ -258,6 +259,61 @@ def test_an_experts_rows_give_a_hidden_nodes_states_their_meaning():
         own.learn(frame, weights="n", seed=seed)
         for node in truth:
             assert_close(own.table(node), truth.table(node), 0.01)
+
+
+def three_kinds():
+    truth = rq.Draft("H{a, b, c} -> X{a, b, c}, Y{a, b, c}, Z{a, b, c}")
+    truth.set("H", [0.4, 0.3, 0.3])
+    for node in "XYZ":
+        truth.set_table(node, 0.1 + 0.7 * np.eye(3))
+    return truth, without(weighted_joint(Joint(truth.to_model()), 3000), "H")
+
+
+@pytest.mark.parametrize("known", ["a case", "a row", "a copy", "a table of a hidden child"])
+def test_states_that_are_only_partly_told_apart_get_restarts_and_a_warning(known):
+    truth, frame = three_kinds()
+    draft = rq.Draft(list(truth.edges), truth.states)
+    if known == "a case":
+        frame = pd.concat([frame, frame[:1].assign(H="a", n=1)])
+    elif known == "a row":
+        draft.set("X", [0.8, 0.1, 0.1], {"H": "a"})
+    else:
+        draft.add_node("G", [*"abc"])
+        draft.add_arc("G", "H")
+        if known == "a copy":
+            draft.set_formula("H", "G")
+        else:
+            draft.set_table("H", 0.01 + 0.97 * np.eye(3))
+    with pytest.warns(UserWarning, match="states of .*'H'.* no fixed meaning"):
+        draft.learn(frame, weights="n", restarts=2)
+    assert_close(np.sort(draft.table("Y"), axis=None)[-3:], [0.8] * 3, 0.02)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rare_states_and_formulas_of_columns_are_not_hidden():
+    draft = rq.Draft("A{a, b, c, d} -> B -> C, F; F -> G")
+    draft.set_formula("F", "B")
+    frame = pd.DataFrame({"A": ["a", "b", None], "B": ["no", "yes", "no"], "C": "no", "G": "no"})
+    draft.learn(frame)
+    assert_close(draft.table("B").loc["c"], draft.table("B").loc["d"])
+
+
+@NATIVE_ONLY
+def test_absent_signs_do_not_tie_their_hidden_causes_together():
+    causes, signs = [f"C{k}" for k in range(40)], [f"S{k}" for k in range(40)]
+    draft = rq.Draft(f"{', '.join(causes)} -> {', '.join(signs)}")
+    for node in causes:
+        draft.set(node, [0.5, 0.5])
+    for node in signs:
+        draft.set_noisy_max(node, {it: {"yes": [0.99, 0.01]} for it in causes}, [0.9, 0.1])
+    result = draft.learn(pd.DataFrame("no", [0], signs), causes, max_iterations=1)
+    assert result.history.log_likelihood[0] == pytest.approx(40 * np.log(0.45 * (1 + 0.99**40)))
+    assert draft.table("C7").yes.iloc[0] == pytest.approx((5 + 1 / (1 + 0.99**-40)) / 11)
+
+
+def test_a_case_that_leaves_too_much_open_is_refused():
+    with pytest.raises(rq.TooLargeError, match=r"leaves much unobserved.*Leave out the rows"):
+        rq.Draft(grid(16, states=9)).learn(pd.DataFrame({(15, 15): [0]}))
 
 
 def test_cases_less_likely_than_any_float_are_learned_from():

@@ -1,5 +1,6 @@
 """Which of a frame's columns are evidence, and which nodes are to be predicted."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import filterfalse
@@ -46,7 +47,9 @@ def column_positions(network: Network, labels: Any) -> dict[Node, int]:
 def columns_in(network: Network, data: Any, besides: Sequence[Any] = ()) -> dict[Node, int]:
     """Return the same for cases to learn from. The columns `besides` have another use."""
     if not adapter.is_a(data, "pandas.DataFrame") and not is_lazy(data):
-        raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {type(data).__name__}.")
+        hint = " Open a file with pandas.read_csv." * isinstance(data, str | os.PathLike)
+        kind = type(data).__name__
+        raise RequisiteError(f"`data` is a pandas or Dask DataFrame, not a {kind}.{hint}")
     columns = column_positions(network, data.columns)
     warn_of_strangers(network, data, columns, besides)
     return columns
@@ -59,7 +62,7 @@ def warn_of_strangers(
     labels = labels_of(data.columns) if len(columns) < len(data.columns) else ()
     if strangers := [label for label in labels if label not in network and label not in {*besides}]:
         unused = [node for node in network.parents if node not in columns]
-        meant = [node for nodes in look_alikes(strangers, unused).values() for node in nodes]
+        meant = dict.fromkeys(n for nodes in look_alikes(strangers, unused).values() for n in nodes)
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
         warn(f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}")
     names = (data._meta if is_lazy(data) else data).index.names
