@@ -23,9 +23,8 @@ from .inference.frames.request import column_positions
 from .learning import Settings
 from .learning.frames import learned_from_frame
 from .network import AnyTable, Network
-from .network.noisy_max import named_absent
 from .network.owner import network_owned_by
-from .network.states import BAD, EMPTY, StateIndex
+from .network.states import BAD, EMPTY, StateIndex, named_absent
 from .support.labels import index_of, objects
 from .support.warning import warn
 from .support.wording import assignments, listed, quoted

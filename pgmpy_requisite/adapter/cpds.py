@@ -10,8 +10,8 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import AnyTable, Array, Mask, State, checked_states
-from ..network.noisy_max import NoisyMax, named_absent, noisy_max
-from ..network.states import StateIndex
+from ..network.noisy_max import NoisyMax, noisy_max
+from ..network.states import StateIndex, named_absent
 from ..network.table import can_be_built
 from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.display import Displayed

@@ -12,9 +12,9 @@ from ..network import Allowed, AnyTable, Array
 from ..network.blanks import allowed_by
 from ..network.evidence import read_findings
 from ..network.formula import Formula
-from ..network.noisy_max import blank_causes, named_absent, noisy_max
+from ..network.noisy_max import blank_causes, noisy_max
 from ..network.ranked import Ranked
-from ..network.states import is_missing
+from ..network.states import is_missing, named_absent
 from ..network.table import blank_table
 from ..network.typed_rows import (
     absent_position,

@@ -34,7 +34,8 @@ _TOO_LARGE = (
 class CaseBatch:
     """Different cases with their weights, and the parts in which they leave something open.
 
-    The columns of `cases` that have gaps come last.
+    The columns of `cases` that have gaps come last. `place_of` tells which case each of those that
+    were given has become, until that is no longer needed.
     """
 
     def __init__(self, solver: Solver, parts: Sequence[Part], cases: Group, weights: Array) -> None:
@@ -104,7 +105,7 @@ class Division:
     def __init__(
         self, solver: Solver, parameters: ParameterVector, cases: Group, weights: Array
     ) -> None:
-        self._cases, self._weights, self._size = cases, weights, len(parameters.first)
+        self.cases, self.weights, self._size = cases, weights, len(parameters.first)
         self.findings = findings = cases.findings()
         needed: set[Node] = {*findings.observed, *findings.weights}
         self._complete, open_ = list[Part](), list[Part]()
@@ -121,7 +122,7 @@ class Division:
 
     def _entries_met(self) -> Iterator[tuple[Part, Rows]]:
         """Yield each complete part, and the place in it of each case."""
-        cells = dict(zip(self._cases.columns, self._cases.cells))
+        cells = dict(zip(self.cases.columns, self.cases.cells))
         for part in self._complete:
             nodes, values = part.factor
             yield part, np.ravel_multi_index([cells[node] for node in nodes], values.shape)
@@ -130,13 +131,13 @@ class Division:
         """Return the counts of the complete parts."""
         counts = np.zeros(self._size)
         for part, places in self._entries_met():
-            own = np.bincount(places, self._weights)
+            own = np.bincount(places, self.weights)
             counts[part.start : part.start + len(own)] = own
         return counts
 
     def ruled_out(self, entries: Array) -> Mask:
         """Return which of the cases cannot occur."""
-        found = np.zeros(len(self._weights), bool)
+        found = np.zeros(len(self.weights), bool)
         for part, places in self._entries_met():
             found |= entries[part.start + places] == 0
         if self.batch:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import ImpossibleEvidenceError
-from ..network import Array
-from ..network.states import BAD, EMPTY, Codes
+from ..network import Array, Mask
+from ..network.states import BAD, EMPTY
 from ..solving import Solver
 from ..solving.case_groups import Group
 from ..solving.chunks import Chunk
@@ -87,50 +87,14 @@ class Sample:
         self._batches: list[CaseBatch] = []
         latest: dict[Any, int] = {}
         for chunk, weights in chunks:
-            if division := self._possible(solver, parameters, chunk, weights):
+            division, is_skipped = _possible_cases(solver, parameters, chunk, weights)
+            self.census += _census_of(parameters, chunk, division, is_skipped)
+            if division:
                 self._complete += division.complete_counts()
                 if batch := division.batch:
                     pattern = (*division.findings.observed,), (*division.findings.weights,)
                     latest[pattern] = self._kept(batch, latest.get(pattern))
             chunk.advance(len(weights))
-
-    def _possible(
-        self, solver: Solver, parameters: ParameterVector, chunk: Chunk, weights: Array
-    ) -> Division | None:
-        """Return the cases of a chunk that are used, and add them to the census."""
-        every = Group.of({node: chunk.codes[node] for node in parameters.columns}, len(weights))
-        most_states = max(parameters.tables[node].size for node in every.columns)
-        every = every._replace(
-            cells=every.cells.astype(np.min_scalar_type(-most_states - 1), copy=False)
-        )
-        is_skipped, division = chunk.is_bad.copy(), None
-        for is_checked in (bool(parameters.first.all()), True):
-            if not len(rows := np.flatnonzero(~is_skipped & (weights > 0))):
-                division = None
-                break
-            cases = every if len(rows) == len(weights) else every.part(rows)
-            division = Division(solver, parameters, cases, weights[rows])
-            if is_checked or not len(wrong := rows[division.ruled_out(parameters.first)]):
-                break
-            if chunk.advice:
-                zero = zero_against(solver, parameters, every.part(wrong[:1]))
-                raise ImpossibleEvidenceError(
-                    f"{chunk.place(int(wrong[0]))} cannot occur: {zero}. {chunk.advice}"
-                )
-            is_skipped[wrong] = True
-        bad, first = int(chunk.is_bad.sum()), np.flatnonzero(is_skipped)[:1].tolist()
-        found = Census(len(weights), float(weights[rows].sum()), bad, int(is_skipped.sum()) - bad)
-        for at in first:
-            columns = (f", column {quoted(n)}" for n, its in chunk.codes.items() if its[at] == BAD)
-            found.first_skipped = chunk.place(at) + next(columns, "")
-        if division:
-            for node, cells in zip(cases.columns, cases.cells):
-                found.states[node] = _weight_by_state(
-                    cells, weights[rows], parameters.tables[node].size
-                )
-            found.with_gaps = {*parameters.columns} - {*division.findings.observed}
-        self.census += found
-        return division
 
     def _kept(self, batch: CaseBatch, alike: int | None) -> int:
         """Keep a batch, or join it to one that is alike, and return where it is."""
@@ -154,5 +118,48 @@ class Sample:
         return Expectation(counts, total)
 
 
-def _weight_by_state(cells: Codes, weights: Array, size: int) -> Array:
-    return np.asarray(np.bincount(cells - EMPTY, weights, size + 1), np.float64)[1:]
+def _possible_cases(
+    solver: Solver, parameters: ParameterVector, chunk: Chunk, weights: Array
+) -> tuple[Division | None, Mask]:
+    """Return the cases of a chunk that are used, if any are, and which rows are skipped."""
+    columns, is_skipped = parameters.columns, chunk.is_bad.copy()
+    smallest = np.min_scalar_type(-max(parameters.tables[node].size for node in columns) - 1)
+    every = Group.of(
+        {n: chunk.codes[n].astype(smallest, copy=False) for n in columns}, len(weights)
+    )
+
+    def used() -> Division | None:
+        if not len(rows := np.flatnonzero(~is_skipped & (weights > 0))):
+            return None
+        cases = every if len(rows) == len(weights) else every.part(rows)
+        return Division(solver, parameters, cases, weights[rows])
+
+    if not (division := used()) or parameters.first.all():
+        return division, is_skipped
+    if not len(wrong := division.cases.rows[division.ruled_out(parameters.first)]):
+        return division, is_skipped
+    if chunk.advice:
+        zero = zero_against(solver, parameters, every.part(wrong[:1]))
+        raise ImpossibleEvidenceError(
+            f"{chunk.place(int(wrong[0]))} cannot occur: {zero}. {chunk.advice}"
+        )
+    is_skipped[wrong] = True
+    return used(), is_skipped
+
+
+def _census_of(
+    parameters: ParameterVector, chunk: Chunk, used: Division | None, is_skipped: Mask
+) -> Census:
+    bad = int(chunk.is_bad.sum())
+    census = Census(len(is_skipped), bad=bad, impossible=int(is_skipped.sum()) - bad)
+    if is_skipped.any():
+        at = int(is_skipped.argmax())
+        columns = (f", column {quoted(n)}" for n, its in chunk.codes.items() if its[at] == BAD)
+        census.first_skipped = chunk.place(at) + next(columns, "")
+    if used:
+        census.cases = float(used.weights.sum())
+        census.with_gaps = {*parameters.columns} - {*used.findings.observed}
+        for node, cells in zip(used.cases.columns, used.cases.cells):
+            own = np.bincount(cells - EMPTY, used.weights, parameters.tables[node].size + 1)
+            census.states[node] = own[1:].astype(np.float64)
+    return census

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..support.wording import plain_text, quoted
+from ..support.wording import quoted
 from .any_table import (
     Allowed,
     AnyTable,
@@ -25,7 +25,7 @@ from .any_table import (
     over_states,
     stated,
 )
-from .states import is_missing
+from .states import is_missing, named_absent
 from .table import Table, require_buildable
 
 # A parent, and the position of a state in which it acts.
@@ -33,9 +33,6 @@ Cause = tuple[Node, int]
 
 _DRAW, _STRONGEST = object(), object()
 _LEAK = ("(leak)", "")
-_WORDS_FOR_ABSENT = {
-    *("0", "absent", "f", "false", "n", "negative", "never", "no", "none", "normal", "off", "ok")
-}
 
 
 class NoisyMax(AnyTable):
@@ -274,12 +271,6 @@ def noisy_max(
     causes = [(p, at) for p, size in sizes.items() for at in range(size) if (p, at) in rows]
     numbers = np.array([*map(rows.__getitem__, causes), leak])
     return NoisyMax((node, *sizes), (len(leak), *sizes.values()), causes, numbers, absent)
-
-
-def named_absent(states: Sequence[State]) -> int | None:
-    """Return the position of the one state with a name such as "no" or "absent", if any."""
-    found = [at for at, state in enumerate(states) if plain_text(state) in _WORDS_FOR_ABSENT]
-    return found[0] if len(found) == 1 else None
 
 
 def blank_causes(

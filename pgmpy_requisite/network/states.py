@@ -43,6 +43,9 @@ READ_AS_NAN = frozenset(
         *("<NA>", "N/A", "NA", "NULL", "NaN", "None", "n/a", "nan", "null"),
     )
 )
+_WORDS_FOR_ABSENT = {
+    *("0", "absent", "f", "false", "n", "negative", "never", "no", "none", "normal", "off", "ok")
+}
 _REPLACED_BY_BNLEARN = re.compile(r"[,{}()#%]")  # with _, in the states of its files
 _NUMBER = re.compile(r"[+-]?(\d{1,400}(\.\d{0,400})?|\.\d{1,400})(e[+-]?\d{1,3})?", re.ASCII)
 
@@ -65,6 +68,12 @@ def is_missing(value: Any) -> bool:
 def is_blank(value: object) -> bool:
     """Return whether a value is missing, or is text with nothing in it."""
     return not value.strip() if isinstance(value, str) else is_missing(value)
+
+
+def named_absent(states: Sequence[State]) -> int | None:
+    """Return the position of the one state with a name such as "no" or "absent", if any."""
+    found = [at for at, state in enumerate(states) if plain_text(state) in _WORDS_FOR_ABSENT]
+    return found[0] if len(found) == 1 else None
 
 
 class StateIndex:

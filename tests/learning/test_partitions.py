@@ -45,10 +45,12 @@ def test_a_cluster_gives_what_pandas_does_and_keeps_the_partitions(tmp_path):
     ):
         result = draft.learn(lazy.map_partitions(noted, meta=lazy._meta), **settings)
         workers = client.run(lambda: __import__("os").getpid()).values()
+        has_pgmpy = client.run(lambda: "pgmpy" in __import__("sys").modules).values()
         sent = client.run(lambda dask_worker: [*dask_worker.transfer_outgoing_log])
         wrong = dd.from_pandas(frame.assign(B=frame.B.mask(frame.index > 400, "x")), npartitions=3)
         with pytest.raises(rq.UnknownStateError, match="Row 401 of partition 1, column 'B'"):
             draft.learn(wrong, weights="n")
+    assert not any(has_pgmpy)  # which takes seconds to import
     assert_same(draft, other, 1e-7)
     np.testing.assert_allclose(result.history, expected.history)
     pd.testing.assert_frame_equal(result.tables, expected.tables)

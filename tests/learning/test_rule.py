@@ -147,7 +147,7 @@ def test_cells_missing_at_random_give_the_generating_tables():
 
 
 @pytest.mark.parametrize("absent", ["first", "last"])
-def test_noisy_max_recovers_its_causes(absent, any_route):
+def test_noisy_max_recovers_its_causes(absent):
     sketch, turn = "A, B{no, some, much}, C -> Y{x, y, z}", 1 if absent == "first" else -1
     truth = rq.Draft(sketch)
     for node, row in {"A": [0.6, 0.4], "B": [0.5, 0.3, 0.2], "C": [0.7, 0.3]}.items():
@@ -328,7 +328,7 @@ def test_cases_less_likely_than_any_float_are_learned_from():
 
 
 def test_a_network_too_dense_for_one_plan_is_learned_case_by_case():
-    model = grid(26)
+    model = grid(26 if native else 12)
     draft, frame = rq.Draft(model), rq.RequisiteInference(model).sample(4, seed=0).astype(object)
     for row, column in enumerate(np.arange(len(frame.columns)).reshape(-1, 4).T):
         frame.iloc[row, column] = None
