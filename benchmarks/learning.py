@@ -23,8 +23,9 @@ from .rows import SHARE_EMPTY
 from .workloads import forward_sample, load
 
 ROWS, HELD_OUT = 5000, 20_000
-# pyAgrum's time is in proportion to the rows, and it is timed on so many.
-ROWS_FOR_AGRUM = {"alarm": 500, "hepar2": 100, "andes": 25}
+# pyAgrum's time is in proportion to the rows, and it is timed on so many. One iteration is taken
+# from the time of so many more, which leaves out its start.
+FOR_AGRUM = {"alarm": (500, 9), "hepar2": (100, 3), "andes": (25, 3)}
 # Each of these makes one pass over the cases, as a peer's does.
 ITERATIONS = 5
 HIDDEN = ("LVEDVOLUME", "VENTLUNG")
@@ -100,17 +101,17 @@ def with_gaps() -> None:
         *("network", "ours, ms", "pyAgrum, s", "timed on rows", "speed-up", "ours to converge, s"),
     )
     ratios = {}
-    for name, rows in ROWS_FOR_AGRUM.items():
+    for name, (rows, iterations) in FOR_AGRUM.items():
         data = cases_of(model := load(name), ROWS, SHARE_EMPTY)
         own = our_iteration(model, data)
         (whole,) = median_seconds(partial(ours, blank(model), data), rounds=3)
-        fewer, more = (agrum(model, data[:rows], count) for count in (1, 3))
+        fewer, more = (agrum(model, data[:rows], count) for count in (1, iterations))
         theirs = (more[0] - fewer[0]) / (more[1] - fewer[1]) * ROWS / rows
         ratios[name] = theirs / own
         figures = f"{1000 * own:.1f}", f"{theirs:.1f}", rows, report.times(ratios[name])
         report.row(name, *figures, f"{whole:.2f}")
     report.target("Speed-up over pyAgrum on alarm", ratios["alarm"], least=300)
-    rows = ROWS_FOR_AGRUM["alarm"]
+    rows, _ = FOR_AGRUM["alarm"]
     report.heading(
         f"Both run to convergence on {rows} of those rows of alarm",
         *("", "seconds", "mean log-likelihood of fresh cases"),
