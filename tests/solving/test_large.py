@@ -110,7 +110,7 @@ def tight():
 
     The reference does not search for a better tree, so it would need too many slices to answer.
     """
-    model = grid(7, states=6)
+    model = grid(7, states=7)
     for cpd in model.cpds:  # SEEN then rules out all but one state
         if cpd.variable in SEEN:
             cpd.values[2:] = 0

@@ -112,6 +112,7 @@ def test_rows_are_taken_in_blocks_that_fit_the_limit():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this cap")
+@pytest.mark.process
 def test_a_query_too_large_for_a_capped_process_is_refused_with_its_size():
     code = """
 import psutil, resource, pgmpy_requisite as rq

@@ -33,6 +33,7 @@ def expected_for(model, data):
     return [joint.posterior(["A"], row.dropna().to_dict()) for _, row in data.iterrows()]
 
 
+@pytest.mark.process
 def test_a_cluster_gets_the_model_once_for_each_worker():
     model, data = chain(states=STATES), cases(400)
     lazy = CountingEngine(model).predict_probability(dd.from_pandas(data, npartitions=20))
