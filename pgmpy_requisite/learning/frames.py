@@ -43,7 +43,7 @@ def learned_from_frame(
         raise RequisiteError(f'`errors` is "raise" or "skip", not {errors!r:.60}.')
     if not isinstance(weights, Hashable):
         raise RequisiteError("`weights` is the name of a column. Add the weights to the data.")
-    columns = columns_in(network, data, besides=[weights])
+    columns = columns_in(network, data, besides=[weights] * (weights is not None))
     _check_weights_column(network, labels_of(data.columns), weights)
 
     def sample_for(parameters: ParameterVector) -> AnySample:

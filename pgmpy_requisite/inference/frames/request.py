@@ -60,7 +60,7 @@ def warn_of_strangers(
 ) -> None:
     """Give one warning for the columns that are no nodes, and one for an index that is a node."""
     labels = labels_of(data.columns) if len(columns) < len(data.columns) else ()
-    if strangers := [label for label in labels if label not in network and label not in {*besides}]:
+    if strangers := [label for label in labels if label not in network and label not in besides]:
         unused = [node for node in network.parents if node not in columns]
         meant = dict.fromkeys(n for nodes in look_alikes(strangers, unused).values() for n in nodes)
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
