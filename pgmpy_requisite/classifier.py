@@ -125,13 +125,13 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         labels = column_or_1d(_plain_cells(y), warn=True)
         if len(labels) != len(frame):
             raise RequisiteError(f"X has {len(frame):,} rows, but y has {len(labels):,}.")
-        source = network_for(self._model_for(frame, labels))
+        source = network_for(model := self._model_for(frame, labels))
         _require_classes(source.index(*source.nodes_named([self.target])), labels)
         self._nodes = _nodes_for(source, frame, self.target)
         cases = self._evidence(frame, with_strangers=True)
         cases[self.target] = labels
         unnamed = [node for node in cases if node in source and not source.states(node)]
-        draft = Draft(self._model_for(frame, labels), cases[unnamed] if unnamed else None)
+        draft = Draft(model, cases[unnamed] if unnamed else None)
         network: Any = network_owned_by(draft)
         self.classes_, self._states = _classes(network.index(self.target), labels)
         states = objects(draft.states[self.target])[self._states]
@@ -267,7 +267,8 @@ def _classes(index: StateIndex, labels: NDArray[Any]) -> tuple[NDArray[Any], NDA
     seen, codes = labels[firsts], codes[firsts]
     is_numbered = labels.dtype.kind in "iu" and sorted(seen) == [*range(len(states))]
     if is_numbered and not all(map(index.is_name, seen)):  # as cross_val_predict hands y over
-        codes, in_order = _order_of(states)[seen], states[_order_of(states)].tolist()
+        by_name = _order_of(states)
+        codes, in_order = by_name[seen], states[by_name].tolist()
         if len(states) != 2 or named_absent(in_order) != 0:  # 0 for "no" surprises nobody
             meanings = assignments(dict(enumerate(in_order)))
             warn(f"y holds numbers, which are taken as LabelEncoder gives them: {meanings}.")

@@ -1,7 +1,8 @@
 """The arguments that the commands share, and what they mean for a model."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -11,12 +12,15 @@ from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in
 from ..errors import RequisiteError
+from ..formats.cases import header_score
 from ..formats.examples import BNLEARN_NETWORKS, bnlearn_network
 from ..formats.loading import load
 from ..formats.uai_evidence import read_uai_evidence
 from ..network import Network
 from ..network.evidence import Findings, intervene, read_findings
 from ..network.states import EMPTY
+from ..support.records import Records, open_records
+from ..support.text_files import about_file
 from ..support.wording import listed, plain_text, quoted, suggestion
 from .output import working
 
@@ -90,6 +94,16 @@ def open_network(source: str, normalize: bool) -> Network:
     if isinstance(model, Diagram):
         raise RequisiteError(f"{source} is an influence diagram; use the command `decide` on it.")
     return model
+
+
+@contextmanager
+def case_records(path: str, network: Network) -> Iterator[Records]:
+    """Open CASES, or standard input for ``-``. A fault within the block names the file."""
+    with (
+        about_file("Standard input" if path == "-" else path),
+        open_records(os.dup(0) if path == "-" else path, header_score(network)) as records,
+    ):
+        yield records
 
 
 def node_named(network: Network, text: str) -> Node:

@@ -3,21 +3,18 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
 
 from ..errors import RequisiteError
-from ..formats.cases import Cases, header_score
+from ..formats.cases import Cases
 from ..formats.saving import require_format_for_tables, save
 from ..network import Array, Network
 from ..network.graph_order import parents_first
 from ..solving import Solver
 from ..solving.chunks import Chunk
-from ..support.records import open_records
-from ..support.text_files import about_file
 from ..support.warning import warn
 from ..support.wording import listed, plain_text, quoted
 from . import arguments
@@ -88,10 +85,7 @@ def learn(
         warnings.filterwarnings("ignore", "Loaded without a CPD")  # those are to be learned
         network = _with_states(arguments.open_network(source, normalize), source)
     settings = Settings(arguments.nodes_named(network, nodes) or None, **options)
-    with ExitStack() as stack:
-        stack.enter_context(about_file("Standard input" if path == "-" else path))
-        score = header_score(network)
-        records = stack.enter_context(open_records(os.dup(0) if path == "-" else path, score))
+    with arguments.case_records(path, network) as records:
         cases = Cases(network, records, None, "it is ignored")
         chunks = _weighted(cases, _weights_column(cases, weights), errors, records.lines)
         outcome = learned(

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,16 +13,14 @@ import click
 import numpy as np
 
 from ..errors import RequisiteError
-from ..formats.cases import Cases, header_score
+from ..formats.cases import Cases
 from ..network import Mask
 from ..network.states import EMPTY
 from ..solving import RowSolver, Solver
 from ..solving.chunks import Chunk
 from ..solving.rows import column_names
 from ..support.cell_formats import would_be_formula
-from ..support.records import open_records
 from ..support.safe_writing import replacing
-from ..support.text_files import about_file
 from ..support.wording import counted
 from . import arguments
 from .output import progress_bar
@@ -77,9 +74,7 @@ def predict(
         if output.lower().endswith((".xlsx", ".xls", ".gz", ".parquet")):
             raise RequisiteError(f"{output}: The output is plain CSV, so name it .csv.")
     with ExitStack() as stack:
-        stack.enter_context(about_file("Standard input" if path == "-" else path))
-        score = header_score(network)
-        records = stack.enter_context(open_records(os.dup(0) if path == "-" else path, score))
+        records = stack.enter_context(arguments.case_records(path, network))
         cases = Cases(network, records, targets)
         network.require_cpds(cases.targets)
         stream = stack.enter_context(replacing(output)) if output else sys.stdout.buffer

@@ -9,13 +9,12 @@ from .. import adapter
 from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Allowed, AnyTable, Array
-from ..network.blanks import allowed_by
+from ..network.blanks import allowed_by, table_or_blank
 from ..network.evidence import read_findings
 from ..network.formula import Formula
 from ..network.noisy_max import blank_causes, noisy_max
 from ..network.ranked import Ranked
 from ..network.states import is_missing, named_absent
-from ..network.table import blank_table
 from ..network.typed_rows import (
     absent_position,
     read_causes,
@@ -31,11 +30,9 @@ from .scales import is_out_of_order
 
 
 def whole_table(network: EditableNetwork, node: Node) -> AnyTable:
-    """Return a node's table, even if all its rows are blank."""
-    nodes = (node, *record_of(network, node).parents)
-    if network.has_cpd(node):
-        return network.table(node)
-    return blank_table(nodes, [*map(len, network.states_of(nodes))])
+    """Return a node's table, even if all its rows are blank, or say that there is no such node."""
+    record_of(network, node)
+    return table_or_blank(network, node)
 
 
 def typed_row(network: EditableNetwork, node: Node, row: Any, given: Any) -> tuple[Allowed, Array]:

@@ -82,7 +82,7 @@ def _sample_of(
     positions = column_positions(parameters.network, data.columns)
     if lacking := [node for node in parameters.columns if node not in positions]:
         raise RequisiteError(f"A partition of the data lacks {listed(lacking)}.")
-    cases = FrameCases(solver, data, positions, bool(advice), advice, where)
+    cases = FrameCases(solver, data, positions, advice, where)
     column = None if weights is None else data.iloc[:, labels_of(data.columns).index(weights)]
     return Sample(solver, parameters, _weighted(cases, column))
 

@@ -47,13 +47,13 @@ def learned(
     new_bar: Callable[..., Any] = progress_bar,
 ) -> LearnedTables:
     """Return what the cases in these columns teach. The network stays as it is."""
-    nodes = network.parents if settings.nodes is None else network.nodes_named(settings.nodes)
-    parameters = ParameterVector(network, columns, nodes, float(settings.experience))
+    nodes = network.parents if settings.nodes is None else {*network.nodes_named(settings.nodes)}
     if not columns:
         raise RequisiteError(
             "No column of the data is a node. Head the columns with names such as "
             f"{listed(network.parents, most=5)}."
         )
+    parameters = ParameterVector(network, columns, nodes, float(settings.experience))
     if not parameters.columns:
         raise RequisiteError(
             f"{listed(columns)} have one state each, so there is nothing to learn."

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from ..ball import Node
 from ..network import AnyTable, Array, Mask, Network, Table
 from ..network.any_table import Piece
+from ..network.blanks import table_or_blank
 from ..network.evidence import Findings
 from ..network.graph_order import ancestors_first
 from ..network.relevance import roll_ball
-from ..network.table import blank_table
 from ..solving.probabilities import Ranks
 from ..solving.products import Factor, sliced
 
@@ -82,6 +82,7 @@ class ParameterVector:
                 part.columns_in(self._worth)[:, piece.own] = np.where(np.isnan(own), worth, own)
                 part.columns_in(self.is_free)[:, piece.own] = True
         self.first = self.normalised(self.first)
+        self._prior_counts = self._worth * self.first
 
     def _laid_out(self) -> list[Part]:
         ranks, parts, start = Ranks(self.network), [], 0
@@ -113,15 +114,15 @@ class ParameterVector:
         """Return (worth * row + counts) / (worth + their sum) for each row that is free."""
         sums = self.sums(counts)
         is_moved = self.is_free & (sums > 0)
-        weights = self._worth * self.first + counts
+        weights = self._prior_counts + counts
         return np.divide(weights, self._worth + sums, out=self.first.copy(), where=is_moved)
 
     def log_prior(self, entries: Array) -> float:
         """Return what the objective loses by leaving the given rows: 0 or less."""
-        has_weight = (weights := self._worth * self.first) > 0
+        has_weight = self._prior_counts > 0
         with np.errstate(divide="ignore"):
             logs = np.log(entries[has_weight] / self.first[has_weight])
-        return float((weights[has_weight] * logs).sum())
+        return float((self._prior_counts[has_weight] * logs).sum())
 
     def cases_by_row(self, counts: Array) -> dict[Node, Array]:
         """Return how many cases each row of each learned table has."""
@@ -160,10 +161,7 @@ def _factor_of(table: Table) -> Factor:
 
 
 def _as_prior(network: Network, node: Node) -> AnyTable:
-    if not network.has_cpd(node):
-        nodes = (node, *network.parents[node])
-        return blank_table(nodes, [*map(len, network.states_of(nodes))])
-    table = network.table(node)
+    table = table_or_blank(network, node)
     if table.has_distributions or not table.height:
         return table
     plain = table.distributions()

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from typing import Any
-from uuid import uuid4
 
 from ..errors import RequisiteError
+from ..inference.frames.lazy import shared_task
 from ..network import Array
 from ..support.progress import progress_shown
 from .samples import Census, Expectation, Sample
@@ -21,7 +21,7 @@ class Partitions:
     def __init__(self, data: Any, read: Reader) -> None:
         import dask
 
-        parts, reader = data.to_delayed(), _shared(read)
+        parts, reader = data.to_delayed(), shared_task(read)
         self._samples = dask.persist(  # type: ignore[attr-defined,no-untyped-call]
             *(_task(_read)(reader, part, at, len(parts)) for at, part in enumerate(parts))
         )
@@ -33,7 +33,7 @@ class Partitions:
 
     def expected(self, entries: Array) -> Expectation:
         """Return what the cases give under these entries."""
-        shared = _shared(entries)
+        shared = shared_task(entries)
         sums = [_task(_expected)(sample, shared) for sample in self._samples]
         while len(sums) > 1:
             sums = [_task(_added)(*sums[at : at + FAN_IN]) for at in range(0, len(sums), FAN_IN)]
@@ -45,13 +45,6 @@ def _task(function: Callable[..., Any]) -> Any:
     from dask.delayed import delayed
 
     return delayed(function, pure=False, traverse=False)
-
-
-def _shared(value: object) -> Any:
-    """Return it as one task of its own, which a cluster sends to each worker once."""
-    from dask.delayed import delayed
-
-    return delayed(value, name=f"requisite-learning-{uuid4().hex}", traverse=False)
 
 
 def _read(read: Reader, part: Any, at: int, count: int) -> Sample | RequisiteError:

@@ -13,8 +13,17 @@ from ..support.wording import counted, listed, quoted, shortened
 from .any_table import Allowed, AnyTable
 from .evidence import Findings
 from .network import Network
+from .table import blank_table
 
 ROWS_NAMED, TABLES_NAMED = 4, 10
+
+
+def table_or_blank(network: Network, node: Node) -> AnyTable:
+    """Return a node's table, even if all its rows are blank."""
+    if network.has_cpd(node):
+        return network.table(node)
+    nodes = (node, *network.parents[node])
+    return blank_table(nodes, [*map(len, network.states_of(nodes))])
 
 
 def allowed_by(findings: Findings) -> dict[Node, tuple[int, ...]]:

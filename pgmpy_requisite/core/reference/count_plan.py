@@ -97,17 +97,16 @@ class CountPlan:
     ) -> None:
         """Count the cases that have a safe share of their block's total."""
         fixed, counted = self._tables(cells, tables)
-        fixed.append(Tensor((self._case,), np.ones(len(weights))))
+        each_case = Tensor((self._case,), np.ones(len(weights)))
         # A table of ones beside each, since the gradient of a tiny entry may be beyond all floats.
         probes = [Tensor(scope, np.broadcast_to(1.0, its.shape)) for scope, its in counted]
-        plan = _plan_for([*fixed[:-1], *counted], [*probes, fixed[-1]], Goal.GRADIENTS)
+        plan = _plan_for([*fixed, *counted], [*probes, each_case], Goal.GRADIENTS)
         check_room(plan.peak_bytes)
         if not (shares := plan.run(threads, check_room)):
             return
         is_safe = (own := shares.pop()) > SMALLEST_SAFE_SHARE
-        total = _plan_for([*fixed, *counted], [], Goal.TOTAL).run(threads, check_room) or [
-            np.zeros(())
-        ]
+        total = _plan_for([*fixed, each_case, *counted], [], Goal.TOTAL).run(threads, check_room)
+        assert total is not None  # there are shares of it
         logs[is_safe] = np.log(own[is_safe]) + total[0]
         factors = np.divide(weights, own, out=np.zeros(len(own)), where=is_safe)
         marks, filled = self._observed_below(cells), self._filled(cells)

@@ -22,13 +22,12 @@ from .columns import codes_of
 CELLS_AT_ONCE = 8_000_000
 MOST_ROWS_AT_ONCE = 100_000
 ROWS_WORTH_THREADS = 20_000
-_ADVICE = 'Pass errors="nan" to leave such rows empty.'
 
 
 class FrameCases:
     """A frame whose columns at `positions` are evidence.
 
-    If a bad row `raises` an error, that has `where` after its label, and ends in the `advice`.
+    With `advice` on how to go on, a bad row is an error. That has `where` after the row's label.
     """
 
     def __init__(
@@ -36,13 +35,12 @@ class FrameCases:
         solver: Solver,
         data: pd.DataFrame,
         positions: Mapping[Node, int],
-        raises: bool,
-        advice: str = _ADVICE,
+        advice: str,
         where: str = "",
     ) -> None:
         self._advice, self._where, self._with_empty_cells = advice, where, set[Node]()
         self.solver, self.network = solver, solver.network
-        self.data, self.positions, self.raises = data, positions, raises
+        self.data, self.positions = data, positions
 
     def chunks(self, width: int) -> Iterator[tuple[slice, Chunk]]:
         """Yield few enough rows at a time for answers of this width, and then give any warning."""
@@ -67,10 +65,10 @@ class FrameCases:
                         is_bad |= cells == BAD
                     if least == EMPTY or (least == BAD and (cells == EMPTY).any()):
                         self._with_empty_cells.add(node)
-                if self.raises and is_bad.any():
+                if self._advice and is_bad.any():
                     raise self._bad_cell(part, codes, int(is_bad.argmax()))
                 place = partial(self._place, part)
-                yield rows, Chunk(codes, is_bad, place, bar.update, self._advice * self.raises)
+                yield rows, Chunk(codes, is_bad, place, bar.update, self._advice)
 
     def _coded(self, part: pd.DataFrame) -> dict[Node, Codes]:
         codes: dict[Node, Any] = {}

@@ -19,21 +19,24 @@ def is_lazy(data: object) -> bool:
     return module is not None and isinstance(data, module.DataFrame)
 
 
+def shared_task(value: object) -> Any:
+    """Return it as a task of its own, which a cluster sends once to each worker and its threads."""
+    from dask.delayed import delayed
+
+    return delayed(value, name=f"requisite-model-{uuid4().hex}", traverse=False)
+
+
 def map_partitions(data: Any, predictor: Callable[[Any], Any]) -> Any:
     """Return a lazy frame of `predictor` applied to each partition.
 
-    The predictor is one task of its own in the graph, which every partition depends on. So a
-    cluster sends it to each worker once, and the worker's threads share it.
+    The predictor is a `shared_task`, which every partition depends on.
     """
-    from dask.delayed import delayed
-
     installed = version("dask")
     if tuple(map(int, re.findall(r"\d+", installed)[:3])) < OLDEST_DASK:
         oldest = ".".join(map(str, OLDEST_DASK))
         raise RequisiteError(f"Lazy predictions need Dask {oldest} or later, not {installed}.")
 
-    shared = delayed(predictor, name=f"requisite-model-{uuid4().hex}", traverse=False)
-    return data.map_partitions(_apply, shared, meta=predictor(data._meta))
+    return data.map_partitions(_apply, shared_task(predictor), meta=predictor(data._meta))
 
 
 def _apply(partition: Any, predictor: Callable[[Any], Any]) -> Any:

@@ -14,6 +14,8 @@ from .cases import FrameCases
 from .few_rows import answers_one_by_one, headings
 from .request import Request, column_positions
 
+_ADVICE = 'Pass errors="nan" to leave such rows empty.'
+
 
 def cases_for(solver: Solver, request: Request, data: pd.DataFrame) -> FrameCases:
     """Return the cases. A Dask partition may have its columns in any order, or others."""
@@ -25,7 +27,7 @@ def cases_for(solver: Solver, request: Request, data: pd.DataFrame) -> FrameCase
             "A partition does not have the same columns as its Dask frame: they differ in "
             f"{listed(network.in_order(differing))}."
         )
-    return FrameCases(solver, data, positions, request.raise_errors)
+    return FrameCases(solver, data, positions, _ADVICE * request.raise_errors)
 
 
 def predicted(solver: Solver, request: Request, data: pd.DataFrame) -> pd.DataFrame:
