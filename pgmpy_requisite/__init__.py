@@ -25,8 +25,16 @@ from .errors import (
 )
 from .support.display import Displayed as _Displayed
 from .support.display import show_pgmpys_factors as _show_pgmpys_factors
+from .warning import (
+    EditWarning,
+    FileWarning,
+    InputWarning,
+    LearningWarning,
+    RequisiteWarning,
+    SpeedWarning,
+)
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Acceleration",
@@ -35,12 +43,16 @@ __all__ = [
     "DecisionReport",
     "DecisionSets",
     "Draft",
+    "EditWarning",
     "Explanation",
     "FileFormatError",
+    "FileWarning",
     "ImpossibleEvidenceError",
     "InfluenceDiagram",
+    "InputWarning",
     "InvalidModelError",
     "LearningResult",
+    "LearningWarning",
     "MissingCPDError",
     "NetworkClassifier",
     "NoisyMaxCPD",
@@ -50,7 +62,9 @@ __all__ = [
     "RequisiteError",
     "RequisiteInference",
     "RequisiteSets",
+    "RequisiteWarning",
     "Solution",
+    "SpeedWarning",
     "TooLargeError",
     "UnknownNodeError",
     "UnknownStateError",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from math import isnan
 from typing import Any
 
@@ -26,8 +25,8 @@ from .network import AnyTable, Network
 from .network.owner import network_owned_by
 from .network.states import BAD, EMPTY, StateIndex, named_absent
 from .support.labels import index_of, objects
-from .support.warning import warn
 from .support.wording import assignments, listed, quoted
+from .warning import InputWarning, LearningWarning, warn
 
 _WEIGHTS = "(sample_weight)"
 _ADVICE = "Mend such rows or the model, or leave them out."
@@ -144,7 +143,7 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.draft_ = Draft(network.part(network.parents, tables))
         self.result_ = outcome.result
         for remark in outcome.remarks:
-            warn(remark)
+            warn(LearningWarning(remark))
         return self
 
     def predict_proba(self, X: pd.DataFrame | ArrayLike) -> NDArray[np.float64]:  # noqa: N803
@@ -173,7 +172,8 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         try:
             found = RequisiteInference(self.draft_).predict_probability(cases, [self.target])
         except RequisiteError as error:
-            error.args = (re.sub(r"Pass errors=.*", _ADVICE, str(error)),)
+            if error.remedy == "errors":
+                error.revise(advice=_ADVICE)
             raise
         return found.to_numpy(np.float64)[:, self._states]
 
@@ -242,9 +242,15 @@ def _nodes_for(network: Network, frame: pd.DataFrame, target: Node) -> list[Node
     if len(others) != frame.shape[1]:
         raise RequisiteError(
             f"X has {frame.shape[1]:,} columns without names, but the model has {len(others):,} "
-            f"nodes besides the target. {advice}"
+            "nodes besides the target.",
+            advice=advice,
         )
-    warn(f"The columns of X have no names, so they are taken to be {listed(others)}. {advice}")
+    warn(
+        InputWarning(
+            f"The columns of X have no names, so they are taken to be {listed(others)}.",
+            advice=advice,
+        )
+    )
     return others
 
 
@@ -252,7 +258,8 @@ def _require_classes(index: StateIndex | None, labels: NDArray[Any]) -> None:
     for number in np.unique(labels).tolist() if labels.dtype.kind == "f" else ():
         if not (isnan(number) or number.is_integer() or (index and index.is_name(number))):
             raise RequisiteError(
-                f"y is continuous: it holds {number:.6g}. Give it as states, as pandas.cut does."
+                f"y is continuous: it holds {number:.6g}.",
+                advice="Give it as states, as pandas.cut does.",
             )
 
 
@@ -271,15 +278,19 @@ def _classes(index: StateIndex, labels: NDArray[Any]) -> tuple[NDArray[Any], NDA
         codes, in_order = by_name[seen], states[by_name].tolist()
         if len(states) != 2 or named_absent(in_order) != 0:  # 0 for "no" surprises nobody
             meanings = assignments(dict(enumerate(in_order)))
-            warn(f"y holds numbers, which are taken as LabelEncoder gives them: {meanings}.")
+            warn(
+                InputWarning(
+                    f"y holds numbers, which are taken as LabelEncoder gives them: {meanings}."
+                )
+            )
     if (codes == BAD).any():
         hint = " Numbers stand for states only if y has all of them." * (labels.dtype.kind in "iu")
         raise UnknownStateError(f"In y: {index.fault(seen[(codes == BAD).argmax()])}{hint}")
     if len({*codes}) < len(codes):
         twice = np.bincount(codes).argmax()
         raise RequisiteError(
-            f"In y, {listed(seen[codes == twice], 3)} all mean the state "
-            f"{quoted(states[twice])}. Give each state one label."
+            f"In y, {listed(seen[codes == twice], 3)} all mean the state {quoted(states[twice])}.",
+            advice="Give each state one label.",
         )
     states[codes] = seen
     order = _order_of(states)

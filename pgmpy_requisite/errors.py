@@ -2,9 +2,16 @@
 
 from collections.abc import Hashable, Iterable
 
+from .messages import Message
 
-class RequisiteError(ValueError):
+
+class RequisiteError(Message, ValueError):
     """The base of every error that bad input causes.
+
+    Attributes
+    ----------
+    cause, advice : str
+        The two parts of the message: what is wrong, and what to do about it.
 
     Examples
     --------
@@ -69,8 +76,8 @@ class MissingCPDError(RequisiteError):
     ('smoke',)
     """
 
-    def __init__(self, message: str, nodes: Iterable[Hashable] = ()) -> None:
-        super().__init__(message)
+    def __init__(self, cause: str, nodes: Iterable[Hashable] = (), **advice: str) -> None:
+        super().__init__(cause, **advice)
         self.nodes = tuple(nodes)
 
 
@@ -125,9 +132,13 @@ class TooLargeError(RequisiteError):
     """
 
     def __init__(
-        self, message: str, needed_bytes: int | None = None, limit_bytes: int | None = None
+        self,
+        cause: str,
+        needed_bytes: int | None = None,
+        limit_bytes: int | None = None,
+        **advice: str,
     ) -> None:
-        super().__init__(message)
+        super().__init__(cause, **advice)
         self.needed_bytes = needed_bytes
         self.limit_bytes = limit_bytes
 
@@ -154,6 +165,6 @@ class FileFormatError(RequisiteError):
     Begin each query with a line that says [[query]].
     """
 
-    def __init__(self, message: str, problems: Iterable[str] = ()) -> None:
-        super().__init__(message)
+    def __init__(self, cause: str, problems: Iterable[str] = (), **advice: str) -> None:
+        super().__init__(cause, **advice)
         self.problems = tuple(problems)

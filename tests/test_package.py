@@ -75,7 +75,8 @@ def test_the_reference_has_each_public_name():
 
 
 LAYERS = [
-    {"errors"},
+    {"messages"},
+    {"errors", "warning"},
     {"support", "ball", "core"},
     {"network"},
     {"solving", "adapter"},

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import adapter
 from ..errors import ImpossibleEvidenceError, MissingCPDError, TooLargeError
-from ..support.warning import warn
+from ..warning import SpeedWarning, warn
 from . import (
     coded_columns,
     counts,
@@ -150,7 +150,11 @@ class Acceleration:
 
     def __init__(self) -> None:
         if adapter.release() is None:
-            warn("Nothing is accelerated, because only pgmpy 1.1, 1.0 and 0.1.26 are known.")
+            warn(
+                SpeedWarning(
+                    "Nothing is accelerated, because only pgmpy 1.1, 1.0 and 0.1.26 are known."
+                )
+            )
         with _switch.lock:
             _switch.turn_on()
             self._first = _switch.calls.copy()

@@ -32,7 +32,9 @@ def example_from_pgmpy(name: str) -> Any:
             except ValueError:
                 return None
     if not has_hub:
-        raise RequisiteError(f"The installed pgmpy lacks the file of {name!r}. Install it again.")
+        raise RequisiteError(
+            f"The installed pgmpy lacks the file of {name!r}.", advice="Install it again."
+        )
     return _downloaded(name)
 
 
@@ -47,6 +49,6 @@ def _downloaded(name: str) -> Any:
     except Exception as error:  # each version of the hub's client has errors of its own
         raise RequisiteError(
             f"pgmpy has to download the example {name!r} from Hugging Face, and could not "
-            f"({type(error).__name__}). Try again when you are online; it keeps what it has "
-            "downloaded."
+            f"({type(error).__name__}).",
+            advice="Try again when you are online; it keeps what it has downloaded.",
         ) from error

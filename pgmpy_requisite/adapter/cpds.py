@@ -15,8 +15,8 @@ from ..network.states import StateIndex, named_absent
 from ..network.table import can_be_built
 from ..network.typed_rows import absent_position, read_causes, read_row
 from ..support.display import Displayed
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import InputWarning, warn
 from .experience import ROUNDING, copy_experience, laid_out, note_experience
 from .factors import FactorMaker, tabular_class, tabular_cpd
 from .parts import as_array, fingerprint
@@ -251,8 +251,11 @@ class NoisyMaxCPD(CompactCPD, kind=NoisyMax.kind):
         position = absent_position(absent, own.states)
         if absent is _FIRST and 0 < (named_absent(own.states) or 0) == len(own.states) - 1:
             warn(
-                f"The weakest state of {quoted(variable)} is taken to be its first, "
-                f'{quoted(own.states[0])}. Pass absent="last" if it is {quoted(own.states[-1])}.'
+                InputWarning(
+                    f"The weakest state of {quoted(variable)} is taken to be its first, "
+                    f"{quoted(own.states[0])}.",
+                    advice=f'Pass absent="last" if it is {quoted(own.states[-1])}.',
+                )
             )
         rows = {}
         for parent in parents:

@@ -19,7 +19,6 @@ from ..errors import (
 from ..network import AnyTable, Network, Sources, State
 from ..network.graph_order import children_from
 from ..network.unnamed import would_turn
-from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
 from .building import discrete_network
 from .kinds import is_a, require_digraph
@@ -159,7 +158,7 @@ class Unrolled(Network):
         """Return the table for a node of the first three slices, in its parents' states."""
         source, two = self._source(node), self._two
         parents: Any = self.parents[node]
-        _warn_of_swapped_parents(two, source)
+        _refuse_swapped_parents(two, source)
         table = two.table(source).arranged([(p, at - node[1] + source[1]) for p, at in parents])
         for old, new in zip(table.nodes[1:], parents):
             before, now = two.states(old) or (), self.states(new) or ()
@@ -197,8 +196,8 @@ class Unrolled(Network):
         return UnknownNodeError(f"The model has no node {quoted(pair or name)}{cause}")
 
 
-def _warn_of_swapped_parents(two: TabularView, node: Any) -> None:
-    """Warn if the two slices have the same numbers, for the same parents in another order."""
+def _refuse_swapped_parents(two: TabularView, node: Any) -> None:
+    """Raise an error if both slices have the same numbers, with the parents in another order."""
     pair = [(node[0], at) for at in (0, 1)]
     if len(two.parents[node]) < 2 or not all(map(two.has_cpd, pair)):
         return
@@ -219,14 +218,12 @@ def _warn_of_swapped_parents(two: TabularView, node: Any) -> None:
         is_sound and np.array_equal(own, other.transpose([*map(after.index, before)]))
     ):
         return
-    message = (
+    raise InvalidModelError(
         f"The CPDs of {quoted(node[0])} have the same numbers in both slices, but list its "
-        "parents in another order, which initialize_initial_state() does by mistake. Unless "
-        "that is meant, take the copy out with remove_cpds: one CPD serves for both slices."
+        "parents in another order, which initialize_initial_state() does by mistake.",
+        advice="Take the copy out with remove_cpds, since one CPD serves for both slices. If the "
+        "slices are meant to differ, list the parents in the same order in both CPDs.",
     )
-    if not two.is_sound(node):  # the parents differ in their numbers of states
-        raise InvalidModelError(message)
-    warn(message)
 
 
 def unroll(dbn: DynamicNetwork, slices: int) -> BayesianNetwork:

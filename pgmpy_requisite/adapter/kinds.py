@@ -75,7 +75,7 @@ def known_base(model: object) -> tuple[type, Kind]:
         )
         if not name.startswith("pgmpy.") and any(each.startswith("pgmpy.") for each in bases):
             advice = f"{advice} {supported_versions()}"
-        raise InvalidModelError(f"{cls.__name__} is not a supported kind of model. {advice}")
+        raise InvalidModelError(f"{cls.__name__} is not a supported kind of model.", advice=advice)
     return bases[name], _KINDS[name]
 
 

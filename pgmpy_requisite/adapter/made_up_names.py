@@ -14,8 +14,8 @@ from ..network.unnamed import (
     would_turn_other_type,
     would_turn_text,
 )
-from ..support.warning import warn
 from ..support.wording import quoted
+from ..warning import InputWarning, warn
 
 
 def has_made_up_names(factor: Any, node: Node) -> bool:
@@ -51,7 +51,7 @@ def warn_of_text(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
     """Warn of a CPD that numbers states such as ``"1", "0"``."""
     if states and would_turn_text(getattr(cpd, "state_names", {}).get(node, ()), states):
         doubt = in_doubt(f"The CPD of {quoted(cpd.variable)}", node, states)
-        warn(f"{doubt} They are taken as positions. {_advice(node, states)}")
+        warn(InputWarning(f"{doubt} They are taken as positions.", advice=_advice(node, states)))
 
 
 def _advice(node: Node, states: Sequence[State]) -> str:

@@ -142,8 +142,8 @@ class TabularView(Network):
         others = [each for each in self._misfits if each != node]
         also = f" The CPDs of {listed(others, most=None)} do not fit it either." if others else ""
         return InvalidModelError(
-            f"{misfit(node, self._cpds[node].variables[1:], self.parents[node])}{also} "
-            f"{self.advice_on_misfits}"
+            f"{misfit(node, self._cpds[node].variables[1:], self.parents[node])}{also}",
+            advice=self.advice_on_misfits,
         )
 
     def _layouts_for(self, nodes: Sequence[Node]) -> list[Any]:

@@ -89,8 +89,8 @@ def discrete_view_of(model: Any, is_live: bool = True) -> Network:
         cls = type(model)
         is_new = cls is not known_base(model)[0] and cls.__module__.startswith("pgmpy.")
         raise InvalidModelError(
-            f"Inference needs a discrete Bayesian network, not a {cls.__name__}. "
-            f"{_ADVICE[kind]}{f' {supported_versions()}' * is_new}"
+            f"Inference needs a discrete Bayesian network, not a {cls.__name__}.",
+            advice=f"{_ADVICE[kind]}{f' {supported_versions()}' * is_new}",
         )
     network = (LiveView if is_live else TabularView)(model, *arcs_of(model), DeclaredStates(model))
     network.positions = DeclaredPositions(model)

@@ -4,7 +4,6 @@ import errno
 import gc
 import io
 import os
-import re
 import stat
 import sys
 import warnings
@@ -18,6 +17,7 @@ from ..core import backend
 from ..errors import RequisiteError
 from ..support.progress import progress_shown
 from ..support.wording import visible
+from ..warning import RequisiteWarning
 from .audits import audit, bounds
 from .decisions import decide
 from .diagnosis import diagnose
@@ -29,7 +29,11 @@ from .query_commands import prune, query, sets
 from .scripts import run_script
 
 CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE has ended
-_ADVICE = "Observe more, or use a larger machine."
+# What to do, for the advice that names an argument of a Python function.
+_REMEDIES = {
+    "memory_limit": "Observe more, or use a larger machine.",
+    "work_limit": "Observe more.",
+}
 
 
 class _Mistake(click.ClickException):
@@ -40,7 +44,8 @@ class _Mistake(click.ClickException):
 
 
 def _show_warning(message: object, *_: object, **__: object) -> None:
-    click.echo(f"Warning: {visible(str(message))}", err=True)
+    text = message.worded(_REMEDIES) if isinstance(message, RequisiteWarning) else str(message)
+    click.echo(f"Warning: {visible(text)}", err=True)
 
 
 def _is_closed_pipe(error: OSError) -> bool:
@@ -77,10 +82,7 @@ class _Commands(click.Group):
                 finally:
                     sys.stdout.flush()
         except RequisiteError as error:
-            if getattr(error, "needed_bytes", None):  # its advice names arguments of functions
-                cause = re.sub(r"(?<=\. )[^.]*\b(?:raise|pass) [^.]*\.", _ADVICE, str(error))
-                raise _Mistake(cause) from None
-            raise _Mistake(error) from None
+            raise _Mistake(error.worded(_REMEDIES)) from None
         except OSError as error:
             if _is_closed_pipe(error):
                 # Python flushes standard output once more as it exits.

@@ -14,7 +14,7 @@ from ..decisions.models import Model, network_in
 from ..errors import RequisiteError
 from ..formats.cases import header_score
 from ..formats.examples import BNLEARN_NETWORKS, bnlearn_network
-from ..formats.loading import load
+from ..formats.loading import load, model_in_file
 from ..formats.uai_evidence import read_uai_evidence
 from ..network import Network
 from ..network.evidence import Findings, intervene, read_findings
@@ -75,11 +75,13 @@ def do_option(needs_states: bool) -> Callable[[Command], Command]:
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 
 
-def open_model(source: str, normalize: bool) -> Model:
+def open_model(source: str, normalize: bool, may_lack_tables: bool = False) -> Model:
     """Return the model in a file, or else the example of that name."""
     is_example = plain_text(source) in BNLEARN_NETWORKS
     with working(f"Reading {source}"):
         if os.path.exists(source) and not (is_example and os.path.isdir(source)):
+            if may_lack_tables:
+                return model_in_file(source, normalize, keeps_rows=True)[0]
             return load(source, normalize, keeps_rows=True)
         if is_example:
             return bnlearn_network(plain_text(source))
@@ -88,9 +90,9 @@ def open_model(source: str, normalize: bool) -> Model:
     )
 
 
-def open_network(source: str, normalize: bool) -> Network:
+def open_network(source: str, normalize: bool, may_lack_tables: bool = False) -> Network:
     """Return a model that has no decisions."""
-    model = open_model(source, normalize)
+    model = open_model(source, normalize, may_lack_tables)
     if isinstance(model, Diagram):
         raise RequisiteError(f"{source} is an influence diagram; use the command `decide` on it.")
     return model
@@ -134,7 +136,8 @@ def evidence_in(
         index = network.index(node)
         if equals and (index.code(state) == EMPTY if index else not state.strip()):
             raise RequisiteError(
-                f"{option} {text} gives no state. To leave a node unobserved, leave it out."
+                f"{option} {text} gives no state.",
+                advice="To leave a node unobserved, leave it out.",
             )
         if given.setdefault(node, value) != value:
             raise RequisiteError(f"{option} gives {quoted(node)} twice, and differently.")

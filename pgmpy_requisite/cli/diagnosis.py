@@ -90,7 +90,9 @@ def _costs(network: Network, texts: Sequence[str]) -> dict[Node, float]:
         try:
             cost = float(number)
         except ValueError:
-            raise RequisiteError(f"--cost {text} gives no number. Write NODE=COST.") from None
+            raise RequisiteError(
+                f"--cost {text} gives no number.", advice="Write NODE=COST."
+            ) from None
         costs[arguments.node_named(network, name.strip())] = cost
     return costs
 

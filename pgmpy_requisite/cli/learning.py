@@ -1,7 +1,6 @@
 """The command ``learn``."""
 
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +14,8 @@ from ..network import Array, Network
 from ..network.graph_order import parents_first
 from ..solving import Solver
 from ..solving.chunks import Chunk
-from ..support.warning import warn
 from ..support.wording import listed, plain_text, quoted
+from ..warning import InputWarning, LearningWarning, warn
 from . import arguments
 from .output import plain, print_json, print_table, print_text, progress_bar, working
 
@@ -81,9 +80,7 @@ def learn(
     require_format_for_tables(output)
     if not os.path.isdir(folder := os.path.dirname(output) or "."):
         raise RequisiteError(f"{output}: There is no folder {folder}.")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Loaded without a CPD")  # those are to be learned
-        network = _with_states(arguments.open_network(source, normalize), source)
+    network = _with_states(arguments.open_network(source, normalize, may_lack_tables=True), source)
     settings = Settings(arguments.nodes_named(network, nodes) or None, **options)
     with arguments.case_records(path, network) as records:
         cases = Cases(network, records, None, "it is ignored")
@@ -100,9 +97,14 @@ def learn(
         save(network.part(network.parents, given | outcome.tables), output)
     for node, table in outcome.tables.items():
         if node in given and given[node].kind != table.kind:
-            warn(f"{quoted(node)} is now {table.words.title}, no longer {given[node].words.title}.")
+            warn(
+                InputWarning(
+                    f"{quoted(node)} is now {table.words.title}, no longer "
+                    f"{given[node].words.title}."
+                )
+            )
     for remark in outcome.warnings():
-        warn(remark.replace("max_iterations=", "--max-iterations "))
+        warn(LearningWarning(remark))
     (_print_as_json if as_json else _print_result)(outcome.result)
     click.echo(f"Wrote {output}.", err=True)
 
@@ -111,8 +113,9 @@ def _with_states(network: Network, source: str) -> Network:
     parents_first(network.parents)
     if lacking := [node for node in network.parents if not network.states(node)]:
         raise RequisiteError(
-            f"{source} names no states for {listed(lacking)}. In Python, Draft(model, "
-            "states=cases) takes them from the cases, and write_model saves that."
+            f"{source} names no states for {listed(lacking)}.",
+            advice="In Python, Draft(model, states=cases) takes them from the cases, and "
+            "write_model saves that.",
         )
     return network
 
@@ -135,7 +138,9 @@ def _weights_column(cases: Cases, name: str | None) -> int | None:
         )
     useless = [it for it in others if plain_text(it) not in ("idnum", "")]
     if useless:
-        warn(f"Columns that are not nodes of the model are ignored: {listed(useless)}.")
+        warn(
+            InputWarning(f"Columns that are not nodes of the model are ignored: {listed(useless)}.")
+        )
     return found[0] if found else None
 
 

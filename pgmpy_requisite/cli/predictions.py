@@ -3,7 +3,6 @@
 import csv
 import io
 import sys
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cache, partial
@@ -22,6 +21,7 @@ from ..solving.rows import column_names
 from ..support.cell_formats import would_be_formula
 from ..support.safe_writing import replacing
 from ..support.wording import counted
+from ..warning import InputWarning, warn
 from . import arguments
 from .output import progress_bar
 
@@ -83,13 +83,15 @@ def predict(
         answers = _Answers(cases, Solver(network), bar, errors == "raise")
         answers.write(writer, impute, log_likelihood)
     if writer.escaped:
-        warnings.warn(
-            f"An apostrophe was put before {counted(writer.escaped, 'cell')} that a spreadsheet "
-            "would take as a formula. To write such cells as they are, pass --verbatim.",
-            stacklevel=1,
+        warn(
+            InputWarning(
+                f"An apostrophe was put before {counted(writer.escaped, 'cell')} that a "
+                "spreadsheet would take as a formula.",
+                advice="To write such cells as they are, pass --verbatim.",
+            )
         )
     if left_empty := answers.left_empty:
-        warnings.warn(f"{counted(left_empty, 'bad or impossible row')} left empty.", stacklevel=1)
+        warn(InputWarning(f"{counted(left_empty, 'bad or impossible row')} left empty."))
 
 
 class _Writer:

@@ -2,10 +2,11 @@
 
 import os
 import sys
-import warnings
 from importlib import import_module
 from types import ModuleType
 from typing import Literal
+
+from ..warning import SpeedWarning, warn
 
 _VARIABLE = "PGMPY_REQUISITE_BACKEND"
 
@@ -26,10 +27,11 @@ def _compiled_core() -> ModuleType | None:
             absent = "pgmpy-requisite lacks its compiled core"
         if wanted:
             raise ImportError(f"{_VARIABLE} is native, but {absent}. {advice()}") from error
-        warnings.warn(
-            f"Queries will be right but much slower, because {absent}. {advice()}\n"
-            f"To go without it and without this warning, set {_VARIABLE}=numpy.",
-            stacklevel=2,
+        warn(
+            SpeedWarning(
+                f"Queries will be right but much slower, because {absent}. {advice()}\nTo go "
+                f"without it and without this warning, set {_VARIABLE}=numpy."
+            )
         )
         return None
 

@@ -11,8 +11,8 @@ from ..network import Array, State
 from ..network.states import StateIndex
 from ..network.unnamed import warn_read_as_states, would_turn_other_type
 from ..support.labels import Axis, labelled_axes
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import InputWarning, warn
 
 Labels = Sequence[Sequence[State] | None]
 
@@ -68,7 +68,8 @@ def read_utility(
     if not np.isfinite(values).all():
         raise InvalidModelError(
             f"The utility of {quoted(node)} holds {values[~np.isfinite(values)][0]}; each number "
-            "must be finite. To forbid an option, give it a very bad one."
+            "must be finite.",
+            advice="To forbid an option, give it a very bad one.",
         )
     if is_product and values.min() < 0:
         raise InvalidModelError(
@@ -90,8 +91,8 @@ def _require_plain_rows(node: Node, table: Any) -> None:
         for row in table:
             if labelled_axes(row):
                 raise InvalidModelError(
-                    f"The rows of the utility of {quoted(node)} have labels of their own. Make "
-                    "them one DataFrame, so that they are matched by those."
+                    f"The rows of the utility of {quoted(node)} have labels of their own.",
+                    advice="Make them one DataFrame, so that they are matched by those.",
                 )
             if isinstance(row, list | tuple | np.ndarray):
                 _require_plain_rows(node, row)
@@ -138,10 +139,12 @@ def _warn_if_labels_differ(
     positions = _positions_of(range(len(names)), names) if names else None
     if names and positions and not np.array_equal(values, values.take(positions, axis)):
         warn(
-            f"The utility of {quoted(node)} is labelled 0, 1, ... along {quoted(parent)}, which "
-            f"could be positions or could be its states ({listed(names)}) in another order. It is "
-            "read by position. To be sure, pass a plain array, or labels in the order of the "
-            "states."
+            InputWarning(
+                f"The utility of {quoted(node)} is labelled 0, 1, ... along {quoted(parent)}, "
+                f"which could be positions or could be its states ({listed(names)}) in another "
+                "order. It is read by position.",
+                advice="To be sure, pass a plain array, or labels in the order of the states.",
+            )
         )
 
 
@@ -160,6 +163,7 @@ def _positions(node: Node, parent: Node, own: Sequence[State], names: Sequence[S
     if positions is None:
         raise InvalidModelError(
             f"The utility of {quoted(node)} is for the states {listed(own)} of {quoted(parent)}, "
-            f"but {quoted(parent)} has {listed(names)}. Set the utility again."
+            f"but {quoted(parent)} has {listed(names)}.",
+            advice="Set the utility again.",
         )
     return np.argsort(positions)

@@ -12,8 +12,8 @@ from ..inference.frames import is_lazy
 from ..inference.frames.request import column_positions, warn_of_strangers
 from ..network import Network, State
 from ..network.states import READ_AS_NAN, is_blank, measurement
-from ..support.warning import warn
 from ..support.wording import listed, plain_text, quoted
+from ..warning import InputWarning, warn
 from .scales import places_of
 
 MOST_STATES, MOST_NUMBERS = 1000, 30
@@ -57,16 +57,25 @@ def _states_of(node: Node, column: Any, is_dask: bool) -> list[State]:
     if not states:
         raise InvalidModelError(f"The column {quoted(node)} is empty, so it names no state.")
     if len(states) == 1:
-        warn(f"The column {quoted(node)} has one value, so its only state is {listed(states)}.")
+        warn(
+            InputWarning(
+                f"The column {quoted(node)} has one value, so its only state is {listed(states)}."
+            )
+        )
     if marks := [it for it in states if it in _MARKS_FOR_UNKNOWN]:
-        warn(f"{listed(marks)} is a state of {quoted(node)}. If it means unknown, make it NaN.")
+        warn(
+            InputWarning(
+                f"{listed(marks)} is a state of {quoted(node)}.",
+                advice="If it means unknown, make it NaN.",
+            )
+        )
     numbers = [it for it in by_text if isinstance(it, float)]
     is_measured = len(numbers) > (MOST_NUMBERS if all(map(float.is_integer, numbers)) else 10)
     if not is_ordered and (is_measured or len(states) > MOST_STATES):
         ends = f"[{min(numbers):.6g}, ..., {max(numbers):.6g}]" if numbers else "{a, b}"
         raise InvalidModelError(
-            f"The column {quoted(node)} has {len(states):,} different values, too many for states. "
-            f"Give them in the sketch, as in {node}{ends}, or make the column categorical."
+            f"The column {quoted(node)} has {len(states):,} different values, too many for states.",
+            advice=f"Give them in the sketch, as in {node}{ends}, or make the column categorical.",
         )
     if is_ordered:
         return states

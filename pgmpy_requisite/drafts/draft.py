@@ -35,8 +35,8 @@ from ..network.table import can_be_built
 from ..network.typed_rows import read_experience
 from ..support.display import Displayed
 from ..support.text_files import FilePath
-from ..support.warning import warn
 from ..support.wording import counted, quoted, shortened
+from ..warning import EditWarning, InputWarning, LearningWarning, warn
 from . import edits, entries, mending
 from .draft_file import DraftFile
 from .editable import EditableNetwork
@@ -92,7 +92,11 @@ class Draft(Displayed, Owner):
         self._network.name = source.name
         self._network.apply(records)
         if words := _in_words(lost):
-            warn(f"These no longer fit the model's arcs or states, and are left out: {words}.")
+            warn(
+                EditWarning(
+                    f"These no longer fit the model's arcs or states, and are left out: {words}."
+                )
+            )
 
     @classmethod
     def read(cls, path: FilePath, normalize: bool = False) -> Draft:
@@ -119,7 +123,8 @@ class Draft(Displayed, Owner):
         model, _ = model_in_file(path, normalize, keeps_rows=True)
         if isinstance(model, Diagram):
             raise InvalidModelError(
-                f"{path} is an influence diagram, and a draft has no decisions. Use read_model."
+                f"{path} is an influence diagram, and a draft has no decisions.",
+                advice="Use read_model.",
             )
         return cls(model)
 
@@ -163,8 +168,9 @@ class Draft(Displayed, Owner):
             file = DraftFile(path)
         except FileFormatError as error:
             raise FileFormatError(
-                f"{error} To go on from another kind of file that Draft.read takes, use "
-                'Draft.open("model.xmlbif", start=Draft.read(path)).'
+                error.cause,
+                advice="To go on from another kind of file that Draft.read takes, use "
+                'Draft.open("model.xmlbif", start=Draft.read(path)).',
             ) from None
         exists = file.look()
         draft = cls.read(file.path, normalize) if exists else cls(start)
@@ -202,7 +208,9 @@ class Draft(Displayed, Owner):
         """
         file = self._file if path is None else DraftFile(path)
         if file is None:
-            raise RequisiteError('This draft has no file yet. Name one: save("model.xmlbif").')
+            raise RequisiteError(
+                "This draft has no file yet.", advice='Name one: save("model.xmlbif").'
+            )
         if self._file and self._file.path == file.path:
             file = self._file
         file.write(self._network, overwrite)
@@ -741,7 +749,7 @@ class Draft(Displayed, Owner):
         tables, remarks = fit(self._network, data, nodes, prior)
         self._put({table.nodes[0]: table for table in tables})
         for remark in remarks:
-            warn(remark)
+            warn(LearningWarning(remark))
 
     def learn(
         self,
@@ -813,7 +821,7 @@ class Draft(Displayed, Owner):
         outcome = learned_from_frame(self._network, data, weights, errors, settings)
         self._put(outcome.tables)
         for remark in outcome.warnings():
-            warn(remark)
+            warn(LearningWarning(remark))
         return outcome.result
 
     def merge(self, source: FilePath | Draft | BayesianNetwork) -> None:
@@ -911,7 +919,11 @@ class Draft(Displayed, Owner):
         whole = network.part(network.parents, tables)
         absent = [f"all of {quoted(node)}" for node in network.parents if node not in tables]
         if blank := shortened([*filter(None, [blank_rows_in(whole)]), *absent]):
-            warn(f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}.")
+            warn(
+                EditWarning(
+                    f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}."
+                )
+            )
         return adapter.discrete_network(whole)
 
     def __copy__(self) -> Draft:
@@ -944,14 +956,26 @@ class Draft(Displayed, Owner):
             lost = lost - table.given_rows if table.has_blanks else 0
         self._apply(Edit().mend(table.nodes[0], record, Mended(table, lost)))
         if table.doubt:
-            warn(table.doubt)
+            warn(InputWarning(table.doubt))
 
     def _apply(self, edit: Edit) -> None:
         self._network.edit(edit.changes)
         if changed := [f"{quoted(n)} is no longer {kind}" for n, kind in edit.undefined.items()]:
-            warn(f"After this edit, {shortened(changed)}. undo() takes it back.{edit.advice}")
+            warn(
+                EditWarning(
+                    f"This edit loses definitions: {shortened(changed)}.",
+                    advice=f"undo() brings them back.{edit.advice}",
+                    remedy="undo",
+                )
+            )
         if words := _in_words({n: it for n, it in edit.lost.items() if n not in edit.undefined}):
-            warn(f"This edit loses {words}. undo() brings them back.{edit.advice}")
+            warn(
+                EditWarning(
+                    f"This edit loses {words}.",
+                    advice=f"undo() brings them back.{edit.advice}",
+                    remedy="undo",
+                )
+            )
 
 
 def _in_words(lost: Mapping[Node, int]) -> str:

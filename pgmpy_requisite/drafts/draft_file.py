@@ -15,7 +15,7 @@ from ..errors import RequisiteError
 from ..formats.saving import lines_of, require_format_for_tables, write_lines
 from ..support.safe_writing import WorkExistsError, copy_kept, replacing
 from ..support.text_files import FilePath, about_file, read_bytes
-from ..support.warning import warn
+from ..warning import FileWarning, warn
 from .editable import EditableNetwork
 
 _NOT_REPLACED = "so it was not replaced. Save under another name, or pass overwrite=True."
@@ -75,8 +75,11 @@ class DraftFile:
         self.edition, self._as_read = edition, None
         if _OPENED_LAST.get(self.path, self) is not self:
             warn(
-                f"Saved, but a draft that has opened {self.path.name} since does not have this. "
-                "Run the cells from Draft.open on again."
+                FileWarning(
+                    f"Saved, but a draft that has opened {self.path.name} since does not have "
+                    "this.",
+                    advice="Run the cells from Draft.open on again.",
+                )
             )
 
     def _is_there(self) -> bool:

@@ -11,8 +11,8 @@ from ..network import State, checked_states
 from ..network.intervals import range_of, with_ranges
 from ..network.states import is_missing
 from ..network.unnamed import would_turn_other_type
-from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened
+from ..warning import EditWarning, warn
 from . import mending
 from .editable import EditableNetwork, Record
 from .mending import Mended
@@ -131,7 +131,10 @@ def _with_ranges_of(node: Node, names: list[State], old: Sequence[State]) -> lis
         it for it, its in zip(names, ranges) if its and not isinstance(it, str) and not range_of(it)
     ]:
         warn(
-            f"Only text can carry a range, so {listed(lost)} of {quoted(node)} no longer have one."
+            EditWarning(
+                f"Only text can carry a range, so {listed(lost)} of {quoted(node)} no longer have "
+                "one."
+            )
         )
     if misleading := [
         f"{quoted(name)} still stands for {its.low:.12g} to {its.high:.12g}"
@@ -139,8 +142,10 @@ def _with_ranges_of(node: Node, names: list[State], old: Sequence[State]) -> lis
         if its and isinstance(name, str) and _numbers_in(name) - _numbers_in(f"{it} {its[:2]}")
     ]:
         warn(
-            f"In {quoted(node)}, {shortened(misleading, 3)}. To give a state another range, name "
-            "it as in [2, 5)."
+            EditWarning(
+                f"In {quoted(node)}, {shortened(misleading, 3)}.",
+                advice="To give a state another range, name it as in [2, 5).",
+            )
         )
     return with_ranges(
         names, [None if its == range_of(it) else its for it, its in zip(names, ranges)]
@@ -167,9 +172,11 @@ def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
     )
     if would_turn_other_type(record.states, names):
         warn(
-            f"The states of {quoted(node)} are matched by value, so 0 becomes "
-            f"{quoted(names[origins.index(0)])}. To name them in their order, undo() and pass "
-            "{old: new}."
+            EditWarning(
+                f"The states of {quoted(node)} are matched by value, so 0 becomes "
+                f"{quoted(names[origins.index(0)])}.",
+                advice="To name them in their order, undo() and pass {old: new}.",
+            )
         )
     may_be_renamed = None in origins and len(names) == len(record.states)
     edit = Edit(advice=" To rename states, pass {old: new}." * may_be_renamed)

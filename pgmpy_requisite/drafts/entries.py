@@ -22,8 +22,8 @@ from ..network.typed_rows import (
     read_number,
     read_row,
 )
-from ..support.warning import warn
 from ..support.wording import assignments, listed, quoted
+from ..warning import EditWarning, warn
 from .editable import EditableNetwork
 from .edits import record_of
 from .scales import is_out_of_order
@@ -50,7 +50,9 @@ def _allowed(network: EditableNetwork, node: Node, given: Any) -> Allowed:
         raise InvalidModelError(f"`given` is {{parent: state}}, not {given!r:.60}.")
     _require_parents(network, node, network.nodes_named([parent for parent, _ in given.items()]))
     if empty := [parent for parent, state in given.items() if is_missing(state)]:
-        raise InvalidModelError(f"`given` has no state for {listed(empty)}. Leave it out for any.")
+        raise InvalidModelError(
+            f"`given` has no state for {listed(empty)}.", advice="Leave it out for any."
+        )
     return allowed_by(read_findings(network, given))
 
 
@@ -114,8 +116,11 @@ def as_ranked(
     for each, states in family.items():
         if is_out_of_order(states):
             warn(
-                f"A ranked node takes the states of {quoted(each)} as a scale in the order "
-                f"{listed(states)}. If that is not meant, put them in order with set_states first."
+                EditWarning(
+                    f"A ranked node takes the states of {quoted(each)} as a scale in the order "
+                    f"{listed(states)}.",
+                    advice="If that is not meant, put them in order with set_states first.",
+                )
             )
     return table
 
@@ -128,7 +133,8 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
     if {*found.nodes[1:]} != {*parents}:
         raise InvalidModelError(
             f"The CPD of {quoted(node)} has the parents {listed(found.nodes[1:])}, but the draft "
-            f"gives it {listed(parents)}. Change the arcs first."
+            f"gives it {listed(parents)}.",
+            advice="Change the arcs first.",
         )
     table = found.copy()
     for each, own, states in zip(found.nodes, names, network.states_of(found.nodes)):
@@ -142,8 +148,9 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
             continue
         else:
             raise InvalidModelError(
-                f"The CPD of {quoted(node)} gives {quoted(each)} the states {listed(own)}, but the "
-                f"draft gives it {listed(states)}. Change them first, with set_states."
+                f"The CPD of {quoted(node)} gives {quoted(each)} the states {listed(own)}, but "
+                f"the draft gives it {listed(states)}.",
+                advice="Change them first, with set_states.",
             )
         table = table.reordered(each, origins)
     return table.arranged(parents).with_names(network.family_of(table.nodes))

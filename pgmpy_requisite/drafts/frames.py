@@ -66,7 +66,8 @@ def with_frame(network: Network, table: AnyTable, frame: Any, experience: Any) -
         if typed.shape != rows.shape:
             raise InvalidModelError(
                 f"The table of {quoted(node)} has {len(rows):,} rows of {table.size} numbers, but "
-                f"this has the shape {typed.shape}. Pass a DataFrame, as table() gives it."
+                f"this has the shape {typed.shape}.",
+                advice="Pass a DataFrame, as table() gives it.",
             )
         positions = [*range(len(rows))]
     if len({*positions}) < len(positions):

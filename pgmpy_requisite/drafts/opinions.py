@@ -12,8 +12,8 @@ from ..errors import InvalidModelError
 from ..formats.loading import model_in_file
 from ..network import ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, AnyTable
 from ..network.intervals import range_of
-from ..support.warning import warn
 from ..support.wording import counted, listed, quoted, shortened
+from ..warning import EditWarning, warn
 from .editable import Record
 from .origins import network_for, records_of
 
@@ -109,8 +109,10 @@ def merged(records: Records, opinion: Opinion) -> dict[Node, AnyTable]:
         raise refusal("the draft", opinion.label, faults, advice)
     if parts := [f"{counted(n, 'row')} of {quoted(node)}" for node, n in replaced.items() if n]:
         warn(
-            f"The numbers of {opinion.label} replace others in {shortened(parts)}. undo() brings "
-            "those back, and pool() would weigh the two."
+            EditWarning(
+                f"The numbers of {opinion.label} replace others in {shortened(parts)}.",
+                advice="undo() brings those back, and pool() would weigh the two.",
+            )
         )
     return tables
 

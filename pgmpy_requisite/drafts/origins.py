@@ -10,8 +10,8 @@ from ..errors import InvalidModelError, RequisiteError
 from ..network import Network, State, checked_states
 from ..network.graph_order import children_from, parents_first
 from ..network.unnamed import would_turn, would_turn_text
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import EditWarning, warn
 from . import mending
 from .editable import Record
 from .mending import Mended
@@ -29,8 +29,8 @@ def network_for(source: Any) -> Network:
         return network_of(source)
     if adapter.kind_of(source) in (adapter.Kind.GAUSSIAN, adapter.Kind.FUNCTIONAL):
         raise InvalidModelError(
-            f"A draft is discrete, and a {type(source).__name__} is not. To start from its arcs, "
-            "pass list(model.edges)."
+            f"A draft is discrete, and a {type(source).__name__} is not.",
+            advice="To start from its arcs, pass list(model.edges).",
         )
     return adapter.described_view_of(source)
 
@@ -70,7 +70,8 @@ def _states(network: Network, node: Node, declared: list[State] | None) -> list[
     if own and declared and {*own} != {*declared}:
         raise InvalidModelError(
             f"`states` gives {quoted(node)} the states {listed(declared)}, but it has "
-            f"{listed(own)}. Change them afterwards, with set_states."
+            f"{listed(own)}.",
+            advice="Change them afterwards, with set_states.",
         )
     return checked_states(node, own or declared or network.states(node) or DEFAULT_STATES)
 
@@ -119,5 +120,10 @@ def _mended(cpd: Any, parents: Sequence[Node], states: Mapping[Node, list[State]
     if last:
         last = last.arranged(parents).with_names({node: states[node] for node in last.nodes})
     if not table.has_distributions and (last is None or last.kind != table.kind):
-        warn(f"{quoted(table.nodes[0])} is no longer {table.words.title}: its nodes have changed.")
+        warn(
+            EditWarning(
+                f"{quoted(table.nodes[0])} is no longer {table.words.title}: its nodes have "
+                "changed."
+            )
+        )
     return Mended(last, sum(step.lost for step in steps))

@@ -16,8 +16,8 @@ from ..errors import RequisiteError
 from ..network import AnyTable, Array, Network
 from ..network.graph_order import children_from
 from ..support.text_files import FilePath
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import EditWarning, warn
 from .draft import Draft
 from .opinions import (
     DifferenceError,
@@ -93,9 +93,12 @@ def pooled(opinions: Sequence[Opinion], weights: Any) -> Network:
                 too_sure[node] = most
     if too_sure:
         warn(
-            f"The sources nearly agree on rows of {listed(too_sure)}, and state no experience. So "
-            f"those count as up to {max(too_sure.values()):,.0f} cases, and learning will hardly "
-            "move them. Ask for their experience, or give the pooled rows one."
+            EditWarning(
+                f"The sources nearly agree on rows of {listed(too_sure)}, and state no "
+                f"experience. So those count as up to {max(too_sure.values()):,.0f} cases, and "
+                "learning will hardly move them.",
+                advice="Ask for their experience, or give the pooled rows one.",
+            )
         )
     parents = {node: record.parents for node, record in records.items()}
     states = {node: [*record.states] for node, record in records.items()}
@@ -152,7 +155,7 @@ def _mean(tables: Sequence[AnyTable], weights: Array) -> AnyTable:
     rows, worth = np.array([it.rows() for it in tables]), np.array([it.worth() for it in tables])
     mean, shares = _mean_rows(rows, weights)
     if doubt := first.doubt_in_pooling(tables):
-        warn(f"In pooling {quoted(first.nodes[0])}, {doubt}.")
+        warn(EditWarning(f"In pooling {quoted(first.nodes[0])}, {doubt}."))
     table = first.with_rows(mean)
     if first.has_distributions:
         return table.with_experience(_experience(*_variances(rows, worth, shares), worth, shares))

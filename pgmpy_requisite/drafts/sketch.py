@@ -41,7 +41,9 @@ class _Token(NamedTuple):
 def read_sketch(text: str) -> Sketch:
     """Return what a text describes, or raise `InvalidModelError` with the place of a fault."""
     if _FILE_NAME.fullmatch(text.strip()):
-        raise InvalidModelError(f"{quoted(text)} looks like a file. Open it with Draft.read.")
+        raise InvalidModelError(
+            f"{quoted(text)} looks like a file.", advice="Open it with Draft.read."
+        )
     sketch = Sketch({}, {})
     before: list[str] = []
     group: list[str] = []

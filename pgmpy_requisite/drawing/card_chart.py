@@ -53,7 +53,7 @@ def network_chart(network: Network, description: str) -> Chart:
     try:
         beliefs = Beliefs(*answerable_marginals(solver, nodes, findings))
     except RequisiteError as error:
-        remark = str(error).partition(". ")[0]
+        remark = error.cause
     return cards_chart(
         network, cards_for(solver, nodes, findings, beliefs, False), description, remark
     )

@@ -226,5 +226,6 @@ def _scene(result: Any) -> Scene:
     if isinstance(result, InfluenceDiagram) or adapter.is_a(result, "networkx.Graph"):
         return _scene(inner(result))
     raise RequisiteError(
-        f"A {type(result).__name__} cannot be drawn. Pass a model, a CPD, or one of our results."
+        f"A {type(result).__name__} cannot be drawn.",
+        advice="Pass a model, a CPD, or one of our results.",
     )

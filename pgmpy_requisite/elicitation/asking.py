@@ -11,8 +11,8 @@ from ..decisions.models import Model, table_in, values_in
 from ..errors import ImpossibleEvidenceError, TooLargeError
 from ..network import AnyTable, State
 from ..network.table import blank_table
-from ..support.warning import warn
 from ..support.wording import quoted
+from ..warning import InputWarning, warn
 from .influence import chances, distances, movements
 from .needs import Needs
 
@@ -44,7 +44,8 @@ def blank_rows_of(model: Model, needs: Needs, nodes: Sequence[Node]) -> list[Bla
         if tables and tables[-1].height > MOST_ROWS:
             raise TooLargeError(
                 f"The table of {quoted(node)} has more than {MOST_ROWS:,} rows, which is too many "
-                "to ask for. Give it fewer parents, or make it noisy-MAX, ranked or a formula."
+                "to ask for.",
+                advice="Give it fewer parents, or make it noisy-MAX, ranked or a formula.",
             )
     weights, influences = _weights_and_influences(needs, tables)
     found = [
@@ -87,5 +88,5 @@ def _weights_and_influences(needs: Needs, tables: Sequence[AnyTable]) -> list[li
             for at, its, moved in zip(own, found, moves):
                 influences[at] = np.fmax(influences[at], its * moved)
         except (ImpossibleEvidenceError, TooLargeError) as error:
-            warn(f"The rows for {quoted(name)} cannot be weighed. {error}")
+            warn(InputWarning(f"The rows for {quoted(name)} cannot be weighed. {error}"))
     return [[it.tolist() for it in each] for each in (weights, influences)]

@@ -91,8 +91,8 @@ def audit_of(model: Model, queries: Any, deterministic: Any = None, evidence: An
     if isinstance(model, Diagram):
         if queries:
             raise RequisiteError(
-                "An influence diagram is audited for its decisions, so it takes no queries. Pass "
-                "what is observed now as `evidence`."
+                "An influence diagram is audited for its decisions, so it takes no queries.",
+                advice="Pass what is observed now as `evidence`.",
             )
         if deterministic is not None:
             model = replace(model, deterministic=model.network.nodes_named(deterministic))

@@ -16,8 +16,8 @@ from ..network.typed_rows import read_experience
 from ..solving import WORK_LIMIT, Solver, solver_within
 from ..solving.uncertainty import uncertainty as drawn
 from ..support.labels import index_of, objects
-from ..support.warning import warn
 from ..support.wording import quoted
+from ..warning import InputWarning, warn
 from .one_target import question_on
 
 if TYPE_CHECKING:
@@ -143,8 +143,11 @@ def error_bars(
         found = drawn(solver, target, findings, cases, int(draws), generator)
     if not found.rows and experience is None:
         warn(
-            f"No row that {quoted(target)} needs is in doubt, so the range has no width. A row is "
-            "exact if it has no experience, or only 0 and 1. `experience` gives one to all rows."
+            InputWarning(
+                f"No row that {quoted(target)} needs is in doubt, so the range has no width. A "
+                "row is exact if it has no experience, or only 0 and 1. `experience` gives one to "
+                "all rows."
+            )
         )
     tail = (1 - float(level)) / 2
     low, high = np.quantile(found.draws, [tail, 1 - tail], axis=1)

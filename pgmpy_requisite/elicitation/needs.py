@@ -78,7 +78,7 @@ def needs_of_queries(network: Network, queries: Sequence[Query], deterministic: 
         try:
             targets, findings, optional = needs.questions[name] = _checked(network, query)
         except RequisiteError as error:
-            error.args = (f"{name}: {error}",)
+            error.revise(place=name)
             raise
         # An optional finding passes the ball as if unobserved and bounces it as if observed,
         # which gives the union over all the subsets that may be entered.

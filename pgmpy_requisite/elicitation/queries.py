@@ -97,7 +97,8 @@ def read_queries(path: FilePath) -> list[Query]:
         if str(top.get("version", FORMAT_VERSION)).removesuffix(".0") not in ("1", "2"):
             raise FileFormatError(
                 f"The file has version {quoted(top['version'])}, but this release reads up to "
-                f"version {FORMAT_VERSION}. Upgrade pgmpy-requisite."
+                f"version {FORMAT_VERSION}.",
+                advice="Upgrade pgmpy-requisite.",
             )
         tables = [table for key in ("query", "queries") for table in _as_list(top.get(key, []))]
         if not tables or not all(isinstance(table, dict) for table in tables):
@@ -133,7 +134,7 @@ def _query(table: dict[str, Any], subject: str) -> Query:
         parts = [*map(_as_list, value.values())] if is_mapping else [_as_list(value)]
         if any(isinstance(name, dict | list) for names in parts for name in names):
             raise FileFormatError(
-                f"{subject} has a table or a list where `{key}` needs a name. Put a node's name "
-                "in quotes if it has a dot."
+                f"{subject} has a table or a list where `{key}` needs a name.",
+                advice="Put a node's name in quotes if it has a dot.",
             )
     return Query(**arguments)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -17,6 +16,7 @@ from ..network.graph_order import children_from, parents_first
 from ..support.records import ROWS_BEFORE_A_HEADER, Record, lines_of, records_in, text_records
 from ..support.sheets import is_blank
 from ..support.wording import listed, plain_text, quoted, shortened
+from ..warning import FileWarning, warn
 from .assembly import MOST_NODES, too_large
 
 MOST_ROWS = 1_000_000
@@ -57,10 +57,12 @@ def parse_arcs(text: str) -> Network:
 def _warn_of_a_header(first: Node, arcs: Sequence[tuple[str, str]]) -> None:
     doubtful = arcs[0] if first in arcs[0] else (first,)
     if {*doubtful}.isdisjoint(chain(*arcs[1:])):
-        warnings.warn(
-            f"The first row, {' -> '.join(map(quoted, doubtful))}, was taken as part of the graph. "
-            "If it is a title or a header, head the columns 'from' and 'to'.",
-            stacklevel=2,
+        warn(
+            FileWarning(
+                f"The first row, {' -> '.join(map(quoted, doubtful))}, was taken as part of the "
+                "graph.",
+                advice="If it is a title or a header, head the columns 'from' and 'to'.",
+            )
         )
 
 
@@ -71,7 +73,7 @@ def _warn_of_twins(nodes: Iterable[Node]) -> None:
         key = " ".join(plain_text(normalize("NFKC", str(node))).rstrip(".").split())
         alike.setdefault(key, []).append(node)
     if twins := [" and ".join(map(quoted, names)) for names in alike.values() if len(names) > 1]:
-        warnings.warn(f"These are read as different nodes: {shortened(twins)}.", stacklevel=2)
+        warn(FileWarning(f"These are read as different nodes: {shortened(twins)}."))
 
 
 def _columns(cells: Sequence[str]) -> tuple[int, int] | None:
@@ -103,7 +105,9 @@ def arc_lines(model: Model) -> Iterator[str]:
     """Yield the CSV for a bare structure."""
     network = network_in(model)
     if isinstance(model, Diagram) or any(map(network.has_cpd, network.parents)):
-        raise FileFormatError("A CSV holds only arcs. Write XMLBIF (.xmlbif) to keep the rest.")
+        raise FileFormatError(
+            "A CSV holds only arcs.", advice="Write XMLBIF (.xmlbif) to keep the rest."
+        )
     parents_first(network.parents)
     if wrong := [
         node

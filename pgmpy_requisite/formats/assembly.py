@@ -1,6 +1,5 @@
 """From what a file declares to a model: the rules that hold in every format."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 from heapq import heappop, heappush
@@ -31,8 +30,8 @@ from ..network.graph_order import children_from, parents_first
 from ..network.intervals import Range, with_ranges
 from ..network.positions import Point, position_in
 from ..network.table import stand_in
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import FileWarning, warn
 from .placing import are_chosen
 from .remarks import Remarks
 from .table_remarks import with_experience
@@ -79,7 +78,7 @@ class ModelBuilder:
         self.descriptions: dict[Node, str] = {}
         self.positions: dict[Node, Point] = {}
         self.ranges: dict[Node, Sequence[Range]] = {}
-        self.advice_on_sums = " To rescale such rows, pass normalize=True (or --normalize)."
+        self.advice_on_sums = "To rescale such rows, pass normalize=True (or --normalize)."
         self._entries = self._state_count = 0
 
     def add_node(self, node: str, states: Sequence[Any], role: Role = "chance") -> None:
@@ -155,7 +154,9 @@ class ModelBuilder:
         except BadRowError as error:
             row, fault, advice = error.args
             place = row_named(nodes, [self.states.get(each, ()) for each in nodes], row)
-            raise FileFormatError(f"The table of {quoted(node)} {fault}{place}.{advice}") from None
+            raise FileFormatError(
+                f"The table of {quoted(node)} {fault}{place}.", advice=advice
+            ) from None
         self.rows[node] = rows
 
     def add_unfinished(self, node: Node, rows: Array, blank: Mask) -> None:
@@ -174,7 +175,11 @@ class ModelBuilder:
             try:
                 cases = np.array([np.nan if it in _UNDEFINED else float(it) for it in words])
             except ValueError:
-                warn(f"The file's experience for {quoted(node)} fits no rows, and is left out.")
+                warn(
+                    FileWarning(
+                        f"The file's experience for {quoted(node)} fits no rows, and is left out."
+                    )
+                )
             else:
                 self.experience[node] = np.where((cases > 0) & (cases < np.inf), cases, np.nan)
 
@@ -197,7 +202,7 @@ class ModelBuilder:
             advice = self.advice_on_sums
             if sum_to_one(rows.reshape(rows.shape[::-1]).T):
                 advice = (
-                    " The numbers sum to 1 in another order, so the program that wrote them does "
+                    "The numbers sum to 1 in another order, so the program that wrote them does "
                     "not follow the format, and rescaling would not mend that. Save it as BIF."
                 )
             _require(is_near, sums, "sums to {:.6g}, not 1", advice)
@@ -298,11 +303,13 @@ def read_otherwise(builder: ModelBuilder, others: Mapping[Node, Array]) -> list[
 def warn_of_agrum(builder: ModelBuilder) -> None:
     """Warn of an XDSL or UAI file from aGrUM, if the order of a table's parents matters in it."""
     if nodes := [node for node in builder.rows if len(builder.parents[node]) > 1]:
-        warnings.warn(
-            "This file seems to be from pyAgrum, whose version 3.3 writes this format with the "
-            f"parents reversed. It was read by the format's rule, so the tables of "
-            f"{listed(nodes, 5)} may be wrong. Save it as BIF or XMLBIF instead.",
-            stacklevel=2,
+        warn(
+            FileWarning(
+                "This file seems to be from pyAgrum, whose version 3.3 writes this format with "
+                "the parents reversed. It was read by the format's rule, so the tables of "
+                f"{listed(nodes, 5)} may be wrong.",
+                advice="Save it as BIF or XMLBIF instead.",
+            )
         )
 
 
@@ -326,9 +333,10 @@ def _in_time(parents: Any, decisions: list[Node], remarked: list[Node] | None) -
             order.append(listing[heappop(ready)])
             sorter.done(order[-1])
     if is_open and not is_remarked:
-        warnings.warn(
-            "The arcs do not fix the order of the decisions, so the file's order fills the gaps: "
-            f"{listed(order)}.",
-            stacklevel=2,
+        warn(
+            FileWarning(
+                "The arcs do not fix the order of the decisions, so the file's order fills the "
+                f"gaps: {listed(order)}."
+            )
         )
     return order

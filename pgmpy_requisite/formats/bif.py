@@ -353,7 +353,8 @@ def bif_lines(contents: Contents) -> Iterator[str]:
     variables = contents.variables
     if any(variable.role != "chance" for variable in variables.values()):
         raise FileFormatError(
-            "BIF cannot hold decisions or utilities. Write XMLBIF (.xmlbif), .net or .xdsl instead."
+            "BIF cannot hold decisions or utilities.",
+            advice="Write XMLBIF (.xmlbif), .net or .xdsl instead.",
         )
     holdable = rf'[^"{NO_CONTROLS}]+'
     contents.require_names("BIF", holdable, holdable)

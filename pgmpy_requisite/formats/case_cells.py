@@ -11,8 +11,8 @@ from ..ball import Node
 from ..network.states import BAD, EMPTY, READ_AS_NAN, StateIndex
 from ..support.cell_formats import Formatted
 from ..support.sheets import UnsavedFormula
-from ..support.warning import warn
 from ..support.wording import plain_text, quoted
+from ..warning import InputWarning, warn
 from .written_numbers import (
     as_python_writes_it,
     decimal_mark,
@@ -126,8 +126,10 @@ class Column(dict[Any, int]):
             return None if is_thousands or "." in marks.of_all else ","
         if is_thousands and marks.separator == ";" and not marks.of_all:
             warn(
-                f"A point in the numbers for {quoted(self.node)} is taken to mark decimals. If it "
-                "marks thousands, take it out."
+                InputWarning(
+                    f"A point in the numbers for {quoted(self.node)} is taken to mark decimals.",
+                    advice="If it marks thousands, take it out.",
+                )
             )
         return None if marks.of_all == {","} else "."
 

@@ -1,6 +1,5 @@
 """A file of cases as the positions of states, a chunk of rows at a time."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import islice
@@ -15,8 +14,8 @@ from ..network.states import BAD
 from ..solving.chunks import Chunk
 from ..support.records import Record, Records, Score
 from ..support.sheets import is_blank
-from ..support.warning import warn
 from ..support.wording import counted, listed, look_alikes, plain_text, quoted, suggestion
+from ..warning import InputWarning, warn
 from .case_cells import Column, DecimalMarks, bare_text, plain_number
 from .written_numbers import is_number
 
@@ -87,7 +86,7 @@ def _warn_of_near_misses(
         if not nodes:
             hint = suggestion(heading, unused, cutoff=0.75) if at < MOST_HEADINGS_COMPARED else "."
         if hint != ".":
-            warn(f"The column {heading!r} is not a node, so {fate}{hint}")
+            warn(InputWarning(f"The column {heading!r} is not a node, so {fate}{hint}"))
 
 
 class Cases:
@@ -135,8 +134,10 @@ class Cases:
         self.passed_headings = [self._header[at] for at in self._passed]
         if not self._columns:
             warn(
-                "No column is evidence, because a queried node's own never is: every row gets "
-                "the prior."
+                InputWarning(
+                    "No column is evidence, because a queried node's own never is: every row gets "
+                    "the prior."
+                )
             )
         named = set(positions.values())
         self.strangers = {at: it for at, it in enumerate(self._header) if at not in named}
@@ -153,8 +154,8 @@ class Cases:
             positions.update(dict.fromkeys(nodes, at))
         if not positions:
             raise FileFormatError(
-                "No header names a node of the model. Head the columns with names such as "
-                f"{listed(network.parents, most=5)}."
+                "No header names a node of the model.",
+                advice=f"Head the columns with names such as {listed(network.parents, most=5)}.",
             )
         return positions
 
@@ -195,7 +196,8 @@ class Cases:
                 at = next(at for at, each in codes.items() if each[row] == BAD)
                 raise FileFormatError(
                     f"{self._place(lines, row)}, column {at + 1} ({self._header[at].strip()}): "
-                    f"{self._columns[at].fault(columns[at][row])} {advice}"
+                    f"{self._columns[at].fault(columns[at][row])}",
+                    advice=advice,
                 )
             passed = list(zip(*(columns[at] for at in self._passed))) or [()] * len(lines)
             by_node = {self._columns[at].node: its for at, its in codes.items()}
@@ -219,8 +221,9 @@ class Cases:
             skipped = blank
             yield line, cells
         if skipped and not self._passed:  # then nothing shows which case an answer is for
-            warnings.warn(
-                f"Skipped {counted(skipped, 'blank row')}. For a case with nothing observed, "
-                "write ? in a cell.",
-                stacklevel=2,
+            warn(
+                InputWarning(
+                    f"Skipped {counted(skipped, 'blank row')}.",
+                    advice="For a case with nothing observed, write ? in a cell.",
+                )
             )

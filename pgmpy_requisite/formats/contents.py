@@ -18,8 +18,8 @@ from ..network import MOST_ENTRIES, MOST_PARENTS, ROUNDING_IN_FILES, AnyTable, A
 from ..network.graph_order import ancestors_first, parents_first
 from ..network.positions import Point
 from ..network.table import stand_in
-from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened, visible
+from ..warning import FileWarning, warn
 from .assembly import LEAST_LEFT_OUT, Role
 from .placing import all_positions
 from .remarks import remark_of, remarks_on
@@ -103,7 +103,9 @@ class Contents(NamedTuple):
         ]
         if faults:
             advice = "Rename them." if kind == "XMLBIF" else "Write XMLBIF (.xmlbif) instead."
-            raise FileFormatError(f"{kind} cannot hold the names {shortened(faults, 10)}. {advice}")
+            raise FileFormatError(
+                f"{kind} cannot hold the names {shortened(faults, 10)}.", advice=advice
+            )
 
     def positions(self) -> list[Point]:
         """Return a position for each node, even if the model gives it none."""
@@ -161,8 +163,9 @@ def contents_of(
         elif any(map(network.has_cpd, roles)):
             advice = "Name them, as in Draft(model, states={node: [names]}), and write that."
         raise InvalidModelError(
-            f"A model file needs the states of every node, and nothing names those of "
-            f"{listed(unknown)}. {advice}"
+            "A model file needs the states of every node, and nothing names those of "
+            f"{listed(unknown)}.",
+            advice=advice,
         )
     tables = {node: table_in(model, node) for node in roles}
     too_large = _too_large(network, tables, [n for n in roles if roles[n] != "decision"])
@@ -221,17 +224,25 @@ def _warn_of_changes(model: Model, unwritten: Sequence[Node]) -> None:
     network = network_in(model)
     tables = network.tables([*filter(network.has_cpd, network.parents)])
     if loose := [table.nodes[0] for table in tables if table.row_error > ROUNDING_IN_FILES]:
-        warn(f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled.")
+        warn(
+            FileWarning(
+                f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled."
+            )
+        )
     if blank := blank_rows_in(model):
         warn(
-            f"Blank rows were written as stand-ins: {blank}. A comment keeps them blank for this "
-            "package, but other programs will take them as given."
+            FileWarning(
+                f"Blank rows were written as stand-ins: {blank}. A comment keeps them blank for "
+                "this package, but other programs will take them as given."
+            )
         )
     if unwritten:
         warn(
-            f"The tables of {listed(unwritten)} are too large for a file. A comment holds their "
-            "causes or formulas for this package. Other programs can find only noisy-MAX nodes, "
-            "and only in XDSL."
+            FileWarning(
+                f"The tables of {listed(unwritten)} are too large for a file. A comment holds "
+                "their causes or formulas for this package. Other programs can find only "
+                "noisy-MAX nodes, and only in XDSL."
+            )
         )
 
 
@@ -241,7 +252,8 @@ def texts_of(names: Sequence[Any]) -> list[str]:
     for name in names:
         if str(name) in seen:
             raise FileFormatError(
-                f"A file cannot tell {quoted(seen[str(name)])} from {quoted(name)}. Rename one."
+                f"A file cannot tell {quoted(seen[str(name)])} from {quoted(name)}.",
+                advice="Rename one.",
             )
         seen[str(name)] = name
     return [*seen]

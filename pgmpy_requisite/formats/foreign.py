@@ -89,4 +89,6 @@ def refuse_by_extension(extension: str) -> None:
 
 
 def _refusal(foreign: _Format) -> FileFormatError:
-    return FileFormatError(f"The file is in {foreign.name}, which cannot be read. {foreign.advice}")
+    return FileFormatError(
+        f"The file is in {foreign.name}, which cannot be read.", advice=foreign.advice
+    )

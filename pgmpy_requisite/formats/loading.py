@@ -16,8 +16,8 @@ from ..errors import FileFormatError
 from ..network import Network
 from ..support.sheets import is_workbook
 from ..support.text_files import FilePath, about_file, decoded, read_bytes
-from ..support.warning import warn
 from ..support.wording import listed
+from ..warning import FileWarning, warn
 from .arc_lists import parse_arcs
 from .assembly import ModelBuilder
 from .bif import parse_bif
@@ -78,7 +78,11 @@ def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiag
     """
     model = load(path, normalize)
     if blank := blank_rows_in(model):
-        warn(f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}.")
+        warn(
+            FileWarning(
+                f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}."
+            )
+        )
     return outer(model)
 
 
@@ -87,10 +91,12 @@ def load(path: FilePath, normalize: bool = False, keeps_rows: bool = False) -> M
     model, absent = model_in_file(path, normalize, keeps_rows)
     if absent:
         cause = "is absent" if keeps_rows else "is absent or has rows left out"
+        is_dropped = not keeps_rows and isinstance(model, Network)
         warn(
-            f"Loaded without a CPD, because the table {cause}: {listed(absent, most=None)}."
-            + " Draft.read keeps whatever rows are given."
-            * (not keeps_rows and isinstance(model, Network))
+            FileWarning(
+                f"Loaded without a CPD, because the table {cause}: {listed(absent, most=None)}.",
+                advice="Draft.read keeps whatever rows are given." * is_dropped,
+            )
         )
     return model
 

@@ -85,7 +85,9 @@ class Remarks:
     def __init__(self, text: str) -> None:
         match = _COMMENT.search(text) if _MARK.partition(" ")[0] in text else None
         if match and int(match[1]) not in VERSIONS:
-            raise FileFormatError("A later release wrote this file. Upgrade pgmpy-requisite.")
+            raise FileFormatError(
+                "A later release wrote this file.", advice="Upgrade pgmpy-requisite."
+            )
         try:
             stored = match[2].replace("\xa0", " ").rstrip().removesuffix("-->") if match else "{}"
             content = json.loads(stored)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gzip
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from typing import IO
@@ -18,6 +17,7 @@ from ..decisions.models import Model, inner
 from ..errors import FileFormatError, InvalidModelError
 from ..support.safe_writing import replacing
 from ..support.text_files import FilePath
+from ..warning import FileWarning, warn
 from .arc_lists import arc_lines
 from .bif import bif_lines
 from .contents import contents_of
@@ -110,8 +110,9 @@ def save(model: Model, path: FilePath) -> None:
     with replacing(path) as file:
         write_lines(lines, name, file)
     if isinstance(model, Diagram) and model.timeline.is_product and len(model.timeline.values) > 1:
-        warnings.warn(
-            "The format has no product of values. read_model will restore it from a comment, but "
-            "other programs will add them.",
-            stacklevel=3,
+        warn(
+            FileWarning(
+                "The format has no product of values. read_model will restore it from a comment, "
+                "but other programs will add them."
+            )
         )

@@ -14,8 +14,8 @@ from ..network import ROUNDING_IN_FILES, ROUNDING_THAT_SHOWS, AnyTable, Array, M
 from ..network.any_table import Family
 from ..network.kinds import KINDS
 from ..network.table import can_be_built
-from ..support.warning import warn
 from ..support.wording import quoted
+from ..warning import FileWarning, warn
 
 
 def _are_like(rows: Array, others: Array) -> Mask:
@@ -70,7 +70,11 @@ def with_experience(table: AnyTable, cases: Array | None) -> AnyTable:
     if cases is None or not table.height:
         return table
     if len(cases) not in (1, table.height):
-        warn(f"The file's experience for {quoted(table.nodes[0])} fits no rows, and is left out.")
+        warn(
+            FileWarning(
+                f"The file's experience for {quoted(table.nodes[0])} fits no rows, and is left out."
+            )
+        )
         return table
     return table.with_experience(np.broadcast_to(cases, table.height))
 
@@ -108,7 +112,9 @@ class Parameters:
             found = self.kind.from_stored(self.stored, str, family, rows)
         except InvalidModelError as error:
             advice = "Mend that comment, or delete it to read the tables alone."
-            raise FileFormatError(f"In the comment of pgmpy-requisite: {error}\n{advice}") from None
+            raise FileFormatError(
+                f"In the comment of pgmpy-requisite: {error}", advice=advice
+            ) from None
         table = own or found
         if found and own and own.is_expanded and can_be_built(own.shape):
             whole, values = found.expanded(), own.expanded().values
@@ -118,6 +124,9 @@ class Parameters:
         if (table is None or table is not found) and not self.kind.has_distributions:
             title = self.kind.words.title
             warn(
-                f"{quoted(node)} is no longer {title}, since its part of the file has been edited."
+                FileWarning(
+                    f"{quoted(node)} is no longer {title}, since its part of the file has been "
+                    "edited."
+                )
             )
         return table

@@ -6,8 +6,8 @@ from itertools import islice
 from ..ball import Node
 from ..errors import FileFormatError
 from ..network import MOST_ENTRIES, Array
-from ..support.warning import warn
 from ..support.wording import listed
+from ..warning import FileWarning, warn
 from .assembly import ModelBuilder, read_otherwise, too_large, warn_of_agrum
 from .scanning import NotANumberError, Scanner, numbers_in
 
@@ -20,7 +20,7 @@ _AGRUM_SCOPE = re.compile(r"\d   # \S")
 def parse_uai(text: str, builder: ModelBuilder) -> None:
     """Give the builder what UAI text describes, or raise `FileFormatError` with the line."""
     builder.advice_on_sums = (
-        " If the file has evidence folded into its tables, as many UAI files do, rescaling them "
+        "If the file has evidence folded into its tables, as many UAI files do, rescaling them "
         "with normalize=True (or --normalize) would lose that evidence."
     )
     _Parser(_COMMENT.sub("", text)).parse(builder)
@@ -30,9 +30,12 @@ def parse_uai(text: str, builder: ModelBuilder) -> None:
         builder, {node: _as_pgmpy_means(node, builder) for node in builder.rows}
     ):
         warn(
-            "The order of the tables was assumed to be the format's, with the child fastest. "
-            f"They also sum to 1 as pgmpy writes them, and then those of {listed(nodes, 5)} "
-            "differ. If pgmpy saved this file, save the model as BIF instead."
+            FileWarning(
+                "The order of the tables was assumed to be the format's, with the child fastest. "
+                f"They also sum to 1 as pgmpy writes them, and then those of {listed(nodes, 5)} "
+                "differ.",
+                advice="If pgmpy saved this file, save the model as BIF instead.",
+            )
         )
 
 

@@ -108,7 +108,7 @@ def the_only(
         found = [*filter(test, found)] or found if len(found) > 1 else found
     if len(found) > 1:
         raise FileFormatError(
-            f"{text.strip()[:80]!r} can be read as {listed(found[0])} or as {listed(found[1])}. "
-            "Rename one of these in the program that wrote the file."
+            f"{text.strip()[:80]!r} can be read as {listed(found[0])} or as {listed(found[1])}.",
+            advice="Rename one of these in the program that wrote the file.",
         )
     return found[0] if found else None

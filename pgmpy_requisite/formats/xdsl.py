@@ -37,7 +37,9 @@ def read_xdsl(root: Element, builder: ModelBuilder) -> None:
             _declare(element, builder)
     for element in root.all("dynamic"):
         with element.located():
-            raise FileFormatError("The network is dynamic, which cannot be represented. Unroll it.")
+            raise FileFormatError(
+                "The network is dynamic, which cannot be represented.", advice="Unroll it."
+            )
     ids = [*map(str, builder.roles)]  # those of pgmpy may hold spaces
     known = KnownNames(ids) if " ".join(ids).split() != ids else None
     for element in elements:
@@ -132,7 +134,7 @@ def _noisy_max(element: Element, builder: ModelBuilder) -> AnyTable:
     except BadRowError as error:
         row, fault, advice = error.args
         raise FileFormatError(
-            f"Row {row + 1} of the parameters of {quoted(node)} {fault}.{advice}"
+            f"Row {row + 1} of the parameters of {quoted(node)} {fault}.", advice=advice
         ) from None
     strengths = element.text_of("strengths").split() or [
         str(at) for size in sizes for at in range(size)

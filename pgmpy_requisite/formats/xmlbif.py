@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from html import escape
 
 from ..errors import FileFormatError
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import FileWarning, warn
 from .assembly import ModelBuilder, Role, read_otherwise
 from .contents import Contents, one_line
 from .scanning import table_in
@@ -52,10 +52,12 @@ def _warn_of_order(builder: ModelBuilder, is_old: bool) -> None:
     if nodes := read_otherwise(builder, others) if is_old else [*tables]:
         version, speed = ("0.2", "slowest") if is_old else ("0.3", "fastest")
         warn(
-            "The file has neither a version nor a DOCTYPE, so the order of the tables of "
-            f"{listed(nodes, 5)} was assumed to be that of XMLBIF {version}, with the child "
-            f"{speed}. "
-            f'If that is right, write <BIF VERSION="{version}">.'
+            FileWarning(
+                "The file has neither a version nor a DOCTYPE, so the order of the tables of "
+                f"{listed(nodes, 5)} was assumed to be that of XMLBIF {version}, with the child "
+                f"{speed}.",
+                advice=f'If that is right, write <BIF VERSION="{version}">.',
+            )
         )
 
 

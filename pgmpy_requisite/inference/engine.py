@@ -715,8 +715,9 @@ class RequisiteInference(Inference):
         request = frames.request_for_cells(self._solver_for_rows(data).network, data, errors)
         if not request.columns:
             raise RequisiteError(
-                "No column of the data is a node, so there is nothing to fill. Label the columns "
-                f"with nodes, such as {listed(self._solver_for().network.parents, 5)}."
+                "No column of the data is a node, so there is nothing to fill.",
+                advice="Label the columns with nodes, such as "
+                f"{listed(self._solver_for().network.parents, 5)}.",
             )
         work = partial(
             frames.imputed, lazy_types=dict(data.dtypes.items()) if frames.is_lazy(data) else None

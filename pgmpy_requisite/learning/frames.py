@@ -15,8 +15,8 @@ from ..network import Array, Network
 from ..solving import Solver
 from ..solving.chunks import Chunk
 from ..support.labels import labels_of
-from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
+from ..warning import InputWarning, warn
 from .outcome import LearnedTables, learned
 from .parameters import ParameterVector
 from .partitions import Partitions
@@ -42,7 +42,9 @@ def learned_from_frame(
     if errors not in ("raise", "skip"):
         raise RequisiteError(f'`errors` is "raise" or "skip", not {errors!r:.60}.')
     if not isinstance(weights, Hashable):
-        raise RequisiteError("`weights` is the name of a column. Add the weights to the data.")
+        raise RequisiteError(
+            "`weights` is the name of a column.", advice="Add the weights to the data."
+        )
     columns = columns_in(network, data, besides=[weights] * (weights is not None))
     _check_weights_column(network, labels_of(data.columns), weights)
 
@@ -60,7 +62,12 @@ def _check_weights_column(network: Network, labels: list[Any], weights: Hashable
     if weights is None:
         for label in labels:
             if is_num_cases(label) and label not in network:
-                warn(f"Each row counts as one case. To use its count, pass weights={label!r}.")
+                warn(
+                    InputWarning(
+                        "Each row counts as one case.",
+                        advice=f"To use its count, pass weights={label!r}.",
+                    )
+                )
     elif weights in network:
         raise RequisiteError(f"`weights` names {quoted(weights)}, which is a node.")
     elif weights not in labels:

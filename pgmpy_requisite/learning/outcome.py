@@ -50,8 +50,8 @@ def learned(
     nodes = network.parents if settings.nodes is None else {*network.nodes_named(settings.nodes)}
     if not columns:
         raise RequisiteError(
-            "No column of the data is a node. Head the columns with names such as "
-            f"{listed(network.parents, most=5)}."
+            "No column of the data is a node.",
+            advice=f"Head the columns with names such as {listed(network.parents, most=5)}.",
         )
     parameters = ParameterVector(network, columns, nodes, float(settings.experience))
     if not parameters.columns:
@@ -119,9 +119,9 @@ def _require_given_rows(parameters: ParameterVector, sample: AnySample) -> None:
     lacking = {it.node for it, _ in parameters.pieces() if it.columns_in(is_met).any()}
     if needed := network.in_order(lacking.intersection(requisite)):
         raise MissingCPDError(
-            f"The empty cells depend on rows of {listed(needed)} that are blank. Fill those in, or "
-            "learn these tables too.",
+            f"The empty cells depend on rows of {listed(needed)} that are blank.",
             needed,
+            advice="Fill those in, or learn these tables too.",
         )
 
 

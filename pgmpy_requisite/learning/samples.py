@@ -141,7 +141,7 @@ def _possible_cases(
     if chunk.advice:
         zero = zero_against(solver, parameters, every.part(wrong[:1]))
         raise ImpossibleEvidenceError(
-            f"{chunk.place(int(wrong[0]))} cannot occur: {zero}. {chunk.advice}"
+            f"{chunk.place(int(wrong[0]))} cannot occur: {zero}.", advice=chunk.advice
         )
     is_skipped[wrong] = True
     return used(), is_skipped

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import ImpossibleEvidenceError, RequisiteError
-from ..support.warning import warn
 from ..support.wording import listed, quoted, shortened
+from ..warning import InputWarning, warn
 from .any_table import Array
 from .network import Network
 from .states import BAD, EMPTY, StateIndex, is_blank, is_missing
@@ -103,7 +103,8 @@ def intervene(network: Network, do: Any, findings: Findings) -> None:
             state = (network.states(node) or ())[position]
             raise RequisiteError(
                 f"{quoted(node)} is set to {quoted(state)} by `do`, but the evidence has it in "
-                "another state. Leave out one of the two."
+                "another state.",
+                advice="Leave out one of the two.",
             )
         findings.observed[node] = seen if position is None else position
     findings.intervened |= {*positions}
@@ -195,7 +196,11 @@ def _read_values(
         elif is_missing(value) and (alike := index.named_like_missing(str(value))):
             doubtful.append(f"{quoted(node)} (for its state {listed(alike)}, give that as text)")
     if doubtful:
-        warn(f"A missing value is no finding, so these are unobserved: {shortened(doubtful)}.")
+        warn(
+            InputWarning(
+                f"A missing value is no finding, so these are unobserved: {shortened(doubtful)}."
+            )
+        )
 
 
 def plain_code(index: StateIndex, value: object) -> int:
@@ -242,7 +247,12 @@ def _add_choice(
         values = sorted(values, key=repr)
     positions = {index.position(value, hint) for value in values}
     if hint:
-        warn(f"The list for {quoted(node)} is read as one of these states: {listed(values)}.{hint}")
+        warn(
+            InputWarning(
+                f"The list for {quoted(node)} is read as one of these states: "
+                f"{listed(values)}.{hint}"
+            )
+        )
     if len(positions) == 1 and not is_target:
         findings.observed[node] = positions.pop()
     else:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
-from ..support.warning import warn
 from ..support.wording import listed, quoted, suggestion
+from ..warning import InputWarning, warn
 from .any_table import AnyTable, Family, State
 from .graph_order import children_from
 from .positions import Point
@@ -181,9 +181,9 @@ class Network:
         if not all(map(self.has_cpd, nodes)):
             missing = self.in_order({node for node in nodes if not self.has_cpd(node)})
             raise MissingCPDError(
-                f"The query needs CPDs that the model lacks: {listed(missing, most=None)}. "
-                f"{self.advice_on_cpds}",
+                f"The query needs CPDs that the model lacks: {listed(missing, most=None)}.",
                 missing,
+                advice=self.advice_on_cpds,
             )
 
     def in_order(self, nodes: Collection[Node]) -> list[Node]:
@@ -213,8 +213,10 @@ class Network:
                 raise self.unknown(names)
             if type(names) is dict and any(self._is_finding(*pair) for pair in names.items()):
                 warn(
-                    "Only the keys of this dict count here. To observe its states, pass it as "
-                    "`evidence`."
+                    InputWarning(
+                        "Only the keys of this dict count here.",
+                        advice="To observe its states, pass it as `evidence`.",
+                    )
                 )
             # The order of a set follows PYTHONHASHSEED, and results must not.
             names = sorted(names, key=repr) if isinstance(names, set | frozenset) else list(names)

@@ -156,8 +156,9 @@ class NoisyMax(AnyTable):
         index = network.index(parent) if parent in self.nodes[1:] else None
         if (cause := (parent, index.position(state) if index else -1)) not in self.causes:
             raise InvalidModelError(
-                f"{quoted(parent)}={quoted(state)} is no cause of {quoted(self.nodes[0])}. Add it "
-                "with set()."
+                f"{quoted(parent)}={quoted(state)} is no cause of {quoted(self.nodes[0])}.",
+                advice="Add it with set().",
+                remedy="set",
             )
         return self.causes.index(cause)
 

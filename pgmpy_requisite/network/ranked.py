@@ -100,7 +100,8 @@ class Ranked(AnyTable):
         ):
             raise TooLargeError(
                 f"The ranked node {node}, with {counted(len(weights), 'parent')}, is too much "
-                f"work: the limit is {MOST_WORK:.0e} multiplications. {advice}"
+                f"work: the limit is {MOST_WORK:.0e} multiplications.",
+                advice=advice,
             )
 
     @cached_property

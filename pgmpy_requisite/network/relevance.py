@@ -19,7 +19,8 @@ def deterministic_test(network: Network, deterministic: Any) -> Callable[[Node],
     if wrong:
         raise InvalidModelError(
             f"`deterministic` names {listed(wrong)}, whose CPD is not a function of the node's "
-            "parents in the graph. Leave it out, or give it a CPD of only 0 and 1."
+            "parents in the graph.",
+            advice="Leave it out, or give it a CPD of only 0 and 1.",
         )
     return frozenset(nodes).__contains__
 

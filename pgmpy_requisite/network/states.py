@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from ..ball import Node
 from ..errors import UnknownStateError
-from ..support.warning import warn
 from ..support.wording import listed, plain_text, quoted
+from ..warning import InputWarning, warn
 from .any_table import State
 from .intervals import SEVERAL, Intervals, RangedName, range_of
 
@@ -121,9 +121,12 @@ class StateIndex:
         holders = self.intervals.holding(numbers) if self.intervals else BAD
         if self.intervals and (end := self.intervals.rounded_end_near(numbers)) is not None:
             warn(
-                f"A number for {quoted(self.node)} is within the rounding of the end {end:.15g} in "
-                "its states' labels, so it may belong to the other interval. If pandas or R "
-                "rounded them, give such a number's label instead, or cut at round numbers."
+                InputWarning(
+                    f"A number for {quoted(self.node)} is within the rounding of the end "
+                    f"{end:.15g} in its states' labels, so it may belong to the other interval.",
+                    advice="If pandas or R rounded them, give such a number's label instead, or "
+                    "cut at round numbers.",
+                )
             )
         return np.where(np.isnan(numbers), EMPTY, np.where(np.less(holders, 0), BAD, holders))
 

@@ -268,8 +268,8 @@ def require_buildable(node: Node, shape: Sequence[int], advice: str) -> None:
     if not can_be_built(shape):
         raise TooLargeError(
             f"The table of {quoted(node)}, with {counted(len(shape) - 1, 'parent')}, is too large "
-            f"to build: the limits are {MOST_ENTRIES:,} entries and {MOST_PARENTS} parents. "
-            f"{advice}"
+            f"to build: the limits are {MOST_ENTRIES:,} entries and {MOST_PARENTS} parents.",
+            advice=advice,
         )
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
-from ..support.warning import warn
 from ..support.wording import listed, plain_text, quoted
+from ..warning import InputWarning, warn
 
 
 def are_positions(labels: Sequence[Any]) -> bool:
@@ -53,7 +53,7 @@ def in_doubt(subject: str, node: Node, states: Sequence[Any]) -> str:
 
 def warn_read_as_states(subject: str, node: Node, states: Sequence[Any], advice: str) -> None:
     """Warn that labels which `would_turn` are matched by name."""
-    warn(f"{in_doubt(subject, node, states)} It is read as states. {advice}")
+    warn(InputWarning(f"{in_doubt(subject, node, states)} It is read as states.", advice=advice))
 
 
 def doubt_positions(
@@ -66,5 +66,5 @@ def doubt_positions(
 ) -> None:
     """Refuse labels that `would_turn`, or if they may well be names, warn that they are read so."""
     if are_made_up or not _are_integers(states):
-        raise error(f"{in_doubt(subject, node, states)} {advice}")
+        raise error(in_doubt(subject, node, states), advice=advice)
     warn_read_as_states(subject, node, states, advice)

@@ -16,8 +16,8 @@ from ..network.blanks import allowed_by, given_tables, needed_blanks
 from ..network.evidence import Findings
 from ..network.table import ROW_TOLERANCE
 from ..sets import RequisiteSets
-from ..support.warning import warn
 from ..support.wording import listed, shortened
+from ..warning import InputWarning, warn
 from .absorption import absorb
 from .arc_reversal import Equations, Structure, absorbed_tables
 
@@ -113,8 +113,11 @@ class Cut:
         tables, others = given_tables(network, certain, findings), network.tables(doubtful)
         if others and (blanks := needed_blanks(network, others, allowed_by(findings))):
             warn(
-                "Some values of the observed nodes need rows that are blank: "
-                f"{shortened([*blanks.values()], 10)}. pgmpy's engines would use their stand-ins."
+                InputWarning(
+                    "Some values of the observed nodes need rows that are blank: "
+                    f"{shortened([*blanks.values()], 10)}. pgmpy's engines would use their "
+                    "stand-ins."
+                )
             )
         return tables + others
 
@@ -130,8 +133,10 @@ class Cut:
         had = [node for node, table in tables.items() if table.experience is not None]
         if lost := [node for node in had if node not in left or left[node].experience is None]:
             warn(
-                f"Summing hidden nodes out loses the experience of {listed(lost)}. Ask the whole "
-                "model for the uncertainty of an answer."
+                InputWarning(
+                    f"Summing hidden nodes out loses the experience of {listed(lost)}.",
+                    advice="Ask the whole model for the uncertainty of an answer.",
+                )
             )
         self.parents = {node: [*left[node].nodes[1:]] for node in self.parents if node in left}
         return left

@@ -32,8 +32,8 @@ from ..network.weights import roots_of
 from ..sets import Explanation, RequisiteSets
 from ..sets.requisite_sets import note_absorbed
 from ..support.display import Displayed
-from ..support.warning import warn
 from ..support.wording import listed, quoted
+from ..warning import InputWarning, warn
 from .cutting import MAX_ENTRIES, Cut, checked_max_entries
 
 
@@ -205,8 +205,8 @@ def _require_support(model: Any, findings: Findings) -> None:
     kind = adapter.kind_of(model)
     if kind is Kind.FUNCTIONAL:
         raise InvalidModelError(
-            f"The CPDs of a {type(model).__name__} cannot be pruned. Use requisite() on it, or "
-            "prune its structure, networkx.DiGraph(model)."
+            f"The CPDs of a {type(model).__name__} cannot be pruned.",
+            advice="Use requisite() on it, or prune its structure, networkx.DiGraph(model).",
         )
     if kind is Kind.GAUSSIAN and findings.weights:
         raise RequisiteError(
@@ -250,8 +250,10 @@ def _likelihood_cpds(network: Network, findings: Findings, node: Node) -> list[A
         raise impossible(network, findings, [node])
     if len(vectors := roots_of(logs)) > 1:
         warn(
-            f"The weights on {quoted(node)} span more than one CPD can hold, so the pruned model's "
-            f"virtual evidence has {len(vectors)} for it. RequisiteInference multiplies them, but "
-            "pgmpy's engines do not."
+            InputWarning(
+                f"The weights on {quoted(node)} span more than one CPD can hold, so the pruned "
+                f"model's virtual evidence has {len(vectors)} for it. RequisiteInference "
+                "multiplies them, but pgmpy's engines do not."
+            )
         )
     return [adapter.tabular_cpd([node], network.states_of([node]), it) for it in vectors]

@@ -45,7 +45,8 @@ class Chunk(NamedTuple):
                 answers[is_impossible] = -np.inf
         if self.advice and is_unanswered.any():
             cause = rows.why_unanswered(self.codes, at := int(is_unanswered.argmax()))
-            cause.args = (f"{self.place(at)}: {cause} {self.advice}",)
+            advice = f"{cause.advice} {self.advice}".strip()
+            cause.revise(place=self.place(at), advice=advice, remedy="errors")
             raise cause
         return answers
 

@@ -27,10 +27,11 @@ def checked_work_limit(work_limit: object) -> float:
 
 
 class Purpose(NamedTuple):
-    """For a refusal: what is being worked out, and how to ask for less."""
+    """For a refusal: what is being worked out, how to ask for less, and any known cause."""
 
     subject: str
     advice: str
+    why: str = ""
 
     @classmethod
     def of_query(cls, targets: Sequence[Node], is_joint: bool = False) -> "Purpose":
@@ -42,11 +43,15 @@ class Purpose(NamedTuple):
     def require_room(self, memory_limit: int | None, needed: int, work: str = "") -> None:
         """Raise `TooLargeError` if these bytes are too many. `work` is a sentence on operations."""
         limits = "memory_limit or work_limit" if "work_limit" in work else "memory_limit"
-        require_room(needed, memory_limit, self.subject, f"{work}{self.advice} or raise {limits}.")
+        require_room(
+            needed, memory_limit, self.subject, f"{self.advice} or raise {limits}.", work + self.why
+        )
 
     def too_much_work(self, operations: int, work_limit: float) -> TooLargeError:
         """Return the error for work that fits in memory."""
         return TooLargeError(
             f"{self.subject} would take {operations:.2g} operations, but work_limit is "
-            f"{work_limit:.2g}. Observe more, or raise it."
+            f"{work_limit:.2g}.",
+            advice="Observe more, or raise work_limit.",
+            remedy="work_limit",
         )

@@ -73,7 +73,7 @@ def _with_causes(solver: Solver, job: Job, compact: Sequence[Node]) -> Purpose:
         f"{quoted(node)}, since its being {solver.network.table(node).words.title} saves work in "
         "sums but not in a maximum. The marginals give each cause's own most probable state. "
     )
-    return purpose._replace(advice=why + purpose.advice)
+    return purpose._replace(why=why)
 
 
 def _barren(tables: dict[Node, Table], findings: Findings) -> dict[Node, Table]:

@@ -46,14 +46,21 @@ def room_for(wanted: int, memory_limit: int | None) -> int:
     return BYTES_THAT_ALWAYS_FIT if wanted <= BYTES_THAT_ALWAYS_FIT else free_bytes() // 2
 
 
-def require_room(needed: int, memory_limit: int | None, work: str, advice: str) -> None:
-    """Raise `TooLargeError` if `work` needs more than the limit, or than half of what is free."""
+def require_room(
+    needed: int, memory_limit: int | None, work: str, advice: str, why: str = ""
+) -> None:
+    """Raise `TooLargeError` if `work` needs more than the limit, or than half of what is free.
+
+    `why` holds further sentences on the cause.
+    """
     limit = room_for(needed, memory_limit)
     if needed > limit:
         source = "half of what is free" if memory_limit is None else "memory_limit"
         raise TooLargeError(
             f"{work} needs {in_bytes(needed)} of memory, but the limit is {in_bytes(limit)} "
-            f"({source}). {advice}",
+            f"({source}). {why}".strip(),
             needed,
             limit,
+            advice=advice,
+            remedy="memory_limit",
         )

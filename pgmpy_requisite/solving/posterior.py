@@ -53,7 +53,8 @@ def posterior(solver: Solver, targets: Sequence[Node], findings: Findings) -> Ar
         solver.require_room(targets, job.plan.peak_bytes, is_joint=True)
         raise TooLargeError(
             f"A joint table over {len(targets)} nodes has more axes than NumPy allows "
-            f"({MOST_AXES}). Pass joint=False."
+            f"({MOST_AXES}).",
+            advice="Pass joint=False.",
         )
     return solver.run(job)[0]
 

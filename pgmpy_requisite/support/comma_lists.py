@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from .warning import warn
+from ..warning import InputWarning, warn
 from .wording import listed
 
 _END = r" ?[+-]?(?:[iI]nf|[\d.]{1,40}(?:[eE][+-]?\d{1,3})?) ?"
@@ -47,6 +47,16 @@ def warn_of_odd_commas(text: str) -> None:
         and '"' not in text
         and not re.fullmatch(_INTERVAL, text.strip())
     ):
-        warn(f"{listed([text.strip()])} is one state. For several, leave out the brackets.")
+        warn(
+            InputWarning(
+                f"{listed([text.strip()])} is one state.",
+                advice="For several, leave out the brackets.",
+            )
+        )
     if ", " in outside and (cut := re.findall(r"(?<!\d)\d+,\d+", outside)):
-        warn(f'The comma in {listed(cut, 5)} ends a state. To keep it, put the state in "quotes".')
+        warn(
+            InputWarning(
+                f"The comma in {listed(cut, 5)} ends a state.",
+                advice='To keep it, put the state in "quotes".',
+            )
+        )

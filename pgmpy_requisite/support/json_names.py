@@ -42,8 +42,8 @@ def to_json(name: Any) -> Any:
     if kind.__module__.startswith("pandas") and kind.__name__ == "Timestamp":
         return {"Timestamp": name.isoformat()}
     raise InvalidModelError(
-        f"A file cannot hold the name {quoted(name)}, which is a {kind.__name__}. Use text, "
-        "numbers, dates, intervals or tuples of those."
+        f"A file cannot hold the name {quoted(name)}, which is a {kind.__name__}.",
+        advice="Use text, numbers, dates, intervals or tuples of those.",
     )
 
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -11,6 +10,7 @@ from itertools import chain, islice
 from typing import IO, Any, NamedTuple
 
 from ..errors import FileFormatError
+from ..warning import InputWarning, warn
 from .sheets import is_blank, is_workbook, open_sheets
 from .text_files import FilePath, encoding_of, not_text, opened
 from .wording import listed
@@ -144,10 +144,12 @@ def text_records(lines: Iterator[str], score: Score, count: int | None = None) -
     best = {it: _best_header(records_in(iter(start), it), score, it, start) for it in SEPARATORS}
     separator = max(best, key=lambda it: (best[it].score, -best[it].line))
     if best[separator].is_doubtful:
-        warnings.warn(
-            "Each row has one cell more than the header, so its first is taken as the row's name, "
-            "as in R. If it is not, give every column a heading.",
-            stacklevel=2,
+        warn(
+            InputWarning(
+                "Each row has one cell more than the header, so its first is taken as the row's "
+                "name, as in R.",
+                advice="If it is not, give every column a heading.",
+            )
         )
     rows = _from_header(records_in(chain(start, lines), separator), best[separator])
     return Records(rows, None, separator, count)
@@ -175,7 +177,7 @@ def open_records(path: FilePath | int, score: Score) -> Iterator[Records]:
         scores = {name: score(header.cells, []) for name, header in best.items()}
         name = max(scores, key=scores.__getitem__)
         if rivals := [n for n in names if n != name and scores[n] == scores[name] != score([], [])]:
-            warnings.warn(f"Read the sheet {name!r}, and not {listed(rivals)}.", stacklevel=2)
+            warn(InputWarning(f"Read the sheet {name!r}, and not {listed(rivals)}."))
         rows = enumerate(sheets.whole_rows(name, as_shown=True), 1)
         yield Records((row for row in rows if row[0] >= best[name].line), name, None, None)
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 from ..errors import RequisiteError
+from ..warning import FileWarning, warn
 from .text_files import FilePath, open_file
-from .warning import warn
 
 _PAUSES = (0.01, 0.05, 0.2, 0.7, 0.0)  # seconds
 
@@ -66,7 +66,7 @@ def copy_kept(path: Path, data: bytes | None, reason: str) -> Iterator[None]:
     except (OSError, RequisiteError):
         copy.unlink()
         raise
-    warn(f"{reason} as it was is {copy}.")
+    warn(FileWarning(f"{reason} as it was is {copy}."))
 
 
 def _replace(draft: Path, target: Path) -> None:

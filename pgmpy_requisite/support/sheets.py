@@ -91,7 +91,8 @@ class Sheets:
                 return
             if (room := room - end - len(cells) // 8) < 0:
                 raise TooLargeError(
-                    f"The cells of the sheet {name!r} lie too far apart. Delete its far columns."
+                    f"The cells of the sheet {name!r} lie too far apart.",
+                    advice="Delete its far columns.",
                 )
             if row:
                 yield from ([] for _ in range(line - last - 1))
@@ -130,13 +131,14 @@ def open_sheets(file: IO[bytes], most_bytes: int | None = None) -> Iterator[Shee
 
     if file.read(len(OLD_OFFICE_MARK)) == OLD_OFFICE_MARK:
         raise FileFormatError(
-            "The file is an old .xls workbook, or has a password. Save it as a plain .xlsx."
+            "The file is an old .xls workbook, or has a password.",
+            advice="Save it as a plain .xlsx.",
         )
     with as_workbook(), zipfile.ZipFile(file) as archive:
         size, parts = sum(each.file_size for each in archive.infolist()), archive.namelist()
     require_size(size, most_bytes)
     if "content.xml" in parts:
-        raise FileFormatError("The file is in OpenDocument format. Save it as .xlsx.")
+        raise FileFormatError("The file is in OpenDocument format.", advice="Save it as .xlsx.")
     with ExitStack() as stack:
         with as_workbook():
             books = [

@@ -8,7 +8,6 @@ import re
 import shutil
 import stat
 import tempfile
-import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,6 +15,7 @@ from itertools import chain
 from typing import IO, cast
 
 from ..errors import FileFormatError, InvalidModelError, TooLargeError
+from ..warning import FileWarning, warn
 from .wording import in_bytes
 
 FilePath = str | os.PathLike[str]
@@ -61,10 +61,12 @@ def about_file(path: FilePath) -> Iterator[None]:
     try:
         yield
     except (FileFormatError, TooLargeError) as error:
-        error.args = (f"{os.fspath(path)}: {error}",)
+        error.revise(place=os.fspath(path))
         raise
     except InvalidModelError as error:
-        raise FileFormatError(f"{os.fspath(path)}: {error}") from None
+        fault = FileFormatError(error.cause, advice=error.advice, remedy=error.remedy)
+        fault.revise(place=os.fspath(path))
+        raise fault from None
 
 
 def open_file(path: FilePath | int, mode: str) -> IO[bytes]:
@@ -127,10 +129,12 @@ def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
         except UnicodeDecodeError:
             is_utf8 = False
     if not is_utf8 and is_odd and not declared:
-        warnings.warn(
-            "The file is not UTF-8, so it was read as Windows-1252, but some of its letters do not "
-            "look right in that. Save it as UTF-8.",
-            stacklevel=2,
+        warn(
+            FileWarning(
+                "The file is not UTF-8, so it was read as Windows-1252, but some of its letters "
+                "do not look right in that.",
+                advice="Save it as UTF-8.",
+            )
         )
     return "utf-8" if is_utf8 else declared or "cp1252"
 
@@ -138,7 +142,7 @@ def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
 def _marked_encoding(start: bytes) -> str | None:
     for pattern, kind, advice in _BINARY:
         if re.match(pattern, start):
-            raise FileFormatError(f"The file is {kind}, which cannot be read. {advice}")
+            raise FileFormatError(f"The file is {kind}, which cannot be read.", advice=advice)
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
@@ -163,6 +167,6 @@ def decoded(data: bytes, declared: str | None = None) -> str:
 def not_text() -> FileFormatError:
     """Return the error for a file that cannot be decoded."""
     return FileFormatError(
-        "The file is not whole text in UTF-8, UTF-16 or Windows-1252. If it is text, save it as "
-        "UTF-8."
+        "The file is not whole text in UTF-8, UTF-16 or Windows-1252.",
+        advice="If it is text, save it as UTF-8.",
     )

@@ -136,7 +136,7 @@ def test_such_a_case_is_named_and_the_advice_works(tmp_path):
 
 @pytest.mark.usefixtures("no_warning")
 @pytest.mark.parametrize("given", [0, 1])
-def test_a_copy_with_swapped_parents_gets_a_warning_whose_advice_works(given):
+def test_a_copy_with_swapped_parents_gets_an_error_whose_advice_works(given):
     dbn = DynamicBayesianNetwork([(("A", 0), ("C", 0)), (("B", 0), ("C", 0))])
     dbn.add_nodes_from(["A", "B"])
     child = binary(("C", given), [("B", given), ("A", given)], 0.1, 0.2, 0.7, 0.9)
@@ -147,7 +147,7 @@ def test_a_copy_with_swapped_parents_gets_a_warning_whose_advice_works(given):
         lambda: rq.RequisiteInference(dbn).query([target], seen),
         lambda: rq.unroll(dbn, 3),
     ):
-        with pytest.warns(UserWarning, match="The CPDs of 'C' .* another order"):
+        with pytest.raises(rq.InvalidModelError, match="The CPDs of 'C' .* another order"):
             ask()
     dbn.remove_cpds(dbn.get_cpds(target))
     assert_close(rq.RequisiteInference(dbn).query([target], seen).values, [0.3, 0.7])

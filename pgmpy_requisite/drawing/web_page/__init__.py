@@ -64,8 +64,9 @@ def write_page(
         raise InvalidModelError("A page shows a Bayesian network, not an influence diagram.")
     if isinstance(model, PrunedModel):
         raise InvalidModelError(
-            "A pruned model is right only while its findings are entered. Pass the whole model: "
-            "with `variables` and `inputs`, the page holds only what they need."
+            "A pruned model is right only while its findings are entered.",
+            advice="Pass the whole model: with `variables` and `inputs`, the page holds only what "
+            "they need.",
         )
     adapter.discrete_view_of(model, is_live=False)  # which says what to do with another kind
     save_page(adapter.described_view_of(model), path, variables, inputs)

@@ -16,8 +16,8 @@ from ...solving import Solver
 from ...solving.clusters import ClusterTree, cluster_tree
 from ...solving.probabilities import Ranks
 from ...solving.products import Factor, sliced
-from ...support.warning import warn
 from ...support.wording import listed, quoted, visible
+from ...warning import InputWarning, warn
 from ..browser import shown
 from ..browser.arrangement import Arrangement
 from ..cards import label_of
@@ -53,8 +53,9 @@ def data_for(
     if (total := sum(numbers.values())) > MOST_NUMBERS:
         largest = max(numbers, key=numbers.__getitem__)
         raise TooLargeError(
-            f"A page may hold {MOST_NUMBERS:,} numbers, and this would have {total:,}. The largest "
-            f"table is that of {quoted(largest)}, with {numbers[largest]:,}. {_ADVICE}"
+            f"A page may hold {MOST_NUMBERS:,} numbers, and this would have {total:,}. The "
+            f"largest table is that of {quoted(largest)}, with {numbers[largest]:,}.",
+            advice=_ADVICE,
         )
     every = [factor for its in factors.values() for factor in its]
     # The core tries the order of the factors, which suits chains of helper variables.
@@ -92,20 +93,30 @@ def _requisite_part(
         raise InvalidModelError("The model has no node.")
     if len(nodes) > MOST_NODES:
         raise TooLargeError(
-            f"A page may hold {MOST_NODES:,} nodes, and this would have {len(nodes):,}. {_ADVICE}"
+            f"A page may hold {MOST_NODES:,} nodes, and this would have {len(nodes):,}.",
+            advice=_ADVICE,
         )
     try:
         tables = given_tables(network, nodes, Findings())
     except MissingCPDError as error:
-        raise MissingCPDError(f"{error} {_ADVICE}", error.nodes) from None
+        error.revise(advice=f"{error.advice} {_ADVICE}")
+        raise
     part = network.part({it.nodes[0]: it.nodes[1:] for it in tables}, dict(zip(nodes, tables)))
     parents_first(part.parents)
     for names in (nodes, *part.states_of(nodes)):  # the address knows them by their text
         texts_of(names)
     if idle := [node for node in inputs or () if node not in part]:
-        warn(f"No finding on {listed(idle)} can change the answers, so the page leaves it out.")
+        warn(
+            InputWarning(
+                f"No finding on {listed(idle)} can change the answers, so the page leaves it out."
+            )
+        )
     if loose := [it.nodes[0] for it in tables if it.row_error > ROUNDING_IN_FILES]:
-        warn(f"Rows of {listed(loose)} do not sum to 1, and were rescaled for the page.")
+        warn(
+            InputWarning(
+                f"Rows of {listed(loose)} do not sum to 1, and were rescaled for the page."
+            )
+        )
     return part
 
 
@@ -130,7 +141,8 @@ def _require_little_work(network: Network, tree: ClusterTree) -> None:
         count = f"{total:,}" if total < 1e15 else "far more"
         raise TooLargeError(
             f"A page may work out {MOST_ENTRIES:,} entries for a click, and this would take "
-            f"{count}, most of all where the arcs tie {listed(named, 8)} together. {_ADVICE}"
+            f"{count}, most of all where the arcs tie {listed(named, 8)} together.",
+            advice=_ADVICE,
         )
 
 

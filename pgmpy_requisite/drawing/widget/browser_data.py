@@ -17,6 +17,7 @@ from ...solving.marginals import answerable_marginals
 from ...support.wording import counted, listed, visible
 from ..cards import Beliefs, Card, cards_for, modest_solver
 from .choice import Choice
+from .remedies import for_the_widget
 
 MOST_CANDIDATES = 8
 
@@ -46,7 +47,7 @@ class View:
                 self._summary, self.needs = self._audited(self.sets)
             beliefs = self._beliefs(solver)
         except RequisiteError as error:
-            self.error = str(error).removeprefix("Query 1: ")
+            self.error = for_the_widget(error)
         nodes = [*dict.fromkeys((*choice.targets, *choice.selected, *choice.nodes))]
         self.cards = cards_for(solver, nodes, findings, beliefs, not self.error)
         self._ranking = self._ranked(solver, beliefs)

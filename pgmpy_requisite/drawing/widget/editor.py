@@ -1,7 +1,6 @@
 """The edits that the widget makes to a draft, each as one step, and their saving."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,12 +17,13 @@ from ...errors import InvalidModelError, RequisiteError
 from ...network import Table
 from ...network.owner import network_owned_by
 from ...network.positions import Point
-from ...support.warning import warn
 from ...support.wording import counted, listed
+from ...warning import EditWarning, warn
 from ..browser.arrangement import Arrangement
 from ..cards import size_of
 from .choice import Choice
 from .pasting import pasted_rows
+from .remedies import for_the_widget
 from .typed_cells import Cells, as_percentages, has_percentages, row_of, typed_number
 from .typed_states import name_and_states, states_edit, states_line, states_typed
 
@@ -117,15 +117,20 @@ class Editor:
             name += ".xmlbif"
         try:
             self.draft.save(name)
-        except (RequisiteError, OSError) as error:
-            cause = str(error)
-            if not isinstance(error, RequisiteError):
-                cause = f"{error.filename}: {error.strerror}."
-            self.problem = f"Not saved. {cause}".replace(", or pass overwrite=True", "")
+        except RequisiteError as error:
+            self.problem = f"Not saved. {for_the_widget(error)}"
+            return
+        except OSError as error:
+            self.problem = f"Not saved. {error.filename}: {error.strerror}."
             return
         self.problem = ""
         if name:
-            warn(f'Each edit is saved from now on. Next time, start from rq.Draft.open("{name}").')
+            warn(
+                EditWarning(
+                    "Each edit is saved from now on. Next time, start from "
+                    f'rq.Draft.open("{name}").'
+                )
+            )
 
     def _undo(self) -> None:
         self.draft.undo()
@@ -201,9 +206,11 @@ class Editor:
             if text.strip():
                 self.draft.set_formula(node, text)
             elif not whole_table(self.network, node).height:  # only its text makes it
-                raise InvalidModelError("The formula is empty. To drop it, choose another kind.")
+                raise InvalidModelError(
+                    "The formula is empty.", advice="To drop it, choose another kind."
+                )
         except RequisiteError as error:
-            fault = text, str(error)
+            fault = text, for_the_widget(error)
         self.unfinished(node).formula = fault
 
     def _judge(self, at: int, row: int, text: str) -> None:
@@ -214,16 +221,11 @@ class Editor:
             definition["weights"][[*parents][row]] = number
         else:
             definition["variance"] = number
-        self._rank_again(node, definition)
+        self.draft.set_ranked(node, **definition)
 
     def _combine(self, at: int, way: str) -> None:
         node = self._node(at)
-        self._rank_again(node, {**self.draft.definition(node), "combine": way})
-
-    def _rank_again(self, node: Node, definition: Mapping[str, Any]) -> None:
-        with warnings.catch_warnings():  # That was said when the kind was chosen.
-            warnings.filterwarnings("ignore", "A ranked node takes the states")
-            self.draft.set_ranked(node, **definition)
+        self.draft.set_ranked(node, **{**self.draft.definition(node), "combine": way})
 
     def _set_row(self, at: int, row: int, cells: Cells | None, are_percent: bool) -> None:
         """Take a row as it was typed. None drops what was waiting there."""
@@ -237,7 +239,7 @@ class Editor:
         rows = pasted_rows(self.network, table, text, row, column)
         waiting = self._enter(self._node(at), rows, are_percent)
         unfit = f" Unfinished: {waiting:,}." * bool(waiting)
-        warn(f"Pasted {counted(len(rows), 'row')}.{unfit}")
+        warn(EditWarning(f"Pasted {counted(len(rows), 'row')}.{unfit}"))
 
     def _enter(self, node: Node, rows: Mapping[int, Cells], are_percent: bool) -> int:
         """Set the rows that are whole, and return how many others wait for more."""
@@ -253,11 +255,15 @@ class Editor:
                 if numbers != before[row].tolist():
                     self.draft.set(node, numbers, table.case(row, self.network.states))
                 if [*filter(None, cells)] == ["1"]:
-                    warn("1 is taken as certain. One in a hundred is 1%.")
+                    warn(EditWarning("1 is taken as certain. One in a hundred is 1%."))
             except InvalidModelError as error:
-                waiting[row] = cells, str(error)
+                waiting[row] = cells, for_the_widget(error)
         if lost := with_experience - np.isfinite(whole_table(self.network, node).worth()).sum():
-            warn(f"With new numbers, {counted(lost, 'row')} lost the experience that was given.")
+            warn(
+                EditWarning(
+                    f"With new numbers, {counted(lost, 'row')} lost the experience that was given."
+                )
+            )
         return len(waiting.keys() & rows)
 
 

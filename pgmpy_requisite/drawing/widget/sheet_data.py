@@ -39,7 +39,7 @@ def sheet_of(view: View, node: Node, editor: Editor | None, page: int | None) ->
             needed = view.needs.rows(table) if view.needs else np.zeros(table.height, bool)
             sheet["table"] = _page_of(network, table, needed, typed, page)
     except RequisiteError as error:
-        sheet["about"] = visible(str(error).partition(". ")[0])
+        sheet["about"] = visible(error.cause)
     return sheet
 
 

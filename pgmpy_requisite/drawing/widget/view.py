@@ -1,6 +1,5 @@
 """The widget. Importing this module imports anywidget."""
 
-import re
 import warnings
 import weakref
 from collections.abc import Mapping
@@ -16,23 +15,20 @@ from ...errors import RequisiteError
 from ...sets import RequisiteSets
 from ...support.display import running_shell
 from ...support.wording import visible
+from ...warning import RequisiteWarning
 from ..browser import joined
 from ..browser.arrangement import Arrangement
 from .browser_data import View
 from .choice import CHOICES, Choice
 from .editor import EDITS, Editor
 from .last_picture import LastPicture, still_of
+from .remedies import for_the_widget
 from .sheet_data import sheet_of, texts_to_edit
 
 # The graph's pane in JupyterLab at 1280 by 800, without the side panel and with it.
 ROOMS = (830, 535), (590, 535)
 # These name no node by its number, so they hold even if the graph has changed.
 _ON_ANY_GRAPH = ("add_node", "tidy", "undo", "redo", "save", "clear")
-# What a message says only for those who write Python.
-_FOR_PYTHON = re.compile(
-    r" (?:With keep=|To rename states|To work a formula out|To name them|Add it with).*"
-    r"| with set_states|^Blank rows were written.*"
-)
 
 
 class Explorer(anywidget.AnyWidget):
@@ -90,15 +86,19 @@ class Explorer(anywidget.AnyWidget):
             return
         refusal = ""
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
+            warnings.simplefilter("always", RequisiteWarning)
             try:
                 self._act(message)
             except RequisiteError as error:
-                refusal = _for_the_widget(error)
+                refusal = for_the_widget(error)
             except Exception as error:  # A notebook would show it nowhere.
                 refusal = f"That could not be done: {error!r}"
-        texts = (_for_the_widget(it.message) for it in caught if it.category is UserWarning)
-        notice = "" if refusal else " ".join(filter(None, dict.fromkeys(texts)))
+        texts = (
+            for_the_widget(it)
+            for each in caught
+            if isinstance(it := each.message, RequisiteWarning)
+        )
+        notice = "" if refusal else " ".join(dict.fromkeys(texts))
         self._show(notice, refusal, message)
 
     def _act(self, message: Mapping[str, Any]) -> None:
@@ -106,7 +106,9 @@ class Explorer(anywidget.AnyWidget):
         action, arguments, choice = message["action"], message["arguments"], self._choice
         is_stale = _outline(choice.current()[0]) != self._outline
         if is_stale or (message["graph"] != self._graph["number"] and action not in _ON_ANY_GRAPH):
-            raise RequisiteError("The model has changed, and is shown as it is now. Try again.")
+            raise RequisiteError(
+                "The model has changed, and is shown as it is now.", advice="Try again."
+            )
         if action != "select":
             choice.visit = None
         if action in CHOICES:
@@ -184,10 +186,6 @@ class Explorer(anywidget.AnyWidget):
 
     def __repr__(self) -> str:
         return f"<Explorer of {len(self._choice.nodes):,} nodes>"
-
-
-def _for_the_widget(message: object) -> str:
-    return _FOR_PYTHON.sub("", str(message)).replace("undo()", "Undo")
 
 
 def _outline(network: Any) -> list[Any]:

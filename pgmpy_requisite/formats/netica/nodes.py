@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from ...errors import FileFormatError
 from ...network.intervals import Range, ranges_between
-from ...support.warning import warn
 from ...support.wording import listed, quoted
+from ...warning import FileWarning, warn
 from ..assembly import MOST_STATES, ModelBuilder, Role, too_large
 from .syntax import Block, Document
 from .tables import Outcomes, TableReader, level_of
@@ -40,9 +40,11 @@ def parse_dne(text: str, builder: ModelBuilder) -> None:
                 with_stand_ins.append(block.name)
     if with_stand_ins:
         warn(
-            f"The tables of {listed(with_stand_ins)} mark some combinations of parents as "
-            "impossible. Their rows were made uniform, or worth 0, which matters only if they "
-            "can occur after all."
+            FileWarning(
+                f"The tables of {listed(with_stand_ins)} mark some combinations of parents as "
+                "impossible. Their rows were made uniform, or worth 0, which matters only if they "
+                "can occur after all."
+            )
         )
 
 
@@ -60,8 +62,8 @@ def _declare(block: Block, builder: ModelBuilder) -> Outcomes:
         )
     if any(delay.strip("0.") for delay in block.items("delays")):
         raise FileFormatError(
-            f"{quoted(node)} has time delays, so the net is dynamic, which cannot be represented. "
-            "Have Netica expand it over time, and save that."
+            f"{quoted(node)} has time delays, so the net is dynamic, which cannot be represented.",
+            advice="Have Netica expand it over time, and save that.",
         )
     role, outcomes = _ROLES.get(kind, "chance"), _outcomes(block)
     if role != "value" and not outcomes.states and outcomes.is_continuous:
@@ -123,8 +125,8 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
         name, text = "functable", block.text("value") or block.text("evidence")
     if not text and "".join(block.items("equation")).strip():
         raise FileFormatError(
-            f"{quoted(node)} is given by an equation, which cannot be represented. In Netica, "
-            "choose Table > Equation to Table, and save that."
+            f"{quoted(node)} is given by an equation, which cannot be represented.",
+            advice="In Netica, choose Table > Equation to Table, and save that.",
         )
     reader = TableReader(node, outcomes, height)
     if not height or not text.strip("(), \t\n"):

@@ -15,8 +15,8 @@ from ...errors import InvalidModelError, TooLargeError
 from ...network import MOST_PARENTS, AnyTable, Array, Network, Table
 from ...network.graph_order import ancestors_first, parents_first
 from ...network.needed_rows import Pattern, needed_rows, own_rows
-from ...support.warning import warn
 from ...support.wording import listed, quoted, shortened
+from ...warning import FileWarning, warn
 from .cell_text import distinct, labels_for
 
 FORMAT_VERSION = 3
@@ -181,8 +181,8 @@ def blank_book(needed: NeededTables) -> Book:
     ]
     if unknown:
         raise InvalidModelError(
-            f"A workbook needs the states of {listed(unknown, most=None)}. Pass them to audit, "
-            "as states={node: [names]}."
+            f"A workbook needs the states of {listed(unknown, most=None)}.",
+            advice="Pass them to audit, as states={node: [names]}.",
         )
     tables = {node: table_in(model, node) for node in nodes}
     heights = {node: it.height for node, it in tables.items() if it and not it.is_expanded}
@@ -207,8 +207,11 @@ def _unasked(network: Network, nodes: Sequence[Node]) -> dict[Node, AnyTable]:
     count = sum(total <= MOST_UNASKED for total in accumulate(it.height * it.size for it in tables))
     if lost := network.in_order({it.nodes[0] for it in tables[count:]}):
         warn(
-            f"A workbook keeps up to {MOST_UNASKED:,} numbers that no query needs, so it lacks the "
-            f"tables of {listed(lost)}. Keep the model too, with write_model."
+            FileWarning(
+                f"A workbook keeps up to {MOST_UNASKED:,} numbers that no query needs, so it "
+                f"lacks the tables of {listed(lost)}.",
+                advice="Keep the model too, with write_model.",
+            )
         )
     return {it.nodes[0]: it.arranged([*network.parents[it.nodes[0]]]) for it in tables[:count]}
 
@@ -235,8 +238,9 @@ def require_limits(book: Book, nodes: Sequence[Node], heights: Mapping[Node, int
         faults.append(f"the tables have {cells:,} cells in all (the limit is {MOST_CELLS:,})")
     if faults:
         raise TooLargeError(
-            f"Too large for a workbook: {shortened(faults)}. Give nodes fewer parents or states, "
-            "or make them noisy-MAX, ranked or formulas."
+            f"Too large for a workbook: {shortened(faults)}.",
+            advice="Give nodes fewer parents or states, or make them noisy-MAX, ranked or "
+            "formulas.",
         )
 
 

@@ -9,7 +9,7 @@ from ...ball import Node
 from ...errors import RequisiteError
 from ...support.safe_writing import WorkExistsError, copy_kept, replacing
 from ...support.text_files import FilePath, about_file, read_bytes
-from ...support.warning import warn
+from ...warning import FileWarning, warn
 from .book import Book
 from .cell_text import labels_for, sheet_names
 from .manifest import manifest_rows
@@ -93,15 +93,18 @@ def _warn_if_open(path: Path) -> None:
     """Look for Excel's and LibreOffice's locks. Only Windows refuses to replace an open file."""
     if any(os.path.exists(path.parent / it) for it in (f"~${path.name}", f".~lock.{path.name}#")):
         warn(
-            f"{path} has been written, but seems to be open in a spreadsheet program, which still "
-            "shows it as it was. Saving it there would undo this. Close it, and open it again."
+            FileWarning(
+                f"{path} has been written, but seems to be open in a spreadsheet program, which "
+                "still shows it as it was. Saving it there would undo this.",
+                advice="Close it, and open it again.",
+            )
         )
 
 
 def _require_free(path: FilePath, overwrite: bool) -> None:
     if not overwrite and os.path.exists(path):
         raise WorkExistsError(
-            f"{os.fspath(path)} exists, and may hold an expert's work. Ask for it to be updated "
-            "(update=True, or --update) or overwritten (overwrite=True, or --overwrite), or choose "
-            "another name."
+            f"{os.fspath(path)} exists, and may hold an expert's work.",
+            advice="Ask for it to be updated (update=True, or --update) or overwritten "
+            "(overwrite=True, or --overwrite), or choose another name.",
         )

@@ -17,8 +17,8 @@ from ...decisions.models import network_in, table_in
 from ...network import ROUNDING_THAT_SHOWS
 from ...network.unnamed import would_turn_other_type
 from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
-from ...support.warning import warn
 from ...support.wording import counted, listed, plain_text, quoted, shortened
+from ...warning import FileWarning, warn
 from .book import HELPER_HEADINGS, QUESTION, Answer, Book, Form
 from .cell_text import sheet_names
 from .filled_book import FORMULAS, contents_of
@@ -67,7 +67,11 @@ def take_over(data: bytes, book: Book) -> Any:
     _keep_unasked(old, book)
     if overruled:
         parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in overruled.items()]
-        warn(f"The workbook keeps its own numbers where the model's differ: {shortened(parts)}.")
+        warn(
+            FileWarning(
+                f"The workbook keeps its own numbers where the model's differ: {shortened(parts)}."
+            )
+        )
     return workbook
 
 
@@ -89,7 +93,11 @@ def _keep_unasked(old: Book, book: Book) -> None:
         else:
             book.unasked[node] = table
     if lost:
-        warn(f"The workbook no longer keeps its tables for {listed(lost)}, which do not fit now.")
+        warn(
+            FileWarning(
+                f"The workbook no longer keeps its tables for {listed(lost)}, which do not fit now."
+            )
+        )
 
 
 def _is_unchanged(old: Book, book: Book, node: Node) -> bool:
@@ -241,4 +249,8 @@ def _set_aside(workbook: Any, sheets: Sequence[Any]) -> None:
             if marked_table(cell.value) or cell.value == FORMULA_MARK:
                 cell.value = "From an earlier round. This sheet is not read."
     if names:
-        warn(f"Some earlier cells have no place in the new sheets, and stay in {listed(names)}.")
+        warn(
+            FileWarning(
+                f"Some earlier cells have no place in the new sheets, and stay in {listed(names)}."
+            )
+        )

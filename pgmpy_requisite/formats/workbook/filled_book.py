@@ -19,8 +19,8 @@ from ...errors import FileFormatError
 from ...network import AnyTable
 from ...support.sheets import Sheets, open_sheets
 from ...support.text_files import FilePath, about_file, read_bytes
-from ...support.warning import warn
 from ...support.wording import counted, listed, quoted, shortened
+from ...warning import FileWarning, warn
 from .book import Book, Form
 from .filled_sheet import ROWS_SEARCHED, Filled, read_form
 from .formula_sheet import FORMULA_MARK, doubts_on_formulas
@@ -111,14 +111,16 @@ def model_in_workbook(
         heading = f"The workbook has {counted(len(problems), 'problem')}:"
         raise FileFormatError("\n  ".join([heading, *lines]), problems)
     for doubt in [*dict.fromkeys(doubts)][:MOST_DOUBTS_SHOWN]:
-        warn(doubt)
+        warn(FileWarning(doubt))
     if len(doubts) > MOST_DOUBTS_SHOWN:
-        warn(f"The workbook has {len(doubts) - MOST_DOUBTS_SHOWN:,} more such places.")
+        warn(FileWarning(f"The workbook has {len(doubts) - MOST_DOUBTS_SHOWN:,} more such places."))
     if dropped:
         parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in dropped.items()]
         warn(
-            f"Filled rows were left out with their unfinished tables: {shortened(parts)}."
-            + " Draft.read keeps them." * (not isinstance(book.model, Diagram))
+            FileWarning(
+                f"Filled rows were left out with their unfinished tables: {shortened(parts)}.",
+                advice="Draft.read keeps them." * (not isinstance(book.model, Diagram)),
+            )
         )
     done = {form.node for form, _ in kept}
     return _model_with(book, kept, unfinished == "keep"), [
@@ -155,8 +157,10 @@ def _warn_of_stand_ins(model: Model) -> None:
             parts.append(f"{counted(len(table.blank_rows({})), 'row')} of {quoted(node)}{how}")
     if parts:
         warn(
-            f"Blank optional rows stay blank, and pgmpy will take them as uniform: "
-            f"{shortened(parts)}. The audited queries do not use them."
+            FileWarning(
+                "Blank optional rows stay blank, and pgmpy will take them as uniform: "
+                f"{shortened(parts)}. The audited queries do not use them."
+            )
         )
 
 

@@ -120,7 +120,8 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise FileFormatError(
             f"The workbook has format version {quoted(version)}, but this release reads up to "
-            f"version {FORMAT_VERSION}. Upgrade pgmpy-requisite."
+            f"version {FORMAT_VERSION}.",
+            advice="Upgrade pgmpy-requisite.",
         )
     text = "".join(row[0][1:-1] for row in rows[1:] if row and str(row[0]).startswith("|"))
     try:
@@ -129,8 +130,8 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         pass
     raise FileFormatError(
-        "The hidden sheet that holds the structure has been changed. Write the workbook again "
-        "under another name, and copy the numbers into it."
+        "The hidden sheet that holds the structure has been changed.",
+        advice="Write the workbook again under another name, and copy the numbers into it.",
     )
 
 

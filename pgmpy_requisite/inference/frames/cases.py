@@ -15,8 +15,8 @@ from ...solving import Solver
 from ...solving.chunks import Chunk
 from ...solving.threads import SharedTasks
 from ...support.progress import progress_bar
-from ...support.warning import warn
 from ...support.wording import listed, quoted, shortened
+from ...warning import InputWarning, warn
 from .columns import codes_of
 
 CELLS_AT_ONCE = 8_000_000
@@ -88,7 +88,7 @@ class FrameCases:
         index: Any = self.network.index(node)
         cause = index.fault(part.iat[row, self.positions[node]])
         place = f"{self._place(part, row)}, column {quoted(node)}"
-        return UnknownStateError(f"{place}: {cause} {self._advice}")
+        return UnknownStateError(f"{place}: {cause}", advice=self._advice, remedy="errors")
 
     def _place(self, part: pd.DataFrame, row: int) -> str:
         return f"Row {quoted(part.index[row])}{self._where}"
@@ -103,7 +103,10 @@ def warn_of_lost_states(network: Network, with_empty_cells: Iterable[Node]) -> N
     ]
     if lost:
         warn(
-            "Empty cells are taken as unobserved, but these columns have a state that "
-            f"pandas.read_csv turns into NaN: {shortened(lost)}. If the data came from a "
-            'file, read it with keep_default_na=False, na_values=[""] (from R, ["NA"]).',
+            InputWarning(
+                "Empty cells are taken as unobserved, but these columns have a state that "
+                f"pandas.read_csv turns into NaN: {shortened(lost)}.",
+                advice="If the data came from a file, read it with keep_default_na=False, "
+                'na_values=[""] (from R, ["NA"]).',
+            )
         )

@@ -11,8 +11,8 @@ from ...ball import Node
 from ...errors import RequisiteError
 from ...network import Network
 from ...support.labels import labels_of
-from ...support.warning import warn
 from ...support.wording import listed, look_alikes, quoted
+from ...warning import InputWarning, warn
 from .lazy import is_lazy
 
 Answer = Literal["probabilities", "states", "joint states"]
@@ -64,10 +64,19 @@ def warn_of_strangers(
         unused = [node for node in network.parents if node not in columns]
         meant = dict.fromkeys(n for nodes in look_alikes(strangers, unused).values() for n in nodes)
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
-        warn(f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}")
+        warn(
+            InputWarning(
+                f"Columns that are not nodes of the model are ignored: {listed(strangers)}.{hint}"
+            )
+        )
     names = (data._meta if is_lazy(data) else data).index.names
     if in_index := [name for name in names if name in network and name not in columns]:
-        warn(f"The index is not evidence. To observe {listed(in_index)}, call reset_index().")
+        warn(
+            InputWarning(
+                "The index is not evidence.",
+                advice=f"To observe {listed(in_index)}, call reset_index().",
+            )
+        )
 
 
 def request_for_cells(network: Network, data: Any, errors: str) -> Request:
@@ -95,7 +104,10 @@ def checked_request(
     evidence = [*filterfalse(set(targets).__contains__, columns)]
     if columns and not evidence:
         warn(
-            "No column is evidence, because the column of a target never is, so every row gets the "
-            "prior. To fill empty cells from the other cells of their row, use impute()."
+            InputWarning(
+                "No column is evidence, because the column of a target never is, so every row "
+                "gets the prior.",
+                advice="To fill empty cells from the other cells of their row, use impute().",
+            )
         )
     return Request(targets, evidence, answer, raise_errors)

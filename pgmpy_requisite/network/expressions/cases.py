@@ -19,6 +19,7 @@ from .syntax import FormulaError
 
 # For no interval in arithmetic, for one, and so on. The last also serves for more.
 POINTS = (1, 1024, 4096, 8192, 16384)
+GIVE_AN_END = "Give that interval an end, or only compare the node with the ends of its intervals."
 
 
 class Use(NamedTuple):
@@ -64,7 +65,7 @@ class _Cells(NamedTuple):
         for state, (low, high) in enumerate(quantity.ends.T.tolist()):
             ends = [low, *cuts[(low < cuts) & (cuts < high)].tolist(), high]
             if isinf(high - low) and ends[2:]:
-                raise FormulaError(use.position, endless(quantity, state))
+                raise FormulaError(use.position, endless(quantity, state), advice=GIVE_AN_END)
             for start, end in pairwise(ends):
                 cells.append((state, (end - start) / (high - low) if ends[2:] else 1.0, start, end))
         states, *others = np.array(cells).T
@@ -73,10 +74,7 @@ class _Cells(NamedTuple):
 
 def endless(quantity: Quantity, state: int) -> str:
     """Return why a formula cannot tell the numbers of an endless interval apart."""
-    return (
-        f"{quoted(quantity.node)} cannot be spread evenly over {quoted(quantity.states[state])}. "
-        "Give that interval an end, or only compare the node with the ends of its intervals"
-    )
+    return f"{quoted(quantity.node)} cannot be spread evenly over {quoted(quantity.states[state])}"
 
 
 class Grid:
@@ -135,13 +133,15 @@ class Batch(NamedTuple):
         points = _points(grid.points, grid.spread.index(key))[self.at % grid.points]
         return np.asarray(lows[cell] + (highs - lows)[cell] * points)
 
-    def require(self, is_good: Any, position: int, problem: str, *figures: Any) -> None:
+    def require(
+        self, is_good: Any, position: int, problem: str, *figures: Any, advice: str = ""
+    ) -> None:
         """Raise `FormulaError` for the first that is not good. `problem` may show its figures."""
         if not np.all(is_good):
             first = int(np.argmin(is_good))
             for at, its in enumerate(figures):
                 problem = problem.replace(f"<{at}>", f"{its[first]:.12g}", 1)
-            raise FormulaError(position, problem, self.where([first]))
+            raise FormulaError(position, problem, self.where([first]), advice)
 
 
 def inside(lows: Array, highs: Array) -> Array:

@@ -83,8 +83,9 @@ class Results:
             what = "true or false" if is_truth else "a number"
             raise FormulaError(
                 term.start,
-                f"this is {what}, which is no state of {self._states}. Name them, as in "
-                f"{last} if ... else {first}, or give a list of probabilities",
+                f"this is {what}, which is no state of {self._states}",
+                advice=f"Name them, as in {last} if ... else {first}, or give a list of "
+                "probabilities.",
             )
 
     def _holding(self, term: Term, cases: Batch, numbers: Any) -> Iterator[Outcome]:
@@ -92,10 +93,10 @@ class Results:
         cases.require(
             states != SEVERAL, term.start, f"<0> is in two states of {self._states}", numbers
         )
-        hint = ". min and max can keep a number in range" * self._own.has_intervals
-        hint += ". For a chance, write bernoulli(p)" * (self._own.truths is not None)
-        problem = f"this gives <0>, which is no state of {self._states}{hint}"
-        cases.require(states >= 0, term.start, problem, numbers)
+        advice = "min and max can keep a number in range." * self._own.has_intervals
+        advice += "For a chance, write bernoulli(p)." * (self._own.truths is not None)
+        problem = f"this gives <0>, which is no state of {self._states}"
+        cases.require(states >= 0, term.start, problem, numbers, advice=advice)
         yield Outcome(cases, states)
 
     def _choice(self, term: Term) -> Result:

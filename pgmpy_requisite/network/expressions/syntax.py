@@ -62,8 +62,8 @@ class Term(NamedTuple):
 class FormulaError(Exception):
     """What is wrong at a position in the text, and for which of the cases, if not for all."""
 
-    def __init__(self, position: int, problem: str, case: Any = None) -> None:
-        self.position, self.problem, self.case = position, problem, case
+    def __init__(self, position: int, problem: str, case: Any = None, advice: str = "") -> None:
+        self.position, self.problem, self.case, self.advice = position, problem, case, advice
 
 
 class LimitError(FormulaError):

@@ -89,9 +89,9 @@ def _tabulated(text: str, own: Quantity, terms: Terms, most: float = MOST_WORK) 
         points = f", at {grid.points:,} points in the intervals of each" * (grid.points > 1)
         raise TooLargeError(
             f"The formula of {quoted(own.node)} is too much work: it would be worked out for "
-            f"{'over 10^18' if grid.rows > 1e18 else f'{grid.rows:,}'} combinations of states"
-            f"{points}. The limits are {MOST_WORK:.0e} steps and {MOST_ENTRIES:,} entries. Split "
-            "it, with a node for each part, or use fewer states."
+            f"{'over 10^18' if grid.rows > 1e18 else f'{grid.rows:,}'} combinations of "
+            f"states{points}. The limits are {MOST_WORK:.0e} steps and {MOST_ENTRIES:,} entries.",
+            advice="Split it, with a node for each part, or use fewer states.",
         )
     rows, cut_off = _rows(result, grid, size, at_once)
     rows = grid.by_state(rows)
@@ -136,9 +136,9 @@ def _rows(result: Result, grid: Grid, size: int, at_once: int) -> tuple[Array, A
 
 def _in_words(error: FormulaError, text: str, own: Quantity, terms: Terms) -> RequisiteError:
     case = "" if error.case is None else _case_in_words(error.case, terms, True)
-    problem, stop, advice = error.problem.partition(". ")
     end = "" if error.problem.endswith("?") else "."
-    subject, message = f"the formula of {quoted(own.node)}", f"{problem}{case}{stop}{advice}{end}"
+    subject = f"the formula of {quoted(own.node)}"
+    message = f"{error.problem}{case}{end} {error.advice}".rstrip()
     kind = TooLargeError if isinstance(error, LimitError) else InvalidModelError
     return kind(pointing_at(text, error.position, subject, message))
 

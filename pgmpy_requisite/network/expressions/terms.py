@@ -14,7 +14,7 @@ import numpy as np
 
 from ...support.wording import listed, plain_text, quoted, suggestion
 from ..any_table import Array
-from .cases import Batch, Grid, Use, Uses, endless, joined
+from .cases import GIVE_AN_END, Batch, Grid, Use, Uses, endless, joined
 from .chains import Chain, LongChainError, Operand
 from .distributions import DISTRIBUTIONS
 from .quantity import Quantity
@@ -148,7 +148,9 @@ class Terms:
             hint = hint or f"; the parents are {listed(parents)}"
             raise FormulaError(term.start, f"{quoted(key)} is not a parent{hint}")
         if (quantity := parents[key]) is None:
-            raise FormulaError(term.start, f"two parents are written {quoted(key)}. Rename one")
+            raise FormulaError(
+                term.start, f"two parents are written {quoted(key)}", advice="Rename one of them."
+            )
         self.quantities[key], self.names[term.start, term.end] = quantity, key
         return key, quantity
 
@@ -160,10 +162,10 @@ class Terms:
         shown = written_text(term.value) if term.form == "text" else f"{term.value:.12g}"
         shown = str(term.value) if type(term.value) is bool else shown
         problem = f"{quoted(quantity.node)} has no state {shown}; its states are "
-        hint = ". Compare an interval with < or >" * (
+        advice = "Compare an interval with < or >." * (
             term.form != "text" and quantity.has_intervals
         )
-        raise FormulaError(term.start, problem + listed(quantity.states) + hint)
+        raise FormulaError(term.start, problem + listed(quantity.states), advice=advice)
 
     def looked_up(self, term: Term, key: Hashable, numbers: Any, is_truth: bool = False) -> Number:
         """Return a term that has a number for each state of one variable."""
@@ -183,8 +185,9 @@ class Terms:
             if its.truths is None and (its.has_intervals or its.named(0) is None):
                 raise FormulaError(
                     term.start,
-                    f"{quoted(key)} is no truth value, since its states are {listed(its.states)}. "
-                    f"Write {written_name(key)} == {written_text(str(its.states[-1]))}, say",
+                    f"{quoted(key)} is no truth value, since its states are {listed(its.states)}",
+                    advice=f"Write {written_name(key)} == {written_text(str(its.states[-1]))}, "
+                    "for example.",
                 )
         return self.number(term)
 
@@ -221,8 +224,10 @@ class Terms:
             case "call":
                 return self._call(term, ceiling)
         what = "a list" if term.form == "list" else f"the text {written_text(term.value)}"
-        hint = ". Compare a parent with it, by == or `in`" * (term.form == "text")
-        raise FormulaError(term.start, f"expected a number or a truth value, not {what}{hint}")
+        advice = "Compare a parent with it, by == or `in`." * (term.form == "text")
+        raise FormulaError(
+            term.start, f"expected a number or a truth value, not {what}", advice=advice
+        )
 
     def _parent_as_number(self, term: Term, cut: float | None = None) -> Number:
         """`cut` is the constant that it is compared with, if that is all."""
@@ -234,7 +239,8 @@ class Terms:
             raise FormulaError(
                 term.start,
                 f"the states of {quoted(key)} are no numbers and have no order here: "
-                f"{listed(its.states)}. Compare it by == or `in`",
+                f"{listed(its.states)}",
+                advice="Compare it by == or `in`.",
             )
         is_finite: Any = np.isfinite(its.ends).all(axis=0)
         if is_finite.all() and not its.has_intervals:
@@ -245,7 +251,9 @@ class Terms:
             cases.require(~np.isnan(its.ends[0])[states], term.start, "this state is no number")
             if cut is None and not is_finite[states].all():
                 first = states[is_finite[states].argmin()]
-                cases.require(is_finite[states], term.start, endless(its, first))
+                cases.require(
+                    is_finite[states], term.start, endless(its, first), advice=GIVE_AN_END
+                )
             return cases.numbers(key)
 
         inner = (
@@ -348,7 +356,9 @@ class Terms:
             return self._joined(term, _OF_MANY[name], numbers, ceiling if name == "sum" else inf)
         if name in DISTRIBUTIONS:
             raise FormulaError(
-                term.start, f"{name}(...) can only be a result. Put the arithmetic in its arguments"
+                term.start,
+                f"{name}(...) can only be a result",
+                advice="Put the arithmetic in its arguments.",
             )
         if name not in _OF_ONE:
             known = [*_OF_MANY, *_OF_ONE, *DISTRIBUTIONS]

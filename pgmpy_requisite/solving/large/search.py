@@ -39,7 +39,13 @@ def searched_states(
     """
 
     def failure(cause: str) -> TooLargeError:
-        return TooLargeError(f"{refusal} {cause}", refusal.needed_bytes, refusal.limit_bytes)
+        return TooLargeError(
+            f"{refusal.cause} {cause}",
+            refusal.needed_bytes,
+            refusal.limit_bytes,
+            advice=refusal.advice,
+            remedy=refusal.remedy,
+        )
 
     if find_spec("pytoulbar2") is None:
         raise failure(_without_toulbar2())
