@@ -5,7 +5,7 @@ It is kept in networkx's cache on the model, so it goes with the model, or with 
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import inf
 from typing import Any
 from weakref import WeakSet
@@ -16,6 +16,7 @@ from .. import adapter
 from ..ball import Node, functionally_determined
 from ..errors import TooLargeError
 from ..inference import RequisiteInference
+from ..support.caching import cached_property
 from .declining import require, require_doubles, require_own_methods
 
 IMPOSSIBLE = "the evidence is impossible"

@@ -17,6 +17,7 @@ from .checking import DoubtError, checked_model, require_plain_cpd
 from .cpd_kinds import require_tabular
 from .deferring import defer_grammar, deferred_junction_tree
 from .dynamic import Unrolled, is_dynamic, slices_reached_by
+from .experience import provenance_of
 from .factors import factor_maker, tabular_cpd
 from .gaussian import GaussianView, LinearGaussian
 from .kinds import Kind, is_a, kind_of
@@ -25,7 +26,7 @@ from .made_up_names import (
     has_made_up_names,
     may_have_made_up_names,
     require_names,
-    warn_of_text,
+    require_text_names,
 )
 from .parts import arcs_of, descriptions_in, tabular_cpds_in
 from .patching import (
@@ -80,17 +81,18 @@ __all__ = [
     "known_methods",
     "likelihoods_of",
     "may_have_made_up_names",
+    "provenance_of",
     "release",
     "replace",
     "require_names",
     "require_plain_cpd",
     "require_tabular",
+    "require_text_names",
     "slices_reached_by",
     "submodel",
     "table_of",
     "tabular_cpd",
     "tabular_cpds_in",
     "view_of",
-    "warn_of_text",
     "works_in_doubles",
 ]

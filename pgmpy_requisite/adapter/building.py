@@ -57,15 +57,15 @@ def empty_network() -> Any:
     return model
 
 
-def discrete_network(network: Network) -> Any:
-    """Return a network as the installed pgmpy's discrete Bayesian network."""
+def discrete_network(network: Network, has_stand_ins: bool = False) -> Any:
+    """Return a network as pgmpy's. Its blank rows hold NaN, unless it `has_stand_ins`."""
     from networkx import DiGraph
 
     if None in network.parents:  # which only a damaged file can give
         raise InvalidModelError("None cannot be the name of a node.")
     DiGraph.add_nodes_from(model := empty_network(), network.parents)
     add_arcs(model, [(parent, node) for node, its in network.parents.items() for parent in its])
-    model.cpds.extend(cpds_of(network))
+    model.cpds.extend(cpds_of(network, has_stand_ins))
     for node in network.parents:
         if not network.has_cpd(node) and (states := network.states(node)):
             model.nodes[node][STATES_ATTRIBUTE] = list(states)
@@ -80,10 +80,15 @@ def discrete_network(network: Network) -> Any:
     return model
 
 
-def cpds_of(network: Network) -> list[Any]:
+def cpds_of(network: Network, has_stand_ins: bool = False) -> list[Any]:
     """Return a ``TabularCPD`` for each of a network's tables."""
     tables = map(network.table, filter(network.has_cpd, network.parents))
-    return [cpd_of(each, network.states_of(each.nodes)) for each in tables]
+    return [
+        cpd_of(
+            each, network.states_of(each.nodes), network.provenance_of(each.nodes[0]), has_stand_ins
+        )
+        for each in tables
+    ]
 
 
 def submodel(

@@ -51,6 +51,7 @@ class _CheckedCpd:
         sizes, sources = cpd.cardinality, of_cpd(cpd)
         if not (
             sources
+            and (not table.has_blanks or cpd.is_valid_cpd())
             and table.row_error < ROW_TOLERANCE - _MARGIN
             and isinstance(sizes, np.ndarray)
             and (*sizes.tolist(),) == table.shape

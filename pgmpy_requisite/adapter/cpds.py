@@ -2,22 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import AnyTable, Array, Mask, State, checked_states
+from ..network import AnyTable, Array, Mask, State, Table, checked_states
 from ..network.noisy_max import NoisyMax, noisy_max
 from ..network.states import StateIndex, named_absent
-from ..network.table import can_be_built
+from ..network.table import can_be_built, stand_in
 from ..network.typed_rows import absent_position, read_causes, read_row
+from ..support.caching import cached_property
 from ..support.display import Displayed
 from ..support.wording import listed, quoted
-from ..warning import InputWarning, warn
-from .experience import ROUNDING, copy_experience, laid_out, note_experience
+from .experience import (
+    ROUNDING,
+    copy_experience,
+    laid_out,
+    note_experience,
+    note_provenance,
+    provenance_of,
+)
 from .factors import FactorMaker, tabular_class, tabular_cpd
 from .parts import as_array, fingerprint
 from .signatures import Effects, Row
@@ -64,16 +70,25 @@ class ExperiencedCPD(TabularCPD, metaclass=_AsTabular):  # type: ignore[misc]
 
 
 class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
-    """A CPD with rows that nobody has given. Such a row is blank while it holds its stand-in."""
+    """A CPD with rows that nobody has given.
+
+    Such a row holds NaN, so that the CPD fails pgmpy's check. Or else it holds a stand-in that
+    pgmpy accepts, and is blank for this package for as long as it holds that.
+    """
 
     # The axes, and the stand-ins with NaN in the other rows.
     _marks: tuple[list[Node], Array] | None = None
+    # Whether blank rows hold NaN, and whether the table is a function however they are filled.
+    _holds_nan = _is_open_function = False
 
     @classmethod
-    def _of(cls, table: AnyTable, states: Sequence[Sequence[State]]) -> "PartialCPD":
+    def _of(
+        cls, table: AnyTable, states: Sequence[Sequence[State]], holds_nan: bool
+    ) -> "PartialCPD":
         whole = table.expanded()
-        cpd: PartialCPD = tabular_cpd(whole.nodes, states, whole.values)
+        cpd: PartialCPD = tabular_cpd(whole.nodes, states, _values_of(whole, holds_nan))
         cpd.__class__ = PartialCPD
+        cpd._holds_nan, cpd._is_open_function = holds_nan, whole.is_function
         cpd.mark(whole.blank)
         note_experience(cpd, whole)
         return cpd
@@ -86,15 +101,27 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
     def blank_rows(self) -> Mask | None:
         """Return which rows are blank, with an axis for each parent."""
         values, stand_ins = as_array(self.values), laid_out(self, self._marks)
+        if self._holds_nan:
+            return np.asarray(np.isnan(values).all(axis=0))
         if stand_ins is None or stand_ins.shape != values.shape:
             return None
         blank: Mask = np.asarray((abs(values - stand_ins) <= ROUNDING).all(axis=0))
         return blank
 
+    def _as_table(self, nodes: tuple[Node, ...], values: Array) -> Table:
+        """Return the CPD's numbers as a table of ours, which has stand-ins in place of NaN."""
+        blank = self.blank_rows()
+        if self._holds_nan and blank is not None and blank.any():
+            is_function = self._is_open_function and bool(np.isin(values[:, ~blank], (0, 1)).all())
+            row = stand_in(len(values), is_function).reshape(-1, *[1] * blank.ndim)
+            values = np.ascontiguousarray(np.where(blank, row, values))
+        return Table(nodes, values, blank)
+
     def copy(self) -> "PartialCPD":
-        """Return a copy with the same marks and experience."""
+        """Return a copy with the same blank rows and experience."""
         copy: PartialCPD = super().copy()
         copy.__class__, copy._marks = PartialCPD, self._marks
+        copy._holds_nan, copy._is_open_function = self._holds_nan, self._is_open_function
         copy_experience(self, copy)
         return copy
 
@@ -117,6 +144,15 @@ class PartialCPD(TabularCPD, Displayed):  # type: ignore[misc]
         return None if inplace else cpd
 
 
+def _values_of(table: Table, holds_nan: bool) -> Array:
+    is_hidden = holds_nan and table.blank is not None
+    return (
+        np.where(table.blank_mask().reshape(table.shape[1:]), np.nan, table.values)
+        if is_hidden
+        else table.values
+    )
+
+
 class CompactCPD(PartialCPD):
     """A CPD that holds its parameters, and builds its table only when ``values`` is used.
 
@@ -129,13 +165,15 @@ class CompactCPD(PartialCPD):
         cls._class_for.setdefault(kind, cls)
 
     @classmethod
-    def _of(cls, table: AnyTable, states: Sequence[Sequence[State]]) -> "CompactCPD":
+    def _of(
+        cls, table: AnyTable, states: Sequence[Sequence[State]], holds_nan: bool
+    ) -> "CompactCPD":
         cpd = object.__new__(cls._class_for.get(table.kind, cls) if cls is CompactCPD else cls)
-        cpd._hold(table, states)
+        cpd._hold(table, states, holds_nan)
         return cpd
 
-    def _hold(self, table: AnyTable, states: Sequence[Sequence[State]]) -> None:
-        self._table, self._built = table, ()
+    def _hold(self, table: AnyTable, states: Sequence[Sequence[State]], holds_nan: bool) -> None:
+        self._table, self._built, self._holds_nan = table, (), holds_nan
         self.variable, self.variable_card = table.nodes[0], table.size
         self.variables, self.cardinality = [*table.nodes], np.array(table.shape)
         names = dict(zip(table.nodes, map(list, states)))
@@ -145,7 +183,11 @@ class CompactCPD(PartialCPD):
     def values(self) -> Any:
         """The whole table. Using it is a `TooLargeError` if it cannot be built."""
         table = self._table.expanded()
-        values = FactorMaker().joint(table.nodes, [*map(range, table.shape)], table.values).values
+        values = (
+            FactorMaker()
+            .joint(table.nodes, [*map(range, table.shape)], _values_of(table, self._holds_nan))
+            .values
+        )
         if table.blank is not None:
             self._marks = [*table.nodes], np.where(table.blank, table.values, np.nan)
         note_experience(self, table)
@@ -163,7 +205,9 @@ class CompactCPD(PartialCPD):
         if values.shape != self._table.shape or not can_be_built(values.shape):
             return False
         rounding = 1e-7 if "32" in str(getattr(self.values, "dtype", "")) else 1e-14
-        return np.allclose(values, self._table.expanded().values, rounding, 1e-37)
+        return np.allclose(
+            values, _values_of(self._table.expanded(), self._holds_nan), rounding, 1e-37, True
+        )
 
     def _held_table(self) -> AnyTable | None:
         """Return the parameters, unless the table has been edited since it was built."""
@@ -179,11 +223,15 @@ class CompactCPD(PartialCPD):
         """Return a copy, without building the table."""
         if (table := self._held_table()) is None:
             return super().copy()
-        return self._of(table, [self.state_names[node] for node in table.nodes])
+        copy = self._of(table, [self.state_names[node] for node in table.nodes], self._holds_nan)
+        note_provenance(copy, provenance_of(self))
+        return copy
 
     def is_valid_cpd(self) -> bool:
         """Return whether each row sums to 1, without building the table."""
-        return self._held_table() is not None or bool(super().is_valid_cpd())
+        if (table := self._held_table()) is None:
+            return bool(super().is_valid_cpd())
+        return not (table.has_blanks and self._holds_nan)
 
     def __eq__(self, other: Any, atol: float = 1e-8) -> bool:
         return self is other or bool(super().__eq__(other, atol))
@@ -222,7 +270,8 @@ class NoisyMaxCPD(CompactCPD, kind=NoisyMax.kind):
     state_names : mapping
         The states of the node and of each parent.
     absent : {"first", "last"}, default "first"
-        Which of the node's states is the weakest. The others follow it in order of strength.
+        Which of the node's states is the weakest. The others follow it in order of strength. It
+        must be passed if only the last state has a name such as "no" or "absent".
 
     Raises
     ------
@@ -250,19 +299,17 @@ class NoisyMaxCPD(CompactCPD, kind=NoisyMax.kind):
         own, *parents = _indexes(variable, effects, state_names)
         position = absent_position(absent, own.states)
         if absent is _FIRST and 0 < (named_absent(own.states) or 0) == len(own.states) - 1:
-            warn(
-                InputWarning(
-                    f"The weakest state of {quoted(variable)} is taken to be its first, "
-                    f"{quoted(own.states[0])}.",
-                    advice=f'Pass absent="last" if it is {quoted(own.states[-1])}.',
-                )
+            raise InvalidModelError(
+                f"The weakest state of {quoted(variable)} could be its first, "
+                f"{quoted(own.states[0])}, or by its name its last, {quoted(own.states[-1])}.",
+                advice='Say which, with absent="first" or absent="last".',
             )
         rows = {}
         for parent in parents:
             rows.update(read_causes(own, parent, effects[parent.node]))
         sizes = {parent.node: len(parent.states) for parent in parents}
         table = noisy_max(variable, sizes, rows, read_row(own, leak, " for the leak"), position)
-        self._hold(table, [each.states for each in (own, *parents)])
+        self._hold(table, [each.states for each in (own, *parents)], holds_nan=True)
 
 
 def _indexes(variable: Node, effects: Any, state_names: Any) -> list[StateIndex]:

@@ -1,13 +1,17 @@
-"""Experience on pgmpy's CPDs: an attribute of plain data, which holds while a row's numbers do."""
+"""Experience and provenance on pgmpy's CPDs, as attributes of plain data.
+
+A row's experience holds while its numbers do.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from ..network import Array, Table
+from ..network.provenance import NO_PROVENANCE, Provenance
 from .parts import as_array
 
-ATTRIBUTE = "_experience"
+ATTRIBUTE, _PROVENANCE = "_experience", "_provenance"
 # What rescaling a row, or holding it as float32, does to it.
 ROUNDING = 1e-7
 
@@ -20,9 +24,20 @@ def note_experience(cpd: Any, table: Table) -> None:
 
 
 def copy_experience(cpd: Any, copy: Any) -> None:
-    """Give it to a copy of the CPD."""
-    if ATTRIBUTE in vars(cpd):
-        vars(copy)[ATTRIBUTE] = vars(cpd)[ATTRIBUTE]
+    """Give a CPD's experience and provenance to a copy of the CPD."""
+    vars(copy).update({key: vars(cpd)[key] for key in (ATTRIBUTE, _PROVENANCE) if key in vars(cpd)})
+
+
+def note_provenance(cpd: Any, provenance: Provenance) -> None:
+    """Give a CPD the provenance of its table."""
+    if provenance:
+        vars(cpd)[_PROVENANCE] = provenance._asdict()
+
+
+def provenance_of(cpd: Any) -> Provenance:
+    """Return where a CPD's table came from."""
+    noted = getattr(cpd, _PROVENANCE, None)
+    return NO_PROVENANCE if noted is None else Provenance(**noted)
 
 
 def experience_of(cpd: Any) -> Array | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from math import hypot, log10, sqrt
+from math import floor, hypot, inf, log10, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,9 @@ from ..network import Network
 from ..network.graph_order import ancestors_first, with_ancestors
 from ..support.wording import quoted
 from .parts import arcs_of, as_array, cpds_by_node, misfit, same_parents
+
+# The limits on a placeholder's standard deviation. A smaller slope is taken to be rounding.
+LARGEST_SCALE_OF_A_SLOPE, MOST_TIMES_THE_NOISE, NARROWEST = 1e8, 100, 1e-3
 
 
 class LinearGaussian(NamedTuple):
@@ -44,15 +47,26 @@ class GaussianView(Network):
         except InvalidModelError:
             return False
 
-    def stand_in(self, node: Node, slopes: Iterable[float]) -> LinearGaussian:
-        """Return a root in place of an observed node, on which its children have these slopes.
+    def placeholder(
+        self, node: Node, children: Iterable[LinearGaussian], value: float
+    ) -> LinearGaussian:
+        """Return a normal root in place of an observed node, given its children's equations.
 
-        Its spread cannot change the answer. But pgmpy rounds covariances to 8 decimals, which would
-        lose a tiny slope on a standard normal node. So it gets the square root of a large scale.
+        Its spread cannot change the answer, but it can spoil pgmpy's arithmetic in two ways. pgmpy
+        rounds covariances to 8 decimals, which loses a tiny slope on a narrow root. And it solves
+        for all the covariances at once, which loses a child's own noise beside a wide root.
         """
-        scale = max(1.0, self._scale(node), *(1 / abs(slope) for slope in slopes if slope))
-        deviation = 10.0 ** min(int(log10(min(scale, 1e300)) / 2), 100) if scale > 1e4 else 1.0
-        return LinearGaussian(0.0, {}, deviation**2 if self.holds_variances else deviation)
+        power = 2 if self.holds_variances else 1
+        uses = [
+            (abs(it.slopes[node]), it.spread ** (1 / power)) for it in children if it.slopes[node]
+        ]
+        own = max(self._scale(node), abs(value))
+        scale = max([1.0, own, *(min(1 / slope, LARGEST_SCALE_OF_A_SLOPE) for slope, _ in uses)])
+        widest = min(
+            [inf, *(MOST_TIMES_THE_NOISE * noise / slope for slope, noise in uses if noise)]
+        )
+        wanted = max(min(sqrt(scale), widest), min(own, 1.0), NARROWEST)
+        return LinearGaussian(0.0, {}, 10.0 ** (power * floor(log10(min(wanted, 1e100)))))
 
     @property
     def holds_variances(self) -> bool:

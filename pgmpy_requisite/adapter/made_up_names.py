@@ -7,15 +7,13 @@ from ..ball import Node
 from ..network import State
 from ..network.unnamed import (
     are_positions,
-    doubt_positions,
-    in_doubt,
+    refuse_positions,
     warn_read_as_states,
     would_turn,
     would_turn_other_type,
     would_turn_text,
 )
 from ..support.wording import quoted
-from ..warning import InputWarning, warn
 
 
 def has_made_up_names(factor: Any, node: Node) -> bool:
@@ -42,16 +40,15 @@ def require_names(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
         return
     subject, advice = f"The CPD of {quoted(cpd.variable)}", _advice(node, states)
     if may_have_made_up_names(cpd, node):
-        doubt_positions(subject, node, states, advice, has_made_up_names(cpd, node))
+        refuse_positions(subject, node, states, advice)
     elif would_turn_other_type(own, states):
         warn_read_as_states(subject, node, states, advice)
 
 
-def warn_of_text(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
-    """Warn of a CPD that numbers states such as ``"1", "0"``."""
+def require_text_names(cpd: Any, node: Node, states: Sequence[State] | None) -> None:
+    """Refuse a CPD that numbers states such as ``"1", "0"``."""
     if states and would_turn_text(getattr(cpd, "state_names", {}).get(node, ()), states):
-        doubt = in_doubt(f"The CPD of {quoted(cpd.variable)}", node, states)
-        warn(InputWarning(f"{doubt} They are taken as positions.", advice=_advice(node, states)))
+        refuse_positions(f"The CPD of {quoted(cpd.variable)}", node, states, _advice(node, states))
 
 
 def _advice(node: Node, states: Sequence[State]) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 from ..errors import InvalidModelError
 from ..network import ROW_TOLERANCE, AnyTable, Array, State, Table, bad_row
 from ..network.noisy_max import NoisyMax
+from ..network.provenance import NO_PROVENANCE, Provenance
 from ..support.wording import listed, quoted
 from .cpd_kinds import is_tabular, require_known_cpd
-from .experience import experience_of, note_experience
+from .experience import experience_of, note_experience, note_provenance
 from .factors import tabular_cpd
 from .parts import as_array
 
@@ -37,11 +38,11 @@ def table_of(cpd: Any) -> tuple[AnyTable, list[Any]]:
             f"The CPD of {quoted(node)} has values of shape {values.shape}, but it names "
             f"{tuple(map(len, names))} states for {listed(nodes)}."
         )
-    table = held or Table(nodes, values, cpd.blank_rows() if hasattr(cpd, "_marks") else None)
+    table = held or (cpd._as_table if hasattr(cpd, "_marks") else Table)(nodes, values)
     if not held and (cases := experience_of(cpd)) is not None:
         table = table.with_experience(cases)
     if table.row_error > ROW_TOLERANCE:
-        raise bad_row(nodes, names, values)
+        raise bad_row(nodes, names, table.expanded().values)
     if hasattr(cpd, "prob_values"):
         return _noisy_or(table.expanded(), cpd.prob_values), names
     return table, names
@@ -62,8 +63,16 @@ def values_held_by(cpd: Any) -> Any:
     return vars(cpd).get("values") if hasattr(cpd, "_held_table") else cpd.values
 
 
-def cpd_of(table: AnyTable, states: Sequence[Sequence[State]]) -> Any:
-    """Return a table as a ``TabularCPD`` that keeps its kind, its blank rows and its experience."""
+def cpd_of(
+    table: AnyTable,
+    states: Sequence[Sequence[State]],
+    provenance: Provenance = NO_PROVENANCE,
+    has_stand_ins: bool = False,
+) -> Any:
+    """Return a table as a ``TabularCPD`` that keeps its kind, its blank rows and its experience.
+
+    Its blank rows hold NaN, unless it `has_stand_ins` or is the placeholder of a pruned model.
+    """
     if table.is_expanded and not table.has_blanks:
         cpd = tabular_cpd(table.nodes, states, table.expanded().values)
         if table.experience is not None:
@@ -71,7 +80,10 @@ def cpd_of(table: AnyTable, states: Sequence[Sequence[State]]) -> Any:
 
             cpd.__class__ = ExperiencedCPD
             note_experience(cpd, table.expanded())
-        return cpd
-    from .cpds import CompactCPD, PartialCPD
+    else:
+        from .cpds import CompactCPD, PartialCPD
 
-    return (PartialCPD if table.is_expanded else CompactCPD)._of(table, states)
+        holds_nan = not has_stand_ins and provenance.pruning != "placeholder"
+        cpd = (PartialCPD if table.is_expanded else CompactCPD)._of(table, states, holds_nan)
+    note_provenance(cpd, provenance)
+    return cpd

@@ -1,15 +1,17 @@
 """A discrete pgmpy network seen as one of ours, without copying it."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError
 from ..network import AnyTable, Network, Sources, State
+from ..network.provenance import Provenance
 from ..network.unnamed import are_positions, would_turn
+from ..support.caching import cached_property
 from ..support.wording import listed, quoted
-from .made_up_names import require_names, warn_of_text
+from .experience import provenance_of
+from .made_up_names import require_names, require_text_names
 from .parts import cpds_by_node, misfit, same_parents
 from .tables import table_of
 
@@ -39,6 +41,10 @@ class TabularView(Network):
         self.model = model
         self._cpds = cpds_by_node(model)
         self._misfits: list[Node] | None = None
+
+    def provenance_of(self, node: Node) -> Provenance:
+        """Return where the table of a node's CPD came from."""
+        return provenance_of(self._cpds.get(node))
 
     # These refer back to the view. Until they are made, it is freed without the garbage collector.
     @cached_property
@@ -126,7 +132,7 @@ class TabularView(Network):
                 table = table.reordered(each, positions_in(node, each, own, states))
             elif type(own[0]) is int and (declared := self._states.get(each)):
                 require_names(self._cpds.get(each), each, declared)
-                warn_of_text(self._cpds.get(each), each, declared)
+                require_text_names(self._cpds.get(each), each, declared)
         return table
 
     def _fits_arcs(self, cpd: Any) -> bool:

@@ -9,13 +9,12 @@ from ..network import Network, State
 from ..network.evidence import Likelihood
 from ..network.owner import Owner, network_owned_by
 from ..network.unnamed import are_positions
-from ..network.weights import Numbered, Unlabelled
+from ..network.weights import Numbered
 from ..support.wording import listed, quoted
 from .cpd_kinds import require_known_cpd
 from .gaussian import GaussianView
 from .kinds import Kind, is_a, kind_of, known_base
 from .live import LiveView
-from .made_up_names import has_made_up_names
 from .parts import (
     DeclaredPositions,
     DeclaredStates,
@@ -133,4 +132,4 @@ def _likelihood_of(factor: Any) -> Likelihood:
         )
     if not are_positions(names):
         return node, dict(zip(names, weights))
-    return node, (Unlabelled if has_made_up_names(factor, node) else Numbered)(zip(names, weights))
+    return node, Numbered(zip(names, weights))

@@ -81,7 +81,8 @@ def _with_states(model: Model, texts: Sequence[str]) -> Model:
         return model
     require_agreement(model, states)
     tables = {node: network.table(node) for node in filter(network.has_cpd, network.parents)}
-    network = network.part(network.parents, tables, states)
+    unnamed = {node: its for node, its in states.items() if not network.states(node)}
+    network = network.part(network.parents, tables, unnamed)
     return replace(model, network=network) if isinstance(model, Diagram) else network
 
 

@@ -11,8 +11,9 @@ from ..elicitation.error_bars import ErrorBars, error_bars
 from ..formats.saving import save
 from ..network import Network
 from ..network.evidence import require_unobserved
+from ..network.provenance import USUAL_EXPERIENCE
 from ..solving import Solver
-from ..support.wording import counted, given_in_words
+from ..support.wording import counted, given_in_words, listed
 from . import arguments
 from .output import plain, plain_given, print_json, print_table, print_text, working
 
@@ -27,7 +28,7 @@ ROWS_SHOWN = 5
 )
 @click.option("--normalize", is_flag=True, help="Rescale the rows that do not sum to 1.")
 def pool(sources: Sequence[str], output: str, weights: Sequence[float], normalize: bool) -> None:
-    """Write a model in which each row is the weighted mean of the sources that gave it.
+    """Write a model in which each row is the weighted mean of the sources that answered it.
 
     A row is worth fewer cases the more they disagree on it, which `uncertainty` then shows.
 
@@ -44,10 +45,17 @@ def pool(sources: Sequence[str], output: str, weights: Sequence[float], normaliz
     if os.path.exists(output) and any(os.path.samefile(output, it) for it in sources):
         raise click.UsageError(f"{output} is one of the sources. Choose another name for -o.")
     with working("Pooling"):
-        network = pooled([opinion_in(it, it, normalize) for it in sources], weights or None)
+        opinions = [opinion_in(it, it, normalize) for it in sources]
+        network, assumed = pooled(opinions, weights or None)
     with working(f"Writing {output}"):
         save(network, output)
     _print_least_agreed(network)
+    if assumed:
+        nodes = listed(dict.fromkeys(node for node, *_ in assumed))
+        print_text(
+            f"{counted(len(assumed), 'answer')} with no experience, on {nodes}: each is taken as "
+            f"{USUAL_EXPERIENCE:g} cases."
+        )
     click.echo(f"Wrote {output}.", err=True)
 
 

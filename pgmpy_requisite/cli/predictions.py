@@ -151,7 +151,7 @@ class _Answers:
     def _imputed(self, passed: Sequence[Any], chunk: Chunk, is_void: Mask) -> list[list[Any]]:
         """Return the cells with the empty ones filled, and note the rows that are impossible."""
         cells = [*map(list, passed)]
-        for node, filled in chunk.imputed(self._solver).items():
+        for node, filled in chunk.imputed(self._solver, joint=True).items():
             is_void |= filled == EMPTY
             column, cell_for = (
                 self._cases.positions[node],

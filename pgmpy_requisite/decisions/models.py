@@ -2,19 +2,22 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .. import adapter
 from ..ball import Node
+from ..errors import RequisiteError
 from ..network import ROUNDING_IN_FILES, AnyTable, Array, Network, State
 from ..support.wording import counted, quoted, shortened
+from ..warning import InputWarning, warn
 from .diagram import Diagram
 from .influence_diagram import InfluenceDiagram, diagram_in
 from .utilities import Utility
 
 Model = Network | Diagram
+Blanks = Literal["nan", "uniform"]
 
 
 def inner(model: Any, states: Mapping[Node, Sequence[State]] | None = None) -> Model:
@@ -29,11 +32,28 @@ def network_in(model: Model) -> Network:
     return model.network if isinstance(model, Diagram) else model
 
 
-def outer(model: Model) -> Any:
+def outer(model: Model, has_stand_ins: bool = False) -> Any:
     """Return a model as a pgmpy network or an `InfluenceDiagram`."""
     if isinstance(model, Diagram):
         return InfluenceDiagram._from_core(model)
-    return adapter.discrete_network(model)
+    return adapter.discrete_network(model, has_stand_ins)
+
+
+def for_pgmpy(model: Model, blanks: Blanks, absent: Sequence[Node] = ()) -> Any:
+    """Return `outer`, with a warning that names the blank rows and the `absent` tables."""
+    if not isinstance(blanks, str) or blanks not in ("nan", "uniform"):
+        raise RequisiteError(f'`blanks` is "nan" or "uniform", not {blanks!r:.60}.')
+    rows = [blank_rows_in(model)] * (blanks == "nan")
+    if words := shortened([*filter(None, rows), *(f"all of {quoted(node)}" for node in absent)]):
+        warning = InputWarning(f"These are blank: {words}.")
+        if isinstance(model, Network):
+            warning = InputWarning(
+                f"These are blank, so pgmpy's own engines will refuse the model: {words}.",
+                advice="This package answers each query that needs none of them, and prune() gives "
+                "pgmpy a model for such a query.",
+            )
+        warn(warning)
+    return outer(model, blanks == "uniform")
 
 
 def snapshot(model: Model, needed: Collection[Node]) -> Model:
@@ -90,6 +110,8 @@ def rows_of(model: Model, table: AnyTable) -> Array:
 
 def blank_rows_in(model: Model) -> str:
     """Return how many rows of which tables are blank, in words, or nothing if none is."""
-    tables = filter(None, (table_in(model, node) for node in network_in(model).parents))
+    network = network_in(model)
+    nodes = (n for n in network.parents if network.provenance_of(n).pruning != "placeholder")
+    tables = filter(None, (table_in(model, node) for node in nodes))
     counts = {it.nodes[0]: len(it.blank_rows({})) for it in tables if it.has_blanks}
     return shortened([f"{counted(n, 'row')} of {quoted(node)}" for node, n in counts.items()])

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,6 +9,7 @@ from ..ball import Ball, Node, Remainder, Timeline, roll_back
 from ..errors import UnknownNodeError
 from ..network.evidence import Findings
 from ..network.positions import Point
+from ..support.caching import cached_property
 from ..support.display import Displayed
 from ..support.labels import index_of, objects
 from ..support.wording import counted, listed, quoted

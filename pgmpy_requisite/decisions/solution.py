@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from math import isnan
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..ball import Node
 from ..network import Array, State
+from ..support.caching import cached_property
 from ..support.display import Displayed
 from ..support.labels import index_of, objects
 from ..support.wording import counted

@@ -9,10 +9,9 @@ from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import Array, State
 from ..network.states import StateIndex
-from ..network.unnamed import warn_read_as_states, would_turn_other_type
+from ..network.unnamed import refuse_positions, would_turn_other_type
 from ..support.labels import Axis, labelled_axes
 from ..support.wording import listed, quoted
-from ..warning import InputWarning, warn
 
 Labels = Sequence[Sequence[State] | None]
 
@@ -40,11 +39,11 @@ class Utility(NamedTuple):
             raise _wrong_shape(node, self.parents, states, values)
         for axis, (parent, own, names) in enumerate(zip(self.parents, self.states, states)):
             if isinstance(own, range):
-                _warn_if_labels_differ(node, parent, names, values, axis)
+                _require_labels_in_order(node, parent, names, values, axis)
             elif own is not None and names is not None and own != names:
                 if would_turn_other_type(own, names):
-                    advice = "To be sure, set it again as a plain array."
-                    warn_read_as_states(f"The utility of {quoted(node)}", parent, names, advice)
+                    advice = "Set the utility again, as a plain array."
+                    refuse_positions(f"The utility of {quoted(node)}", parent, names, advice)
                 values = values.take(_positions(node, parent, own, names), axis=axis)
         return values
 
@@ -133,19 +132,13 @@ def _positions_of(labels: Sequence[Any], names: Sequence[State]) -> list[int] | 
     return positions if sorted(positions) == [*range(len(names))] else None
 
 
-def _warn_if_labels_differ(
+def _require_labels_in_order(
     node: Node, parent: Node, names: Sequence[State] | None, values: Array, axis: int
 ) -> None:
     positions = _positions_of(range(len(names)), names) if names else None
     if names and positions and not np.array_equal(values, values.take(positions, axis)):
-        warn(
-            InputWarning(
-                f"The utility of {quoted(node)} is labelled 0, 1, ... along {quoted(parent)}, "
-                f"which could be positions or could be its states ({listed(names)}) in another "
-                "order. It is read by position.",
-                advice="To be sure, pass a plain array, or labels in the order of the states.",
-            )
-        )
+        advice = "Pass a plain array, or labels in the order of the states."
+        refuse_positions(f"The utility of {quoted(node)}", parent, names, advice)
 
 
 def _wrong_shape(

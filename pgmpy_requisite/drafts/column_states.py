@@ -62,12 +62,13 @@ def _states_of(node: Node, column: Any, is_dask: bool) -> list[State]:
                 f"The column {quoted(node)} has one value, so its only state is {listed(states)}."
             )
         )
-    if marks := [it for it in states if it in _MARKS_FOR_UNKNOWN]:
-        warn(
-            InputWarning(
-                f"{listed(marks)} is a state of {quoted(node)}.",
-                advice="If it means unknown, make it NaN.",
-            )
+    marks = [it for it in states if it in _MARKS_FOR_UNKNOWN and not (it == "-" and "+" in states)]
+    if marks and not isinstance(column.dtype, pd.CategoricalDtype):
+        raise InvalidModelError(
+            f"In the column {quoted(node)}, {listed(marks)} could be a state, or could mark a cell "
+            "that is empty.",
+            advice="If it marks an empty cell, replace it by NaN. If it is a state, make the "
+            "column categorical, or name the states in the sketch.",
         )
     numbers = [it for it in by_text if isinstance(it, float)]
     is_measured = len(numbers) > (MOST_NUMBERS if all(map(float.is_integer, numbers)) else 10)

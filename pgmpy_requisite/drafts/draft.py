@@ -7,6 +7,7 @@ from copy import copy
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import adapter
@@ -24,13 +25,14 @@ from ..adapter.signatures import (
 )
 from ..ball import Node
 from ..decisions import Diagram
-from ..decisions.models import blank_rows_in
+from ..decisions.models import Blanks, for_pgmpy
 from ..errors import FileFormatError, InvalidModelError, RequisiteError
 from ..formats.loading import model_in_file
 from ..learning import LearningResult, Settings
 from ..network import AnyTable, State
-from ..network.owner import Owner
+from ..network.owner import Owner, network_owned_by
 from ..network.positions import Point, position_in
+from ..network.provenance import NO_PROVENANCE, Provenance
 from ..network.table import can_be_built
 from ..network.typed_rows import read_experience
 from ..support.display import Displayed
@@ -42,8 +44,10 @@ from .draft_file import DraftFile
 from .editable import EditableNetwork
 from .edits import Edit
 from .mending import Mended
-from .opinions import merged, opinion_in
+from .merging import Conflicts, merged
+from .opinions import opinion_in
 from .origins import DEFAULT_STATES, network_for, records_of
+from .records import RowChange
 
 
 class Draft(Displayed, Owner):
@@ -213,6 +217,7 @@ class Draft(Displayed, Owner):
             )
         if self._file and self._file.path == file.path:
             file = self._file
+        self._network.sync()
         file.write(self._network, overwrite)
         self._file = file
 
@@ -224,27 +229,34 @@ class Draft(Displayed, Owner):
     @property
     def is_saved(self) -> bool:
         """Whether the draft has a file, and no edit since it was last read or written."""
-        return self._file is not None and self._file.edition is self._network.edition
+        return self._file is not None and self._file.revision is self._network.revision
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """Remarks of the function that made this draft, as on a DataFrame. See `pool`."""
+        attrs: dict[str, Any] = vars(self).setdefault("_attrs", {})
+        return attrs
 
     @property
     def nodes(self) -> tuple[Node, ...]:
         """The nodes, in the order in which they were added."""
-        return tuple(self._network.parents)
+        return tuple(network_owned_by(self).parents)
 
     @property
     def edges(self) -> tuple[tuple[Node, Node], ...]:
         """The arcs, each as a parent and its child."""
-        return tuple((each, node) for node, its in self._network.parents.items() for each in its)
+        parents = network_owned_by(self).parents
+        return tuple((each, node) for node, its in parents.items() for each in its)
 
     @property
     def states(self) -> dict[Node, list[State]]:
         """The states of each node."""
-        return {node: [*record.states] for node, record in self._network.records.items()}
+        return {node: [*self._network.records[node].states] for node in self.nodes}
 
     @property
     def descriptions(self) -> dict[Node, str]:
         """The description of each node that has one."""
-        return {n: it.description for n, it in self._network.records.items() if it.description}
+        return {n: text for n in self.nodes if (text := self._network.descriptions.get(n))}
 
     @property
     def positions(self) -> dict[Node, Point]:
@@ -443,7 +455,8 @@ class Draft(Displayed, Owner):
             ``{parent: state}``, or a list of states. A parent that is not named may be in any. For
             a noisy-MAX node it names one cause, or none for the leak.
         experience : float, optional
-            How many cases these numbers are worth. `uncertainty` takes a row with none as exact.
+            How many cases these numbers are worth, or ``math.inf`` if they are exact. A row that
+            states none counts as 10 cases.
 
         Examples
         --------
@@ -456,9 +469,15 @@ class Draft(Displayed, Owner):
         winter  0.8  0.2
         summer  NaN  NaN
         """
-        entry = *entries.typed_row(self._network, node, row, given), read_experience(experience)
-        if not self._network.overwrite(node, *entry):
-            self._put({node: entries.whole_table(self._network, node).with_row(*entry)})
+        allowed, numbers = entries.typed_row(self._network, node, row, given)
+        cases, table = read_experience(experience), entries.whole_table(self._network, node)
+        if self._network.records[node].table and table.is_expanded:
+            at = np.flatnonzero(table.agreeing(allowed))
+            rows = np.broadcast_to(numbers, (len(at), table.size))
+            if table.can_overwrite(at, rows):
+                self._network.edit({node: RowChange(at, rows, np.full(len(at), cases))})
+                return
+        self._put({node: table.with_row(allowed, numbers, cases)})
 
     def table(self, node: Node) -> DataFrame:
         """Return a copy of a node's table, which a notebook shows shaded.
@@ -546,7 +565,7 @@ class Draft(Displayed, Owner):
 
         record = edits.record_of(self._network, node)
         if frame is None:
-            self._apply(Edit({node: record._replace(table=None)}))
+            self._apply(Edit({node: record._replace(table=None, provenance=NO_PROVENANCE)}))
             return
         table = entries.whole_table(self._network, node).distributions()
         if not table.is_expanded and not has_rows_of(table, frame):
@@ -570,7 +589,8 @@ class Draft(Displayed, Owner):
         <Draft: 2 nodes, 1 arc; 2 of 3 rows given>
         """
         tables = [entries.from_cpd(self._network, cpd) for cpd in cpds]
-        self._put({table.nodes[0]: table for table in tables})
+        provenance = {cpd.variable: adapter.provenance_of(cpd) for cpd in cpds}
+        self._put({table.nodes[0]: table for table in tables}, provenance)
 
     def set_noisy_max(
         self,
@@ -824,20 +844,27 @@ class Draft(Displayed, Owner):
             warn(LearningWarning(remark))
         return outcome.result
 
-    def merge(self, source: FilePath | Draft | BayesianNetwork) -> None:
-        """Take in the rows that a workbook, a model file or another draft gives, as one edit.
+    def merge(
+        self, source: FilePath | Draft | BayesianNetwork, *, conflicts: Conflicts = "raise"
+    ) -> None:
+        """Take in the answers of a workbook, or the rows of a model file or a draft, as one edit.
 
-        All else stays. A warning tells of given rows that get other numbers.
+        An answer is a row that the expert has typed or changed. The numbers that a workbook came
+        with are not taken, so the edits that you have made since it went out stay.
 
         Parameters
         ----------
         source : path, Draft or pgmpy network
             Parents and states are matched by name, and experience comes with its row.
+        conflicts : {"raise", "draft", "source"}, default "raise"
+            Whose numbers a row gets if both sides have changed it. Only a workbook records what it
+            came with, so for any other source each row that both give differently is a conflict.
 
         Raises
         ------
         InvalidModelError
-            If it gives rows for a node that has other parents, states or kind of table here.
+            If there are conflicts, which it names; or if the source gives rows for a node that has
+            other parents, states or kind of table here. The draft is then as it was.
 
         Examples
         --------
@@ -849,7 +876,7 @@ class Draft(Displayed, Owner):
         >>> draft
         <Draft: 2 nodes, 1 arc; 2 of 3 rows given>
         """
-        self._put(merged(self._network.records, opinion_in(source, "the source")))
+        self._put(*merged(self._network.records, opinion_in(source, "the source"), conflicts))
 
     def undo(self) -> None:
         """Take the last edit back, with any numbers that it lost. It can be repeated.
@@ -892,10 +919,15 @@ class Draft(Displayed, Owner):
         if not self._network.redo():
             raise RequisiteError("There is no edit to redo.")
 
-    def to_model(self) -> BayesianNetwork:
+    def to_model(self, *, blanks: Blanks = "nan") -> BayesianNetwork:
         """Return a copy as a pgmpy network, with a warning if rows are blank.
 
-        A blank row holds a uniform stand-in, which pgmpy answers from and this package does not.
+        Parameters
+        ----------
+        blanks : {"nan", "uniform"}, default "nan"
+            What a blank row holds. With NaN, the model fails pgmpy's ``check_model``, so pgmpy
+            gives no answer from it. With "uniform", pgmpy answers as if the row were uniform. This
+            package takes the row as blank either way.
 
         Returns
         -------
@@ -909,7 +941,7 @@ class Draft(Displayed, Owner):
         >>> draft.to_model().check_model()
         True
         """
-        network = self._network
+        network: Any = network_owned_by(self)
         tables = {
             node: entries.whole_table(network, node)
             for node, parents in network.parents.items()
@@ -917,14 +949,8 @@ class Draft(Displayed, Owner):
             or can_be_built([*map(len, network.states_of([node, *parents]))])
         }
         whole = network.part(network.parents, tables)
-        absent = [f"all of {quoted(node)}" for node in network.parents if node not in tables]
-        if blank := shortened([*filter(None, [blank_rows_in(whole)]), *absent]):
-            warn(
-                EditWarning(
-                    f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}."
-                )
-            )
-        return adapter.discrete_network(whole)
+        absent = [node for node in network.parents if node not in tables]
+        return for_pgmpy(whole, blanks, absent)
 
     def __copy__(self) -> Draft:
         other = object.__new__(type(self))
@@ -942,15 +968,21 @@ class Draft(Displayed, Owner):
             f"{given:,} of {counted(rows, 'row')} given>"
         )
 
-    def _put(self, tables: Mapping[Node, AnyTable]) -> None:
+    def _put(
+        self, tables: Mapping[Node, AnyTable], provenance: Mapping[Node, Provenance] | None = None
+    ) -> None:
+        """Give nodes new tables as one edit. By default, each node keeps its provenance."""
         edit = Edit()
         for node, table in tables.items():
-            edit.mend(node, self._network.records[node], Mended(mending.or_none(table)))
+            record = self._network.records[node]
+            if provenance is not None:
+                record = record._replace(provenance=provenance[node])
+            edit.mend(node, record, Mended(mending.or_none(table)))
         self._apply(edit)
 
     def _replace(self, table: AnyTable) -> None:
         """Give a node a table of some kind, in place of all that it had."""
-        record = self._network.records[table.nodes[0]]
+        record = self._network.records[table.nodes[0]]._replace(provenance=NO_PROVENANCE)
         lost = mending.given_rows(record.table)
         if record.table and record.table.kind == table.kind:
             lost = lost - table.given_rows if table.has_blanks else 0

@@ -1,60 +1,74 @@
 """A network whose nodes can be replaced, a few at a time, and put back."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from math import prod
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
+from math import inf, prod
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError
-from ..network import Allowed, AnyTable, Array, Network, Sources, State, Table
+from ..network import AnyTable, Network, Sources, State, Table
 from ..network.graph_order import cycle_in_words
 from ..network.positions import Point
+from ..network.provenance import Provenance
 from ..network.table import can_be_built
 from .levels import CycleError, make_room
 from .mending import given_rows
-
-
-class Record(NamedTuple):
-    """All about one node.
-
-    Attributes
-    ----------
-    table
-        It has `parents` in their order, and is None while all its rows are blank.
-    place
-        The nodes are listed in the order of this number.
-    position
-        Where it is drawn.
-    """
-
-    states: list[State]
-    parents: tuple[Node, ...] = ()
-    table: AnyTable | None = None
-    description: str = ""
-    is_latent: bool = False
-    place: int = 0
-    position: Point | None = None
-
-
-class _Rows(NamedTuple):
-    """What some rows of a table held. A whole copy for each row that is set would not fit."""
-
-    positions: Any
-    numbers: Array
-    experience: Array | None = None
-
+from .records import Change, RowChange, changed, combined, share, way_back
+from .records import Record as Record  # pickles name it here
 
 # For each node its new record, or None to remove it.
 Changes = Mapping[Node, Record | None]
-# What takes one edit back, or makes it again.
-_Step = dict[Node, Record | _Rows | None]
+# What makes one edit, or takes it back.
+_Step = Mapping[Node, Change]
+_Rows = RowChange  # as pickles name it
+
+_SORTING = Lock()  # queries in several threads may be the first to follow an edit
+
+
+class _Stack(NamedTuple):
+    """Steps, of which the newest is on top. A stack is never changed."""
+
+    top: _Step
+    rest: Any
+    depth: int
+
+    def pushed(self, step: _Step) -> "_Stack":
+        return _Stack(step, self, self.depth + 1)
+
+    def above(self, depth: int = 0) -> Iterator[_Step]:
+        """Yield the steps above a depth, newest first."""
+        stack = self
+        while stack.depth > depth:
+            yield stack.top
+            stack = stack.rest
+
+
+_EMPTY = _Stack({}, None, 0)
+
+
+class _History(NamedTuple):
+    """The steps that undo and redo. One assignment replaces both, so no interrupt can part them."""
+
+    done: _Stack = _EMPTY
+    undone: _Stack = _EMPTY
 
 
 class EditableNetwork(Network):
-    """The network of a draft. Its mappings stay the same objects, so views of them follow it."""
+    """The network of a draft. Its mappings stay the same objects, so views of them follow it.
+
+    An edit takes time for the nodes that it changes, and leaves it to `sync` to put the nodes back
+    in their order.
+
+    Attributes
+    ----------
+    revision
+        An object that each edit, undo and redo replaces.
+    """
 
     advice_on_cpds = (
         "Fill in their rows with set(); bounds() tells what an answer can be till then."
@@ -71,18 +85,39 @@ class EditableNetwork(Network):
         self.descriptions = self._descriptions = dict[Node, str]()
         self.positions = self._positions = dict[Node, Point]()
         self.latents = self._latents = set[Node]()
+        self.provenance = self._provenance = dict[Node, Provenance]()
         self._levels: dict[Node, int] = {}
         self._places = 0
-        self._history: list[_Step] = []
-        self._undone: list[_Step] = []
-        self.edition = object()
+        self.revision = _History()
+        self._edition, self._is_in_order = object(), True
 
     def _is_function(self, node: Node) -> bool:
         return node in self._own_tables and self._own_tables[node].is_function
 
     def sources_of_structure(self) -> Sources:
         """Return what shows any edit."""
-        return Sources([(self, "edition")])
+        self.sync()
+        return Sources([(self, "_edition")])
+
+    def sync(self) -> None:
+        """Put the nodes back in their order, if an edit has left them otherwise."""
+        if self._is_in_order:
+            return
+        with _SORTING:
+            if not self._is_in_order:
+                self._put_in_order(dict(self.records))
+
+    def _put_in_order(self, records: Mapping[Node, Record]) -> None:
+        ordered = dict(sorted(records.items(), key=lambda pair: pair[1].place))
+        parents = {node: record.parents for node, record in ordered.items()}
+        try:
+            for mapping, new in ((self.records, ordered), (self._parents, parents)):
+                mapping.clear()
+                mapping.update(new)  # type: ignore[arg-type]
+        except BaseException:
+            self._rebuild(ordered)
+            raise
+        self._is_in_order = True
 
     def row_counts(self, node: Node) -> tuple[int, int]:
         """Return how many of a node's rows are given, and how many it has."""
@@ -95,78 +130,81 @@ class EditableNetwork(Network):
         self._places += 1
         return self._places
 
-    def edit(self, changes: Changes) -> None:
+    def edit(self, changes: _Step) -> None:
         """Make changes that one `undo` takes back. If they would make a cycle, nothing changes."""
-        self._history.append(self._step(changes))
-        self._undone = []
-
-    def _step(self, changes: Changes) -> _Step:
-        """Make changes, and return what takes them back."""
-        before = {node: self.records.get(node) for node in changes}
-        self.apply(changes)
-        return _back(before, changes)
-
-    @contextmanager
-    def one_edit(self, joins_the_last: bool = False) -> Iterator[None]:
-        """Make a block's edits one, or a part of the last. If it raises, nothing changes."""
-        before, count, undone, edition = (
-            {**self.records},
-            len(self._history),
-            self._undone,
-            self.edition,
-        )
-        _share(before.values())
-        try:
-            yield
-        except BaseException:
-            self.apply(self._way_to(before))
-            del self._history[count:]
-            self._undone, self.edition = undone, edition
-            raise
-        del self._history[count:]
-        if not (way := self._way_to(before)):
-            self._undone, self.edition = undone, edition
-            return
-        if joins_the_last and self._history:
-            way.update((n, _restored(before.get(n), it)) for n, it in self._history.pop().items())
-        self._history.append(_back(way, self.records))
-
-    def _way_to(self, records: Mapping[Node, Record]) -> dict[Node, Record | None]:
-        nodes = {**records, **self.records}
-        return {n: records.get(n) for n in nodes if records.get(n) is not self.records.get(n)}
-
-    def overwrite(self, node: Node, allowed: Allowed, row: Array, experience: float) -> bool:
-        """Set rows as one edit without a copy of their table, and return whether that could be."""
-        record = self.records[node]
-        if written := record.table and record.table.overwritten(allowed, row, experience):
-            self.apply({node: record._replace(table=written.table)})
-            self._history.append({node: _Rows(*written[1:])})
-            self._undone = []
-        return bool(written)
+        self._take(changes, lambda back: _History(self.revision.done.pushed(back)))
 
     def undo(self) -> bool:
         """Take the last edit back, and return whether there was one."""
-        return self._go(self._history, self._undone)
+        done, undone = self.revision
+        if done.depth:
+            self._take(done.top, lambda back: _History(done.rest, undone.pushed(back)))
+        return done.depth > 0
 
     def redo(self) -> bool:
         """Make the last edit that was taken back again, and return whether there was one."""
-        return self._go(self._undone, self._history)
+        done, undone = self.revision
+        if undone.depth:
+            self._take(undone.top, lambda back: _History(done.pushed(back), undone.rest))
+        return undone.depth > 0
 
     @property
     def steps(self) -> tuple[int, int]:
         """How many edits there are to undo, and to redo."""
-        return len(self._history), len(self._undone)
+        return self.revision.done.depth, self.revision.undone.depth
 
-    def _go(self, source: list[_Step], target: list[_Step]) -> bool:
-        if not source:
-            return False
-        step = source.pop()
-        target.append(self._step({n: _restored(self.records.get(n), it) for n, it in step.items()}))
-        return True
+    def _take(self, step: _Step, history_with: Callable[[_Step], _History]) -> None:
+        """Make a step, and note the way back. After any error or interrupt, nothing has changed."""
+        before, history = {node: self.records.get(node) for node in step}, self.revision
+        back = {node: way_back(before[node], change) for node, change in step.items()}
+        try:
+            self.apply({node: changed(before[node], change) for node, change in step.items()})
+            self.revision = history_with(back)
+        except InvalidModelError:  # `apply` has refused a cycle
+            raise
+        except BaseException:
+            share(before.values())  # their arrays may be half written, so they are copied
+            for node in (node for node, it in step.items() if isinstance(it, RowChange)):
+                before[node] = changed(before[node], back[node])
+            self._rebuild({node: it for node, it in {**self.records, **before}.items() if it})
+            self.revision = history
+            raise
+
+    def as_one_edit(self, make: Callable[[], object], joins_the_last: bool = False) -> None:
+        """Make a function's edits one edit, or a part of the last. If it raises, none is made."""
+        history = self.revision
+        try:
+            make()
+            start, done = history.done, self.revision.done
+            if not any(done.above(start.depth)):
+                self.revision = history
+                return
+            start = start.rest if joins_the_last and start.depth else start
+            changes = defaultdict[Node, list[Change]](list)
+            for step in done.above(start.depth):
+                for node, change in step.items():
+                    changes[node].append(change)
+            self.revision = _History(start.pushed({n: combined(it) for n, it in changes.items()}))
+        except BaseException:
+            while self.revision.done.depth > history.done.depth:
+                self.undo()
+            if self.revision.done is history.done:  # unless they have joined the last edit
+                self.revision = history
+            raise
+
+    def _rebuild(self, records: Mapping[Node, Record]) -> None:
+        """Work out all the mappings anew, whatever an interrupt has left in them."""
+        self._is_in_order = True
+        self._latents.clear()
+        graph: tuple[dict[Node, Any], ...] = self._parents, self._children, self._levels
+        for mapping in (*graph, *self._parts()):
+            mapping.clear()
+        self.apply(dict(sorted(records.items(), key=lambda pair: pair[1].place)))
 
     def apply(self, changes: Changes) -> None:
         """Make changes for good."""
         before = {node: self.records.get(node) for node in changes}
+        last = next(reversed(self.records.values())).place if self.records else -inf
         try:
             self._rewire(changes)
         except CycleError as error:
@@ -174,13 +212,12 @@ class EditableNetwork(Network):
             (trail,) = error.args
             cycle = cycle_in_words([*trail, trail[0]])
             raise InvalidModelError(f"The arcs would form a cycle: {cycle}.") from None
-        last = next(reversed(self.records.values())).place if self.records else 0
         for node, record in changes.items():
             self._store(node, record, changes)
         places = [it.place for node, it in changes.items() if it and not before[node]]
         if [last, *places] != sorted([last, *places]):
-            self._sort()
-        self.edition = object()
+            self._is_in_order = False
+        self._edition = object()
 
     def _rewire(self, changes: Changes) -> None:
         parents, children = self._parents, self._children
@@ -211,79 +248,35 @@ class EditableNetwork(Network):
             nodes = (node, *record.parents)
             shape = [len((changes.get(n) or self.records[n]).states) for n in nodes]
             table = Table(nodes, np.ones(shape)) if can_be_built(shape) else None
-        parts: list[tuple[dict[Node, Any], Any]] = [
-            (self.records, record),
-            (self._own_states, record and record.states),
-            (self._own_tables, table),
-            (self._descriptions, record and record.description),
-            (self._positions, record and record.position),
-        ]
-        for mapping, value in parts:
+        values: list[Any] = [None] * len(self._parts())
+        if record:
+            values = [record, record.states, table, record.description, record.position]
+            values.append(record.provenance)
+        for mapping, value in zip(self._parts(), values):
             if value:
                 mapping[node] = value
             else:
                 mapping.pop(node, None)
         (self._latents.add if record and record.is_latent else self._latents.discard)(node)
 
-    def _sort(self) -> None:
-        for node in sorted(self.records, key=lambda node: self.records[node].place):
-            self.records[node], self._parents[node] = (
-                self.records.pop(node),
-                self._parents.pop(node),
-            )
+    def _parts(self) -> tuple[dict[Node, Any], ...]:
+        """Return the mappings that each hold a node's record, or one of its fields."""
+        own = self.records, self._own_states, self._own_tables
+        return *own, self._descriptions, self._positions, self._provenance
 
     def __copy__(self) -> "EditableNetwork":
-        _share(self.records.values())
+        share(self.records.values())
         other = EditableNetwork()
         other.__setstate__(self.__reduce__()[2])
         return other
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (
-            EditableNetwork,
-            (),
-            (self.name, self.records, self._places, self._history, self._undone),
-        )
+        self.sync()
+        done, undone = ([*stack.above()][::-1] for stack in self.revision)
+        return EditableNetwork, (), (self.name, self.records, self._places, done, undone)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.name, records, self._places, history = state[:4]
-        undone = state[4] if len(state) > 4 else []  # what b3686b1 pickled has none
-        self._history, self._undone = [*history], [*undone]
-        _share(old for step in (*history, *undone) for old in step.values())
+        self.name, records, self._places, *stacks = state  # what b3686b1 pickled cannot redo
+        self.revision = _History(*(reduce(_Stack.pushed, steps, _EMPTY) for steps in stacks))
+        share(change for steps in stacks for step in steps for change in step.values())
         self.apply(records)
-
-
-def _share(records: Iterable[Record | _Rows | None]) -> None:
-    for record in records:
-        if isinstance(record, Record) and record.table:
-            record.table.share()
-
-
-def _back(before: Changes, after: Changes) -> _Step:
-    step = {node: _difference(old, after.get(node)) for node, old in before.items()}
-    _share(step.values())
-    return step
-
-
-def _restored(record: Any, old: Record | _Rows | None) -> Record | None:
-    """Return the record that `_difference` was kept for."""
-    if not isinstance(old, _Rows):
-        return old
-    rows, worth = record.table.rows(), record.table.worth()
-    rows[old.positions] = old.numbers
-    worth[old.positions] = np.nan if old.experience is None else old.experience
-    restored: Record = record._replace(table=record.table.with_rows(rows).with_experience(worth))
-    return restored
-
-
-def _difference(old: Record | None, new: Record | None) -> Record | _Rows | None:
-    """Return what must be kept to get a record back."""
-    before, after = old and old.table, new and new.table
-    if not (old and new and before and after and before.is_expanded and after.is_expanded):
-        return old
-    is_alike = old._replace(table=None) == new._replace(table=None) and before.shape == after.shape
-    if not is_alike or before.is_function or after.is_function:
-        return old
-    rows, others = (np.column_stack([it.rows(), it.worth()]) for it in (before, after))
-    changed = np.flatnonzero(((rows != others) & ~(np.isnan(rows) & np.isnan(others))).any(axis=1))
-    return _Rows(changed, rows[changed, :-1], rows[changed, -1])

@@ -9,13 +9,16 @@ from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import State, checked_states
 from ..network.intervals import range_of, with_ranges
+from ..network.provenance import NO_PROVENANCE
 from ..network.states import is_missing
 from ..network.unnamed import would_turn_other_type
 from ..support.wording import listed, quoted, shortened
 from ..warning import EditWarning, warn
 from . import mending
-from .editable import EditableNetwork, Record
+from .editable import EditableNetwork
 from .mending import Mended
+from .records import Record
+from .scales import require_order
 
 
 @dataclass
@@ -32,11 +35,20 @@ class Edit:
 
     def mend(self, node: Node, record: Record, mended: Mended) -> "Edit":
         """Give a node this record with a mended table."""
-        self.changes[node], self.lost[node] = record._replace(table=mended.table), mended.lost
         old, new = record.table, mended.table
+        provenance = record.provenance if new else NO_PROVENANCE
+        if provenance.baseline and old and new and old.kind != new.kind:
+            provenance = provenance._replace(baseline=None)
+        self.changes[node] = record._replace(table=new, provenance=provenance)
+        self.lost[node] = mended.lost
         if old and not old.has_distributions and (new is None or new.kind != old.kind):
             self.undefined[node] = old.words.title
         return self
+
+    def reshape(self, node: Node, record: Record, change: Callable[[Any], Mended]) -> "Edit":
+        """Give a node this record, with its table mended for other parents or states."""
+        provenance = record.provenance.following(record.table, lambda it: change(it).table)
+        return self.mend(node, record._replace(provenance=provenance), change(record.table))
 
 
 def record_of(network: EditableNetwork, node: Node) -> Record:
@@ -100,8 +112,10 @@ def add_arc(network: EditableNetwork, parent: Node, child: Node) -> Edit:
     states, record = record_of(network, parent).states, record_of(network, child)
     if parent in record.parents:
         return Edit()
-    mended = mending.with_parent(record.table, parent, states)
-    return Edit().mend(child, record._replace(parents=(*record.parents, parent)), mended)
+    if record.table and record.table.needs_order:
+        require_order(child, {parent: states})
+    record = record._replace(parents=(*record.parents, parent))
+    return Edit().reshape(child, record, lambda it: mending.with_parent(it, parent, states))
 
 
 def remove_arc(network: EditableNetwork, parent: Node, child: Node, keep: Any) -> Edit:
@@ -117,9 +131,8 @@ def remove_arc(network: EditableNetwork, parent: Node, child: Node, keep: Any) -
 
 
 def _unlink(edit: Edit, record: Record, parent: Node, child: Node, keep: int | None) -> Edit:
-    parents = tuple(each for each in record.parents if each != parent)
-    mended = mending.without_parent(record.table, parent, keep)
-    return edit.mend(child, record._replace(parents=parents), mended)
+    record = record._replace(parents=tuple(each for each in record.parents if each != parent))
+    return edit.reshape(child, record, lambda it: mending.without_parent(it, parent, keep))
 
 
 def _with_ranges_of(node: Node, names: list[State], old: Sequence[State]) -> list[State]:
@@ -171,17 +184,18 @@ def set_states(network: EditableNetwork, node: Node, states: Any) -> Edit:
         node, names, [None if at is None else record.states[at] for at in origins]
     )
     if would_turn_other_type(record.states, names):
-        warn(
-            EditWarning(
-                f"The states of {quoted(node)} are matched by value, so 0 becomes "
-                f"{quoted(names[origins.index(0)])}.",
-                advice="To name them in their order, undo() and pass {old: new}.",
-            )
+        raise InvalidModelError(
+            f"The states of {quoted(node)} are {listed(record.states)}. The list {listed(names)} "
+            "could name them in their order, or could be the same values in another order.",
+            advice="To say which state gets which name, pass {old: new}.",
+            remedy="set",
         )
     may_be_renamed = None in origins and len(names) == len(record.states)
     edit = Edit(advice=" To rename states, pass {old: new}." * may_be_renamed)
     for each, its in _around(network, node, names).items():
-        edit.mend(each, its, mending.with_states(its.table, node, origins, names))
+        edit.reshape(each, its, lambda it: mending.with_states(it, node, origins, names))
+        if (new := edit.changes[each]) and new.table and new.table.needs_order:
+            require_order(each, {node: names})
     return edit
 
 

@@ -23,10 +23,10 @@ from ..network.typed_rows import (
     read_row,
 )
 from ..support.wording import assignments, listed, quoted
-from ..warning import EditWarning, warn
+from ..warning import InputWarning, warn
 from .editable import EditableNetwork
 from .edits import record_of
-from .scales import is_out_of_order
+from .scales import is_only_alphabetical, require_order
 
 
 def whole_table(network: EditableNetwork, node: Node) -> AnyTable:
@@ -113,13 +113,16 @@ def as_ranked(
     numbers.append(read_number(variance, "`variance`"))
     family, worth = network.family_of(nodes), np.full(len(nodes), read_experience(experience))
     table = Ranked(nodes, [*map(len, family.values())], np.array(numbers), combine, worth)
+    require_order(node, family)
+    old = network.records[node].table
     for each, states in family.items():
-        if is_out_of_order(states):
+        if is_only_alphabetical(states) and not (old and old.needs_order):
             warn(
-                EditWarning(
+                InputWarning(
                     f"A ranked node takes the states of {quoted(each)} as a scale in the order "
                     f"{listed(states)}.",
                     advice="If that is not meant, put them in order with set_states first.",
+                    remedy="set_states",
                 )
             )
     return table
@@ -144,7 +147,7 @@ def from_cpd(network: EditableNetwork, cpd: Any) -> AnyTable:
             adapter.require_names(cpd, each, states)
             origins = [*map([*own].index, states)]
         elif [*own] == [*range(len(states))]:  # pgmpy's numbers for states that were not named
-            adapter.warn_of_text(cpd, each, states)
+            adapter.require_text_names(cpd, each, states)
             continue
         else:
             raise InvalidModelError(

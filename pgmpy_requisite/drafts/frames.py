@@ -10,7 +10,7 @@ from .. import adapter
 from ..errors import InvalidModelError
 from ..network import ROUNDING_IN_FLOATS, AnyTable, Network
 from ..network.typed_rows import read_experience, read_row
-from ..network.unnamed import are_positions, doubt_positions
+from ..network.unnamed import are_positions, refuse_positions
 from ..support.display import Displayed
 from ..support.labels import index_of
 from ..support.wording import assignments, listed, quoted
@@ -121,6 +121,6 @@ def _labelled(network: Network, table: AnyTable, frame: Any) -> tuple[Sequence[i
         is_numbered = parent not in columns and len(names) == 1 and are_positions([*frame.index])
         if is_numbered and sorted(own_positions) == [*range(size)] != own_positions:
             advice = "Label the rows with the states, or pass a plain array."
-            doubt_positions(f"The frame for {quoted(node)}", parent, index.states, advice)
+            refuse_positions(f"The frame for {quoted(node)}", parent, index.states, advice)
         positions = positions * size + own_positions
     return positions.astype(int).tolist(), frame.drop(columns=columns)

@@ -1,7 +1,7 @@
-"""Drafts of one model from several sources, laid out alike, and one of them merged into another."""
+"""Drafts of one model from several sources: how they are laid out alike, and what each has said."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,23 +10,60 @@ from ..ball import Node
 from ..decisions import Diagram
 from ..errors import InvalidModelError
 from ..formats.loading import model_in_file
-from ..network import ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, AnyTable
+from ..network import AnyTable, Array, Mask
 from ..network.intervals import range_of
-from ..support.wording import counted, listed, quoted, shortened
-from ..warning import EditWarning, warn
-from .editable import Record
+from ..network.provenance import Provenance, add_nothing, rows_with_experience
+from ..support.wording import listed, quoted
 from .origins import network_for, records_of
+from .records import Record
 
 Records = Mapping[Node, Record]
 
 
 class Opinion(NamedTuple):
-    """What a source holds, and what a message calls it. `unasked` is as in `Network`."""
+    """What a source holds, and what a message calls it."""
 
     label: str
     records: Records
     name: str = ""
-    unasked: Collection[Node] = ()
+    is_file: bool = False
+
+
+class Said(NamedTuple):
+    """One source's table, and which of its rows are the source's own word.
+
+    Attributes
+    ----------
+    rows, came_with
+        The table's rows, and those that its workbook came with. Each ends in its experience.
+    is_new
+        Which rows have been typed or changed since the workbook went out. In any other source
+        these are all the given rows.
+    is_said
+        Which rows are new, or were answered in an earlier round.
+    is_unsure
+        Which new rows may have come with the sheet after all, since an old workbook does not say.
+    """
+
+    table: AnyTable
+    provenance: Provenance
+    rows: Array
+    came_with: Array
+    is_new: Mask
+    is_said: Mask
+    is_unsure: Mask
+
+
+def said_in(table: AnyTable, provenance: Provenance) -> Said:
+    """Return what a source has said in a table."""
+    rows, is_given = rows_with_experience(table), ~table.blank_mask()
+    blank, baseline = np.full_like(rows, np.nan), provenance.baseline
+    came, answered = baseline if baseline and provenance.has_baseline_for(table) else (blank, blank)
+    is_answered = is_given & ~np.isnan(answered[:, 0])
+    is_unsure = is_given & ~is_answered & (came is None)
+    came = blank if came is None else came
+    is_new = is_given & ~add_nothing(rows, came)
+    return Said(table, provenance, rows, came, is_new, is_new | is_answered, is_unsure)
 
 
 class DifferenceError(Exception):
@@ -35,7 +72,7 @@ class DifferenceError(Exception):
 
 def opinion_in(source: Any, label: str, normalize: bool = False) -> Opinion:
     """Return that of a file, a draft or a model. Only a file brings its own label."""
-    if isinstance(source, str | os.PathLike):
+    if is_file := isinstance(source, str | os.PathLike):
         label, (source, _) = os.fspath(source), model_in_file(source, normalize, keeps_rows=True)
     if isinstance(source, Diagram):
         raise InvalidModelError(f"{label} is an influence diagram, and a draft has no decisions.")
@@ -45,7 +82,7 @@ def opinion_in(source: Any, label: str, normalize: bool = False) -> Opinion:
     records, lost = records_of(network, None)
     if misfits := [node for node, count in lost.items() if count > 0]:
         raise InvalidModelError(f"In {label}, the tables of {listed(misfits)} do not fit the arcs.")
-    return Opinion(label, records, network.name, network.unasked)
+    return Opinion(label, records, network.name, is_file)
 
 
 def require_same_family(node: Node, records: Records, other: Records) -> None:
@@ -69,13 +106,17 @@ def require_same_family(node: Node, records: Records, other: Records) -> None:
             raise DifferenceError(f"the states of {quoted(each)} stand for other ranges")
 
 
-def laid_out(table: AnyTable, records: Records, other: Records) -> AnyTable:
+def laid_out(table: AnyTable, records: Records, other: Records) -> Said:
     """Return one of the `other` records' tables with the order of parents and states of these."""
     require_same_family(table.nodes[0], records, other)
-    for node in table.nodes:
-        if (states := records[node].states) != other[node].states:
-            table = table.reordered(node, [*map(other[node].states.index, states)])
-    return table.arranged(records[table.nodes[0]].parents).copy()
+
+    def in_order(table: AnyTable) -> AnyTable:
+        for node in table.nodes:
+            if (states := records[node].states) != other[node].states:
+                table = table.reordered(node, [*map(other[node].states.index, states)])
+        return table.arranged(records[table.nodes[0]].parents).copy()
+
+    return said_in(in_order(table), other[table.nodes[0]].provenance.following(table, in_order))
 
 
 def require_same_kind(table: AnyTable, other: AnyTable) -> None:
@@ -89,42 +130,14 @@ def require_same_kind(table: AnyTable, other: AnyTable) -> None:
         raise DifferenceError(f"{node} differs in {difference}")
 
 
-def merged(records: Records, opinion: Opinion) -> dict[Node, AnyTable]:
-    """Return the tables that change as an opinion's given rows come in."""
-    tables, replaced, faults = {}, {}, []
-    for node, (_, _, new, *_) in opinion.records.items():
-        old, is_unasked = node in records and records[node].table, node in opinion.unasked
-        if new is None or (old and (is_unasked or (new.height and not new.given_rows))):
-            continue
-        try:
-            new = laid_out(new, records, opinion.records)
-            if old:
-                require_same_kind(old, new)
-                new, replaced[node] = _with_rows_of(old, new)
-            tables[node] = new
-        except DifferenceError as error:
-            faults += [] if is_unasked else [str(error)]
-    if faults:
-        advice = " Open it as a draft, make the same edits there, and merge that."
-        raise refusal("the draft", opinion.label, faults, advice)
-    if parts := [f"{counted(n, 'row')} of {quoted(node)}" for node, n in replaced.items() if n]:
-        warn(
-            EditWarning(
-                f"The numbers of {opinion.label} replace others in {shortened(parts)}.",
-                advice="undo() brings those back, and pool() would weigh the two.",
-            )
-        )
-    return tables
-
-
-def _with_rows_of(old: AnyTable, new: AnyTable) -> tuple[AnyTable, int]:
-    """Return a table with another's given rows, and how many of its own were otherwise."""
-    rows, worth, is_given = old.rows(), old.worth(), ~new.blank_mask()
-    differs = (abs(rows - new.rows()) > ROUNDING_THAT_SHOWS * abs(rows) + ROUNDING_IN_FLOATS).any(1)
-    rows[is_given] = new.rows()[is_given]
-    replaced = np.count_nonzero(differs | (abs(worth - new.worth()) > ROUNDING_THAT_SHOWS * worth))
-    worth = np.where(differs | ~np.isnan(new.worth()), new.worth(), worth)
-    return old.with_rows(rows).with_experience(worth), int(replaced)
+def rows_in_words(rows: Sequence[tuple[AnyTable, int]], records: Records) -> list[str]:
+    """Return a name for each of some rows, such as ``'Flu' where 'Age'='child'``."""
+    return [
+        f"{quoted(it.nodes[0])} {it.row_in_words(row, lambda node: records[node].states)}"
+        if len(it.nodes) > 1
+        else quoted(it.nodes[0])
+        for it, row in rows
+    ]
 
 
 def refusal(first: str, second: str, faults: list[str], advice: str = "") -> InvalidModelError:
@@ -133,5 +146,6 @@ def refusal(first: str, second: str, faults: list[str], advice: str = "") -> Inv
     more = [f"and {len(faults) - 10:,} more"] * (len(faults) > 10)
     return InvalidModelError(
         f"These are not for the same model: {first} and {second}. In them, "
-        f"{'; '.join(faults[:10] + more)}.{advice}"
+        f"{'; '.join(faults[:10] + more)}.",
+        advice=advice,
     )

@@ -1,20 +1,21 @@
 """The first records of a draft, from a sketch, a graph, or a model whose tables may not fit."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from .. import adapter
 from ..ball import Node
 from ..decisions.edges import network_of
 from ..errors import InvalidModelError, RequisiteError
-from ..network import Network, State, checked_states
+from ..network import AnyTable, Network, State, checked_states
 from ..network.graph_order import children_from, parents_first
 from ..network.unnamed import would_turn, would_turn_text
 from ..support.wording import listed, quoted
 from ..warning import EditWarning, warn
 from . import mending
-from .editable import Record
 from .mending import Mended
+from .records import Record
 from .sketch import read_sketch
 
 DEFAULT_STATES = ("no", "yes")
@@ -51,14 +52,28 @@ def records_of(network: Network, states: Any) -> tuple[dict[Node, Record], dict[
     known = {node: _states(network, node, declared.get(node)) for node in network.parents}
     latents, records, lost = {*network.latents}, {}, {}
     for place, (node, parents) in enumerate(network.parents.items(), -len(known)):
-        table = None
-        if isinstance(network, adapter.TabularView) and network.has_cpd(node):
-            table, lost[node] = _mended(network.cpd(node), [*parents], known)
-        elif network.has_cpd(node):
-            table = mending.or_none(network.table(node).arranged([*parents]))
+        table, provenance = None, network.provenance_of(node)
+        if network.has_cpd(node):
+            if isinstance(network, adapter.TabularView):
+                own, names = adapter.table_of(cpd := network.cpd(node))
+                change = partial(_mended, cpd, names, [*parents], known)
+            else:
+                own, change = network.table(node), partial(_arranged, [*parents])
+            table, lost[node] = change(own)
+            provenance = provenance.following(own, lambda it: change(it).table)  # noqa: B023
+            if not own.has_distributions and (table is None or table.kind != own.kind):
+                cause = f"{quoted(node)} is no longer {own.words.title}: its nodes have changed."
+                warn(EditWarning(cause))
         description, position = network.descriptions.get(node, ""), network.positions.get(node)
         records[node] = Record(
-            known[node], (*parents,), table, description, node in latents, place, position
+            known[node],
+            (*parents,),
+            table,
+            description,
+            node in latents,
+            place,
+            position,
+            provenance,
         )
     return records, lost
 
@@ -99,13 +114,22 @@ def _goes_by_position(cpd: Any, node: Node, states: Sequence[State]) -> bool:
     if adapter.has_made_up_names(cpd, node):
         return True
     adapter.require_names(cpd, node, states)
-    adapter.warn_of_text(cpd, node, states)
+    adapter.require_text_names(cpd, node, states)
     return {*own}.isdisjoint(states)
 
 
-def _mended(cpd: Any, parents: Sequence[Node], states: Mapping[Node, list[State]]) -> Mended:
+def _arranged(parents: Sequence[Node], table: AnyTable) -> Mended:
+    return Mended(mending.or_none(table.arranged(parents)))
+
+
+def _mended(
+    cpd: Any,
+    names: Any,
+    parents: Sequence[Node],
+    states: Mapping[Node, list[State]],
+    table: AnyTable,
+) -> Mended:
     """Return a CPD's table as it would be if a draft had had the edits that its model has had."""
-    table, names = adapter.table_of(cpd)
     steps = [Mended(mending.or_none(table.copy()))]
     for parent, own in zip(table.nodes[1:], names[1:]):
         if parent not in parents:
@@ -119,11 +143,4 @@ def _mended(cpd: Any, parents: Sequence[Node], states: Mapping[Node, list[State]
     last = steps[-1].table
     if last:
         last = last.arranged(parents).with_names({node: states[node] for node in last.nodes})
-    if not table.has_distributions and (last is None or last.kind != table.kind):
-        warn(
-            EditWarning(
-                f"{quoted(table.nodes[0])} is no longer {table.words.title}: its nodes have "
-                "changed."
-            )
-        )
     return Mended(last, sum(step.lost for step in steps))

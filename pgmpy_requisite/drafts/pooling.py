@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from math import inf
 from numbers import Real
 from typing import Any
@@ -12,26 +13,29 @@ import numpy as np
 
 from ..adapter import is_a
 from ..adapter.signatures import BayesianNetwork
-from ..errors import RequisiteError
+from ..errors import InvalidModelError, RequisiteError
 from ..network import AnyTable, Array, Network
 from ..network.graph_order import children_from
+from ..network.provenance import NO_PROVENANCE, USUAL_EXPERIENCE, Provenance, are_alike
 from ..support.text_files import FilePath
-from ..support.wording import listed, quoted
+from ..support.wording import quoted
 from ..warning import EditWarning, warn
 from .draft import Draft
 from .opinions import (
     DifferenceError,
     Opinion,
+    Records,
+    Said,
     laid_out,
     opinion_in,
     refusal,
     require_same_family,
     require_same_kind,
+    rows_in_words,
 )
 
 # Experts who are each certain of another state would pool to 0 cases, which is no Dirichlet.
 LEAST_EXPERIENCE = 1e-6
-SURE = 100  # cases, as a workbook tells an expert
 # What rounding leaves of the variance of a certain row, and as a share, of that of equal rows.
 _OF_CERTAIN, _OF_EQUAL = 1e-15, 1e-20
 
@@ -41,10 +45,11 @@ def pool(
 ) -> Draft:
     """Return a new draft with the mean of several experts' numbers for one model.
 
-    Each row is the weighted mean of those who gave it, and stays blank if nobody did. Its
-    experience is that at which a Dirichlet varies as much as their mixture, so the more they
-    disagree, the wider `uncertainty` finds an answer. Ranked and noisy-MAX nodes are pooled by
-    their parameters.
+    Each row is the weighted mean of those who answered it. The numbers that a workbook came with
+    are no answer, and stay only where nobody has given one. A row's experience is that at which a
+    Dirichlet varies as much as the experts' mixture, so the more they disagree, the wider
+    `uncertainty` finds an answer. An answer that states no experience is worth 10 cases. Ranked and
+    noisy-MAX nodes are pooled by their parameters.
 
     Parameters
     ----------
@@ -56,6 +61,8 @@ def pool(
     Returns
     -------
     Draft
+        Its ``attrs["assumed"]`` is a DataFrame of the answers that were taken as 10 cases, with the
+        columns ``node``, ``given`` and ``source``.
 
     Raises
     ------
@@ -70,36 +77,37 @@ def pool(
     >>> second.set("Flu", [0.5, 0.5])
     >>> pooled = rq.pool([first, second])
     >>> pooled.table("Flu").values, pooled.experience("Flu").values
-    (array([[0.6, 0.4]]), array([23.]))
+    (array([[0.6, 0.4]]), array([6.80838323]))
     """
+    import pandas as pd
+
     is_one = isinstance(sources, str | os.PathLike | Draft | Mapping | set)
     if is_one or is_a(sources, "networkx.Graph") or not isinstance(sources, Iterable):
         raise RequisiteError("`sources` is a list of workbooks, model files, drafts or models.")
     opinions = [opinion_in(source, f"source {at}") for at, source in enumerate(sources, 1)]
-    return Draft(pooled(opinions, weights))
+    network, assumed = pooled(opinions, weights)
+    draft = Draft(network)
+    draft.attrs["assumed"] = pd.DataFrame(assumed, columns=["node", "given", "source"])
+    return draft
 
 
-def pooled(opinions: Sequence[Opinion], weights: Any) -> Network:
-    """Return what `pool` does, as a network."""
+def pooled(opinions: Sequence[Opinion], weights: Any) -> tuple[Network, list[tuple[Any, ...]]]:
+    """Return what `pool` does, as a network and the rows of ``attrs["assumed"]``."""
     if not opinions:
         raise RequisiteError("There is nothing to pool: `sources` is empty.")
     shares, first = _checked_weights(weights, len(opinions)), opinions[0]
-    records, tables, too_sure = first.records, {}, dict[Any, float]()
-    for node, given in _tables_by_node(opinions).items():
-        if given := {at: table for at, table in given.items() if shares[at] or not table.height}:
-            tables[node] = mean = _mean([*given.values()], shares[[*given]])
-            is_unstated = np.isnan([it.worth() for it in given.values()]).all(axis=0)
-            if (most := np.nanmax([0, *mean.worth()[is_unstated]])) > SURE:
-                too_sure[node] = most
-    if too_sure:
-        warn(
-            EditWarning(
-                f"The sources nearly agree on rows of {listed(too_sure)}, and state no "
-                f"experience. So those count as up to {max(too_sure.values()):,.0f} cases, and "
-                "learning will hardly move them.",
-                advice="Ask for their experience, or give the pooled rows one.",
-            )
-        )
+    records, tables, provenance, assumed = first.records, {}, {}, []
+    for node, by_source in _tables_by_node(opinions).items():
+        given = {at: it for at, it in by_source.items() if shares[at] or not it.table.height}
+        if not given:
+            continue
+        _require_answers(given, opinions)
+        tables[node], provenance[node] = _pooled_table([*given.values()], shares[[*given]], records)
+        assumed += [
+            (node, it.table.case(row, lambda node: records[node].states), opinions[at].label)
+            for at, it in given.items()
+            for row in np.flatnonzero(it.is_said & np.isnan(it.rows[:, -1])).tolist()
+        ]
     parents = {node: record.parents for node, record in records.items()}
     states = {node: [*record.states] for node, record in records.items()}
     network = Network(parents, children_from(parents), states, tables)
@@ -107,7 +115,8 @@ def pooled(opinions: Sequence[Opinion], weights: Any) -> Network:
     described = [it for opinion in reversed(opinions) for it in opinion.records.items()]
     network.positions = {node: it.position for node, it in described if it.position}
     network.descriptions = {node: it.description for node, it in described if it.description}
-    return network
+    network.provenance = provenance
+    return network, assumed
 
 
 def _checked_weights(weights: Any, count: int) -> Array:
@@ -124,9 +133,9 @@ def _checked_weights(weights: Any, count: int) -> Array:
     return np.array([it / max(numbers) for it in numbers], float)
 
 
-def _tables_by_node(opinions: Sequence[Opinion]) -> dict[Any, dict[int, AnyTable]]:
+def _tables_by_node(opinions: Sequence[Opinion]) -> dict[Any, dict[int, Said]]:
     """Return each node's tables by the numbers of their sources, all laid out as the first."""
-    records, found = opinions[0].records, dict[Any, dict[int, AnyTable]]()
+    records, found = opinions[0].records, dict[Any, dict[int, Said]]()
     for at, (label, other, *_) in enumerate(opinions):
         faults = [f"only the first has the node {quoted(n)}" for n in records if n not in other]
         for node, (_, _, table, *_) in other.items():
@@ -139,38 +148,101 @@ def _tables_by_node(opinions: Sequence[Opinion]) -> dict[Any, dict[int, AnyTable
         if faults:
             raise refusal(opinions[0].label, label, faults)
     for tables in found.values():
-        (first, table), *others = tables.items()
+        (first, said), *others = tables.items()
         for at, each in others:
             try:
-                require_same_kind(table, each)
+                require_same_kind(said.table, each.table)
             except DifferenceError as error:
                 raise refusal(opinions[first].label, opinions[at].label, [str(error)]) from None
     return found
 
 
-def _mean(tables: Sequence[AnyTable], weights: Array) -> AnyTable:
-    first = tables[0]
-    if len(tables) == 1 or not first.height:
-        return first
-    rows, worth = np.array([it.rows() for it in tables]), np.array([it.worth() for it in tables])
-    mean, shares = _mean_rows(rows, weights)
-    if doubt := first.doubt_in_pooling(tables):
+def _require_answers(given: dict[int, Said], opinions: Sequence[Opinion]) -> None:
+    """Refuse rows of old workbooks that may be answers or not, unless all the sources agree."""
+    for at, said in given.items():
+        if not (opinions[at].is_file and said.is_unsure.any()):
+            continue
+        rivals = (np.where(it.is_said[:, None], it.rows, said.rows) for it in given.values())
+        differs = np.any([~are_alike(it[:, :-1], said.rows[:, :-1]) for it in rivals], axis=0)
+        if rows := [(said.table, it) for it in np.flatnonzero(differs & said.is_unsure).tolist()]:
+            raise InvalidModelError(
+                f"{opinions[at].label} was written by an earlier release, so it does not say "
+                "whether these rows are its expert's answers or came with the workbook: "
+                f"{'; '.join(rows_in_words(rows[:10], opinions[0].records))}. The sources differ "
+                "on them.",
+                advice="Clear the rows that an expert did not answer. Then open each workbook with "
+                "Draft.read, and pool the drafts, whose rows all count.",
+            )
+
+
+def _pooled_table(
+    sources: Sequence[Said], weights: Array, records: Records
+) -> tuple[AnyTable, Provenance]:
+    """Return the mean of the answers, and the numbers that came with the sheets where none is."""
+    first = sources[0].table
+    provenance = reduce(Provenance.joined, (it.provenance for it in sources), NO_PROVENANCE)
+    if not first.height:
+        return first, provenance
+    kept = _came_with(sources, records)
+    answers = np.array([np.where(it.is_said[:, None], it.rows[:, :-1], np.nan) for it in sources])
+    answers = first.on_one_scale(answers)
+    if doubt := first.doubt_in_pooling(answers):
         warn(EditWarning(f"In pooling {quoted(first.nodes[0])}, {doubt}."))
-    table = first.with_rows(mean)
-    if first.has_distributions:
-        return table.with_experience(_experience(*_variances(rows, worth, shares), worth, shares))
-    if table.has_blanks:
-        return table.with_experience(np.fmin.reduce(worth))
+    mean = _mean_rows(answers, weights)[0]
+    is_answered = ~np.isnan(mean[:, 0])
+    table = first.with_rows(np.where(is_answered[:, None], mean, kept[:, :-1]))
+    stated = np.array([it.rows[:, -1] for it in sources])
+    observed = np.array([it.provenance.observed_experience(it.table) for it in sources])
+    experience, not_inferred = (
+        np.where(is_answered, _worth(table, answers, cases, weights), otherwise)
+        for cases, otherwise in (
+            (stated, kept[:, -1]),
+            (observed, provenance.observed_experience(table.with_experience(kept[:, -1]))),
+        )
+    )
+    return table.with_experience(experience), provenance.with_observed(experience, not_inferred)
+
+
+def _came_with(sources: Sequence[Said], records: Records) -> Array:
+    """Return the rows that nobody has answered, if all the workbooks came with the same."""
+    is_open = ~np.any([it.is_said for it in sources], axis=0)
+    kept, differs = np.full_like(sources[0].rows, np.nan), np.zeros_like(is_open)
+    for source in sources:
+        is_given, is_blank = is_open & ~np.isnan(source.rows[:, 0]), np.isnan(kept[:, 0])
+        kept[is_given & is_blank] = source.rows[is_given & is_blank]
+        differs |= is_given & ~are_alike(kept[:, :-1], source.rows[:, :-1])
+    if rows := [(sources[0].table, row) for row in np.flatnonzero(differs).tolist()]:
+        warn(
+            EditWarning(
+                "These rows stay blank, since nobody has answered them and the workbooks came with "
+                f"different numbers: {'; '.join(rows_in_words(rows[:10], records))}."
+            )
+        )
+    kept[differs] = np.nan
+    return kept
+
+
+def _worth(pooled: AnyTable, answers: Array, cases: Array, weights: Array) -> Array:
+    """Return the experience of each pooled row, from the answers and the cases they are worth."""
+    is_answer = ~np.isnan(answers[..., 0])
+    worth = np.where(is_answer, np.where(np.isnan(cases), USUAL_EXPERIENCE, cases), np.nan)
+    if pooled.has_distributions:
+        shares = _mean_rows(answers, weights)[1]
+        return _experience(*_variances(answers, worth, shares), worth, shares)
+    speaks = is_answer.any(axis=1)
+    if pooled.has_blanks or speaks.sum() < 2:
+        return np.asarray(np.fmin.reduce(worth))
     # The tables that the judgements give are what the sources disagree on.
     whole = [
-        first.with_rows(np.where(np.isnan(its), mean, its)).with_experience(cases).expanded()
-        for its, cases in zip(rows, worth)
+        pooled.with_rows(np.where(np.isnan(its), pooled.rows(), its))
+        .with_experience(own)
+        .expanded()
+        for its, own in zip(answers[speaks], worth[speaks])
     ]
     rows, worth = np.array([it.rows() for it in whole]), np.array([it.worth() for it in whole])
-    shares = _mean_rows(rows, weights)[1]
+    shares = _mean_rows(rows, weights[speaks])[1]
     largest, variance = (it.sum(keepdims=True) for it in _variances(rows, worth, shares))
-    cases = _experience(largest, variance, worth[:, :1], shares[:, :1])
-    return table.with_experience(cases.repeat(table.height))
+    return _experience(largest, variance, worth[:, :1], shares[:, :1]).repeat(pooled.height)
 
 
 def _mean_rows(rows: Array, weights: Array) -> tuple[Array, Array]:
@@ -196,5 +268,5 @@ def _experience(largest: Array, variance: Array, worth: Array, shares: Array) ->
         # Of rows that are all certain of one state, the limit as they become so.
         of_certain = np.nansum(shares / (worth + 1), axis=0)
         share = np.where(largest > _OF_CERTAIN, variance / largest, of_certain)
-        cases = np.where(share > _OF_EQUAL, np.maximum(1 / share - 1, LEAST_EXPERIENCE), np.nan)
+        cases = np.where(share > _OF_EQUAL, np.maximum(1 / share - 1, LEAST_EXPERIENCE), inf)
     return np.array([float(f"{it:.12g}") for it in cases.tolist()])

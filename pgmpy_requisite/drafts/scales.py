@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any
 
+from ..ball import Node
+from ..errors import InvalidModelError
 from ..network import State
+from ..network.any_table import Family
 from ..network.intervals import range_of
 from ..network.states import measurement
-from ..support.wording import plain_text
+from ..support.wording import listed, plain_text, quoted
 
 _STEPS = (
     "none, no, absent, never, false, negative, off",
@@ -45,13 +48,26 @@ def _number_of(state: State) -> Any:
     return None
 
 
-def is_out_of_order(states: Sequence[State]) -> bool:
-    """Return whether states run neither up their order nor down, or seem only to be sorted."""
-    if (places := places_of(states)) is not None:
-        return places not in (sorted(places), sorted(places, reverse=True))
+def require_order(node: Node, family: Family) -> None:
+    """Refuse states of a ranked node's family that run neither up their known order nor down."""
+    for each, states in family.items():
+        places = places_of(states)
+        if places and places not in (sorted(places), sorted(places, reverse=True)):
+            in_order = [states[places.index(place)] for place in sorted(places)]
+            raise InvalidModelError(
+                f"The ranked node {quoted(node)} takes the states of {quoted(each)} as a scale, "
+                f"but they are listed as {listed(states)}, and their names run {listed(in_order)}.",
+                advice=f"Put them in order first, with set_states({quoted(each)}, {in_order}).",
+                remedy="set_states",
+            )
+
+
+def is_only_alphabetical(states: Sequence[State]) -> bool:
+    """Return whether states whose names tell no order are in the order of the alphabet."""
     texts = [*map(plain_text, states)]
     return (
-        len(texts) > 2
+        places_of(states) is None
+        and len(texts) > 2
         and texts == sorted(texts)
         and all(len(it) > 1 and not it[-1].isdigit() for it in texts)
     )

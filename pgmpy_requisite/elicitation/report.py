@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,6 +17,7 @@ from ..errors import RequisiteError
 from ..formats.workbook import NeededTables, blank_book, write_workbook
 from ..network.graph_order import ancestors_first
 from ..network.needed_rows import count_rows
+from ..support.caching import cached_property
 from ..support.display import Displayed
 from ..support.labels import index_of, objects
 from ..support.text_files import FilePath

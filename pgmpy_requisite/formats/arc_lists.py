@@ -10,7 +10,7 @@ from unicodedata import normalize
 from ..ball import Node
 from ..decisions import Diagram
 from ..decisions.models import Model, network_in
-from ..errors import FileFormatError
+from ..errors import FileFormatError, TooLargeError
 from ..network import Network
 from ..network.graph_order import children_from, parents_first
 from ..support.records import ROWS_BEFORE_A_HEADER, Record, lines_of, records_in, text_records
@@ -33,7 +33,7 @@ def parse_arcs(text: str) -> Network:
     rows, header = _rows(text)
     columns = _columns(header) or (0, 1)
     parents: dict[Node, dict[Node, None]] = {}
-    arcs = []
+    arcs, alone = [], set[str]()
     for line, cells in rows:
         if not all(map(is_blank, cells[max(2, len(header)) :])):
             raise FileFormatError(f"Line {line}: An arc is two names, a parent and then its child.")
@@ -43,6 +43,8 @@ def parse_arcs(text: str) -> Network:
         if all(names):
             parents[names[1]][names[0]] = None
             arcs.append((names[0], names[1]))
+        else:
+            alone.update(names)
         if len(parents) > MOST_NODES:
             raise too_large("nodes", MOST_NODES)
     if not (arcs or (header and parents)):
@@ -50,7 +52,11 @@ def parse_arcs(text: str) -> Network:
     parents_first(parents)
     if not header and len(arcs) > 1:
         _warn_of_a_header(next(iter(parents)), arcs)
-    _warn_of_twins(parents)
+    if twins := [" and ".join(map(quoted, it)) for it in _twins(parents) if not alone >= {*it}]:
+        raise FileFormatError(
+            f"These could be one node that is spelled two ways, or two nodes: {shortened(twins)}.",
+            advice="Spell them alike, or if they are two, also list each alone in a row.",
+        )
     return Network(parents, children_from(parents))
 
 
@@ -66,14 +72,13 @@ def _warn_of_a_header(first: Node, arcs: Sequence[tuple[str, str]]) -> None:
         )
 
 
-def _warn_of_twins(nodes: Iterable[Node]) -> None:
-    """Warn of names that may be one node typed twice, which would cut the graph there."""
+def _twins(nodes: Iterable[Node]) -> list[list[Node]]:
+    """Return the names that may be one node typed twice, which would cut the graph there."""
     alike: dict[str, list[Node]] = {}
     for node in nodes:
         key = " ".join(plain_text(normalize("NFKC", str(node))).rstrip(".").split())
         alike.setdefault(key, []).append(node)
-    if twins := [" and ".join(map(quoted, names)) for names in alike.values() if len(names) > 1]:
-        warn(FileWarning(f"These are read as different nodes: {shortened(twins)}."))
+    return [names for names in alike.values() if len(names) > 1]
 
 
 def _columns(cells: Sequence[str]) -> tuple[int, int] | None:
@@ -117,10 +122,13 @@ def arc_lines(model: Model) -> Iterator[str]:
     ]:
         raise FileFormatError(f"A CSV of arcs cannot hold the names {listed(wrong)}.")
     rows: list[Any] = [("from", "to")]
+    twins = {*chain(*_twins(network.parents))}
     for node, parents in network.parents.items():
         rows += [(parent, node) for parent in parents]
-        if not parents and not network.children[node]:
+        if node in twins or not (parents or network.children[node]):
             rows.append((node, ""))
+    if len(rows) > MOST_ROWS or len(network.parents) > MOST_NODES:
+        raise TooLargeError(f"A CSV holds up to {MOST_ROWS:,} arcs and {MOST_NODES:,} nodes.")
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     yield text.getvalue().removesuffix("\n")

@@ -1,8 +1,10 @@
 """From what a file declares to a model: the rules that hold in every format."""
 
+import json
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 from heapq import heappop, heappush
+from itertools import combinations
 from math import prod
 from typing import Any, Literal
 
@@ -26,10 +28,13 @@ from ..network import (
     row_named,
 )
 from ..network.any_table import Family
-from ..network.graph_order import children_from, parents_first
-from ..network.intervals import Range, with_ranges
+from ..network.evidence import Findings
+from ..network.graph_order import children_from, parents_first, with_ancestors
+from ..network.intervals import Range, range_of, with_ranges
 from ..network.positions import Point, position_in
 from ..network.table import stand_in
+from ..solving import Solver
+from ..solving.posterior import posterior
 from ..support.wording import listed, quoted
 from ..warning import FileWarning, warn
 from .placing import are_chosen
@@ -63,11 +68,14 @@ class ModelBuilder:
         Whether the file multiplies its utilities.
     compact
         The tables that the file holds by their parameters.
+    impossible
+        The rows that have a stand-in because the file says that they cannot occur.
     """
 
     def __init__(self, remarks: Remarks, normalize: bool = False, keeps_rows: bool = False) -> None:
         self.remarks, self.normalize, self.keeps_rows = remarks, normalize, keeps_rows
         self.blank: dict[Node, Mask] = {}
+        self.impossible: dict[Node, Mask] = {}
         self.compact: dict[Node, AnyTable] = {}
         self.experience: dict[Node, Array] = {}
         self.name, self.is_product = "", False
@@ -161,7 +169,7 @@ class ModelBuilder:
 
     def add_unfinished(self, node: Node, rows: Array, blank: Mask) -> None:
         """Give a node the rows of its table that are not `blank`, if such rows are kept."""
-        if self.keeps_rows and not blank.all():
+        if self.remarks.blanks(node) or (self.keeps_rows and not blank.all()):
             self.add_table(node, np.where(blank[:, np.newaxis], stand_in(rows.shape[1]), rows))
             self.blank[node] = blank
 
@@ -214,7 +222,10 @@ class ModelBuilder:
         remarks = self.remarks
         if not self.roles:
             raise FileFormatError("The file declares no variable.")
+        self._blank_rows_that_can_occur()
         name_of = {node: remarks.name(node) for node in self.roles}
+        order = remarks.nodes("order", {node: node for node in name_of}) or ()
+        name_of = {node: name_of[node] for node in (*order, *name_of)}
         if len({*name_of.values()}) < len(name_of):
             raise FileFormatError("The comment of pgmpy-requisite gives two nodes one name.")
         parents = {
@@ -223,12 +234,14 @@ class ModelBuilder:
         }
         parents_first(parents)
         states = {
-            name_of[node]: with_ranges(remarks.states(node, its), self.ranges.get(node, ()))
+            name_of[node]: _with_levels(remarks.states(node, its), self.ranges.get(node, ()))
             for node, its in self.states.items()
         }
         tables, utilities = {}, {}
         for node, name in name_of.items():
             names = [states[parent] for parent in parents[name]]
+            if self._is_absent(node):
+                continue
             if self.roles[node] == "value" and node in self.rows:
                 worths = self._rows_of(node).reshape([*map(len, names)])
                 utilities[name] = Utility(parents[name], worths, names)
@@ -237,11 +250,16 @@ class ModelBuilder:
                 if table := self._table_of(node, family):
                     tables[name] = table
         network = Network(parents, children_from(parents), states, tables)
-        network.name, network.latents = self.name, remarks.nodes("latents", name_of) or ()
-        titles = ((name_of[node], title) for node, title in self.descriptions.items())
-        network.descriptions = {name: title for name, title in titles if title != str(name)}
-        positions = {name_of[node]: its for node, its in self.positions.items()}
-        network.positions = positions if are_chosen(parents, positions) else {}
+        network.name = remarks.model_name(self.name)
+        network.latents = remarks.nodes("latents", name_of) or ()
+        texts = {n: remarks.description(n, self.descriptions.get(n, "")) for n in name_of}
+        network.descriptions = {name_of[node]: text for node, text in texts.items() if text}
+        placed = remarks.positions(self.positions, name_of)
+        positions = {name_of[node]: its for node, its in placed.items()}
+        is_chosen = remarks.has_positions or are_chosen(parents, positions)
+        network.positions = positions if is_chosen else {}
+        origins = {name: remarks.provenance(n) for n, name in name_of.items() if name in tables}
+        network.provenance = {name: its for name, its in origins.items() if its}
         decisions, values = (
             [name_of[node] for node, its in self.roles.items() if its == role]
             for role in ("decision", "value")
@@ -253,6 +271,38 @@ class ModelBuilder:
             timeline = timeline_of(parents, order, values, combine)
             model = Diagram(network, timeline, utilities, remarks.nodes("deterministic", name_of))
         return model
+
+    def _blank_rows_that_can_occur(self) -> None:
+        """Take the stand-ins from the rows that the file wrongly marks as impossible."""
+        if not self.impossible:
+            return
+        parents = {node: self.parents.get(node, ()) for node in self.states}
+        parents_first(parents)
+        tables = {}
+        for node, states in self.states.items():
+            if self.roles[node] == "decision" or node not in self.rows or node in self.blank:
+                parents[node], tables[node] = (), Table((node,), stand_in(len(states)))
+            else:
+                sizes = [len(self.states[each]) for each in parents[node]]
+                tables[node] = Table.from_rows((node, *parents[node]), self.rows[node], sizes)
+        solver = Solver(Network(parents, children_from(parents), self.states, tables))
+        for node, marked in self.impossible.items():
+            given = [*self.parents[node]]
+            chances = posterior(solver, given, Findings()).ravel() if given else np.ones(1)
+            if (is_wrong := marked & (chances > 0)).any():
+                self.blank[node] = is_wrong | self.blank.get(node, False)
+        warn(
+            FileWarning(
+                f"The tables of {listed(self.impossible)} mark some rows as impossible. Those that "
+                "can occur after all are blank. The others are uniform, or worth 0."
+            )
+        )
+
+    def _is_absent(self, node: Node) -> bool:
+        """Return whether a node's table holds only the stand-ins that we wrote in place of none."""
+        remarked = self.remarks.blanks(node)
+        is_suspect = remarked and remarked.is_absent and node in self.rows
+        return bool(is_suspect and np.isnan(self._rows_of(node)).all())
 
     def _rows_of(self, node: Node) -> Array:
         """Return a node's rows, with NaN in those that the file or our comment leaves blank."""
@@ -270,9 +320,18 @@ class ModelBuilder:
             table = Table.from_rows(names, self._rows_of(node), shape[1:], is_function)
         if parameters := self.remarks.parameters(node):
             table = parameters.table(family, table)
-        is_own = table is not None and table.is_expanded and node in self.experience
-        cases = self.experience[node] if is_own else self.remarks.experience(node)
+        cases = self.remarks.experience(node)
+        if table and table.is_expanded and node in self.experience:
+            own = self.experience[node]  # the format has no word for exact, so the comment adds it
+            fits = cases is not None and (len(cases) == len(own) or 1 in (len(cases), len(own)))
+            cases = np.where(np.isnan(own) & (cases == np.inf), np.inf, own) if fits else own
         return table and with_experience(table, cases)
+
+
+def _with_levels(states: list[Any], levels: Sequence[Range]) -> list[Any]:
+    """Return states with a file's ranges. One that has the same ends already keeps its own."""
+    own = ((range_of(state) or ())[:2] for state in states)
+    return with_ranges(states, [None if ends == it[:2] else it for ends, it in zip(own, levels)])
 
 
 class BadRowError(Exception):
@@ -300,17 +359,15 @@ def read_otherwise(builder: ModelBuilder, others: Mapping[Node, Array]) -> list[
     ]
 
 
-def warn_of_agrum(builder: ModelBuilder) -> None:
-    """Warn of an XDSL or UAI file from aGrUM, if the order of a table's parents matters in it."""
-    if nodes := [node for node in builder.rows if len(builder.parents[node]) > 1]:
-        warn(
-            FileWarning(
-                "This file seems to be from pyAgrum, whose version 3.3 writes this format with "
-                "the parents reversed. It was read by the format's rule, so the tables of "
-                f"{listed(nodes, 5)} may be wrong.",
-                advice="Save it as BIF or XMLBIF instead.",
-            )
-        )
+def with_parents_reversed(builder: ModelBuilder) -> dict[Node, Array]:
+    """Return the tables that differ if their first parent runs fastest, as pyAgrum writes them."""
+    turned = {}
+    for node, rows in builder.rows.items():
+        sizes = [len(builder.states[each]) for each in builder.parents[node]]
+        other = rows.reshape(*reversed(sizes), -1).T.reshape(rows.shape[::-1]).T
+        if not np.array_equal(other, rows):
+            turned[node] = other
+    return turned
 
 
 def _in_time(parents: Any, decisions: list[Node], remarked: list[Node] | None) -> list[Node]:
@@ -333,10 +390,20 @@ def _in_time(parents: Any, decisions: list[Node], remarked: list[Node] | None) -
             order.append(listing[heappop(ready)])
             sorter.done(order[-1])
     if is_open and not is_remarked:
-        warn(
-            FileWarning(
-                "The arcs do not fix the order of the decisions, so the file's order fills the "
-                f"gaps: {listed(order)}."
-            )
-        )
+        _require_one_order(parents, order)
     return order
+
+
+def _require_one_order(parents: Any, decisions: list[Node]) -> None:
+    """Refuse two decisions that no path orders, unless the same is known when each is taken."""
+    before = {it: with_ancestors(parents, [it]).intersection(decisions) for it in decisions}
+    known = {it: {p for d in before[it] for p in parents[d]} - before.keys() for it in decisions}
+    for first, second in combinations(decisions, 2):
+        if first not in before[second] and known[first] != known[second]:
+            listing = json.dumps({"decisions": [*map(str, decisions)]})
+            raise FileFormatError(
+                f"The arcs do not say whether {quoted(first)} is decided before {quoted(second)} "
+                "or after it, and that changes what is known when each is taken.",
+                advice="Draw an arc from the earlier to the later. Or give their order on a line "
+                f"of its own, in a comment that says: pgmpy-requisite remarks 1: {listing}",
+            )

@@ -7,7 +7,7 @@ expressions, and the numbers of a table are converted in one call.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice, product, repeat
 from math import prod
 
@@ -15,10 +15,11 @@ import numpy as np
 
 from ..errors import FileFormatError
 from ..network import Array, Mask
+from ..support.caching import cached_property
 from ..support.comma_lists import items_in, unquoted
 from ..support.wording import listed, quoted
 from .assembly import MOST_NODES, ModelBuilder, too_large
-from .contents import NO_CONTROLS, Contents, one_line
+from .contents import NO_CONTROLS, Contents, digits, one_line
 from .scanning import DEEPEST, MOST_NAMES, REPEATED, Scanner, table_in, without_comments, words_in
 from .unquoted_names import (
     ANY_GAP,
@@ -350,25 +351,30 @@ class BifParser(Scanner):
 
 def bif_lines(contents: Contents) -> Iterator[str]:
     """Yield BIF, with a row for each combination of parent states."""
-    variables = contents.variables
-    if any(variable.role != "chance" for variable in variables.values()):
+    if any(variable.role != "chance" for variable in contents.variables.values()):
         raise FileFormatError(
             "BIF cannot hold decisions or utilities.",
             advice="Write XMLBIF (.xmlbif), .net or .xdsl instead.",
         )
     holdable = rf'[^"{NO_CONTROLS}]+'
     contents.require_names("BIF", holdable, holdable)
+    contents.require_lists("BIF", MOST_NAMES)
+    # Other readers end a property at any semicolon or brace.
+    contents = contents.as_written(
+        contents.identifier(), lambda text: one_line(text).translate(_IN_PROPERTY)
+    )
+    variables = contents.variables
     if contents.remark:
         yield f"// {contents.remark}"
-    yield f"network {contents.identifier()} {{\n}}"
+    yield f"network {contents.name} {{\n}}"
     for name, variable in variables.items():
         states = ", ".join(map(_in_bif, variable.states))
         yield f"variable {_in_bif(name)} {{"
         yield f"  type discrete [ {len(variable.states)} ] {{ {states} }};"
-        if variable.description:  # other readers end a property at any semicolon or brace
-            yield f'  property label = "{one_line(variable.description).translate(_IN_PROPERTY)}";'
+        if variable.description:
+            yield f'  property label = "{variable.description}";'
         if variable.position:
-            yield "  property position = ({:.15g}, {:.15g});".format(*variable.position)
+            yield f"  property position = ({', '.join(map(digits, variable.position))});"
         yield "}"
     for name, variable in variables.items():
         given = f" | {', '.join(map(_in_bif, variable.parents))}" if variable.parents else ""

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Collection, Sequence
-from functools import cached_property
 from itertools import chain
 from math import nan
 from typing import Any
 
 from ..ball import Node
 from ..network.states import BAD, EMPTY, READ_AS_NAN, StateIndex
+from ..support.caching import cached_property
 from ..support.cell_formats import Formatted
 from ..support.sheets import UnsavedFormula
-from ..support.wording import plain_text, quoted
-from ..warning import InputWarning, warn
+from ..support.wording import plain_text
 from .written_numbers import (
     as_python_writes_it,
     decimal_mark,
@@ -125,12 +124,7 @@ class Column(dict[Any, int]):
         if sign == ",":
             return None if is_thousands or "." in marks.of_all else ","
         if is_thousands and marks.separator == ";" and not marks.of_all:
-            warn(
-                InputWarning(
-                    f"A point in the numbers for {quoted(self.node)} is taken to mark decimals.",
-                    advice="If it marks thousands, take it out.",
-                )
-            )
+            return None
         return None if marks.of_all == {","} else "."
 
     def cell_for(self, state: int) -> Any:

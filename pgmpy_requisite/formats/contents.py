@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count, filterfalse
 from math import prod
 from typing import Any, NamedTuple
@@ -12,24 +12,29 @@ import numpy as np
 
 from ..ball import Node
 from ..decisions import Diagram
-from ..decisions.models import Model, blank_rows_in, network_in, rows_of, table_in
-from ..errors import FileFormatError, InvalidModelError
-from ..network import MOST_ENTRIES, MOST_PARENTS, ROUNDING_IN_FILES, AnyTable, Array, Network
+from ..decisions.models import Model, blank_rows_in, network_in, rows_of, table_in, without_tables
+from ..errors import FileFormatError, InvalidModelError, TooLargeError
+from ..network import ROUNDING_IN_FILES, AnyTable, Array
 from ..network.graph_order import ancestors_first, parents_first
+from ..network.intervals import Range, range_of
 from ..network.positions import Point
 from ..network.table import stand_in
 from ..support.wording import listed, quoted, shortened, visible
-from ..warning import FileWarning, warn
-from .assembly import LEAST_LEFT_OUT, Role
-from .placing import all_positions
+from ..warning import FileWarning
+from .assembly import Role
+from .placing import all_positions, are_chosen
 from .remarks import remark_of, remarks_on
-from .table_remarks import Blanks, remark_on, stored_experience
+from .sizes import left_out
+from .table_remarks import Blanks, remark_on, stored_cases
 
 NO_CONTROLS = r"\x00-\x1f\ud800-\udfff"
 
 
 class Variable(NamedTuple):
-    """A node, with a row for each combination of its parents' states if it has its table."""
+    """A node, with a row for each combination of its parents' states if it has its table.
+
+    `may_be_undefined` tells whether a format that has blank rows should use them.
+    """
 
     name: str
     role: Role
@@ -39,6 +44,8 @@ class Variable(NamedTuple):
     description: str
     position: Point | None
     table: AnyTable | None
+    ranges: list[Range | None]
+    may_be_undefined: bool
 
     def lines(self) -> Iterator[str]:
         """Yield each row with every digit of its numbers."""
@@ -52,12 +59,16 @@ class Variable(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """What a file holds. `remarked` goes into our comment, and `names` holds each id's name."""
+    """What a file holds. `remarked` goes into our comment, and `names` holds each id's name.
+
+    `warnings` tell what other programs will find in the file.
+    """
 
     name: str
     variables: dict[str, Variable]
     remarked: dict[str, Any]
     names: dict[str, str]
+    warnings: list[FileWarning]
 
     @property
     def remark(self) -> str | None:
@@ -67,7 +78,7 @@ class Contents(NamedTuple):
     def with_ids(self, for_nodes: str, for_states: str) -> "Contents":
         """Return the same with a legal id for each name that does not match a format's patterns.
 
-        Our comment holds the names, and a node's is also its label if it has no description.
+        Our comment holds the names.
         """
         ids = _ids_for([*self.variables], for_nodes)
         variables, state_ids = {}, {}
@@ -77,14 +88,61 @@ class Contents(NamedTuple):
                 name=ids[name],
                 states=[*states.values()],
                 parents=[ids[parent] for parent in variable.parents],
-                description=variable.description or (name if name != ids[name] else ""),
             )
             if changed := {id_: state for state, id_ in states.items() if id_ != state}:
                 state_ids[name] = changed
         names = {id_: name for name, id_ in ids.items()}
         node_ids = {id_: name for id_, name in names.items() if id_ != name}
         more = {key: its for key, its in (("ids", node_ids), ("state_ids", state_ids)) if its}
-        return Contents(self.name, variables, {**self.remarked, **more}, names)
+        return self._replace(variables=variables, remarked={**self.remarked, **more}, names=names)
+
+    def as_written(
+        self, name: str, label_for: Callable[[str], str], rounds: bool = False, sorts: bool = False
+    ) -> "Contents":
+        """Return the same with the model's name and the labels as a format can hold them.
+
+        Our comment gains whatever that changes. It also gains the positions if the format `rounds`
+        them, and the order of the nodes if it `sorts` them. A node with an id and no description
+        is labelled with its name.
+        """
+        variables, descriptions = {}, {}
+        for id_, variable in self.variables.items():
+            own = self.names[id_]
+            label = label_for(variable.description or own * (own != id_)).strip()
+            label *= label != id_
+            variables[id_] = variable._replace(description=label)
+            if label * (label != own) != variable.description:
+                descriptions[own] = [label, variable.description]
+        is_moved = sorts and [it.name for it in self.parents_first()] != [*variables]
+        more = {
+            "name": [name, self.name] * (self.name not in ("", name)),
+            "descriptions": descriptions,
+            "positions": self._changed_positions(rounds),
+            "order": [*self.names.values()] * is_moved,
+        }
+        remarked = {**self.remarked, **{key: its for key, its in more.items() if its}}
+        return self._replace(name=name, variables=variables, remarked=remarked)
+
+    def _changed_positions(self, rounds: bool) -> dict[str, list[Any]]:
+        """Return the positions that would not be read back, each with whether it is given."""
+        if not any(it.position for it in self.variables.values()):
+            return {}
+        placed = dict[Any, Point](zip(self.variables, self.positions()))
+        is_kept = are_chosen({name: it.parents for name, it in self.variables.items()}, placed)
+        return {
+            self.names[name]: [x, y, bool(variable.position)]
+            for (name, variable), (x, y) in zip(self.variables.items(), placed.values())
+            if not (is_kept and variable.position) or (rounds and (x % 1 or y % 1))
+        }
+
+    def require_lists(self, kind: str, most: int) -> None:
+        """Raise `TooLargeError` if a node has more states or parents than a list may have."""
+        if nodes := [n for n, it in self.variables.items() if max(map(len, it[2:4])) >= most]:
+            raise TooLargeError(
+                f"A list in {kind} has fewer than {most:,} names, which is too few for "
+                f"{listed(nodes)}.",
+                advice="Write XMLBIF (.xmlbif) instead.",
+            )
 
     def parents_first(self) -> list[Variable]:
         """Return the nodes, each after its parents and otherwise in their order."""
@@ -119,6 +177,11 @@ class Contents(NamedTuple):
         return word if word[:1].isalpha() else f"model{word}"
 
 
+def digits(number: float) -> str:
+    """Return a number with every digit, and without a point if it is whole."""
+    return repr(float(number)).removesuffix(".0")
+
+
 def one_line(description: str) -> str:
     """Return a description without the characters that would break a line or an XML file."""
     return visible(" ".join(description.split()))
@@ -140,13 +203,12 @@ def _ids_for(names: Sequence[str], pattern: str) -> dict[str, str]:
     return ids
 
 
-def contents_of(
-    model: Model, kinds: Collection[str] = (), has_experience: bool = False
-) -> Contents:
+def contents_of(model: Model, kinds: Collection[str], has_experience: bool, room: int) -> Contents:
     """Return a model's contents, once its arcs, states and tables have been checked.
 
     `kinds` names the kinds of table that the format holds by their parameters, and
-    `has_experience` tells whether it has a place for that of a plain table.
+    `has_experience` tells whether it has a place for that of a plain table. `room` is about how
+    many bytes the tables may take that follow from parameters.
     """
     network = network_in(model)
     parents_first(network.parents)
@@ -168,13 +230,21 @@ def contents_of(
             advice=advice,
         )
     tables = {node: table_in(model, node) for node in roles}
-    too_large = _too_large(network, tables, [n for n in roles if roles[n] != "decision"])
+    sized = {node: table for node, table in tables.items() if roles[node] != "decision"}
+    too_large = left_out(network, sized, room)
     variables, blanks, compact = {}, {}, defaultdict[str, Any](dict)
     for name, (node, role) in zip(texts_of([*roles]), roles.items()):
         table, rows = tables[node], None
         if table and not table.is_expanded:
             compact[table.kind][name] = remark_on(table)
             rows = None if node in too_large else table.expanded().values.reshape(table.size, -1).T
+        elif role != "decision" and not table and node not in too_large:
+            size, *sizes = (
+                len(it or "1") for it in network.states_of([node, *network.parents[node]])
+            )
+            filler = np.zeros(1) if role == "value" else stand_in(size)
+            rows = np.broadcast_to(filler, (prod(sizes), size))
+            blanks[name] = Blanks(filler.tolist(), [], True)._asdict()
         elif table:
             rows = rows_of(model, table)
             if table.has_blanks:
@@ -191,58 +261,52 @@ def contents_of(
             network.descriptions.get(node, ""),
             network.positions.get(node),
             table,
+            [*map(range_of, network.states(node) or ())],
+            network.provenance_of(node).pruning != "placeholder",
         )
-    _warn_of_changes(model, [n for n in too_large if (it := tables[n]) and it.kind not in kinds])
     cases = {
-        name: stored_experience(table)
-        for name, (*_, table) in variables.items()
-        if table and table.experience is not None and not (has_experience and table.is_expanded)
+        name: stored_cases(it.table.worth())
+        for name, it in variables.items()
+        if it.table and it.table.experience is not None
     }
-    more = {"blank": blanks, **compact, "too_large": [*map(str, too_large)], "experience": cases}
+    exact = {name: its for name, its in cases.items() if "inf" in its}
+    origins = {str(node): network.provenance_of(node).stored() for node in roles}
+    more = {
+        "blank": blanks,
+        **compact,
+        "too_large": [*map(str, too_large)],
+        "experience": {
+            name: its
+            for name, its in cases.items()
+            if name not in exact and not (has_experience and variables[name].experience is not None)
+        },
+        "exact": exact,
+        "provenance": {name: its for name, its in origins.items() if its},
+    }
     remarked = {**remarks_on(model), **{key: its for key, its in more.items() if its}}
-    return Contents(network.name, variables, remarked, {name: name for name in variables})
+    unwritten = [node for node in too_large if (it := tables[node]) and it.kind not in kinds]
+    warnings = [*_warnings(model, unwritten)]
+    return Contents(network.name, variables, remarked, {name: name for name in variables}, warnings)
 
 
-def _too_large(
-    network: Network, tables: Mapping[Node, AnyTable | None], nodes: Sequence[Node]
-) -> dict[Node, None]:
-    """Return the nodes whose expanded or absent table would take a file past its limits."""
-    entries = {
-        node: prod(len(its or "1") for its in network.states_of([node, *network.parents[node]]))
-        for node in nodes
-    }
-    can_go = [node for node in nodes if not (it := tables[node]) or not it.is_expanded]
-    total, found = sum(entries.values()), dict[Node, None]()
-    for node in sorted(can_go, key=entries.__getitem__, reverse=True):
-        is_over = total > MOST_ENTRIES and entries[node] > LEAST_LEFT_OUT
-        if is_over or len(network.parents[node]) > MOST_PARENTS:
-            total, found[node] = total - entries[node], None
-    return found
-
-
-def _warn_of_changes(model: Model, unwritten: Sequence[Node]) -> None:
+def _warnings(model: Model, unwritten: Sequence[Node]) -> Iterator[FileWarning]:
     network = network_in(model)
     tables = network.tables([*filter(network.has_cpd, network.parents)])
     if loose := [table.nodes[0] for table in tables if table.row_error > ROUNDING_IN_FILES]:
-        warn(
-            FileWarning(
-                f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled."
-            )
+        yield FileWarning(
+            f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled."
         )
-    if blank := blank_rows_in(model):
-        warn(
-            FileWarning(
-                f"Blank rows were written as stand-ins: {blank}. A comment keeps them blank for "
-                "this package, but other programs will take them as given."
-            )
+    absent = [f"all of {quoted(node)}" for node in without_tables(model)]
+    if blank := shortened([*filter(None, [blank_rows_in(model)]), *absent]):
+        yield FileWarning(
+            f"These are blank: {blank}. The file keeps them blank for this package. Other programs "
+            "find uniform rows there, except Netica, which has blank rows of its own."
         )
     if unwritten:
-        warn(
-            FileWarning(
-                f"The tables of {listed(unwritten)} are too large for a file. A comment holds "
-                "their causes or formulas for this package. Other programs can find only "
-                "noisy-MAX nodes, and only in XDSL."
-            )
+        yield FileWarning(
+            f"The tables of {listed(unwritten)} are too large for a file. A comment holds "
+            "their causes or formulas for this package. Other programs can find only "
+            "noisy-MAX nodes, and only in XDSL."
         )
 
 

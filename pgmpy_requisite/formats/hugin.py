@@ -236,19 +236,23 @@ def net_lines(contents: Contents) -> Iterator[str]:
     """Yield NET, with brackets around each parent's part of a table."""
     contents.require_names("Hugin NET", r"[\s\S]*", rf'[^"\\{NO_CONTROLS}]+')
     contents = contents.with_ids(rf"(?!(?:{_RESERVED_IN_NET})$)[A-Za-z_][A-Za-z0-9_]*", ".+")
+    contents.require_lists("Hugin NET", MOST_NAMES)
+    contents = contents.as_written(
+        contents.identifier(), lambda text: one_line(text).translate(_IN_LABEL), rounds=True
+    )
     variables = contents.variables
     if contents.remark:
         yield f"% {contents.remark}"
-    yield f'net\n{{\n  name = "{contents.identifier()}";\n  node_size = (80 40);\n}}'
+    yield f'net\n{{\n  name = "{contents.name}";\n  node_size = (80 40);\n}}'
     for (name, role, states, _, _, description, *_), (x, y) in zip(
         variables.values(), contents.positions()
     ):
-        label = one_line(description or name).translate(_IN_LABEL)
-        yield f'{_NET_KEYWORDS[role]} {name}\n{{\n  label = "{label}";'
+        yield f'{_NET_KEYWORDS[role]} {name}\n{{\n  label = "{description or name}";'
         if states:
             yield f"""  states = ("{'" "'.join(states)}");"""
         yield f"  position = ({round(x)} {round(-y)});\n}}"
-    for name, variable in variables.items():
+    # pgmpy gives a potential without data the data of the next one.
+    for name, variable in sorted(variables.items(), key=lambda it: it[1].rows is None):
         given = f" | {' '.join(variable.parents)}" if variable.parents else ""
         yield f"potential ({name}{given})\n{{"
         sizes = [len(variables[parent].states) for parent in variable.parents]
@@ -258,7 +262,7 @@ def net_lines(contents: Contents) -> Iterator[str]:
             yield from _bracketed(variable.lines(), sizes, variable.role != "value" or not sizes)
         if variable.experience is not None:
             yield "  experience ="
-            cases = map(repr, np.nan_to_num(variable.experience).tolist())
+            cases = map(repr, np.nan_to_num(variable.experience, posinf=0).tolist())
             yield from _bracketed(cases, sizes, not sizes)
         yield "}"
 

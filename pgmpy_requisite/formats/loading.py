@@ -11,7 +11,7 @@ from ..adapter.signatures import (
 )
 from ..ball import Node
 from ..decisions import InfluenceDiagram
-from ..decisions.models import Model, blank_rows_in, outer, without_tables
+from ..decisions.models import Blanks, Model, for_pgmpy, without_tables
 from ..errors import FileFormatError
 from ..network import Network
 from ..support.sheets import is_workbook
@@ -39,7 +39,9 @@ MOST_COMMENTS_SKIPPED = 10_000
 BEGINNING = 2000  # characters that show a file's format
 
 
-def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiagram:
+def read_model(
+    path: FilePath, normalize: bool = False, *, blanks: Blanks = "nan"
+) -> Graph | InfluenceDiagram:
     """Read a network or an influence diagram from a file.
 
     The format is told by the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, Netica, DSC, UAI, an
@@ -53,6 +55,8 @@ def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiag
     path : str or path
     normalize : bool, default False
         Rescale rows that are more than 0.001 from 1 too. A row of zeros becomes uniform.
+    blanks : {"nan", "uniform"}, default "nan"
+        What a row holds that the file marks as blank, as in `Draft.to_model`.
 
     Returns
     -------
@@ -76,14 +80,7 @@ def read_model(path: FilePath, normalize: bool = False) -> Graph | InfluenceDiag
     ...     rq.read_model(path).get_cpds("C").values
     array([0.25, 0.75])
     """
-    model = load(path, normalize)
-    if blank := blank_rows_in(model):
-        warn(
-            FileWarning(
-                f"These are blank, and hold stand-ins that pgmpy would answer from: {blank}."
-            )
-        )
-    return outer(model)
+    return for_pgmpy(load(path, normalize), blanks)
 
 
 def load(path: FilePath, normalize: bool = False, keeps_rows: bool = False) -> Model:

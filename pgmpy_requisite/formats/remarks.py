@@ -2,13 +2,16 @@
 
 That is: names which are not text, latents, and a diagram's order of decisions, product and
 deterministic nodes; from version 2, the names behind ids; from version 3, blank rows, noisy-MAX
-nodes, the ranges of states, and tables too large to write; and from version 4, formulas, ranked
-nodes and experience. Nodes are known by their text, so the rest of a file may be edited by hand.
+nodes, the ranges of states, and tables too large to write; from version 4, formulas, ranked
+nodes and experience; and from version 5, exact rows, provenance, and the descriptions, positions,
+name and order of nodes that a format would change. Nodes are known by their text, so the rest of a
+file may be edited by hand.
 """
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from math import dist
 from typing import Any
 
 from ..ball import Node
@@ -18,15 +21,18 @@ from ..errors import FileFormatError
 from ..network import Array
 from ..network.intervals import stored_ranges, with_stored_ranges
 from ..network.kinds import KINDS
+from ..network.positions import Point, position_in
+from ..network.provenance import NO_PROVENANCE, Provenance
 from ..support.json_names import from_json, to_json
 from ..support.wording import quoted
 from .table_remarks import Blanks, Parameters, experience_in
 
-VERSIONS = (1, 2, 3, 4)
+VERSIONS = (1, 2, 3, 4, 5)
 _SINCE = {
     **dict.fromkeys(("ids", "state_ids"), 2),
     **dict.fromkeys(("blank", "noisy_max", "too_large", "ranges"), 3),
     **dict.fromkeys(("formula", "ranked", "experience"), 4),
+    **dict.fromkeys(("exact", "provenance", "descriptions", "positions", "name", "order"), 5),
 }
 _MARK = "pgmpy-requisite remarks"
 # An editor may have indented it, or changed its spaces.
@@ -101,7 +107,20 @@ class Remarks:
                 for kind in KINDS
                 for node, stored in content.pop(kind, {}).items()
             }
-            self._cases = {n: experience_in(it) for n, it in content.pop("experience", {}).items()}
+            cases = {**content.pop("experience", {}), **content.pop("exact", {})}
+            self._cases = {n: experience_in(it) for n, it in cases.items()}
+            self._provenance = {
+                n: Provenance.from_stored(it) for n, it in content.pop("provenance", {}).items()
+            }
+            self._descriptions = {
+                node: (str(label), str(text))
+                for node, (label, text) in content.pop("descriptions", {}).items()
+            }
+            self._positions = {
+                node: (position_in([x, y]), bool(is_given))
+                for node, (x, y, is_given) in content.pop("positions", {}).items()
+            }
+            self._written_name, self._name = map(str, content.pop("name", ("", "")))
             self._ranges = dict(content.pop("ranges", {}))
             for ranges in self._ranges.values():
                 with_stored_ranges((), ranges)
@@ -139,6 +158,35 @@ class Remarks:
     def experience(self, node: Node) -> Array | None:
         """Return that of a node's rows, if the format has no place for it."""
         return self._cases.get(self._text(node))
+
+    def provenance(self, node: Node) -> Provenance:
+        """Return where a node's table came from."""
+        return self._provenance.get(self._text(node), NO_PROVENANCE)
+
+    def model_name(self, written: str) -> str:
+        """Return the model's name, given the one in the file."""
+        return self._name if written == self._written_name else written
+
+    def description(self, node: Node, label: str) -> str:
+        """Return a node's description as it was typed, unless its label has been edited since."""
+        written, typed = self._descriptions.get(self._text(node), (None, ""))
+        return typed if label == written else label * (label != self._text(node))
+
+    def positions(self, in_file: Mapping[Node, Point], nodes: Iterable[Node]) -> dict[Node, Point]:
+        """Return the positions as they were before the format rounded them or made some up."""
+        found = dict(in_file)
+        for node in nodes:
+            point, is_given = self._positions.get(self._text(node), (None, False))
+            if point and dist(in_file.get(node, point), point) < 1:
+                found[node] = point
+                if not is_given:
+                    del found[node]
+        return found
+
+    @property
+    def has_positions(self) -> bool:
+        """Whether the comment speaks of positions, which shows that someone has chosen them."""
+        return bool(self._positions)
 
     def is_too_large(self, node: Node) -> bool:
         """Return whether a node's table was left out because a file could not hold it."""

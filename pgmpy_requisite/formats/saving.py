@@ -16,7 +16,7 @@ from ..decisions import Diagram, InfluenceDiagram
 from ..decisions.models import Model, inner
 from ..errors import FileFormatError, InvalidModelError
 from ..support.safe_writing import replacing
-from ..support.text_files import FilePath
+from ..support.text_files import MOST_BYTES, FilePath
 from ..warning import FileWarning, warn
 from .arc_lists import arc_lines
 from .bif import bif_lines
@@ -24,6 +24,7 @@ from .contents import contents_of
 from .hugin import net_lines
 from .loading import extension_of
 from .netica import dne_lines
+from .sizes import within_limits
 from .xdsl import XDSL_KINDS, xdsl_lines
 from .xmlbif import xmlbif_lines
 
@@ -57,6 +58,8 @@ def write_model(model: Graph | InfluenceDiagram, path: FilePath) -> None:
         If the format cannot hold a name. XMLBIF holds nearly all.
     InvalidModelError
         If a CPD is malformed.
+    TooLargeError
+        If `read_model` would refuse the file for its size.
 
     Examples
     --------
@@ -82,33 +85,40 @@ def require_format_for_tables(path: FilePath) -> None:
         raise FileFormatError(f"{name}: The extension names the format: {_EXTENSIONS}.")
 
 
-def lines_of(model: Model, name: str) -> Iterator[str]:
-    """Return the lines of the file that has this name."""
+def lines_of(
+    model: Model, name: str, room: int = MOST_BYTES
+) -> tuple[Iterator[bytes], list[FileWarning]]:
+    """Return the lines of the file that has this name, and what to warn of once it is written.
+
+    The tables that follow from parameters may take `room` bytes.
+    """
     extension = extension_of(name)
     if extension == ".csv":
-        return arc_lines(model)
+        return within_limits(arc_lines(model), False), []
     if extension not in _WRITERS:
         raise FileFormatError(
             f"{name}: The extension names the format: {_EXTENSIONS}, or .csv for arcs alone."
         )
     writer = _WRITERS[extension]
     kinds = XDSL_KINDS if writer is xdsl_lines else ()
-    return writer(contents_of(model, kinds, writer in (net_lines, dne_lines)))
+    contents = contents_of(model, kinds, writer in (net_lines, dne_lines), room)
+    return within_limits(writer(contents), writer in (xdsl_lines, xmlbif_lines)), contents.warnings
 
 
-def write_lines(lines: Iterable[str], name: str, file: IO[bytes]) -> None:
+def write_lines(lines: Iterable[bytes], name: str, file: IO[bytes]) -> None:
     """Write them, compressed if the name says so."""
     is_packed = name.lower().endswith(".gz")
     with gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as stream:
-        for line in lines:
-            stream.write(f"{line}\n".encode())
+        stream.writelines(lines)
 
 
 def save(model: Model, path: FilePath) -> None:
     """Write a model that is free of pgmpy."""
-    lines = lines_of(model, name := os.fspath(path))
+    lines, warnings = lines_of(model, name := os.fspath(path))
     with replacing(path) as file:
         write_lines(lines, name, file)
+    for warning in warnings:
+        warn(warning)
     if isinstance(model, Diagram) and model.timeline.is_product and len(model.timeline.values) > 1:
         warn(
             FileWarning(

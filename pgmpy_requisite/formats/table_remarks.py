@@ -23,10 +23,14 @@ def _are_like(rows: Array, others: Array) -> Mask:
 
 
 class Blanks(NamedTuple):
-    """The blank rows of a table: all that hold its stand-in, `but` those that were given so."""
+    """The blank rows of a table: all that hold its stand-in, `but` those that were given so.
+
+    With `is_absent`, the model had no table for the node at all.
+    """
 
     stand_in: list[float]
     but: list[int]
+    is_absent: bool = False
 
     @classmethod
     def of(cls, rows: Array, stand_in: Array) -> "Blanks":
@@ -36,7 +40,8 @@ class Blanks(NamedTuple):
     @classmethod
     def read(cls, stored: Any) -> "Blanks":
         """Return what JSON holds."""
-        return cls([*map(float, stored["stand_in"])], [*map(int, stored["but"])])
+        stand_in, but = [*map(float, stored["stand_in"])], [*map(int, stored["but"])]
+        return cls(stand_in, but, bool(stored.get("is_absent")))
 
     def among(self, rows: Array) -> Mask:
         """Return which of a file's rows are blank."""
@@ -52,15 +57,15 @@ def stored_rows(table: AnyTable) -> list[list[float] | None]:
     return [None if np.isnan(row[0]) else row.tolist() for row in table.rows()]
 
 
-def stored_experience(table: AnyTable) -> list[float | None]:
-    """Return the same for its experience: one number if all the rows have it."""
-    cases = [None if np.isnan(it) else it for it in table.worth().tolist()]
+def stored_cases(experience: Array) -> list[float | str | None]:
+    """Return the experience of some rows as JSON holds it: one entry if all the rows have it."""
+    cases = [None if np.isnan(it) else "inf" if it == inf else it for it in experience.tolist()]
     return cases[:1] if len({*cases}) == 1 else cases
 
 
 def experience_in(stored: Any) -> Array:
-    """Return what `stored_experience` gave, or raise ``ValueError`` or ``TypeError``."""
-    if not all(it is None or 0 < it < inf for it in stored):
+    """Return what `stored_cases` gave, or raise ``ValueError`` or ``TypeError``."""
+    if not all(it in (None, "inf") or 0 < it < inf for it in stored):
         raise ValueError
     return np.array([np.nan if it is None else float(it) for it in stored])
 

@@ -7,8 +7,7 @@ from ..ball import Node
 from ..errors import FileFormatError
 from ..network import MOST_ENTRIES, Array
 from ..support.wording import listed
-from ..warning import FileWarning, warn
-from .assembly import ModelBuilder, read_otherwise, too_large, warn_of_agrum
+from .assembly import ModelBuilder, read_otherwise, too_large, with_parents_reversed
 from .scanning import NotANumberError, Scanner, numbers_in
 
 _KIND = re.compile(r"\s*(BAYES|MARKOV)\b", re.IGNORECASE)
@@ -24,18 +23,22 @@ def parse_uai(text: str, builder: ModelBuilder) -> None:
         "with normalize=True (or --normalize) would lose that evidence."
     )
     _Parser(_COMMENT.sub("", text)).parse(builder)
-    if _AGRUM_SCOPE.search(text):
-        warn_of_agrum(builder)
-    elif nodes := read_otherwise(
-        builder, {node: _as_pgmpy_means(node, builder) for node in builder.rows}
+    if _AGRUM_SCOPE.search(text) and (nodes := [*with_parents_reversed(builder)]):
+        raise FileFormatError(
+            f"The tables of {listed(nodes, 5)} can be read two ways. The format has the last "
+            "parent fastest, but this file is from pyAgrum, which up to version 3.3 has the first.",
+            advice="In pyAgrum, save it as BIF or BIFXML instead.",
+        )
+    # pgmpy writes no comment and no indent, and its only blank line stands before the tables.
+    is_as_pgmpys = "#" not in text and "\n " not in text and text.rstrip().count("\n\n") == 1
+    if is_as_pgmpys and (
+        nodes := read_otherwise(builder, {n: _as_pgmpy_means(n, builder) for n in builder.rows})
     ):
-        warn(
-            FileWarning(
-                "The order of the tables was assumed to be the format's, with the child fastest. "
-                f"They also sum to 1 as pgmpy writes them, and then those of {listed(nodes, 5)} "
-                "differ.",
-                advice="If pgmpy saved this file, save the model as BIF instead.",
-            )
+        raise FileFormatError(
+            f"The tables of {listed(nodes, 5)} can be read two ways. The format has the child "
+            "fastest, but this file is laid out like pgmpy's, which has the child slowest.",
+            advice="If pgmpy saved it, save the model as BIF instead. If not, add a comment line "
+            "such as '# child fastest' to the file.",
         )
 
 

@@ -1,5 +1,6 @@
 """GeNIe's XDSL. Ids are the names, and captions are the descriptions."""
 
+import re
 from collections.abc import Iterator
 from html import escape
 from itertools import chain
@@ -12,7 +13,7 @@ from ..network import AnyTable, Array
 from ..network.noisy_max import Cause, NoisyMax, noisy_max
 from ..network.positions import Point, position_in
 from ..support.wording import listed, quoted
-from .assembly import BadRowError, ModelBuilder, Role, warn_of_agrum
+from .assembly import BadRowError, ModelBuilder, Role, with_parents_reversed
 from .contents import Contents, one_line
 from .scanning import table_in
 from .unquoted_names import SPACE, KnownNames, families, size_test, the_only
@@ -25,6 +26,7 @@ _ROLES: dict[str, Role] = {
     "utility": "value",
 }
 _IDENTIFIER = r"[^\W\d_]\w*"  # SMILE's rule, for nodes and states alike
+_TURNS_PARENTS = re.compile(r"aGrUM (?:2|3\.[0-3])\b")
 _XDSL_TAGS = {"chance": "cpt", "decision": "decision", "value": "utility"}
 
 
@@ -48,14 +50,29 @@ def read_xdsl(root: Element, builder: ModelBuilder) -> None:
                 _read_table(element, builder, known)
     join_utilities([element for element in elements if element.tag in TOTALS], builder)
     extensions = [each for element in root.all("extensions") for each in element.children]
-    if any(each.attributes.get("app", "").startswith("aGrUM") for each in extensions):
-        warn_of_agrum(builder)
+    for program in (each.attributes.get("app", "") for each in extensions):
+        if program.startswith("aGrUM"):
+            _turn_parents(program, builder)
+            break
     while extensions:  # captions stand in submodels too
         element = extensions.pop()
         extensions += element.all("node", "submodel")
         if element.tag == "node" and element.attributes.get("id") in builder.roles:
             builder.describe(_id(element), "".join(each.text for each in element.all("name")[:1]))
             builder.place(_id(element), _middle(element))
+
+
+def _turn_parents(program: str, builder: ModelBuilder) -> None:
+    """Read the tables as pyAgrum means them, or refuse them if its version is not a known one."""
+    turned = with_parents_reversed(builder)
+    if turned and not _TURNS_PARENTS.match(program):
+        raise FileFormatError(
+            f"The tables of {listed(turned, 5)} can be read two ways. The format has the last "
+            "parent fastest, but versions 2.0 to 3.3 of pyAgrum write the first fastest, and this "
+            f"file is from {program[:40]!r}.",
+            advice="In pyAgrum, save it as BIF or BIFXML instead.",
+        )
+    builder.rows.update(turned)
 
 
 def _middle(element: Element) -> Point | None:
@@ -173,7 +190,8 @@ XDSL_KINDS = {NoisyMax.kind: ("noisymax", _cause_lines)}
 def xdsl_lines(contents: Contents) -> Iterator[str]:
     """Yield XDSL, each node after its parents as GeNIe requires."""
     contents = contents.with_ids(_IDENTIFIER, _IDENTIFIER)
-    variables, name = contents.variables, contents.identifier()
+    contents = contents.as_written(contents.identifier(), one_line, rounds=True, sorts=True)
+    variables, name = contents.variables, contents.name
     yield from xml_start(contents.remark)
     yield f'<smile version="1.0" id="{name}" numsamples="10000">\n  <nodes>'
     for variable in contents.parents_first():
@@ -194,7 +212,7 @@ def xdsl_lines(contents: Contents) -> Iterator[str]:
     yield "  </nodes>\n  <extensions>"
     yield f'    <genie version="1.0" app="pgmpy-requisite" name="{name}">'
     for node, (x, y) in zip(variables, contents.positions()):
-        caption = escape(one_line(variables[node].description or node), quote=False)
+        caption = escape(variables[node].description or node, quote=False)
         yield f'      <node id="{node}">\n        <name>{caption}</name>'
         yield '        <interior color="e5f6f7" />\n        <outline color="000080" />'
         yield '        <font color="000000" name="Arial" size="8" />'

@@ -6,9 +6,8 @@ from html import escape
 
 from ..errors import FileFormatError
 from ..support.wording import listed, quoted
-from ..warning import FileWarning, warn
 from .assembly import ModelBuilder, Role, read_otherwise
-from .contents import Contents, one_line
+from .contents import Contents, digits, one_line
 from .scanning import table_in
 from .xml_tree import Element, xml_start
 
@@ -42,22 +41,21 @@ def read_xmlbif(root: Element, builder: ModelBuilder, has_doctype: bool) -> None
         with element.located():
             _read_table(element, builder, is_old)
     if not version and not has_doctype:
-        _warn_of_order(builder, is_old=not network.all("definition"))
+        _require_one_order(builder, is_old=not network.all("definition"))
 
 
-def _warn_of_order(builder: ModelBuilder, is_old: bool) -> None:
-    """Only versions up to 0.2 have the old tags, so those settle it unless the numbers fit both."""
+def _require_one_order(builder: ModelBuilder, is_old: bool) -> None:
+    """Refuse tables that fit both versions. Otherwise the tags tell which version a file is."""
     tables = {n: rows for n, rows in builder.rows.items() if min(rows.shape) > 1}
-    others = {node: rows.T.reshape(rows.shape) for node, rows in tables.items()}
-    if nodes := read_otherwise(builder, others) if is_old else [*tables]:
-        version, speed = ("0.2", "slowest") if is_old else ("0.3", "fastest")
-        warn(
-            FileWarning(
-                "The file has neither a version nor a DOCTYPE, so the order of the tables of "
-                f"{listed(nodes, 5)} was assumed to be that of XMLBIF {version}, with the child "
-                f"{speed}.",
-                advice=f'If that is right, write <BIF VERSION="{version}">.',
-            )
+    others = {
+        node: rows.T.reshape(rows.shape) if is_old else rows.reshape(rows.shape[::-1]).T
+        for node, rows in tables.items()
+    }
+    if nodes := read_otherwise(builder, others):
+        raise FileFormatError(
+            f"The file has neither a version nor a DOCTYPE, so the tables of {listed(nodes, 5)} "
+            "can be read two ways: with the child fastest as in XMLBIF 0.3, or slowest as in 0.2.",
+            advice='Say which, with <BIF VERSION="0.3"> or <BIF VERSION="0.2">.',
         )
 
 
@@ -97,9 +95,10 @@ def _read_table(element: Element, builder: ModelBuilder, child_is_slowest: bool)
 def xmlbif_lines(contents: Contents) -> Iterator[str]:
     """Yield XMLBIF 0.3."""
     contents.require_names("XMLBIF", _IN_XML, _IN_XML)
-    yield from xml_start(contents.remark)
     name = contents.name if contents.name.isprintable() else ""
-    yield f'<BIF VERSION="0.3">\n<NETWORK>\n{_element("NAME", name or contents.identifier())}'
+    contents = contents.as_written(name or contents.identifier(), one_line)
+    yield from xml_start(contents.remark)
+    yield f'<BIF VERSION="0.3">\n<NETWORK>\n{_element("NAME", contents.name)}'
     for (name, role, states, _, _, description, *_), (x, y) in zip(
         contents.variables.values(), contents.positions()
     ):
@@ -107,8 +106,8 @@ def xmlbif_lines(contents: Contents) -> Iterator[str]:
         # aGrUM expects a utility to have one outcome.
         yield from (f"  {_element('OUTCOME', state)}" for state in states or ["0"])
         if description:
-            yield f"  {_element('PROPERTY', f'description = {one_line(description)}')}"
-        yield f"  <PROPERTY>position = ({x:.15g}, {y:.15g})</PROPERTY>\n</VARIABLE>"
+            yield f"  {_element('PROPERTY', f'description = {description}')}"
+        yield f"  <PROPERTY>position = ({digits(x)}, {digits(y)})</PROPERTY>\n</VARIABLE>"
     for name, variable in contents.variables.items():
         if variable.parents or variable.rows is not None:
             yield f"<DEFINITION>\n  {_element('FOR', name)}"

@@ -685,17 +685,20 @@ class RequisiteInference(Inference):
         frame: Frame = self._predict(data, variables, answer, errors, show_progress)
         return frame
 
-    def impute(self, data: Frame, errors: str = "raise") -> Frame:
-        """Return a copy of a table in which each empty cell has its most probable state.
+    def impute(self, data: Frame, errors: str = "raise", *, joint: bool = True) -> Frame:
+        """Return a copy of a table in which each row has its most probable completion.
 
-        Each is found given the filled cells of its row. Those and the columns that are not nodes
-        stay as they are. A state is written as a value of its column's own kind, so among numbers
-        an interval is its middle. A column's type is widened only if it cannot hold that.
+        The filled cells and the columns that are not nodes stay as they are. A state is written as
+        a value of its column's own kind, so among numbers an interval is its middle. A column's
+        type is widened only if it cannot hold that.
 
         Parameters
         ----------
         data, errors
             As in `predict_probability`. With ``errors="nan"`` a bad row keeps its empty cells.
+        joint : bool, default True
+            With False, each empty cell gets its own most probable state. That is quicker and gets
+            more cells right, but the filled row as a whole may be impossible.
 
         Returns
         -------
@@ -712,7 +715,7 @@ class RequisiteInference(Inference):
         0   yes   yes
         1    no    no
         """
-        request = frames.request_for_cells(self._solver_for_rows(data).network, data, errors)
+        request = frames.request_for_cells(self._solver_for_rows(data).network, data, errors, joint)
         if not request.columns:
             raise RequisiteError(
                 "No column of the data is a node, so there is nothing to fill.",

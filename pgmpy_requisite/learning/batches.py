@@ -1,7 +1,7 @@
 """The expected counts of some cases: complete families once, and the others from one plan."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..solving.memory import require_room, room_for
 from ..solving.products import product_of
 from ..solving.rows import MOST_BYTES
 from ..solving.threads import SharedTasks
+from ..support.caching import cached_property
 from ..support.progress import progress_bar
 from .parameters import ParameterVector, Part
 

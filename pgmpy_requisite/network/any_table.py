@@ -50,15 +50,6 @@ class Factors(NamedTuple):
     known: Mapping[Node, int] = {}
 
 
-class Overwritten(NamedTuple):
-    """A table with some rows written anew: their positions, and what they held."""
-
-    table: AnyTable
-    positions: Any
-    numbers: Array
-    experience: Array | None
-
-
 class Words(NamedTuple):
     """What people read of a kind: its name, the parts of a `label`, and the row for no parent.
 
@@ -102,7 +93,10 @@ class AnyTable(ABC):
     row_error
         How far from 1 a row's sum is, at most. It is infinite if an entry is no probability.
     experience
-        How many cases each row is worth, with NaN where nobody has said; or None if that is all.
+        How many cases each row is worth, with NaN where nobody has said and infinity where the
+        row is exact. It is None if nobody has said for any row.
+    needs_order
+        Whether the table takes the states of each of its nodes as a scale.
     doubt
         What the one who has just typed it should be warned of, if anything.
     """
@@ -112,6 +106,7 @@ class AnyTable(ABC):
     words: ClassVar[Words]
     is_expanded: ClassVar[bool] = False
     has_distributions: ClassVar[bool] = True
+    needs_order: ClassVar[bool] = False
     experience: Array | None = None
     doubt: str = ""
     nodes: tuple[Node, ...]
@@ -159,12 +154,22 @@ class AnyTable(ABC):
         rows[is_new], worth[is_new] = row, experience
         return table.with_rows(rows).with_experience(worth)
 
-    def overwritten(self, allowed: Allowed, row: Array, experience: float) -> Overwritten | None:
-        """Do the same in its own arrays, which spoils this table; or return None if it cannot."""
-        return None
+    def rows_at(self, positions: Any) -> tuple[Array, Array]:
+        """Return copies of some of the `rows`, and of their experience."""
+        return self.rows()[positions], self.worth()[positions]
+
+    def can_overwrite(self, positions: Any, rows: Array) -> bool:
+        """Return whether `with_rows_at` would write these rows into this table's own arrays."""
+        return False
+
+    def with_rows_at(self, positions: Any, rows: Array, experience: Array) -> AnyTable:
+        """Return the table with some rows replaced. If it `can_overwrite`, this one is spoilt."""
+        every, worth = self.rows(), self.worth()
+        every[positions], worth[positions] = rows, experience
+        return self.with_rows(every).with_experience(worth)
 
     def share(self) -> None:  # noqa: B027
-        """Note that it has another holder, and so may not be `overwritten`."""
+        """Note that it has another holder, so that its arrays may not be overwritten."""
 
     @abstractmethod
     def given(self, row: int) -> dict[Node, int]:
@@ -260,8 +265,12 @@ class AnyTable(ABC):
         own, others = self.stored(str), other.stored(str)
         return " and ".join(f"`{key}`" for key in own if own[key] != others[key])
 
-    def doubt_in_pooling(self, tables: Sequence[AnyTable]) -> str:
-        """Return why the mean of these tables' rows may mislead, if it may."""
+    def on_one_scale(self, rows: Array) -> Array:
+        """Return the `rows` of several sources, made comparable for taking their mean."""
+        return rows
+
+    def doubt_in_pooling(self, rows: Array) -> str:
+        """Return what may surprise about the mean of several sources' `rows`, if anything."""
         return ""
 
     # The same numbers in another form.

@@ -62,6 +62,17 @@ def blanks_error(blanks: Mapping[Node, str], absent: Sequence[Node] = ()) -> Mis
     )
 
 
+def _require_no_placeholder(network: Network, lacking: Collection[Node]) -> None:
+    """Raise `MissingCPDError` if rows that a query lacks were left blank by pruning."""
+    if nodes := [node for node in lacking if network.provenance_of(node).pruning == "placeholder"]:
+        raise MissingCPDError(
+            f"The answer needs the CPDs of {listed(nodes)}, which are only placeholders in this "
+            "pruned model.",
+            lacking,
+            advice="Pass the findings that the model was pruned for, or ask the whole model.",
+        )
+
+
 def given_tables(network: Network, nodes: Collection[Node], findings: Findings) -> list[AnyTable]:
     """Return the tables of requisite nodes, or raise `MissingCPDError` if a needed row is blank."""
     try:
@@ -72,7 +83,9 @@ def given_tables(network: Network, nodes: Collection[Node], findings: Findings) 
         blanks := needed_blanks(network, tables, allowed_by(findings))
     ):
         in_order = {node: blanks[node] for node in network.in_order(blanks)}
+        _require_no_placeholder(network, in_order)
         raise blanks_error(in_order, fault.nodes if fault else ())
     if fault:
+        _require_no_placeholder(network, fault.nodes)
         raise fault
     return tables

@@ -194,7 +194,11 @@ def _read_values(
             hint = ' For "one of these", pass a list or a set.' * isinstance(value, tuple)
             findings.observed[node] = index.position(value, hint)
         elif is_missing(value) and (alike := index.named_like_missing(str(value))):
-            doubtful.append(f"{quoted(node)} (for its state {listed(alike)}, give that as text)")
+            raise RequisiteError(
+                f"The finding {value!r} for {quoted(node)} could mean that the node is unobserved, "
+                f"or could be its state {listed(alike)}.",
+                advice="Leave the node out, or give its state as text.",
+            )
     if doubtful:
         warn(
             InputWarning(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import RequisiteError
+from ..support.caching import cached_property
 from .any_table import AnyTable, Array, Factors, Family, Origins, Piece, State, Words
 from .expressions import (
     Tabulated,

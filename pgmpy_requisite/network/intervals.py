@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from itertools import pairwise
 from math import floor, isfinite, isnan
 from numbers import Real
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..support.caching import cached_property
 from .any_table import State
 from .rounded_ends import RoundedEnds
 

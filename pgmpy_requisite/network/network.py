@@ -1,17 +1,18 @@
 """Nodes, states and tables, free of pgmpy."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..ball import Arcs, Node
 from ..errors import InvalidModelError, MissingCPDError, RequisiteError, UnknownNodeError
+from ..support.caching import cached_property
 from ..support.wording import listed, quoted, suggestion
 from ..warning import InputWarning, warn
 from .any_table import AnyTable, Family, State
 from .graph_order import children_from
 from .positions import Point
+from .provenance import NO_PROVENANCE, Provenance
 from .states import StateIndex
 
 
@@ -40,8 +41,8 @@ class Network:
         The title or label of each node that has one.
     positions
         Where each node that has a position is drawn.
-    unasked
-        The nodes whose tables a workbook has only carried along, and its expert has not given.
+    provenance
+        Where each node's table came from, if that is known. Read it through `provenance_of`.
     in_slices
         For an unrolled network, its names and its number of slices. Its nodes are pairs of those,
         and from the third slice on their arcs and tables repeat.
@@ -51,7 +52,7 @@ class Network:
     name: str = ""
     in_slices: tuple[Sequence[Node], int] | None = None
     latents: Collection[Node] = ()
-    unasked: Collection[Node] = ()
+    provenance: Mapping[Node, Provenance] = {}
     descriptions: Mapping[Node, str] = MappingProxyType({})
     positions: Mapping[Node, Point] = {}
 
@@ -100,16 +101,21 @@ class Network:
         self,
         parents: Arcs,
         tables: Mapping[Node, AnyTable],
-        more_states: Mapping[Node, Sequence[State]] | None = None,
+        other_states: Mapping[Node, Sequence[State]] | None = None,
     ) -> "Network":
         """Return a network with these arcs and tables, and copies of its nodes' states."""
-        parents, more = {node: tuple(its) for node, its in parents.items()}, more_states or {}
-        states = {n: list(its) for n in parents if (its := self.states(n) or more.get(n))}
+        parents, more = {node: tuple(its) for node, its in parents.items()}, other_states or {}
+        states = {n: list(its) for n in parents if (its := more.get(n) or self.states(n))}
         part = Network(parents, children_from(parents), states, tables)
         part.name, part.latents = self.name, frozenset(self.latents).intersection(parents)
         part.descriptions = {n: text for n, text in self.descriptions.items() if n in parents}
         part.positions = {n: its for n, its in self.positions.items() if n in parents}
+        part.provenance = {n: known for n in parents if (known := self.provenance_of(n))}
         return part
+
+    def provenance_of(self, node: Node) -> Provenance:
+        """Return where a node's table came from. It is empty if nothing is known."""
+        return self.provenance.get(node, NO_PROVENANCE)
 
     def own_states(self, node: Node) -> Sequence[State] | None:
         """Return `states`, unless they are known only from a child's CPD."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from math import nan
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError
+from ..support.caching import cached_property
 from ..support.wording import quoted
 from .any_table import (
     Allowed,

@@ -11,4 +11,5 @@ class Owner:
 
 def network_owned_by(model: Owner) -> Network:
     """Return the network, which follows the model's edits."""
+    model._network.sync()
     return model._network

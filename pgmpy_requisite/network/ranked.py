@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from math import nan
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from ..ball import Node
 from ..errors import InvalidModelError, TooLargeError
+from ..support.caching import cached_property
 from ..support.wording import counted, listed, quoted, shortened
 from .any_table import (
     AnyTable,
@@ -38,7 +38,7 @@ MOST_WORK = 1e11
 # Within these, no sum of weights and no square overflows.
 LEAST, MOST = 1e-12, 1e12
 USUAL_VARIANCE, WIDE_VARIANCE, USUAL_WEIGHT = 0.01, 0.5, 5
-# Pooling warns if the experts' scales alone move a parent's share of the weight by more.
+# Pooling rescales the weights if the experts' scales alone move a parent's share by more than this.
 SHIFT = 0.1
 _OPPOSITE = {"mean": "mean", "min": "max", "max": "min"}
 
@@ -49,7 +49,7 @@ class Ranked(AnyTable):
     It is the ranked node of Fenton, Neil and Caballero (2007). See ranked_rows.py.
     """
 
-    kind, has_distributions = "ranked", False
+    kind, has_distributions, needs_order = "ranked", False, True
     words = Words(title="a ranked node", alone="its variance")
 
     def __init__(
@@ -190,18 +190,27 @@ class Ranked(AnyTable):
         combine = other.definition()["combine"]
         return "" if combine == self.combine else f"`combine`, {self.combine!r} and {combine!r}"
 
-    def doubt_in_pooling(self, tables: Sequence[AnyTable]) -> str:
-        weights = np.array([table.rows()[:-1, 0] for table in tables])
+    def on_one_scale(self, rows: Array) -> Array:
+        """Rescale the weights of a mean, if the scale of one source would outweigh the others'."""
+        weights = abs(rows[:, :-1, 0])
+        is_giving = ~np.isnan(weights).all(axis=1)
+        shared = weights[is_giving][:, ~np.isnan(weights[is_giving]).any(axis=0)]
+        sums = shared.sum(axis=1, keepdims=True)
+        if self.combine != "mean" or not shared.size or not sums.all():
+            return rows
+        shift = abs(shared.sum(axis=0) / sums.sum() - (shared / sums).mean(axis=0)).max()
+        if shift <= SHIFT and sums.max() <= USUAL_WEIGHT * sums.min():
+            return rows
+        rows = rows.copy()
+        rows[is_giving, :-1, 0] *= sums.mean() / sums
+        return rows
+
+    def doubt_in_pooling(self, rows: Array) -> str:
+        weights = rows[:, :-1, 0]
         opposed: Any = (weights > 0).any(axis=0) & (weights < 0).any(axis=0)
         if opposed.any():
             parents = listed(parent for parent, it in zip(self.nodes[1:], opposed) if it)
             return f"the weights of {parents} have opposite signs, and partly cancel"
-        if not len(whole := abs(weights[~np.isnan(weights).any(axis=1)])):
-            return ""
-        sums = whole.sum(axis=1, keepdims=True)
-        shift = abs(whole.sum(axis=0) / sums.sum() - (whole / sums).mean(axis=0)).max()
-        if sums.max() > USUAL_WEIGHT * sums.min() or (self.combine == "mean" and shift > SHIFT):
-            return "the weights are on different scales, so the larger count for more"
         return ""
 
     def renamed(self, nodes: tuple[Node, ...]) -> Ranked:

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..ball import Node
 from ..errors import UnknownStateError
+from ..support.caching import cached_property
 from ..support.wording import listed, plain_text, quoted
 from ..warning import InputWarning, warn
 from .any_table import State

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import isnan, prod
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from .any_table import (
     Factors,
     Mask,
     Origins,
-    Overwritten,
     Piece,
     State,
     Words,
@@ -117,39 +116,47 @@ class Table(AnyTable):
         surveyed, kept = (self.row_error, self.is_function), stated(experience, self.blank_mask())
         return Table(self.nodes, self.values, self.blank, surveyed, kept)
 
-    def overwritten(self, allowed: Allowed, row: Array, experience: float) -> Overwritten | None:
+    def rows_at(self, positions: Any) -> tuple[Array, Array]:
+        rows: Array = self.values.reshape(self.size, -1)[:, positions].T
+        if self.blank is not None:
+            rows[self.blank.flat[positions]] = np.nan
+        is_unstated = self.experience is None
+        return rows, np.full(len(rows), np.nan) if is_unstated else self.experience[positions]  # type: ignore[index]
+
+    def can_overwrite(self, positions: Any, rows: Array) -> bool:
         is_own = self.values.flags.carray and all(it.flags.writeable for it in self._arrays())
         if not (is_own and self.size > 1 and len(self.nodes) > 1):
-            return None
-        some = (
-            allowed.get(node, range(size)) for node, size in zip(self.nodes[1:], self.shape[1:])
-        )
-        at = np.ravel_multi_index(np.ix_(*map(list, some)), self.shape[1:]).ravel()
+            return False
+        blanks = self._blanks_after(positions, rows)
+        # Otherwise the whole table goes, or all its stand-ins change.
+        changes_stand_ins = self.is_function and self.has_blanks and not (blanks and _certain(rows))
+        return blanks < self.height and not changes_stand_ins
+
+    def _blanks_after(self, positions: Any, rows: Array) -> int:
+        blank = self.blank_mask()
+        others = np.count_nonzero(blank) - np.count_nonzero(blank[positions])
+        return int(others + np.count_nonzero(np.isnan(rows[:, 0])))
+
+    def with_rows_at(self, positions: Any, rows: Array, experience: Array) -> AnyTable:
+        if not self.can_overwrite(positions, rows):
+            return super().with_rows_at(positions, rows, experience)
+        is_blank, is_certain = np.isnan(rows[:, 0]), _certain(rows)
+        blanks = self._blanks_after(positions, rows)
         blank = np.zeros(self.shape[1:], bool) if self.blank is None else self.blank
-        is_blank, is_certain = bool(np.isnan(row[0])), bool(((row == 0) | (row == 1)).all())
-        blanks = np.count_nonzero(blank) - np.count_nonzero(blank.flat[at]) + is_blank * len(at)
-        stays_open_function = is_certain and blanks > 0
-        if blanks == self.height or (
-            self.is_function and self.has_blanks and not stays_open_function
-        ):
-            return None  # the whole table goes, or all its stand-ins change
-        columns = self.values.reshape(self.size, -1)
-        before = np.where(blank.flat[at], np.nan, columns[:, at]).T
-        columns[:, at] = (stand_in(self.size) if is_blank else row)[:, np.newaxis]
-        blank.flat[at] = is_blank
-        error, is_function = self.row_error, self.is_function and is_certain
-        if self.is_loose or (is_certain and not (blanks or is_function)):
-            error, is_function = survey(self.values)
-        elif not is_blank:
-            error = max(error, abs(float(row.sum()) - 1))
-        worth, experience = self.experience, np.nan if is_blank else experience
-        was_worth = None if worth is None else worth[at]
-        if worth is not None or not isnan(experience):
+        rows = np.where(is_blank[:, np.newaxis], stand_in(self.size), rows)
+        self.values.reshape(self.size, -1)[:, positions] = rows.T
+        blank.flat[positions] = is_blank
+        error = max(self.row_error, float(abs(rows.sum(axis=1) - 1).max(initial=0)))
+        surveyed = error, self.is_function and is_certain
+        if self.is_loose or (is_certain and not (blanks or self.is_function)):
+            surveyed = survey(self.values)
+        worth, experience = self.experience, np.where(is_blank, np.nan, experience)
+        is_stated = not np.isnan(experience).all()
+        if worth is not None or is_stated:
             worth = self.worth() if worth is None else worth
-            worth[at] = experience
-            worth = None if isnan(experience) and np.isnan(worth).all() else worth
-        table = Table(self.nodes, self.values, blank, (error, is_function), worth)
-        return Overwritten(table, at, before, was_worth)
+            worth[positions] = experience
+            worth = worth if is_stated or not np.isnan(worth).all() else None
+        return Table(self.nodes, self.values, blank, surveyed, worth)
 
     def share(self) -> None:
         for array in self._arrays():
@@ -236,6 +243,10 @@ class Table(AnyTable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self.nodes, self.values, self.blank, None, self.experience)
+
+
+def _certain(rows: Array) -> bool:
+    return bool(((rows == 0) | (rows == 1)).all())
 
 
 def blank_table(nodes: tuple[Node, ...], shape: Sequence[int]) -> Table:

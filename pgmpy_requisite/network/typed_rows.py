@@ -1,7 +1,7 @@
 """Rows of probabilities as callers type them, and the causes of a noisy-MAX node."""
 
 from collections.abc import Mapping, Sequence
-from math import nan
+from math import inf, nan
 from numbers import Real
 from typing import Any
 
@@ -14,7 +14,7 @@ from .any_table import ROUNDING_THAT_SHOWS, Array
 from .noisy_max import Cause
 from .states import StateIndex, is_missing
 from .table import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS
-from .unnamed import doubt_positions
+from .unnamed import refuse_positions
 
 
 def read_row(index: StateIndex, row: Any, where: str = "") -> Array:
@@ -46,7 +46,7 @@ def _by_position(index: StateIndex, row: Any, subject: str) -> list[Any]:
     is_numbered = any(isinstance(axis.labels, range) for axis in labelled_axes(row))
     if is_numbered and len(pairs) == len(index.states) and [*by_position] != sorted(by_position):
         advice = "Label the numbers with the states, or pass a plain list or array."
-        doubt_positions("A row", index.node, index.states, advice)
+        refuse_positions("A row", index.node, index.states, advice)
     if len(by_position) < len(pairs):
         raise InvalidModelError(f"{subject} gives a state twice.")
     return [*map(by_position.get, range(len(index.states)))]
@@ -76,7 +76,9 @@ def read_number(number: Any, subject: str) -> float:
 
 
 def read_experience(experience: Any) -> float:
-    """Return the argument `experience`, or NaN if there is none."""
+    """Return the argument `experience`, or NaN if there is none. Infinity says exact."""
+    if isinstance(experience, Real) and experience == inf:
+        return inf
     if (cases := read_number(experience, "`experience`")) <= 0:
         raise InvalidModelError(
             f"`experience` is how many cases a row is worth, so it is above 0; got {cases:g}."

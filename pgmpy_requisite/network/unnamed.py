@@ -5,7 +5,7 @@ name would turn a table round.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
@@ -52,19 +52,16 @@ def in_doubt(subject: str, node: Node, states: Sequence[Any]) -> str:
 
 
 def warn_read_as_states(subject: str, node: Node, states: Sequence[Any], advice: str) -> None:
-    """Warn that labels which `would_turn` are matched by name."""
+    """Warn that labels which `would_turn`, and which somebody has typed, are matched by name."""
     warn(InputWarning(f"{in_doubt(subject, node, states)} It is read as states.", advice=advice))
 
 
-def doubt_positions(
+def refuse_positions(
     subject: str,
     node: Node,
     states: Sequence[Any],
     advice: str,
-    are_made_up: bool = False,
     error: type[RequisiteError] = InvalidModelError,
-) -> None:
-    """Refuse labels that `would_turn`, or if they may well be names, warn that they are read so."""
-    if are_made_up or not _are_integers(states):
-        raise error(in_doubt(subject, node, states), advice=advice)
-    warn_read_as_states(subject, node, states, advice)
+) -> NoReturn:
+    """Refuse labels that `would_turn`, where nothing tells whether they are names."""
+    raise error(in_doubt(subject, node, states), advice=advice)

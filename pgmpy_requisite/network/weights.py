@@ -11,7 +11,7 @@ from ..support.labels import labelled_axes
 from ..support.wording import listed, quoted
 from .any_table import Array
 from .states import StateIndex
-from .unnamed import doubt_positions, warn_read_as_states
+from .unnamed import refuse_positions, warn_read_as_states
 
 # A float keeps all its digits down to about e to this power.
 LEAST_LOG = -690.0
@@ -19,10 +19,6 @@ LEAST_LOG = -690.0
 
 class Numbered(dict[int, float]):
     """A factor's weights under 0, 1, ... A copy of one whose states were not named has those."""
-
-
-class Unlabelled(Numbered):
-    """The same where pgmpy is known to have made the numbers up."""
 
 
 def read_weights(node: Node, index: StateIndex | None, weights: Any) -> Array:
@@ -64,12 +60,9 @@ def _doubt(index: StateIndex, weights: Any, labels: Any) -> None:
     advice = (
         "Give it as {node: {state: weight}}, or as {node: [weights]} in the order of the states."
     )
-    if isinstance(weights, Numbered):
-        is_sure = isinstance(weights, Unlabelled)
-        doubt_positions(
-            "The virtual evidence", index.node, index.states, advice, is_sure, RequisiteError
-        )
-    elif isinstance(labels, range) or [type(it) for it in index.states] != [*map(type, labels)]:
+    if isinstance(weights, Numbered) or isinstance(labels, range):
+        refuse_positions("The virtual evidence", index.node, index.states, advice, RequisiteError)
+    if [type(it) for it in index.states] != [*map(type, labels)]:
         warn_read_as_states("The virtual evidence", index.node, index.states, advice)
 
 

@@ -1,7 +1,6 @@
 """The graph and the numbers of a pruned model, free of pgmpy."""
 
 from collections.abc import Mapping, Set
-from itertools import filterfalse
 from math import prod, sqrt
 from numbers import Integral
 from typing import Any
@@ -11,17 +10,17 @@ import numpy as np
 from ..adapter import GaussianView, LinearGaussian
 from ..ball import Node
 from ..errors import RequisiteError
-from ..network import AnyTable, Network, Table
-from ..network.blanks import allowed_by, given_tables, needed_blanks
+from ..network import AnyTable, Network, State, Table
+from ..network.blanks import allowed_by, given_tables
 from ..network.evidence import Findings
-from ..network.table import ROW_TOLERANCE
+from ..network.provenance import NO_PROVENANCE, Provenance
+from ..network.table import ROW_TOLERANCE, blank_table
 from ..sets import RequisiteSets
-from ..support.wording import listed, shortened
-from ..warning import InputWarning, warn
 from .absorption import absorb
 from .arc_reversal import Equations, Structure, absorbed_tables
 
 MAX_ENTRIES = 4096
+_SUMMED = Provenance(pruning="summed")
 
 
 def checked_max_entries(max_entries: Any) -> int:
@@ -44,6 +43,8 @@ class Cut:
     placeholders, sliced
         The observed nodes whose own CPD is not requisite: those that become roots, and those that
         go into their children's CPDs.
+    states, provenance
+        The states of the nodes whose states have changed, and the provenance of each table.
     """
 
     def __init__(
@@ -56,12 +57,16 @@ class Cut:
     ) -> None:
         self.network, self._findings, self._max_entries = network, findings, max_entries
         roots = sets.observations.intersection(findings.observed) - sets.probability_nodes
-        self.sliced = roots if absorb_evidence else frozenset()
+        built_in = _guarding_blank_rows(network, sets.probability_nodes, findings)
+        self.sliced = roots if absorb_evidence else roots.intersection(built_in)
         self.placeholders = roots - self.sliced
+        self.states: dict[Node, list[State]] = {}
+        self.provenance: dict[Node, Provenance] = {}
+        self._known = {node: findings.observed[node] for node in (*self.sliced, *built_in)}
         self.parents = {
             node: []
             if node in roots
-            else [p for p in network.parents[node] if p not in self.sliced]
+            else [p for p in network.parents[node] if p not in self._known]
             for node in network.in_order(sets.probability_nodes | self.placeholders)
         }
         self._requisite = [node for node in self.parents if node not in roots]
@@ -80,15 +85,21 @@ class Cut:
 
     def tables(self) -> dict[Node, AnyTable]:
         """Return the tables of a discrete network."""
-        known: dict[Node, Any] = {node: self._findings.observed[node] for node in self.sliced}
-        tables = {}
-        for table in self._given_tables():
-            is_whole = known.keys().isdisjoint(table.nodes)
-            tables[table.nodes[0]] = table if is_whole else table.sliced(known)
+        network, tables = self.network, {}
+        known: dict[Node, Any] = self._known
+        for table in given_tables(network, self._requisite, self._findings):
+            node, is_whole = table.nodes[0], known.keys().isdisjoint(table.nodes[1:])
+            tables[node] = table if is_whole else table.sliced(known)
+            self.provenance[node] = network.provenance_of(node)
+            if node in known:
+                tables[node] = self._for_one_finding(tables[node], known[node])
         for node in self.placeholders:
             # It is a parent in a requisite table, and that names its states.
-            size = len(self.network.states(node) or ())
-            tables[node] = Table((node,), np.full(size, 1 / size))
+            size = len(network.states(node) or ())
+            tables[node] = blank_table((node,), [size]) if size > 1 else Table((node,), np.ones(1))
+        for node in (node for node, table in tables.items() if table.has_blanks):
+            own = self.provenance.get(node, NO_PROVENANCE)
+            self.provenance[node] = own._replace(pruning="placeholder")
         if self._max_entries:
             # Blank rows stay where they are, and so do parameters that make too large a table.
             held = {
@@ -100,26 +111,16 @@ class Cut:
             return self._absorbed_into(tables, self._hidden - held, self._max_entries)
         return tables
 
-    def _given_tables(self) -> list[AnyTable]:
-        """Return the requisite tables, unless the query is sure to need a blank row."""
-        network, findings = self.network, self._findings
-        unset = {node for node, at in findings.observed.items() if at is None}
-        doubtful = [
-            node
-            for node in (self._requisite if unset else ())
-            if not unset.isdisjoint(network.parents[node]) and network.is_sound(node)
-        ]
-        certain = [*filterfalse({*doubtful}.__contains__, self._requisite)]
-        tables, others = given_tables(network, certain, findings), network.tables(doubtful)
-        if others and (blanks := needed_blanks(network, others, allowed_by(findings))):
-            warn(
-                InputWarning(
-                    "Some values of the observed nodes need rows that are blank: "
-                    f"{shortened([*blanks.values()], 10)}. pgmpy's engines would use their "
-                    "stand-ins."
-                )
-            )
-        return tables + others
+    def _for_one_finding(self, table: AnyTable, state: int) -> AnyTable:
+        """Return a node's table with only its observed state, and one state for all the others.
+
+        That state has been built into the children's tables, so any other must be refused.
+        """
+        node, whole = table.nodes[0], table.expanded()
+        name = (self.network.states(node) or ())[state]
+        self.states[node], rows = [name, f"not {name}"], whole.rows()
+        rows = np.column_stack([rows[:, state], np.delete(rows, state, axis=1).sum(axis=1)])
+        return whole.with_rows(rows).with_experience(whole.experience)
 
     def _absorbed_into(
         self, tables: Mapping[Node, AnyTable], hidden: Set[Node], max_entries: int
@@ -130,14 +131,9 @@ class Cut:
             loose = {node for table in tables.values() if table.is_loose for node in table.nodes}
             if not loose.isdisjoint(hidden):
                 return self._absorbed_into(tables, {*hidden} - loose, max_entries)
-        had = [node for node, table in tables.items() if table.experience is not None]
-        if lost := [node for node in had if node not in left or left[node].experience is None]:
-            warn(
-                InputWarning(
-                    f"Summing hidden nodes out loses the experience of {listed(lost)}.",
-                    advice="Ask the whole model for the uncertainty of an answer.",
-                )
-            )
+        for node, table in left.items():
+            if table is not tables[node]:
+                self.provenance[node] = _SUMMED
         self.parents = {node: [*left[node].nodes[1:]] for node in self.parents if node in left}
         return left
 
@@ -157,11 +153,28 @@ class Cut:
                 equations = {n: it._replace(spread=sqrt(it.spread)) for n, it in equations.items()}
             absorb(self.parents, self._hidden, Equations(equations), self._max_entries)
             equations = {n: it._replace(spread=it.spread**power) for n, it in equations.items()}
-        slopes_on: dict[Node, list[float]] = {node: [] for node in self.placeholders}
+        uses: dict[Node, list[LinearGaussian]] = {node: [] for node in self.placeholders}
         for equation in equations.values():
             for node in self.placeholders.intersection(equation.slopes):
-                slopes_on[node].append(equation.slopes[node])
-        return equations | {node: network.stand_in(node, its) for node, its in slopes_on.items()}
+                uses[node].append(equation)
+        return equations | {
+            n: network.placeholder(n, it, values.get(n, 0)) for n, it in uses.items()
+        }
+
+
+def _guarding_blank_rows(network: Network, requisite: Set[Node], findings: Findings) -> list[Node]:
+    """Return the observed nodes whose other states would need a blank row."""
+    tables = (network.table(node) for node in requisite if network.is_sound(node))
+    unfinished = {table.nodes[0]: table for table in tables if table.has_blanks}
+    allowed, guarding = allowed_by(findings), []
+    for node in (node for node, at in findings.observed.items() if unfinished and at is not None):
+        states = allowed.pop(node)
+        if any(
+            it in unfinished and unfinished[it].blank_rows(allowed) for it in network.children[node]
+        ):
+            allowed[node] = states
+            guarding.append(node)
+    return guarding
 
 
 def pruned_network(
@@ -177,4 +190,6 @@ def pruned_network(
         tables = cut.tables()
     else:
         cut.structure()
-    return network.part(cut.parents, tables)
+    part = network.part(cut.parents, tables, cut.states)
+    part.provenance = cut.provenance
+    return part

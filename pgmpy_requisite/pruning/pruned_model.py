@@ -28,12 +28,12 @@ from ..network.evidence import (
     require_unobserved,
     require_values,
 )
+from ..network.provenance import NO_PROVENANCE
 from ..network.weights import roots_of
 from ..sets import Explanation, RequisiteSets
 from ..sets.requisite_sets import note_absorbed
 from ..support.display import Displayed
 from ..support.wording import listed, quoted
-from ..warning import InputWarning, warn
 from .cutting import MAX_ENTRIES, Cut, checked_max_entries
 
 
@@ -50,11 +50,11 @@ class PrunedModel(Displayed):
         only the observed nodes, this is the list of the requisite ones.
     virtual_evidence : list of TabularCPD
         The likelihoods to pass with it, one for each node. "One of" findings are here too.
-        A node has several, with a warning, if its weights span more than a float can hold.
     sets : RequisiteSets
         What was kept, and why.
     placeholders : frozenset
-        The observed nodes that were made roots with a stand-in CPD. They must stay observed.
+        The observed nodes that were made roots. Their CPDs are valid for pgmpy and blank for this
+        package, so they must stay observed.
     absorbed : frozenset
         The requisite nodes that `absorb_hidden` has summed out.
 
@@ -109,7 +109,8 @@ def prune(
 
     A requisite observation whose own CPD is not requisite becomes a uniform root (a normal one
     in a linear Gaussian network). So one pruned model serves all values of the same observed
-    nodes. Evidence that is impossible only in the part pruned away goes unnoticed.
+    nodes. But a finding whose other values would need a blank row is built into the CPDs, as
+    `absorb_evidence` does. Evidence that is impossible only in the part pruned away goes unnoticed.
 
     Parameters
     ----------
@@ -173,10 +174,9 @@ def prune(
         model=adapter.submodel(model, [*cut.parents], arcs, cpds, bool(absorbed)),
         evidence=kept if names_only else {node: values[node] for node in kept},
         virtual_evidence=[
-            cpd
+            _likelihood_cpd(network, findings, node)
             for node in findings.weights
             if node in sets.observations and network.states(node) is not None
-            for cpd in _likelihood_cpds(network, findings, node)
         ],
         sets=sets,
         placeholders=cut.placeholders,
@@ -197,8 +197,12 @@ def _cpds(
     if isinstance(network, GaussianView):
         equations = cut.equations(values)
         return [adapter.gaussian_cpd(node, equations[node]) for node in cut.parents]
-    tables = map(cut.tables().__getitem__, cut.parents)
-    return [adapter.cpd_of(it, network.states_of(it.nodes)) for it in tables]
+    tables, cpds = cut.tables(), []
+    for node in cut.parents:
+        own, *others = network.states_of(tables[node].nodes)
+        states = [cut.states.get(node, own), *others]
+        cpds.append(adapter.cpd_of(tables[node], states, cut.provenance.get(node, NO_PROVENANCE)))
+    return cpds
 
 
 def _require_support(model: Any, findings: Findings) -> None:
@@ -242,18 +246,16 @@ def _number(node: Node, value: Any) -> float:
     )
 
 
-def _likelihood_cpds(network: Network, findings: Findings, node: Node) -> list[Any]:
+def _likelihood_cpd(network: Network, findings: Findings, node: Node) -> Any:
     """Return the product of a node's likelihoods: pgmpy takes one a node, with weights up to 1."""
     with np.errstate(divide="ignore"):
         logs = np.log(findings.weights[node]).sum(axis=0)
     if logs.max() == -np.inf:
         raise impossible(network, findings, [node])
-    if len(vectors := roots_of(logs)) > 1:
-        warn(
-            InputWarning(
-                f"The weights on {quoted(node)} span more than one CPD can hold, so the pruned "
-                f"model's virtual evidence has {len(vectors)} for it. RequisiteInference "
-                "multiplies them, but pgmpy's engines do not."
-            )
+    weights, *more = roots_of(logs)
+    if more:
+        raise RequisiteError(
+            f"The weights on {quoted(node)} are more than 1e300 apart, which one CPD cannot hold.",
+            advice="Ask RequisiteInference, or write 0 for the weights that are that small.",
         )
-    return [adapter.tabular_cpd([node], network.states_of([node]), it) for it in vectors]
+    return adapter.tabular_cpd([node], network.states_of([node]), weights)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import adapter
@@ -18,6 +17,7 @@ from ..ball import Ball, Node, functionally_determined
 from ..network import Network, State
 from ..network.evidence import Findings, read_findings
 from ..network.relevance import deterministic_test, requisite_findings, roll_ball
+from ..support.caching import cached_property
 from ..support.display import Displayed
 from ..support.labels import index_of
 from ..support.wording import listed

@@ -50,10 +50,13 @@ class Chunk(NamedTuple):
             raise cause
         return answers
 
-    def imputed(self, solver: Solver) -> dict[Node, Codes]:
-        """Return the columns that have empty cells, each with its likeliest state if it has one."""
+    def imputed(self, solver: Solver, joint: bool) -> dict[Node, Codes]:
+        """Return the columns that have empty cells, filled in each case that has an answer.
+
+        With `joint` a case gets its likeliest completion. Without, each cell is filled on its own.
+        """
         gaps = {node: (cells == EMPTY) & ~self.is_bad for node, cells in self.codes.items()}
-        rows = RowSolver(solver, [node for node, its in gaps.items() if its.any()])
+        rows = RowSolver(solver, [node for node, its in gaps.items() if its.any()], joint)
         if not rows.targets:
             return {}
         has_gaps = np.any([*map(gaps.__getitem__, rows.targets)], axis=0)

@@ -29,7 +29,8 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
     """Return the posterior of each target."""
     check_evidence(solver, findings)
     found: dict[Node, Array] = {}
-    waiting = _passes(solver, _job(solver, targets, findings))
+    groups = under_the_same_loose_rows(solver, targets, [*findings.observed, *findings.weights])
+    waiting = [job for some in groups for job in _passes(solver, _job(solver, some, findings))]
     while waiting:
         job = waiting.pop()
         try:
@@ -39,6 +40,32 @@ def marginals(solver: Solver, targets: Sequence[Node], findings: Findings) -> li
                 raise
             waiting += _in_halves(solver, job)
     return [*map(found.__getitem__, targets)]
+
+
+def under_the_same_loose_rows(
+    solver: Solver, targets: Sequence[Node], observed: Sequence[Node]
+) -> list[list[Node]]:
+    """Return the targets in groups, within which one pass gives each what its own query would.
+
+    A table with a row that is off 1 does not vanish when its node is summed out. So it may be in a
+    pass only if it is above the evidence, or above each of that pass's targets.
+    """
+    network, groups = solver.network, dict[frozenset[Node], list[Node]]()
+    if len(targets) < 2:
+        return [[*targets]]
+    with solver.lock:
+        nodes = with_ancestors(network.parents, targets, with_ancestors(network.parents, observed))
+        network.refresh(nodes, ())
+        loose = {node for node in nodes if network.is_sound(node) and network.table(node).is_loose}
+    if not loose:
+        return [[*targets]]
+    nearest: dict[Node, frozenset[Node]] = {}  # on each path upwards, the first loose table
+    for node in ancestors_first(network.parents, [*with_ancestors(network.parents, targets)]):
+        above = (nearest.get(parent, ()) for parent in network.parents[node])
+        nearest[node] = frozenset([node]) if node in loose else frozenset().union(*above)
+    for node in targets:
+        groups.setdefault(nearest[node], []).append(node)
+    return [*groups.values()]
 
 
 def answerable_marginals(

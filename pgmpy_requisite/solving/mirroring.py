@@ -6,7 +6,6 @@ which the mirror looks at before every use. If there is no answer, Python takes 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..ball import Node
@@ -15,6 +14,7 @@ from ..errors import InvalidModelError
 from ..network import AnyTable, Network, Sources, State
 from ..network.evidence import plain_code
 from ..network.states import StateIndex
+from ..support.caching import cached_property
 from .gathering import is_plain
 from .probabilities import Ranks
 from .products import sliced

@@ -25,7 +25,7 @@ from ..network.relevance import roll_ball
 from ..network.states import EMPTY, Codes
 from .case_groups import Group, Rows
 from .gathering import Gathered
-from .marginals import marginals
+from .marginals import marginals, under_the_same_loose_rows
 from .maxima import most_probable_states
 from .memory import room_for
 from .posterior import log_evidence
@@ -84,6 +84,8 @@ class RowSolver:
         self._goal = Goal.MOST_PROBABLE if joint else Goal.MARGINALS if targets else Goal.TOTAL
         self._with_evidence = solver.check_evidence or not targets
         self._refreshed = set[Node]()
+        groups = [] if joint else under_the_same_loose_rows(solver, targets, ())
+        self._parts = [RowSolver(solver, some) for some in groups] if len(groups) > 1 else []
 
     def why_unanswered(
         self, codes: Mapping[Node, Codes], row: int
@@ -111,6 +113,8 @@ class RowSolver:
         cell's state, or `EMPTY`. `advance` is told each time how many more rows are done. If it
         `stops`, the first such cases that are found end the work.
         """
+        if self._parts:
+            return self._solve_in_parts(codes, out, rows, advance, stops)
         whole, light, heavy = Group.of(codes, len(out)), [], []
         is_lacking = np.zeros(len(out), bool)
         threads = self.solver.threads
@@ -133,6 +137,28 @@ class RowSolver:
             self._ask_again_if_impossible(group, out)
         out[is_lacking] = np.nan
         return is_lacking
+
+    def _solve_in_parts(
+        self,
+        codes: Mapping[Node, Codes],
+        out: Array,
+        rows: Rows,
+        advance: Callable[[int], Any],
+        stops: bool,
+    ) -> Mask:
+        """Solve for each group of targets that rows which are off 1 keep apart from the others."""
+        is_lacking = np.zeros(len(out), bool)
+        for part in self._parts:
+            own = np.empty((len(out), part.width))
+            tell = advance if part is self._parts[-1] else lambda _: None
+            is_lacking |= part.solve(codes, own, rows, tell, stops)
+            out[np.ix_(rows, self._columns_of(part.targets))] = own[rows]
+        out[rows[np.isnan(out[rows]).any(axis=1)]] = np.nan
+        return is_lacking
+
+    def _columns_of(self, targets: Sequence[Node]) -> Mask:
+        """Return which places in a row of the answer belong to some of the targets."""
+        return np.repeat([*map({*targets}.__contains__, self.targets)], np.diff(self.bounds))
 
     def _is_light(self, it: _Planned) -> bool:
         """Return whether a group is too short to keep threads busy, and takes little memory."""
@@ -193,9 +219,8 @@ class RowSolver:
         """Return answers for some of the targets, with zeros for the others."""
         if len(targets) == len(self.targets):
             return answers
-        is_open = np.repeat([*map({*targets}.__contains__, self.targets)], np.diff(self.bounds))
         wide = np.zeros((len(answers), self.width))
-        wide[:, is_open] = answers
+        wide[:, self._columns_of(targets)] = answers
         wide[np.isnan(answers[:, 0])] = np.nan
         return wide
 
@@ -306,8 +331,10 @@ class RowSolver:
             if not self.targets:
                 answer[:] = log_evidence(self.solver, findings)
             elif self.joint:
-                states = most_probable_states(self.solver, self.targets, findings)
-                answer[0, np.add(self.bounds[:-1], states)] = 1
+                starts = dict(zip(self.targets, self.bounds))
+                if targets := self._open(findings):
+                    states = most_probable_states(self.solver, targets, findings)
+                    answer[0, np.add([*map(starts.__getitem__, targets)], states)] = 1
             elif targets := self._open(findings):
                 found = np.concatenate(marginals(self.solver, targets, findings))
                 return self._widened(found[np.newaxis], targets)

@@ -177,7 +177,10 @@ def open_records(path: FilePath | int, score: Score) -> Iterator[Records]:
         scores = {name: score(header.cells, []) for name, header in best.items()}
         name = max(scores, key=scores.__getitem__)
         if rivals := [n for n in names if n != name and scores[n] == scores[name] != score([], [])]:
-            warn(InputWarning(f"Read the sheet {name!r}, and not {listed(rivals)}."))
+            raise FileFormatError(
+                f"The cases could be those of the sheet {name!r}, or those of {listed(rivals)}.",
+                advice="Hide the sheets that are not meant, or save the one that is as CSV.",
+            )
         rows = enumerate(sheets.whole_rows(name, as_shown=True), 1)
         yield Records((row for row in rows if row[0] >= best[name].line), name, None, None)
 

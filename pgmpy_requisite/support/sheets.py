@@ -34,6 +34,10 @@ class UnsavedFormula(str):
     """A formula whose result the file does not hold, as when a script wrote it."""
 
 
+class Percentage(float):
+    """A number that its cell shows with a percent sign. Its value is 0.25 for 25%."""
+
+
 class Sheets:
     """The worksheets of a workbook, with each formula's saved result in its place."""
 
@@ -104,8 +108,12 @@ def _content(cell: Any, typed: Any, as_shown: bool) -> Any:
     # A formula that gives empty text has no value either, but its type says text.
     if cell.value is None and typed is not None and cell.data_type == "n":
         return UnsavedFormula(getattr(typed, "text", typed))
-    is_plain = not as_shown or cell.value is None or isinstance(cell.value, str)
-    return cell.value if is_plain else formatted(cell.value, cell.number_format)
+    if cell.value is None or isinstance(cell.value, str):
+        return cell.value
+    if as_shown:
+        return formatted(cell.value, cell.number_format)
+    is_percentage = type(cell.value) in (int, float) and cell.number_format.endswith("%")
+    return Percentage(cell.value) if is_percentage and abs(cell.value) < 1e308 else cell.value
 
 
 @contextmanager

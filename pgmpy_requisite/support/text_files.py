@@ -15,7 +15,6 @@ from itertools import chain
 from typing import IO, cast
 
 from ..errors import FileFormatError, InvalidModelError, TooLargeError
-from ..warning import FileWarning, warn
 from .wording import in_bytes
 
 FilePath = str | os.PathLike[str]
@@ -115,7 +114,7 @@ def require_size(unpacked: int, limit: int | None = None) -> None:
 def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
     """Return the encoding that a text marks; else UTF-8 if it is that; else the declared one.
 
-    Failing those it is Windows-1252, with a warning if the text does not look it.
+    Failing those it is Windows-1252, unless the text does not look it.
     """
     decoder, is_utf8, is_odd = codecs.getincrementaldecoder("utf-8")(), True, False
     for at, chunk in enumerate(chain(chunks, [b""])):
@@ -129,12 +128,10 @@ def encoding_of(chunks: Iterable[bytes], declared: str | None = None) -> str:
         except UnicodeDecodeError:
             is_utf8 = False
     if not is_utf8 and is_odd and not declared:
-        warn(
-            FileWarning(
-                "The file is not UTF-8, so it was read as Windows-1252, but some of its letters "
-                "do not look right in that.",
-                advice="Save it as UTF-8.",
-            )
+        raise FileFormatError(
+            "The file is not UTF-8, and some of its letters do not look right in Windows-1252, so "
+            "its encoding is not known.",
+            advice="Save it as UTF-8.",
         )
     return "utf-8" if is_utf8 else declared or "cp1252"
 

@@ -147,7 +147,7 @@ def test_a_copy_with_swapped_parents_gets_an_error_whose_advice_works(given):
         lambda: rq.RequisiteInference(dbn).query([target], seen),
         lambda: rq.unroll(dbn, 3),
     ):
-        with pytest.raises(rq.InvalidModelError, match="The CPDs of 'C' .* another order"):
+        with pytest.raises(rq.InvalidModelError, match=r"The CPDs of 'C' .* another order"):
             ask()
     dbn.remove_cpds(dbn.get_cpds(target))
     assert_close(rq.RequisiteInference(dbn).query([target], seen).values, [0.3, 0.7])

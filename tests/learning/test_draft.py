@@ -34,11 +34,11 @@ def draft():
 
 
 def refused(draft, frame, error, message, **options):
-    before, steps = all_numbers(draft), len(draft._network._history)
+    before, steps = all_numbers(draft), draft._network.steps
     with pytest.raises(error, match=message):
         draft.learn(frame, **options)
     np.testing.assert_array_equal(all_numbers(draft), before)
-    assert len(draft._network._history) == steps
+    assert draft._network.steps == steps
 
 
 def test_cells_follow_the_rule_for_frames(draft):

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ...ball import Node
 from ...drafts import Draft
 from ...drafts.editable import EditableNetwork
@@ -65,23 +63,26 @@ class Editor:
 
     def act(self, action: str, arguments: list[Any], gesture: object) -> None:
         """Do one of `EDITS`, and save. The edits of one `gesture`, as of a slider, are one step."""
-        edit, edition = getattr(self, f"_{action}"), self.network.edition
-        goes_on = gesture is not None and self._last == (gesture, edition)
+        edit, revision = getattr(self, f"_{action}"), self.network.revision
+        goes_on = gesture is not None and self._last == (gesture, revision)
         if action in ("undo", "redo", "save"):
             edit(*arguments)
         else:
-            with self.network.one_edit(goes_on):
+
+            def make() -> None:
                 if action in _OF_THE_GRAPH:
                     self._pin()
                 edit(*arguments)
+
+            self.network.as_one_edit(make, goes_on)
             is_faulty = (
                 action == "set_formula" and self.unfinished(self._node(arguments[0])).formula
             )
             if is_faulty and goes_on:
                 self.draft.undo()  # or the last part of it that made sense would stay
                 gesture = None
-        if self.network.edition is not edition:
-            self._last = gesture, self.network.edition
+        if self.network.revision is not revision:
+            self._last = gesture, self.network.revision
             if self.draft.path:
                 self._save(None)
 
@@ -244,7 +245,7 @@ class Editor:
     def _enter(self, node: Node, rows: Mapping[int, Cells], are_percent: bool) -> int:
         """Set the rows that are whole, and return how many others wait for more."""
         table, waiting = whole_table(self.network, node), self.unfinished(node).rows
-        before, with_experience = table.rows(), np.isfinite(table.worth()).sum()
+        before, with_experience = table.rows(), (table.worth() > 0).sum()
         are_percent = are_percent or has_percentages(rows)
         for row, new in rows.items():
             old, _ = waiting.pop(row, ([None] * table.size, ""))
@@ -258,7 +259,7 @@ class Editor:
                     warn(EditWarning("1 is taken as certain. One in a hundred is 1%."))
             except InvalidModelError as error:
                 waiting[row] = cells, for_the_widget(error)
-        if lost := with_experience - np.isfinite(whole_table(self.network, node).worth()).sum():
+        if lost := with_experience - (whole_table(self.network, node).worth() > 0).sum():
             warn(
                 EditWarning(
                     f"With new numbers, {counted(lost, 'row')} lost the experience that was given."

@@ -6,7 +6,7 @@ _REMEDIES = {
     "memory_limit": "Observe more.",
     "overwrite": "Save under another name.",
     "set": "",
-    "set_states": "Edit the states first.",
+    "set_states": "To change their order, edit the states first.",
     "undo": "Undo brings them back.",
     "work_limit": "Observe more.",
 }

@@ -193,4 +193,4 @@ def _outline(network: Any) -> list[Any]:
 
 
 def _state_of(editor: Editor | None) -> object:
-    return editor and (editor.network.edition, editor.draft.is_saved, editor.draft.path)
+    return editor and (editor.network.revision, editor.draft.is_saved, editor.draft.path)

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from ...errors import FileFormatError
 from ...network.intervals import Range, ranges_between
-from ...support.wording import listed, quoted
-from ...warning import FileWarning, warn
+from ...support.wording import quoted
 from ..assembly import MOST_STATES, ModelBuilder, Role, too_large
 from .syntax import Block, Document
 from .tables import Outcomes, TableReader, level_of
@@ -32,20 +31,10 @@ def parse_dne(text: str, builder: ModelBuilder) -> None:
     for block in blocks:
         with document.at(block.start):
             outcomes[block.name] = _declare(block, builder)
-    with_stand_ins = []
     for block in blocks:
         name = next((n for n in ("probs", "functable") if block.text(n)), "")
         with document.at(block.fields[name][0] if name else block.start):
-            if _read_table(block, name, outcomes[block.name], builder):
-                with_stand_ins.append(block.name)
-    if with_stand_ins:
-        warn(
-            FileWarning(
-                f"The tables of {listed(with_stand_ins)} mark some combinations of parents as "
-                "impossible. Their rows were made uniform, or worth 0, which matters only if they "
-                "can occur after all."
-            )
-        )
+            _read_table(block, name, outcomes[block.name], builder)
 
 
 def _kind(block: Block) -> str:
@@ -113,13 +102,13 @@ def _interval(ends: tuple[tuple[str, float], tuple[str, float]]) -> str:
     return f"< {high}" if lowest == -float("inf") and highest < -lowest else f"{low} to {high}"
 
 
-def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuilder) -> bool:
-    """Give a node its parents and any table, and return whether that has impossible rows."""
+def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuilder) -> None:
+    """Give a node its parents and any table."""
     node = block.name
     height, _ = builder.add_parents(node, block.items("parents"))
     role = builder.roles[node]
     if role == "decision":  # its table would be a policy
-        return False
+        return
     text = block.text(name)
     if _kind(block) in _CONSTANTS and not name and height == 1:
         name, text = "functable", block.text("value") or block.text("evidence")
@@ -130,7 +119,7 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
         )
     reader = TableReader(node, outcomes, height)
     if not height or not text.strip("(), \t\n"):
-        return False
+        return
     if name == "probs" and role == "value":
         raise FileFormatError(f"The utility {quoted(node)} has `probs`; it needs a `functable`.")
     read = (
@@ -142,4 +131,5 @@ def _read_table(block: Block, name: str, outcomes: Outcomes, builder: ModelBuild
     else:
         builder.add_table(node, rows)
     builder.add_experience(node, block.text("numcases"))
-    return node in builder.rows and reader.has_impossible_rows
+    if node in builder.rows and reader.impossible.any():
+        builder.impossible[node] = reader.impossible

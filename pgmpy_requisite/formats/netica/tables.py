@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import islice
 from math import isnan
 from typing import NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 
 from ...errors import FileFormatError
 from ...network import Array
+from ...support.caching import cached_property
 from ...support.wording import listed, quoted
 from ..scanning import numbers_in
 
@@ -40,12 +40,12 @@ def level_of(node: str, word: str) -> float:
 
 
 class TableReader:
-    """Reads one table. Each method gives its rows, and notes which of them are `undefined`."""
+    """Reads one table. Each method gives rows, and notes which are `undefined` or `impossible`."""
 
     def __init__(self, node: str, outcomes: Outcomes, height: int) -> None:
         self.node, self.outcomes, self.height = node, outcomes, height
         self.width = len(outcomes.states)
-        self.has_impossible_rows = False
+        self.impossible = np.zeros(height, bool)
         self.undefined = np.zeros(height, bool)
 
     def worths(self, text: str) -> Array:
@@ -79,7 +79,7 @@ class TableReader:
             if any(word in _UNDEFINED for word in words):
                 self.undefined[at] = True
             elif {*words} == {IMPOSSIBLE}:
-                row[:], self.has_impossible_rows = 1 / self.width, True
+                row[:], self.impossible[at] = 1 / self.width, True
             elif len(words) == 1 and words[0][0] == "#":
                 row[:] = np.arange(self.width) == self._state(words[0])
             else:
@@ -138,7 +138,7 @@ class TableReader:
             raise FileFormatError(
                 f"{quoted(self.node)} needs {self.height} entries, but has {found}."
             )
-        self.has_impossible_rows = IMPOSSIBLE in words
+        self.impossible[:] = [word == IMPOSSIBLE for word in words]
         self.undefined[:] = [word in _UNDEFINED for word in words]
         return [IMPOSSIBLE if word in _UNDEFINED else word for word in words]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
 from math import prod
 from typing import Any, NamedTuple
 
@@ -12,22 +11,20 @@ from ...ball import Node
 from ...decisions import Diagram
 from ...decisions.models import Model, network_in, rows_of, table_in
 from ...errors import InvalidModelError, TooLargeError
-from ...network import MOST_PARENTS, AnyTable, Array, Network, Table
+from ...network import MOST_PARENTS, AnyTable, Array, Table
 from ...network.graph_order import ancestors_first, parents_first
 from ...network.needed_rows import Pattern, needed_rows, own_rows
 from ...support.wording import listed, quoted, shortened
-from ...warning import FileWarning, warn
 from .cell_text import distinct, labels_for
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MOST_ROWS = 10_000
 MOST_STATES = 1_000
 MOST_CELLS = 2_000_000
-MOST_UNASKED = 200_000
 
 # A table without parents has one row, which is found by this heading and label.
 NO_PARENTS, ANY_CASE = "Case", "any"
-EXPERIENCE, QUESTION = "Experience (cases)", "Question"
+EXPERIENCE, QUESTION, EXACT = "Experience (cases)", "Question", "exact"
 HELPER_HEADINGS = ("Sum", "Check", "Needed", "Order", EXPERIENCE, "Notes")
 
 
@@ -102,12 +99,17 @@ class Book:
     ----------
     version
         From 2, a row may stand for all the states of a parent. From 3, it may have experience.
+        From 4, the workbook records what its sheets came with.
     ranks
         For each node, the place of each needed blank row in the order in which to fill them.
     answers
         For each node, what an expert has put in each row in an earlier round.
+    came_with
+        For each node, the model's rows as they go out to the expert, each ending in its experience.
+    answered
+        For each node of a workbook that is read, the rows that were answered in an earlier round.
     unasked
-        The model's tables that have no form. The hidden sheet keeps them for `Draft.read`.
+        The tables that no query needed, which only a workbook of version 3 holds.
     formulas
         The needed tables that have no number to ask for.
     """
@@ -119,6 +121,8 @@ class Book:
     version: int = FORMAT_VERSION
     ranks: dict[Node, dict[int, int]] = field(default_factory=dict)
     answers: dict[Node, dict[int, Answer]] = field(default_factory=dict)
+    came_with: dict[Node, Array] = field(default_factory=dict)
+    answered: dict[Node, list[int]] = field(default_factory=dict)
     unasked: dict[Node, AnyTable] = field(default_factory=dict)
     formulas: dict[Node, AnyTable] = field(default_factory=dict)
 
@@ -135,15 +139,18 @@ class Book:
         """Return what an expert has put in a row."""
         return self.answers.get(node, {}).get(row, Answer())
 
-    def known_rows(self, form: Form) -> tuple[Array, Array]:
-        """Return the model's numbers for a form, and their experience. NaN stands for none."""
+    def blank_rows(self, form: Form) -> Array:
+        """Return NaN for each number of a form, and for each row's experience."""
+        return np.full((prod(form.sizes), len(form.columns) + 1), np.nan)
+
+    def known_rows(self, form: Form) -> Array:
+        """Return the model's rows for a form, each ending in its experience. A blank one is NaN."""
         table = table_in(self.model, form.node)
         if table is None:
-            rows = np.full((prod(form.sizes), len(form.columns)), np.nan)
-            return rows, rows[:, 0]
+            return self.blank_rows(form)
         table = table.arranged([*network_in(self.model).parents[form.node]])
         rows = table.as_asked(table.rows()) if form.has_judgements else rows_of(self.model, table)
-        return rows, table.worth()
+        return np.column_stack([rows, table.worth()])
 
     def table_of(self, form: Form, rows: Array) -> AnyTable:
         """Return the CPD that has these numbers for a form."""
@@ -192,28 +199,8 @@ def blank_book(needed: NeededTables) -> Book:
     nodes = [node for node in nodes if node not in book.formulas]
     require_limits(book, nodes, heights)
     book.forms = [_form(book, needed, node) for node in nodes]
-    if not isinstance(model, Diagram):
-        book.unasked = _unasked(model, [node for node in network.parents if node not in tables])
+    book.came_with = {form.node: book.known_rows(form) for form in book.forms}
     return book
-
-
-def _unasked(network: Network, nodes: Sequence[Node]) -> dict[Node, AnyTable]:
-    """Return the given tables of these nodes, the smallest first, as far as there is room."""
-    tables = [network.table(node) for node in nodes if network.is_sound(node)]
-    tables = sorted(
-        (it for it in tables if it.given_rows or not it.is_expanded),
-        key=lambda it: it.height * it.size,
-    )
-    count = sum(total <= MOST_UNASKED for total in accumulate(it.height * it.size for it in tables))
-    if lost := network.in_order({it.nodes[0] for it in tables[count:]}):
-        warn(
-            FileWarning(
-                f"A workbook keeps up to {MOST_UNASKED:,} numbers that no query needs, so it "
-                f"lacks the tables of {listed(lost)}.",
-                advice="Keep the model too, with write_model.",
-            )
-        )
-    return {it.nodes[0]: it.arranged([*network.parents[it.nodes[0]]]) for it in tables[:count]}
 
 
 def require_limits(book: Book, nodes: Sequence[Node], heights: Mapping[Node, int]) -> None:

@@ -9,12 +9,9 @@ from ...ball import Node
 from ...errors import RequisiteError
 from ...support.safe_writing import WorkExistsError, copy_kept, replacing
 from ...support.text_files import FilePath, about_file, read_bytes
-from ...warning import FileWarning, warn
+from ...support.wording import listed
 from .book import Book
 from .cell_text import labels_for, sheet_names
-from .manifest import manifest_rows
-
-HIDDEN_SHEET = "Structure"
 
 
 def write_workbook(
@@ -35,39 +32,50 @@ def write_workbook(
 
     if not os.fspath(path).lower().endswith(".xlsx"):
         raise RequisiteError(f"{os.fspath(path)}: The name of a workbook must end in .xlsx.")
-    if update := update and os.path.exists(path):
+    _require_closed(path)
+    data, reason = None, ""
+    if update and os.path.exists(path):
         with about_file(path):
-            workbook = take_over(data := read_bytes(path), book)
-        earlier = data if has_drawings(data) else None
+            workbook, unasked = take_over(data := read_bytes(path), book)
+        if unasked:
+            reason = f"The model lacks the tables of {listed(unasked)}, which the workbook held."
+        elif has_drawings(data):
+            reason = "An update may change charts, pictures and the like."
     else:
-        earlier = None
         _require_free(path, overwrite)
         workbook = Workbook()
         workbook.remove(workbook.worksheets[0])
         workbook.properties.creator = "pgmpy-requisite"
     book.rank(blank_rows)
     _add_sheets(workbook, book)
-    reason = "An update may change charts, pictures and the like. The workbook"
-    with copy_kept(Path(path), earlier, reason), replacing(path) as file:
+    kept = copy_kept(Path(path), data if reason else None, f"{reason} The workbook")
+    with kept, replacing(path) as file:
         workbook.save(file)
-        _require_free(path, overwrite or update)
-    _warn_if_open(Path(path))
+        _require_closed(path)
+        if data is None:
+            _require_free(path, overwrite)
+        elif read_bytes(path) != data:
+            raise WorkExistsError(
+                f"{os.fspath(path)} was saved by someone else during the update, so it was not "
+                "replaced.",
+                advice="Update it again.",
+            )
 
 
 def _add_sheets(workbook: Any, book: Book) -> None:
-    """Put the index and a sheet for each form before any others, and the hidden sheet last."""
+    """Put the index and a sheet for each form before any others, and the structure last."""
     from .formula_sheet import FORMULA_SHEET, write_formulas
     from .index_sheet import INDEX_SHEET, write_index
     from .judgement_sheet import JudgementSheet
+    from .structure_sheet import STRUCTURE_SHEET, write_structure
     from .styles import add_styles
     from .table_sheet import TableSheet
 
-    manifest = manifest_rows(book)
     add_styles(workbook)
     for sheet in workbook.worksheets:
         sheet.sheet_view.tabSelected = False
-    wanted = [INDEX_SHEET, HIDDEN_SHEET, *labels_for(form.node for form in book.forms)]
-    index_name, hidden_name, *names, last = sheet_names(
+    wanted = [INDEX_SHEET, STRUCTURE_SHEET, *labels_for(form.node for form in book.forms)]
+    index_name, structure_name, *names, last = sheet_names(
         [*wanted, FORMULA_SHEET], workbook.sheetnames
     )
     index = workbook.create_sheet(index_name, 0)
@@ -82,29 +90,26 @@ def _add_sheets(workbook: Any, book: Book) -> None:
     if book.formulas:
         write_formulas(workbook.create_sheet(last, len(tables) + 1), book, index_name)
     write_index(index, book, tables, last)
-    hidden = workbook.create_sheet(hidden_name)
-    hidden.sheet_state = "hidden"
-    for row in manifest:
-        hidden.append(row)
+    write_structure(workbook.create_sheet(structure_name), book, index_name)
     workbook.active = 0
 
 
-def _warn_if_open(path: Path) -> None:
-    """Look for Excel's and LibreOffice's locks. Only Windows refuses to replace an open file."""
-    if any(os.path.exists(path.parent / it) for it in (f"~${path.name}", f".~lock.{path.name}#")):
-        warn(
-            FileWarning(
-                f"{path} has been written, but seems to be open in a spreadsheet program, which "
-                "still shows it as it was. Saving it there would undo this.",
-                advice="Close it, and open it again.",
-            )
-        )
+def _require_closed(path: FilePath) -> None:
+    """Refuse to write a workbook that has a lock file of Excel's or LibreOffice's beside it."""
+    for file in dict.fromkeys([Path(path), Path(os.path.realpath(path))]):
+        for lock in (file.with_name(f"~${file.name}"), file.with_name(f".~lock.{file.name}#")):
+            if os.path.exists(lock):
+                raise WorkExistsError(
+                    f"{os.fspath(path)} is open in a spreadsheet program, so it was not written.",
+                    advice=f"Close it there first. If it is not open, delete the lock file {lock}.",
+                )
 
 
 def _require_free(path: FilePath, overwrite: bool) -> None:
     if not overwrite and os.path.exists(path):
         raise WorkExistsError(
             f"{os.fspath(path)} exists, and may hold an expert's work.",
-            advice="Ask for it to be updated (update=True, or --update) or overwritten "
-            "(overwrite=True, or --overwrite), or choose another name.",
+            advice="Pass update=True to keep that work, or overwrite=True to lose it, or choose "
+            "another name.",
+            remedy="update",
         )

@@ -2,9 +2,13 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from math import isfinite
 
-from ...support.sheets import UnsavedFormula
+import numpy as np
+
+from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, Array
+from ...support.sheets import Percentage, UnsavedFormula
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?"
 _TYPED = re.compile(rf"({_NUMBER})\s*(?:/\s*({_NUMBER})|(%))?", re.ASCII)
@@ -35,3 +39,36 @@ def number_in(cell: object, may_be_thousands: bool) -> float:
         if below and isfinite(above / below):
             return above / (100 if match[3] else below)
     raise BadCellError(f"holds {text[:40]!r}, which is not a number")
+
+
+def is_bare(cell: object) -> bool:
+    """Return whether a cell's number may be a percentage without its sign."""
+    has_unit = isinstance(cell, str) and not {*"%/"}.isdisjoint(cell)
+    return not (has_unit or isinstance(cell, Percentage))
+
+
+def row_meant(numbers: Array, are_bare: Sequence[bool]) -> Array | None:
+    """Return the probabilities that a row's numbers stand for, or None if they do not sum to 1.
+
+    The bare numbers may be percentages. `BadCellError` is raised if the sum does not settle that.
+    """
+    percentages = np.where(are_bare, numbers / 100, numbers) if any(are_bare) else numbers / 100
+    readings = [it for it in (numbers, percentages) if _is_one(it, ROUNDING_IN_FILES)]
+    if readings and _is_one(
+        mixed := np.where(numbers > 1, percentages, numbers), ROUNDING_IN_FILES
+    ):
+        readings.append(mixed)
+    readings = [it for it in readings if _is_one(it, 1e-12)] or readings
+    for other in readings[1:]:
+        first, second = (it / it.sum() for it in (readings[0], other))
+        if not np.allclose(first, second, ROUNDING_IN_FILES, 0):
+            unsure = numbers[abs(np.log(np.fmax(first, 1e-300) / np.fmax(second, 1e-300))).argmax()]
+            raise BadCellError(
+                f"holds {unsure:.6g}, which may be a probability or a percentage; write all the "
+                "numbers of the row in the same way, so that they add up"
+            )
+    return readings[0] if readings else None
+
+
+def _is_one(row: Array, tolerance: float) -> bool:
+    return bool(abs(sum(row.tolist()) - 1) <= tolerance + ROUNDING_IN_FLOATS)

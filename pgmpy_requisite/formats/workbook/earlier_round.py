@@ -14,12 +14,12 @@ import numpy as np
 
 from ...ball import Node
 from ...decisions.models import network_in, table_in
-from ...network import ROUNDING_THAT_SHOWS
+from ...network.provenance import add_nothing
 from ...network.unnamed import would_turn_other_type
 from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
-from ...support.wording import counted, listed, plain_text, quoted, shortened
+from ...support.wording import counted, listed, quoted, shortened
 from ...warning import FileWarning, warn
-from .book import HELPER_HEADINGS, QUESTION, Answer, Book, Form
+from .book import Answer, Book, Form
 from .cell_text import sheet_names
 from .filled_book import FORMULAS, contents_of
 from .filled_sheet import Filled, read_form
@@ -29,8 +29,12 @@ from .manifest import MARK, marked_table
 from .reopening import opened
 
 
-def take_over(data: bytes, book: Book) -> Any:
-    """Give `book` the expert's answers, and return the workbook with just the sheets that stay."""
+def take_over(data: bytes, book: Book) -> tuple[Any, list[Node]]:
+    """Give `book` the expert's answers.
+
+    Return the workbook with just the sheets that stay, and the nodes whose tables the model lacks
+    and only the old file has.
+    """
     with open_sheets(io.BytesIO(data)) as sheets:
         old, places = contents_of(sheets)
         sheets.require_small_ranges()
@@ -64,7 +68,6 @@ def take_over(data: bytes, book: Book) -> Any:
         elif sheet.title == INDEX_SHEET:
             earlier.append(sheet)
     _set_aside(workbook, earlier)
-    _keep_unasked(old, book)
     if overruled:
         parts = [f"{counted(count, 'row')} of {quoted(node)}" for node, count in overruled.items()]
         warn(
@@ -72,32 +75,8 @@ def take_over(data: bytes, book: Book) -> Any:
                 f"The workbook keeps its own numbers where the model's differ: {shortened(parts)}."
             )
         )
-    return workbook
-
-
-def _keep_unasked(old: Book, book: Book) -> None:
-    """Carry over the tables that the hidden sheet held, and that the new model lacks."""
-    now, forms, lost = network_in(book.model), {form.node: form for form in book.forms}, []
-    for node, table in {**old.unasked, **old.formulas}.items():
-        if node in now and now.has_cpd(node):
-            continue
-        form = forms.get(node)
-        if not _is_unchanged(old, book, node) or (form and (form.compact or not table.is_expanded)):
-            lost.append(node)
-        elif form:
-            rows, cases = table.rows().tolist(), table.worth()
-            book.answers[node] = {
-                at: Answer(rows[at], None, None if np.isnan(cases[at]) else float(cases[at]))
-                for at in np.flatnonzero(~table.blank_mask()).tolist()
-            }
-        else:
-            book.unasked[node] = table
-    if lost:
-        warn(
-            FileWarning(
-                f"The workbook no longer keeps its tables for {listed(lost)}, which do not fit now."
-            )
-        )
+    now = network_in(book.model)
+    return workbook, [node for node in old.unasked if not (node in now and now.has_cpd(node))]
 
 
 def _is_unchanged(old: Book, book: Book, node: Node) -> bool:
@@ -132,37 +111,44 @@ class _Transfer:
     Attributes
     ----------
     lines
-        The numbers of the lines that were taken over.
+        The numbers of the lines that were taken over, or that hold nothing of the expert's.
     overruled
         How many of their rows the book's model has other numbers for.
     """
 
     def __init__(self, old: Book, form: Form, filled: Filled, book: Book) -> None:
-        self.lines: set[int] = set()
         self.overruled = 0
-        node, before = form.node, _columns(old, form)
-        answers = {at: _answer(filled, at) for at in filled.lines}
+        found = np.column_stack([filled.rows, filled.experience])
+        came = old.came_with.get(form.node, old.blank_rows(form))
+        is_the_models = add_nothing(found, came) & ~filled.is_answered
+        answers = {at: _answer(filled, at, is_the_models[at]) for at in filled.lines}
         answers = {at: each for at, each in answers.items() if each != Answer()}
-        new = _form_for(old, form, book) if answers else None
+        new, before = _form_for(old, form, book) if answers else None, _columns(old, form)
         now = _columns(book, new) if new else ()
-        if new is None or {*before} != {*now} or _has_been_named(old, book, node):
-            return
-        row_of = {case: at for at, case in enumerate(_cases(book, new))}
-        cases, order = _cases(old, form), [*map(before.index, now)]
-        known, known_cases = book.known_rows(new)
-        for at, (cells, note, experience) in answers.items():
-            if (row := row_of.get(cases[at])) is not None:
+        if new and {*before} == {*now} and not _has_been_named(old, book, form.node):
+            row_of = {case: at for at, case in enumerate(_cases(book, new))}
+            cases, order = _cases(old, form), [*map(before.index, now)]
+            rows = {at: row_of[cases[at]] for at in answers if cases[at] in row_of}
+            found, came = (it[[*rows]][:, [*order, -1]] for it in (found, came))
+            known = book.known_rows(new)[[*rows.values()]]
+            is_known = add_nothing(found, known)
+            for place, (at, row) in enumerate(rows.items()):
+                cells, note, experience = answers.pop(at)
+                # An old workbook does not say what it came with, but the model has these numbers.
+                if (
+                    old.version < 4
+                    and is_known[place]
+                    and new.patterns
+                    and not filled.is_answered[at]
+                ):
+                    cells, experience = (), None
                 ordered = [cells[column] for column in order] if cells else ()
-                difference = abs(known[row] - filled.rows[at, order])
-                is_known = known_cases[row] > 0 and np.all(difference <= ROUNDING_THAT_SHOWS)
-                if experience is None and is_known:
-                    experience = float(known_cases[row])
-                book.answers.setdefault(node, {})[row] = Answer(ordered, note, experience)
-                self.lines.add(filled.lines[at].number)
-                in_cases = abs(filled.experience[at] / known_cases[row] - 1)
-                self.overruled += bool(
-                    np.any(np.append(difference, in_cases) > ROUNDING_THAT_SHOWS)
-                )
+                book.answers.setdefault(form.node, {})[row] = Answer(ordered, note, experience)
+                if cells:  # `merge` compares the answer with the last row that both sides had
+                    book.came_with[form.node][row] = (known if is_known[place] else came)[place]
+                    self.overruled += not (is_known[place] or np.isnan(known[place, 0]))
+        left = {filled.lines[at].number for at in answers}
+        self.lines = {line.number for line in filled.lines.values()} - left
 
 
 def _has_been_named(old: Book, book: Book, node: Node) -> bool:
@@ -188,23 +174,20 @@ def _form_for(old: Book, form: Form, book: Book) -> Form | None:
     if table and _cases(book, rows_now or replace(form, compact=None)) != _cases(old, form):
         return None  # it is of another kind now
     book.forms.append(replace(form, patterns=set()))
+    book.came_with[form.node] = book.blank_rows(form)
     return book.forms[-1]
 
 
-def _helpers(filled: Filled) -> dict[str, int]:
-    """Return the column of each helper, the last if a heading repeats."""
-    own, names = {*filled.given, *filled.entries}, [*HELPER_HEADINGS, QUESTION]
-    columns = {plain_text(it): at for at, it in enumerate(filled.headings.cells) if at not in own}
-    return {name: columns[name.lower()] for name in names if name.lower() in columns}
-
-
-def _answer(filled: Filled, row: int) -> Answer:
+def _answer(filled: Filled, row: int, is_the_models: bool) -> Answer:
+    """Return what the expert has put on a line, without the numbers that it came with."""
     line = dict[int | None, Any](enumerate(filled.lines[row].cells))
-    note = line.get(_helpers(filled).get("Notes"))
+    note = line.get(filled.helpers().get("Notes"))
     *cells, experience = (
         None if isinstance(it, UnsavedFormula) or is_blank(it) else it
         for it in map(line.get, [*filled.entries, filled.of_experience])
     )
+    if is_the_models and (experience is None or not np.isnan(filled.experience[row])):
+        cells, experience = [], None
     is_filled = cells.count(None) < len(cells)
     return Answer(cells if is_filled else (), None if is_blank(note) else note, experience)
 
@@ -226,7 +209,7 @@ def _is_untouched(index: Any) -> bool:
 
 def _holds_more(sheet: Any, filled: Filled, taken: set[int]) -> bool:
     """Return whether an old sheet holds anything of the expert's that is not on these lines."""
-    helpers = _helpers(filled)
+    helpers = filled.helpers()
     typed = {*filled.entries, filled.of_experience, helpers.pop("Notes", None)}
     ours, lines = {*filled.given, *helpers.values()}, {it.number for it in filled.lines.values()}
 

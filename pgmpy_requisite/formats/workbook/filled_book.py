@@ -14,9 +14,10 @@ from ...adapter.signatures import (
 )
 from ...ball import Node
 from ...decisions import Diagram, InfluenceDiagram, Utility
-from ...decisions.models import Model, network_in, outer, table_in, values_in
+from ...decisions.models import Blanks, Model, for_pgmpy, network_in
 from ...errors import FileFormatError
-from ...network import AnyTable
+from ...network import AnyTable, Array
+from ...network.provenance import Provenance, rows_with_experience
 from ...support.sheets import Sheets, open_sheets
 from ...support.text_files import FilePath, about_file, read_bytes
 from ...support.wording import counted, listed, quoted, shortened
@@ -30,11 +31,13 @@ MOST_PROBLEMS_SHOWN, MOST_DOUBTS_SHOWN = 200, 10
 FORMULAS = 0  # in place of the number of a table
 
 
-def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | InfluenceDiagram:
+def read_workbook(
+    path: FilePath, partial: bool = False, *, blanks: Blanks = "nan"
+) -> BayesianNetwork | InfluenceDiagram:
     """Make a model of a workbook that `Audit.to_excel` wrote and an expert filled in.
 
     The model has the whole structure, and the tables that the audit needed. Optional rows that
-    are blank stay so, with one warning: pgmpy sees uniform stand-ins, which we never answer from.
+    are blank stay so, with one warning. `prune` then gives pgmpy a model for an audited query.
 
     Parameters
     ----------
@@ -42,6 +45,8 @@ def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | In
     partial : bool, default False
         Leave out the tables that are not finished, instead of raising an error. Cells and sums
         that are wrong are still an error. `Draft.read` keeps the filled rows of such tables.
+    blanks : {"nan", "uniform"}, default "nan"
+        What a blank row holds, as in `Draft.to_model`.
 
     Returns
     -------
@@ -66,8 +71,7 @@ def read_workbook(path: FilePath, partial: bool = False) -> BayesianNetwork | In
     """
     with about_file(path):
         model, _ = model_in_workbook(read_bytes(path), "drop" if partial else "refuse")
-    _warn_of_stand_ins(model)
-    return outer(model)
+    return for_pgmpy(model, blanks)
 
 
 def model_in_workbook(
@@ -145,29 +149,29 @@ def contents_of(sheets: Sheets) -> tuple[Book, dict[int, list[str]]]:
                 break
     if book is None:
         cause = "has lost" if places else "was not written by an audit: it lacks"
-        raise FileFormatError(f"The workbook {cause} the hidden sheet that holds the structure.")
+        raise FileFormatError(f"The workbook {cause} the sheet that holds the structure.")
     return book, places
 
 
-def _warn_of_stand_ins(model: Model) -> None:
-    parts = []
-    for node in network_in(model).parents:
-        if (table := table_in(model, node)) and table.has_blanks:
-            how = " as 0" if node in values_in(model) else " as its first state" * table.is_function
-            parts.append(f"{counted(len(table.blank_rows({})), 'row')} of {quoted(node)}{how}")
-    if parts:
-        warn(
-            FileWarning(
-                "Blank optional rows stay blank, and pgmpy will take them as uniform: "
-                f"{shortened(parts)}. The audited queries do not use them."
-            )
-        )
+def _with_experience(book: Book, form: Form, rows: Array) -> Array:
+    """Return a form's numbers, which end in their experience, in the units of its table."""
+    table = book.table_of(form, rows[:, :-1]).with_experience(rows[:, -1])
+    return rows_with_experience(table)
+
+
+def _baseline(book: Book, form: Form, found: Filled) -> tuple[Array | None, Array]:
+    """Return what a sheet came with, and the rows that had been answered by then."""
+    came, rows = book.came_with.get(form.node), np.column_stack([found.rows, found.experience])
+    answered = _with_experience(book, form, np.where(found.is_answered[:, None], rows, np.nan))
+    return None if came is None else _with_experience(book, form, came), answered
 
 
 def _model_with(book: Book, finished: list[tuple[Form, Filled]], has_unasked: bool) -> Model:
     network = network_in(book.model)
     tables: dict[Node, AnyTable] = {**(book.unasked if has_unasked else {}), **book.formulas}
-    unasked = {*tables}
+    provenance = {
+        n: Provenance(baseline=(rows_with_experience(it),) * 2) for n, it in tables.items()
+    }
     utilities: dict[Node, Utility] = {}
     for form, found in finished:
         parents = tuple(network.parents[form.node])
@@ -177,8 +181,10 @@ def _model_with(book: Book, finished: list[tuple[Form, Filled]], has_unasked: bo
             utilities[form.node] = Utility(parents, found.rows.reshape(shape), states)
         else:
             tables[form.node] = book.table_of(form, found.rows).with_experience(found.experience)
+            baseline = _baseline(book, form, found)
+            provenance[form.node] = network.provenance_of(form.node)._replace(baseline=baseline)
     network = network.part(network.parents, tables)
-    network.unasked = unasked
+    network.provenance = provenance
     if isinstance(book.model, Diagram):
         return replace(book.model, network=network, utilities=utilities)
     return network

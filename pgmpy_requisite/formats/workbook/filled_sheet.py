@@ -10,12 +10,13 @@ import numpy as np
 
 from ...decisions.models import network_in
 from ...errors import RequisiteError
-from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array
+from ...network import ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array, Mask
+from ...network.provenance import are_alike
 from ...network.states import StateIndex
-from ...support.sheets import is_blank
+from ...support.sheets import Percentage, is_blank
 from ...support.wording import listed, plain_text, quoted
-from .book import ANY_CASE, EXPERIENCE, HELPER_HEADINGS, QUESTION, Book, Form
-from .cell_numbers import BadCellError, number_in
+from .book import ANY_CASE, EXACT, EXPERIENCE, HELPER_HEADINGS, QUESTION, Book, Form
+from .cell_numbers import BadCellError, is_bare, number_in, row_meant
 
 # The mark and the headings are looked for this far down a sheet.
 ROWS_SEARCHED = 100
@@ -49,10 +50,14 @@ class Filled:
         The line of the headings with its cells, and the columns of the parents and of the numbers.
     lines
         For each row that has one, the line that stands for it, with all its cells.
+    is_answered
+        Which rows the expert had answered in an earlier round. In a workbook of version 3 or
+        earlier, these are the rows that are known to have been blank when it went out.
     """
 
     rows: Array
     experience: Array
+    is_answered: Mask
     of_experience: int | None = None
     mistakes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
@@ -61,6 +66,12 @@ class Filled:
     given: list[int] = field(default_factory=list)
     entries: list[int] = field(default_factory=list)
     lines: dict[int, SheetLine] = field(default_factory=dict)
+
+    def helpers(self) -> dict[str, int]:
+        """Return the column of each helper, the last if a heading repeats."""
+        own, names = {*self.given, *self.entries}, [*HELPER_HEADINGS, QUESTION]
+        columns = {plain_text(it): at for at, it in enumerate(self.headings.cells) if at not in own}
+        return {name: columns[name.lower()] for name in names if name.lower() in columns}
 
 
 def read_form(
@@ -91,7 +102,7 @@ class _Reader:
         self.is_value = book.is_value(form.node)
         self.needed = form.needed()
         rows = np.full((len(self.needed), len(form.columns)), np.nan)
-        self.found = Filled(rows, rows[:, 0].copy())
+        self.found = Filled(rows, rows[:, 0].copy(), np.zeros(len(rows), bool))
         self.given, self.entries = self.found.given, self.found.entries
 
     def place(self, line: int, columns: Sequence[int]) -> str:
@@ -126,6 +137,7 @@ class _Reader:
         for at, line in lines.items():
             self.read_row(at, line.number, self.numbers_on(line))
             self.read_experience(at, line)
+        self.compare_with_what_went_out()
         if self.form.has_judgements and not self.found.mistakes:
             self.check_judgements()
         self.found.mistakes[:] = dict.fromkeys(self.found.mistakes)
@@ -138,6 +150,21 @@ class _Reader:
             if at not in lines
         ]
         return self.found
+
+    def compare_with_what_went_out(self) -> None:
+        """Note the earlier answers, and drop the model's experience where its numbers have gone."""
+        found, came = self.found, self.book.came_with.get(self.form.node)
+        if came is None:
+            order = found.helpers().get("Order")
+            for at, line in found.lines.items():
+                found.is_answered[at] = not is_blank(dict(enumerate(line.cells)).get(order))  # type: ignore[arg-type]
+            return
+        found.is_answered[self.book.answered[self.form.node]] = True
+        is_the_models = are_alike(found.experience[:, None], came[:, -1:]) & ~found.is_answered
+        for at in np.flatnonzero(is_the_models & ~are_alike(found.rows, came[:, :-1])).tolist():
+            found.experience[at], line = np.nan, found.lines[at]
+            cells = [None if n == found.of_experience else it for n, it in enumerate(line.cells)]
+            found.lines[at] = line._replace(cells=cells)
 
     def position(self, labels: StateIndex, cell: object) -> int | None:
         """Return which label a cell holds, or `_ANY`."""
@@ -217,9 +244,9 @@ class _Reader:
         self.found.of_experience = next(named, None)
         are_ours = {*texts.values()} <= {*map(plain_text, (*HELPER_HEADINGS, QUESTION))}
         if self.found.of_experience is None and not are_ours:
-            self.found.doubts.append(
-                f"Sheet {quoted(self.sheet)} has lost the heading {quoted(EXPERIENCE)}, so none is "
-                "read."
+            self.found.mistakes.append(
+                f"Sheet {quoted(self.sheet)} has lost the heading {quoted(EXPERIENCE)}; put it "
+                "back, above an empty column if no row has any."
             )
 
     def stray(self, line: int, labels: Sequence[Any], wrong: int) -> str:
@@ -251,16 +278,20 @@ class _Reader:
         if len(numbers) == len(filled):
             row = np.maximum([numbers.get(column, 0.0) for column in self.entries], least)
             blank = [column for column in self.entries if column not in filled]
-            found.rows[at] = row if is_single else self.distribution(row, line, blank)
+            are_bare = [it in filled and is_bare(filled[it]) for it in self.entries]
+            found.rows[at] = row if is_single else self.distribution(row, line, blank, are_bare)
 
     def read_experience(self, at: int, line: SheetLine) -> None:
         if (column := self.found.of_experience) is None or is_blank(line.cells[column]):
             return
+        if plain_text(cell := line.cells[column]) in (EXACT, "inf", "\u221e"):
+            self.found.experience[at] = np.inf
+            return
         try:
-            cases = self.found.experience[at] = number_in(line.cells[column], may_be_thousands=True)
+            cases = self.found.experience[at] = number_in(cell, may_be_thousands=True)
             if cases <= 0:
                 raise BadCellError(f"holds {cases:.6g}, but a number of cases is above 0")
-            if "%" in str(line.cells[column]):
+            if "%" in str(cell) or isinstance(cell, Percentage):
                 raise BadCellError("holds a percentage, but experience is a number of cases")
         except BadCellError as error:
             self.found.mistakes.append(f"{self.place(line.number, [column])} {error}.")
@@ -278,14 +309,18 @@ class _Reader:
         except RequisiteError as error:
             found.mistakes.append(f"Sheet {quoted(self.sheet)}: {error}")
 
-    def distribution(self, row: Array, line: int, blank: list[int]) -> Any:
+    def distribution(self, row: Array, line: int, blank: list[int], are_bare: list[bool]) -> Any:
         """Return a row that sums to 1. Blank cells are 0 only if the others leave nothing over."""
-        if self.normalize and not blank and abs(sum(row.tolist()) - 1) > ROUNDING_IN_FLOATS:
-            row = row / row.max() if row.any() else np.ones(len(row))
-            row /= row.sum()
+        try:
+            meant = row_meant(row, are_bare)
+        except BadCellError as error:
+            self.found.mistakes.append(f"{self.place(line, self.entries)}: the row {error}.")
+            return np.nan
+        if meant is None and self.normalize and not blank and len({*are_bare}) == 1:
+            meant = row / row.max() if row.any() else np.ones(len(row))
+        row = row if meant is None else meant
         total = sum(row.tolist())
-        error = min(abs(total - 1), abs(total / 100 - 1))  # percentages without their sign
-        if error > ROUNDING_IN_FILES + ROUNDING_IN_FLOATS:
+        if meant is None:
             if blank and total < 1:
                 message = f"{self.place(line, blank[:1])} is blank, and the rest of its row sums to"
                 self.found.gaps.append(f"{message} {total:.6g}.")

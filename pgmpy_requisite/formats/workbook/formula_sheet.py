@@ -1,4 +1,4 @@
-"""The sheet that shows the needed formulas. It is for reading: the hidden sheet holds them."""
+"""The sheet that shows the needed formulas. They are read from the sheet "Structure"."""
 
 from collections.abc import Iterable, Sequence
 from math import ceil

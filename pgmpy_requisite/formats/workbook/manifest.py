@@ -1,9 +1,10 @@
-"""The hidden sheet that makes a workbook whole: the format version, the structure and the forms.
+"""The part of the sheet "Structure" that makes a workbook whole: its version, nodes and forms.
 
-Its first row is `MARK`, the version and a checksum. The cells below it, between their bars, join
-up to one JSON document. Workbooks of every released version must stay readable. Version 2 added
-descriptions, ranges, noisy-MAX forms and "any" for a state; and 3 added ranked forms, formulas,
-experience and positions.
+The sheet's first row is `MARK`, the version and a checksum. The cells of its first column that
+stand between bars join up to one JSON document. Workbooks of every released version must stay
+readable. Version 2 added descriptions, ranges, noisy-MAX forms and "any" for a state. Version 3
+added ranked forms, formulas, experience, positions and the tables that no query needed. Version 4
+leaves those tables out, and records what each sheet came with.
 """
 
 import json
@@ -24,9 +25,10 @@ from ...network.graph_order import children_from, parents_first
 from ...network.intervals import stored_ranges, with_stored_ranges
 from ...network.kinds import KINDS
 from ...network.positions import position_in
+from ...network.provenance import Provenance
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
-from ..table_remarks import experience_in, stored_experience, stored_rows, with_experience
+from ..table_remarks import experience_in, stored_cases, stored_rows, with_experience
 from .book import FORMAT_VERSION, MOST_CELLS, Book, Form, require_limits
 
 MARK = "pgmpy-requisite workbook"
@@ -45,8 +47,8 @@ def marked_table(cell: object) -> int | None:
     return int(match[1]) if match else None
 
 
-def manifest_rows(book: Book) -> list[list[Any]]:
-    """Return the rows of the hidden sheet."""
+def manifest_of(book: Book) -> tuple[list[Any], list[str]]:
+    """Return the first row of the sheet "Structure", and the cells that hold the document."""
     network = network_in(book.model)
     place = {node: at for at, node in enumerate(network.parents)}
 
@@ -62,13 +64,10 @@ def manifest_rows(book: Book) -> list[list[Any]]:
         "descriptions": [network.descriptions.get(node, "") for node in place],
         "latents": sorted(places(node for node in network.latents if node in place)),
         "deterministic": None if book.deterministic is None else places(book.deterministic),
-        "forms": [_stored(form, place[form.node]) for form in book.forms],
+        "forms": [{**_stored(it, place[it.node]), **_round(book, it)} for it in book.forms],
     }
     if network.positions:
         document["positions"] = [*map(network.positions.get, place)]
-    asked = {form.node for form in book.forms}
-    if unasked := [table for node, table in book.unasked.items() if node not in asked]:
-        document["unasked"] = [_with_numbers(table, place[table.nodes[0]]) for table in unasked]
     if book.formulas:
         document["formulas"] = [_with_numbers(it, place[n]) for n, it in book.formulas.items()]
     if isinstance(book.model, Diagram):
@@ -83,7 +82,7 @@ def manifest_rows(book: Book) -> list[list[Any]]:
     cells = [
         text[at : at + CHARACTERS_IN_A_CELL] for at in range(0, len(text), CHARACTERS_IN_A_CELL)
     ]
-    return [[MARK, FORMAT_VERSION, _checksum(text)], *([f"|{cell}|"] for cell in cells)]
+    return [MARK, FORMAT_VERSION, _checksum(text)], [f"|{cell}|" for cell in cells]
 
 
 def _stored(form: Form, place: int) -> dict[str, Any]:
@@ -96,18 +95,21 @@ def _stored(form: Form, place: int) -> dict[str, Any]:
     return {**stored, **table.stored(table.nodes[1:].index), **named}
 
 
-def _with_numbers(table: AnyTable, place: int) -> dict[str, Any]:
-    kind: dict[str, Any] = (
-        {} if table.is_expanded else {"kind": table.kind, **table.stored(table.nodes[1:].index)}
-    )
-    if table.experience is not None:
-        kind["experience"] = stored_experience(table)
+def _round(book: Book, form: Form) -> dict[str, Any]:
+    """Return what a form's sheet comes with, and which of its rows have been answered."""
+    came, answers = book.came_with[form.node], book.answers.get(form.node, {})
+    given = np.flatnonzero(~np.isnan(came[:, 0]))
+    provenance = network_in(book.model).provenance_of(form.node)
     return {
-        "node": place,
-        "rows": stored_rows(table),
-        "is_function": bool(table.is_function),
-        **kind,
+        "came_with": [given.tolist(), came[given, :-1].tolist(), stored_cases(came[given, -1])],
+        "answered": sorted(row for row, answer in answers.items() if answer.cells),
+        "provenance": provenance.stored() if form.patterns else {},
     }
+
+
+def _with_numbers(table: AnyTable, place: int) -> dict[str, Any]:
+    kind = {"kind": table.kind, **table.stored(table.nodes[1:].index)}
+    return {"node": place, "rows": stored_rows(table), **kind}
 
 
 def _checksum(text: str) -> str:
@@ -115,7 +117,7 @@ def _checksum(text: str) -> str:
 
 
 def book_in(rows: Sequence[Sequence[Any]]) -> Book:
-    """Return the book that the hidden sheet describes. It has no tables yet."""
+    """Return the book that the sheet "Structure" describes. It has no tables yet."""
     _, version, checksum, *_ = *rows[0], None, None
     if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise FileFormatError(
@@ -130,7 +132,7 @@ def book_in(rows: Sequence[Sequence[Any]]) -> Book:
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         pass
     raise FileFormatError(
-        "The hidden sheet that holds the structure has been changed.",
+        "The sheet that holds the structure has been changed.",
         advice="Write the workbook again under another name, and copy the numbers into it.",
     )
 
@@ -177,6 +179,11 @@ def _book(document: dict[str, Any], version: int) -> Book:
         if form.node in kinds:
             form.compact = _table(network, form.node, kinds[form.node], [None] * heights[form.node])
         _require_fit(book, form)
+    if version > 3:
+        stored = [*zip(forms, document["forms"])]
+        network.provenance = {f.node: Provenance.from_stored(it["provenance"]) for f, it in stored}
+        for form, it in stored:
+            _read_round(book, form, it)
     if len({form.node for form in forms}) < len(forms) or len(parents) < len(nodes):
         raise ValueError
     for key, tables in (("unasked", book.unasked), ("formulas", book.formulas)):
@@ -185,6 +192,14 @@ def _book(document: dict[str, Any], version: int) -> Book:
             cases = experience_in(it["experience"]) if "experience" in it else None
             tables[table.nodes[0]] = with_experience(table, cases)
     return book
+
+
+def _read_round(book: Book, form: Form, stored: Any) -> None:
+    came = book.came_with[form.node] = book.blank_rows(form)
+    given, rows, cases = stored["came_with"]
+    if given:
+        came[given, :-1], came[given, -1] = rows, experience_in(cases)
+    book.answered[form.node] = [range(len(came))[row] for row in stored["answered"]]
 
 
 def _require_fit(book: Book, form: Form) -> None:

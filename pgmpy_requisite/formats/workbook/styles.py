@@ -10,6 +10,7 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
+from ...support.sheets import Percentage
 from .cell_text import printable
 
 NARROWEST, WIDEST = 11, 45
@@ -94,7 +95,10 @@ def put_text(sheet: Any, row: int, column: int, text: str, style: str) -> Any:
 def put_typed(sheet: Any, row: int, column: int, value: Any, style: str) -> Any:
     """Write what an expert typed, or a number."""
     if not isinstance(value, str):
-        return put(sheet, row, column, value, style)
+        cell = put(sheet, row, column, value, style)
+        if isinstance(value, Percentage):
+            cell.number_format = "0.0#########%"
+        return cell
     cell = put_text(sheet, row, column, value, style)
     cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"  # with its line breaks
     return cell

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import product
-from math import ceil, isnan
+from math import ceil, inf, isnan
 from typing import Any
 
 from openpyxl.utils import get_column_letter
@@ -10,7 +10,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from ...decisions.models import network_in
 from ...network import ROUNDING_IN_FILES
-from .book import ANY_CASE, EXPERIENCE, HELPER_HEADINGS, Book, Form
+from .book import ANY_CASE, EXACT, EXPERIENCE, HELPER_HEADINGS, Book, Form
 from .cell_text import labels_for
 from .manifest import table_mark
 from .styles import (
@@ -78,12 +78,12 @@ class TableSheet:
         """Fill the sheet."""
         sheet = self.sheet
         self._write_top(number, index_name)
-        (known, cases), rows = self.book.known_rows(self.form), list(product(*self.form.labels))
+        known, rows = self.book.came_with[self.form.node], list(product(*self.form.labels))
         # The needed rows come first. A line between the two kinds would get in the way of sorting.
         for row, at in enumerate((~self.needed).argsort(kind="stable"), FIRST_ROW):
-            numbers = [None if isnan(number) else number for number in known[at].tolist()]
+            *numbers, cases = (None if isnan(number) else number for number in known[at].tolist())
             self._write_row(row, int(at), rows[at], numbers)
-            self._write_experience(row, int(at), float(cases[at]))
+            self._write_experience(row, int(at), EXACT if cases == inf else cases)
         self._add_checks()
         self._fit()
         sheet.auto_filter.ref = (
@@ -169,10 +169,10 @@ class TableSheet:
         for column, label in enumerate(labels, 1):
             put_text(self.sheet, row, column, label, style)
 
-    def _write_experience(self, row: int, at: int, known: float) -> None:
+    def _write_experience(self, row: int, at: int, known: float | str | None) -> None:
         if column := self.column_of.get(EXPERIENCE):
             answer = self.book.answer(self.form.node, at)
-            is_typed = answer.cells or answer.experience is not None or isnan(known)
+            is_typed = answer.cells or answer.experience is not None
             style = "figure" if self.needed[at] else "figure optional"
             put_typed(self.sheet, row, column, answer.experience if is_typed else known, style)
 

@@ -1,4 +1,4 @@
-"""Filling the empty cells of a frame, each with its most probable state."""
+"""Filling the empty cells of a frame, with their most probable states."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ def imputed(
     data: pd.DataFrame,
     lazy_types: Mapping[Node, Any] | None = None,
 ) -> pd.DataFrame:
-    """Return a copy with each empty cell's likeliest state, given its row's filled cells.
+    """Return a copy with the likeliest states in each row's empty cells, given its filled cells.
 
     `lazy_types` are the columns' types in a Dask frame. Ours then do not depend on the data.
     """
@@ -30,7 +30,7 @@ def imputed(
     after: dict[Node, list[Codes]] = defaultdict(list)
     width = sum(len(states or ()) for states in network.states_of(request.columns))
     for _, chunk in cases.chunks(width):
-        filled = chunk.imputed(solver)
+        filled = chunk.imputed(solver, request.answer == "joint states")
         for node, codes in chunk.codes.items():
             before[node].append(codes)
             after[node].append(filled.get(node, codes))

@@ -79,11 +79,11 @@ def warn_of_strangers(
         )
 
 
-def request_for_cells(network: Network, data: Any, errors: str) -> Request:
+def request_for_cells(network: Network, data: Any, errors: str, joint: bool = False) -> Request:
     """Return a request without targets, in which every column that is a node is evidence."""
     raise_errors, columns = raises_errors(errors), column_positions(network, data.columns)
     warn_of_strangers(network, data, columns)
-    return Request([], [*columns], "states", raise_errors)
+    return Request([], [*columns], "joint states" if joint else "states", raise_errors)
 
 
 def checked_request(

@@ -1,12 +1,12 @@
 """What a node's states mean in a formula: truth values, numbers, intervals, or only names."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...ball import Node
+from ...support.caching import cached_property
 from ...support.wording import plain_text
 from ..any_table import Array, State
 from ..intervals import Intervals, Range, range_of

@@ -10,6 +10,8 @@ struct Survey {
     bool is_function;
 
     bool sums_to_one() const { return row_error <= 1e-14; }
+    // As `is_loose` in network/any_table.py: summing the node out would show in an answer.
+    bool is_loose() const { return row_error > 1e-6; }
 };
 
 // The numbers of each state follow each other, one for each row.

@@ -99,7 +99,9 @@ std::optional<Mirror::Requisite> Mirror::gather(const Query& query, Arena& arena
     const std::optional<Gathered> gathered =
         requisite::gather(ball, query, requisite, cpds, nodes(), arena);
     if (!gathered) return std::nullopt;
-    return Requisite{*gathered, requisite, is_plain};
+    const auto is_loose = [&](Node node) { return nodes_[node].cpd->is_loose; };
+    return Requisite{*gathered, requisite, is_plain,
+                     std::any_of(requisite.begin(), requisite.end(), is_loose)};
 }
 
 void Mirror::prefetch_ahead(Span<Node> requisite, Index at) const {
@@ -166,6 +168,7 @@ bool Mirror::follows_edit(Known& known) {
     changes_of_surveys_ +=
         known.is_function != found.is_function || cpd.table.sums_to_one != found.sums_to_one();
     known.is_function = found.is_function, cpd.table.sums_to_one = found.sums_to_one();
+    cpd.is_loose = found.is_loose();
     cpd.source->digest().renew();
     return true;
 }

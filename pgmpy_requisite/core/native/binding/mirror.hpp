@@ -37,6 +37,7 @@ class Mirror {
         Gathered gathered;
         Span<Node> nodes;
         bool is_plain;
+        bool is_loose;  // some table has a row that is off 1
     };
 
     // Rolls the ball and gathers the tables, if all that it relies on is as it was. They are views
@@ -70,6 +71,7 @@ class Mirror {
         bool was_function;             // when it was read
         bool is_source;  // the table's values are the source's, not a copy in another type or order
         bool is_plain;   // and nothing else follows from them
+        bool is_loose;
     };
 
     // What these point to is never moved or freed, so Python code that comes back into the mirror

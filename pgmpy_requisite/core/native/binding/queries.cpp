@@ -186,6 +186,8 @@ nb::object straight_answer(Mirror& mirror, int wanted, nb::handle variables, nb:
     const std::optional<Mirror::Requisite> requisite = mirror.gather(query, arena);
     // One target needs no way down.
     const Goal planned = goal == Goal::kMarginals && query.targets.size == 1 ? Goal::kJoint : goal;
+    // A row that is off 1 must not move the marginals of the nodes above it.
+    if (planned == Goal::kMarginals && requisite && requisite->is_loose) return nb::none();
     const Span<double> numbers =
         requisite ? numbers_for(mirror, *requisite, planned, {room, work, solver}, arena)
                   : Span<double>{};

@@ -119,7 +119,8 @@ std::optional<Mirror::Cpd> Mirror::read_plain_cpd(Node node, nb::handle cpd) {
     table.sums_to_one = found.sums_to_one();
     if (!(found.row_error <= tolerance_)) return std::nullopt;
     ArrayWatch* source = arena_.one(ArrayWatch(values, keeper_, arena_));
-    return Cpd{watcher.finish(arena_), table, source, {}, found.is_function, true, true};
+    return Cpd{watcher.finish(arena_), table, source, {},
+               found.is_function,      true,  true,   found.is_loose()};
 }
 
 std::optional<Mirror::Cpd> Mirror::read_through_python(Node node) {
@@ -142,7 +143,8 @@ std::optional<Mirror::Cpd> Mirror::read_through_python(Node node) {
             {},
             surveyed.is_function,
             false,
-            false};
+            false,
+            surveyed.is_loose()};
     if (given.is_none()) {
         cpd.factors = arena_.filled<const Factors*>(axes[0].size + 1, nullptr);
     } else {
