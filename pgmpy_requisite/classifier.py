@@ -15,18 +15,18 @@ from .ball import Node
 from .drafts import Draft
 from .drafts.entries import whole_table
 from .drafts.origins import network_for
-from .errors import RequisiteError, UnknownStateError
+from .errors import RequisiteError
 from .inference import RequisiteInference
-from .inference.frames import codes_of_array
 from .inference.frames.request import column_positions
 from .learning import Settings
+from .learning.classes import classes_of
 from .learning.frames import learned_from_frame
 from .network import AnyTable, Network
 from .network.owner import network_owned_by
-from .network.states import BAD, EMPTY, StateIndex, named_absent
+from .network.states import StateIndex
 from .support.labels import index_of, objects
-from .support.wording import assignments, listed, quoted
-from .warning import InputWarning, LearningWarning, warn
+from .support.wording import listed
+from .warning import InputWarning, warn
 
 _WEIGHTS = "(sample_weight)"
 _ADVICE = "Mend such rows or the model, or leave them out."
@@ -51,7 +51,7 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     Attributes
     ----------
     draft_ : Draft
-        What has been learned. A row that would have stayed blank has even chances.
+        What has been learned. A row that no case reaches has even chances.
     result_ : LearningResult
     classes_ : numpy.ndarray
         All the target's states, spelt as in y, and sorted as scikit-learn expects.
@@ -73,7 +73,7 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         experience: float = 10,
         *,
         restarts: int | None = None,
-        max_iterations: int = 200,
+        max_iterations: int | None = None,
         tolerance: float = 1e-6,
         seed: int = 0,
     ) -> None:
@@ -121,29 +121,31 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             None, self.experience, self.restarts, self.max_iterations, self.tolerance, self.seed
         )
         frame = self._frame_of(X, y, reset=True)
-        labels = column_or_1d(_plain_cells(y), warn=True)
+        labels = column_or_1d(_plain_labels(y), warn=True)
         if len(labels) != len(frame):
             raise RequisiteError(f"X has {len(frame):,} rows, but y has {len(labels):,}.")
         source = network_for(model := self._model_for(frame, labels))
         _require_classes(source.index(*source.nodes_named([self.target])), labels)
         self._nodes = _nodes_for(source, frame, self.target)
-        cases = self._evidence(frame, with_strangers=True)
+        cases = self._evidence(source, frame, with_strangers=True)
         cases[self.target] = labels
         unnamed = [node for node in cases if node in source and not source.states(node)]
         draft = Draft(model, cases[unnamed] if unnamed else None)
         network: Any = network_owned_by(draft)
-        self.classes_, self._states = _classes(network.index(self.target), labels)
+        self.classes_, self._states = classes_of(network, self.target, labels)
         states = objects(draft.states[self.target])[self._states]
         cases[self.target] = states[pd.Index(self.classes_).get_indexer(pd.Index(labels))]
         if sample_weight is not None:
             cases[_WEIGHTS] = _weights_for(sample_weight, len(cases))
         weights = None if sample_weight is None else _WEIGHTS
         outcome = learned_from_frame(network, cases, weights, "raise", settings, advice=_ADVICE)
+        learned = outcome.in_place_of(network)
         tables = {n: _filled(outcome.tables.get(n) or whole_table(network, n)) for n in draft}
-        self.draft_ = Draft(network.part(network.parents, tables))
-        self.result_ = outcome.result
-        for remark in outcome.remarks:
-            warn(LearningWarning(remark))
+        self.draft_, self.result_ = Draft(learned.part(network.parents, tables)), outcome.result
+        for warning in outcome.warnings:
+            if warning.remedy:
+                warning.revise(advice="To go further, leave max_iterations out.")
+            warn(warning)
         return self
 
     def predict_proba(self, X: pd.DataFrame | ArrayLike) -> NDArray[np.float64]:  # noqa: N803
@@ -168,7 +170,8 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                [0.67, 0.33]])
         """
         check_is_fitted(self, "draft_")
-        cases = self._evidence(self._frame_of(X, "no_validation", reset=False))
+        frame = self._frame_of(X, "no_validation", reset=False)
+        cases = self._evidence(network_owned_by(self.draft_), frame)
         try:
             found = RequisiteInference(self.draft_).predict_probability(cases, [self.target])
         except RequisiteError as error:
@@ -212,18 +215,36 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         validate_data(self, table, y, reset=reset, skip_check_array=True)
         return table  # type: ignore[no-any-return]
 
-    def _evidence(self, frame: pd.DataFrame, with_strangers: bool = False) -> pd.DataFrame:
+    def _evidence(
+        self, network: Network, frame: pd.DataFrame, with_strangers: bool = False
+    ) -> pd.DataFrame:
         """Return the columns under the names of their nodes. The target's own is left out."""
         if self._nodes is not None:
             return frame.set_axis(index_of(self._nodes), axis=1)
-        is_kept = [it != self.target and (with_strangers or it in self.draft_) for it in frame]
-        return frame.loc[:, is_kept].copy(deep=False)
+        node_at = {at: node for node, at in column_positions(network, frame.columns).items()}
+        names = {
+            at: node_at.get(at, it)
+            for at, it in enumerate(frame)
+            if with_strangers or at in node_at
+        }
+        names = {at: name for at, name in names.items() if name != self.target}
+        return frame.iloc[:, [*names]].set_axis(index_of([*names.values()]), axis=1)
 
 
 def _plain_cells(cells: Any) -> Any:
     """Keep NumPy from making text of the numbers and the NaN in a list that has some text."""
     is_mixed = isinstance(cells, list | tuple) and np.asarray(cells).dtype.kind == "U"
     return np.array(cells, object) if is_mixed else cells
+
+
+def _plain_labels(labels: Any) -> Any:
+    """Keep scikit-learn from making floats of pandas' own integers and booleans."""
+    if isinstance(labels, pd.DataFrame) and labels.shape[1] == 1:
+        return _plain_labels(labels.iloc[:, 0]).reshape(-1, 1)
+    if isinstance(labels, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        kind = getattr(labels.dtype, "numpy_dtype", None)
+        return np.asarray(labels, None if np.any(pd.isna(labels)) else kind)
+    return _plain_cells(labels)
 
 
 def _nodes_for(network: Network, frame: pd.DataFrame, target: Node) -> list[Node] | None:
@@ -261,50 +282,6 @@ def _require_classes(index: StateIndex | None, labels: NDArray[Any]) -> None:
                 f"y is continuous: it holds {number:.6g}.",
                 advice="Give it as states, as pandas.cut does.",
             )
-
-
-def _classes(index: StateIndex, labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
-    """Return a label for each of the target's states, sorted, and the position of each's state."""
-    codes, states = codes_of_array(labels, index.code), objects(index.states)
-    if (codes == EMPTY).any():
-        raise RequisiteError(
-            f"y is empty in row {(codes == EMPTY).argmax():,}. Draft.learn takes such cases."
-        )
-    firsts = np.flatnonzero(~pd.Series(labels).duplicated())
-    seen, codes = labels[firsts], codes[firsts]
-    is_numbered = labels.dtype.kind in "iu" and sorted(seen) == [*range(len(states))]
-    if is_numbered and not all(map(index.is_name, seen)):  # as cross_val_predict hands y over
-        by_name = _order_of(states)
-        codes, in_order = by_name[seen], states[by_name].tolist()
-        if len(states) != 2 or named_absent(in_order) != 0:  # 0 for "no" surprises nobody
-            meanings = assignments(dict(enumerate(in_order)))
-            warn(
-                InputWarning(
-                    f"y holds numbers, which are taken as LabelEncoder gives them: {meanings}."
-                )
-            )
-    if (codes == BAD).any():
-        hint = " Numbers stand for states only if y has all of them." * (labels.dtype.kind in "iu")
-        raise UnknownStateError(f"In y: {index.fault(seen[(codes == BAD).argmax()])}{hint}")
-    if len({*codes}) < len(codes):
-        twice = np.bincount(codes).argmax()
-        raise RequisiteError(
-            f"In y, {listed(seen[codes == twice], 3)} all mean the state {quoted(states[twice])}.",
-            advice="Give each state one label.",
-        )
-    states[codes] = seen
-    order = _order_of(states)
-    classes = states[order] if labels.dtype == object else np.array(states[order].tolist())
-    if classes.dtype.kind == "U" and labels.dtype.kind != "U":  # a state that y lacks is text
-        classes = states[order]
-    return classes, order
-
-
-def _order_of(labels: NDArray[np.object_]) -> NDArray[np.intp]:
-    try:
-        return labels.argsort(kind="stable")
-    except TypeError:
-        return np.argsort([*map(str, labels)], kind="stable")
 
 
 def _weights_for(sample_weight: ArrayLike, count: int) -> NDArray[np.float64]:

@@ -33,6 +33,9 @@ CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE has ended
 _REMEDIES = {
     "memory_limit": "Observe more, or use a larger machine.",
     "work_limit": "Observe more.",
+    "allow_repeat": "If they are new cases that look the same, pass --allow-repeat.",
+    "max_iterations": "To go further, run the command again without --max-iterations.",
+    "draws": "Observe more.",
     "update": "Pass --update to keep that work, or --overwrite to lose it, or choose another name.",
 }
 

@@ -88,7 +88,12 @@ def _print_least_agreed(network: Network) -> None:
 @arguments.evidence_option(needs_states=True)
 @arguments.do_option(needs_states=True)
 @click.option("--level", default=0.9, show_default=True, help="The share of draws in the range.")
-@click.option("--experience", type=float, help="How many cases a row is worth if nobody has said.")
+@click.option(
+    "--experience",
+    default=USUAL_EXPERIENCE,
+    show_default=True,
+    help="How many cases a row is worth if nobody has said. With inf, it is exact.",
+)
 @click.option("--seed", default=0, show_default=True, help="The same seed gives the same result.")
 @arguments.json_option
 @arguments.model_argument
@@ -106,8 +111,7 @@ def uncertainty(source: str, normalize: bool, level: float, **options: Any) -> N
     targets = arguments.nodes_named(network, options["queried"])
     require_unobserved(targets, findings)
     settings = level, options["experience"], options["seed"]
-    with working("Drawing the rows"):
-        found = {node: error_bars(Solver(network), node, findings, *settings) for node in targets}
+    found = {node: error_bars(Solver(network), node, findings, *settings) for node in targets}
     states = {node: [*map(str, network.states(node) or ())] for node in found}
     if options["as_json"]:
         print_json({str(node): _as_json(states[node], bars) for node, bars in found.items()})
@@ -115,17 +119,25 @@ def uncertainty(source: str, normalize: bool, level: float, **options: Any) -> N
     for at, (node, bars) in enumerate(found.items()):
         click.echo("\n" * bool(at), nl=False)
         _print_error_bars(str(node), states[node], bars, level)
+        if count := sum(bars.is_assumed):
+            print_text(
+                f"\nRows that state no experience are taken as {options['experience']:g} cases: "
+                f"{count:,} of the {len(bars.rows):,} that the answer needs."
+            )
 
 
 def _as_json(states: Sequence[str], bars: ErrorBars) -> dict[str, Any]:
-    *columns, rows = bars
+    *columns, rows, is_assumed = bars
     by_state = (dict(zip(states, column.tolist())) for column in columns)
-    shares = [{"node": plain(it), "given": plain_given(its), "share": s} for it, its, s in rows]
+    shares = [
+        {"node": plain(node), "given": plain_given(given), "share": share, "assumed": assumed}
+        for (node, given, share), assumed in zip(rows, is_assumed)
+    ]
     return {**dict(zip(("probability", "low", "high"), by_state)), "rows": shares}
 
 
 def _print_error_bars(name: str, states: Sequence[str], bars: ErrorBars, level: float) -> None:
-    *columns, rows = bars
+    *columns, rows, _ = bars
     lines = [(state, *(f"{it:.4f}" for it in its)) for state, *its in zip(states, *columns)]
     ends = f"low ({50 - 50 * level:g}%)", f"high ({50 + 50 * level:g}%)"
     print_table((name, "probability", *ends), lines, figures=[1, 2, 3])

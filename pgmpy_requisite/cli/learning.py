@@ -10,17 +10,17 @@ import numpy as np
 from ..errors import RequisiteError
 from ..formats.cases import Cases
 from ..formats.saving import require_format_for_tables, save
-from ..network import Array, Network
+from ..network import Network
 from ..network.graph_order import parents_first
 from ..solving import Solver
-from ..solving.chunks import Chunk
 from ..support.wording import listed, plain_text, quoted
-from ..warning import InputWarning, LearningWarning, warn
+from ..warning import InputWarning, warn
 from . import arguments
 from .output import plain, print_json, print_table, print_text, progress_bar, working
 
 if TYPE_CHECKING:
     from ..learning import LearningResult
+    from ..learning.samples import Weighted
 
 _ADVICE = "Mend the cases or the model, or pass --errors skip to leave such rows out."
 
@@ -38,9 +38,7 @@ _ADVICE = "Mend the cases or the model, or pass --errors skip to leave such rows
 )
 @click.option("--weights", metavar="COLUMN", help="The column of counts. The default is NumCases.")
 @click.option("--restarts", type=click.IntRange(0), help="How many more starts to try, at random.")
-@click.option(
-    "--max-iterations", default=200, show_default=True, type=click.IntRange(1), help="For a start."
-)
+@click.option("--max-iterations", type=click.IntRange(1), help="Stop there, even if not converged.")
 @click.option("--tolerance", default=1e-6, show_default=True, help="The least gain for each case.")
 @click.option(
     "--errors",
@@ -49,6 +47,13 @@ _ADVICE = "Mend the cases or the model, or pass --errors skip to leave such rows
     help="Stop at a bad or impossible row (the default), or leave it out.",
 )
 @click.option("--seed", default=0, show_default=True, help="The same seed gives the same result.")
+@click.option(
+    "--unseen",
+    type=click.Choice(["prior", "blank"]),
+    default="prior",
+    help="Give a row that no case reaches its prior (the default), or leave it blank.",
+)
+@click.option("--allow-repeat", is_flag=True, help="Learn from cases that MODEL has had before.")
 @arguments.json_option
 @arguments.model_argument
 @click.argument("path", metavar="CASES")
@@ -92,19 +97,18 @@ def learn(
             settings,
             progress_bar,
         )
-    given = {node: network.table(node) for node in network.parents if network.has_cpd(node)}
     with working(f"Writing {output}"):
-        save(network.part(network.parents, given | outcome.tables), output)
+        save(outcome.in_place_of(network), output)
     for node, table in outcome.tables.items():
-        if node in given and given[node].kind != table.kind:
+        if network.has_cpd(node) and network.table(node).kind != table.kind:
             warn(
                 InputWarning(
                     f"{quoted(node)} is now {table.words.title}, no longer "
-                    f"{given[node].words.title}."
+                    f"{network.table(node).words.title}."
                 )
             )
-    for remark in outcome.warnings():
-        warn(LearningWarning(remark))
+    for warning in outcome.warnings + outcome.on_hidden_nodes:
+        warn(warning)
     (_print_as_json if as_json else _print_result)(outcome.result)
     click.echo(f"Wrote {output}.", err=True)
 
@@ -146,24 +150,28 @@ def _weights_column(cases: Cases, name: str | None) -> int | None:
 
 def _weighted(
     cases: Cases, column: int | None, errors: str, lines: int | None
-) -> Iterator[tuple[Chunk, Array]]:
+) -> Iterator["Weighted"]:
+    from ..learning.digests import mixed
+    from ..learning.samples import Weighted
     from ..learning.weights import checked_weights
 
+    end = 0  # the rows are labelled 0, 1, ..., as in a frame that pandas has read
     with progress_bar(total=lines, unit=" rows") as bar:
         for passed, chunk in cases.chunks(0, _ADVICE * (errors == "raise"), bar.update):
+            keys = mixed(np.arange(end, end := end + len(passed)))
             if column is None:
-                yield chunk, np.ones(len(passed))
+                yield Weighted(chunk, np.ones(len(passed)), keys)
                 continue
             cells = [row[column] for row in passed]
             numbers, heading = cases.numbers_in(cells), cases.strangers[column]
-            yield chunk, checked_weights(numbers, cells, chunk, heading)
+            yield Weighted(chunk, checked_weights(numbers, cells, chunk, heading), keys)
 
 
 def _print_result(result: "LearningResult") -> None:
     from ..learning.result import TableReport, record_of_learning
 
     lines = [report.cells(node) for node, report in record_of_learning(result)[1].items()]
-    print_table(TableReport.headings(), lines, figures=[1, 2, 3])
+    print_table(TableReport.headings(), lines, figures=[1, 2, 3, 4])
     click.echo()
     print_text(f"{repr(result)[1:-1].partition(': ')[2]}.")
 

@@ -32,13 +32,13 @@ from ..learning import LearningResult, Settings
 from ..network import AnyTable, State
 from ..network.owner import Owner, network_owned_by
 from ..network.positions import Point, position_in
-from ..network.provenance import NO_PROVENANCE, Provenance
+from ..network.provenance import NO_PROVENANCE, Provenance, are_alike
 from ..network.table import can_be_built
 from ..network.typed_rows import read_experience
 from ..support.display import Displayed
 from ..support.text_files import FilePath
-from ..support.wording import counted, quoted, shortened
-from ..warning import EditWarning, InputWarning, LearningWarning, warn
+from ..support.wording import counted, listed, quoted, shortened
+from ..warning import EditWarning, InputWarning, warn
 from . import edits, entries, mending
 from .draft_file import DraftFile
 from .editable import EditableNetwork
@@ -734,23 +734,28 @@ class Draft(Displayed, Owner):
         return table.definition() if table else {}
 
     def fit(
-        self, data: DataFrame | LazyFrame, nodes: Nodes | None = None, prior: float = 1
+        self,
+        data: DataFrame | LazyFrame,
+        nodes: Nodes | None = None,
+        prior: float = 1,
+        *,
+        errors: Literal["raise", "skip"] = "raise",
     ) -> None:
         """Fill blank rows from cases. Rows that are given, or that no case has, stay as they are.
 
-        A table counts the cases in which its node and all its parents are filled. That is unbiased
-        if whether a cell is empty does not depend on the node's own state. Only plain tables are
-        fitted. A row's experience is its cases and its prior. A warning tells of the cases that a
-        table leaves out, or that its given rows ignore. `learn` uses those too.
+        This is `learn` with the given rows held fixed, so cells may be empty. A ranked node is left
+        alone. A row's experience is its cases and its prior.
 
         Parameters
         ----------
         data : pandas or Dask DataFrame
-            A column for each node, read as `RequisiteInference.predict` reads it.
+            As in `learn`.
         nodes : node or collection of nodes, optional
-            The tables to fill. By default, all those for which there are columns.
+            The tables to fill. By default, all that the columns can inform.
         prior : float, default 1
             What is added to the count of each state.
+        errors : {"raise", "skip"}, default "raise"
+            As in `learn`.
 
         Examples
         --------
@@ -764,12 +769,20 @@ class Draft(Displayed, Owner):
         no      NaN   NaN
         yes    0.25  0.75
         """
-        from .fitting import fit
+        from ..learning.frames import learned_from_frame
 
-        tables, remarks = fit(self._network, data, nodes, prior)
-        self._put({table.nodes[0]: table for table in tables})
-        for remark in remarks:
-            warn(LearningWarning(remark))
+        wanted = {*(self if nodes is None else self._network.nodes_named(nodes))}
+        # The other blank tables are learned too, since the gaps may depend on them, but not kept.
+        settings = Settings(unseen="blank", allow_repeat=True, prior=prior, holds_given_rows=True)
+        outcome = learned_from_frame(network_owned_by(self), data, None, errors, settings)
+        lacking = [n for n in wanted if n not in outcome.tables and not self._network.has_cpd(n)]
+        if nodes is not None and lacking:
+            raise RequisiteError(
+                f"No case has {listed(self._network.in_order(lacking))}, or anything below it."
+            )
+        self._put({n: it for n, it in outcome.tables.items() if n in wanted}, outcome.provenance)
+        for warning in outcome.warnings + outcome.on_hidden_nodes:
+            warn(warning)
 
     def learn(
         self,
@@ -778,17 +791,20 @@ class Draft(Displayed, Owner):
         experience: float = 10,
         weights: Hashable | None = None,
         restarts: int | None = None,
-        max_iterations: int = 200,
+        max_iterations: int | None = None,
         tolerance: float = 1e-6,
         errors: Literal["raise", "skip"] = "raise",
         seed: int = 0,
+        *,
+        unseen: Literal["prior", "blank"] = "prior",
+        allow_repeat: bool = False,
     ) -> LearningResult:
         """Learn the tables from cases by EM, with the given rows as the prior. It is one edit.
 
         Cells may be empty, and nodes may have no column. A row becomes (s * row + expected counts)
         / (s + their sum), where s is its experience, and that sum is added to its experience. A
-        blank row starts from one case for each state, and stays blank if no case can agree with it.
-        Formulas stay, noisy-MAX keeps its form, and a ranked node becomes a plain table.
+        blank row starts from one case for each state. Formulas and exact rows stay,
+        noisy-MAX keeps its form, and a ranked node becomes a plain table.
 
         Parameters
         ----------
@@ -799,12 +815,14 @@ class Draft(Displayed, Owner):
         experience : float, default 10
             How many cases a given row is worth, if it does not say so itself.
         weights : column label, optional
-            The column with the number of cases that each row stands for.
+            The column with the number of cases that each row stands for. The default is a column
+            ``NumCases``, if there is one.
         restarts : int, optional
             How many more starts to try, at random. The default is 9 if a hidden node or its
             children have blank rows, or if nothing given tells its states apart; otherwise 0.
-        max_iterations : int, default 200
-            For each start. Stopping there gives a warning.
+        max_iterations : int, optional
+            Stop each start there, and take the tables as they are, with a warning. By default each
+            start gets 200, and the best goes on until it has converged.
         tolerance : float, default 1e-6
             It has converged once an iteration gains less than this for each case, and the next
             would move no probability by its square root.
@@ -812,6 +830,11 @@ class Draft(Displayed, Owner):
             What to do with a row that has an unknown state, or that the given zeros rule out.
         seed : int, default 0
             It decides the random starts.
+        unseen : {"prior", "blank"}, default "prior"
+            What a blank row gets if no case reaches it, in a table that is learned: even chances,
+            worth one case for each state, or nothing, so that the audit asks an expert for it.
+        allow_repeat : bool, default False
+            Learn from a batch of 20 cases or more even if these tables have had it before.
 
         Returns
         -------
@@ -821,6 +844,8 @@ class Draft(Displayed, Owner):
         ------
         UnknownStateError, ImpossibleEvidenceError
             With the row, and the cell or the zero. After any error the draft is as it was.
+        RequisiteError
+            If a table has learned from the same rows, with the same labels, before.
 
         Examples
         --------
@@ -837,11 +862,13 @@ class Draft(Displayed, Owner):
         """
         from ..learning.frames import learned_from_frame
 
-        settings = Settings(nodes, experience, restarts, max_iterations, tolerance, seed)
-        outcome = learned_from_frame(self._network, data, weights, errors, settings)
-        self._put(outcome.tables)
-        for remark in outcome.warnings():
-            warn(LearningWarning(remark))
+        settings = Settings(
+            nodes, experience, restarts, max_iterations, tolerance, seed, unseen, allow_repeat
+        )
+        outcome = learned_from_frame(network_owned_by(self), data, weights, errors, settings)
+        self._put(outcome.tables, outcome.provenance)
+        for warning in outcome.warnings + outcome.on_hidden_nodes:
+            warn(warning)
         return outcome.result
 
     def merge(
@@ -971,12 +998,14 @@ class Draft(Displayed, Owner):
     def _put(
         self, tables: Mapping[Node, AnyTable], provenance: Mapping[Node, Provenance] | None = None
     ) -> None:
-        """Give nodes new tables as one edit. By default, each node keeps its provenance."""
+        """Give nodes new tables as one edit. By default, provenance lasts while any row does."""
         edit = Edit()
         for node, table in tables.items():
             record = self._network.records[node]
             if provenance is not None:
                 record = record._replace(provenance=provenance[node])
+            elif record.provenance.batches and not _share_a_row(table, record.table):
+                record = record._replace(provenance=NO_PROVENANCE)
             edit.mend(node, record, Mended(mending.or_none(table)))
         self._apply(edit)
 
@@ -1008,6 +1037,11 @@ class Draft(Displayed, Owner):
                     remedy="undo",
                 )
             )
+
+
+def _share_a_row(table: AnyTable, other: AnyTable | None) -> bool:
+    rows, others = table.rows(), other.rows() if other else np.empty(0)
+    return rows.shape == others.shape and bool(are_alike(rows, others).any())
 
 
 def _in_words(lost: Mapping[Node, int]) -> str:

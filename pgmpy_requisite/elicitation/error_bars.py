@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import isnan
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,12 +13,11 @@ from ..ball import Node
 from ..errors import RequisiteError
 from ..network import Array, State
 from ..network.evidence import Findings
+from ..network.provenance import USUAL_EXPERIENCE
 from ..network.typed_rows import read_experience
 from ..solving import WORK_LIMIT, Solver, solver_within
 from ..solving.uncertainty import uncertainty as drawn
 from ..support.labels import index_of, objects
-from ..support.wording import quoted
-from ..warning import InputWarning, warn
 from .one_target import question_on
 
 if TYPE_CHECKING:
@@ -42,21 +42,26 @@ def uncertainty(
 ) -> pd.DataFrame:
     """Return a posterior with the range that it could have, since its rows are not known exactly.
 
-    A row with experience s is drawn from a Dirichlet whose parameters are s times the row. Each is
-    drawn on its own, and the query is answered exactly for each draw.
+    A row with experience s is drawn from a Dirichlet whose parameters are s times the row. The
+    query is answered exactly for each draw. A rare row is drawn as worth at least half a case
+    outside its likeliest state, and the rows of a ranked node move together.
+
+    If `Draft.learn` has had to infer cases, the first call learns the tables again many times,
+    which may take seconds. A draft from a file or a pickle has no cases for that, and gives wider
+    ranges.
 
     Parameters
     ----------
     model : Draft or pgmpy discrete Bayesian network
-        Its experience comes from `Draft.set`, `Draft.fit`, `pool`, a workbook or a model file.
+        Its experience comes from `Draft.set`, `Draft.learn`, `pool`, a workbook or a model file.
     variable : hashable
         The queried node.
     evidence : mapping, optional
         As for `RequisiteInference`.
     level : float, default 0.9
         The share of the draws that lie between ``low`` and ``high``.
-    experience : float, optional
-        How many cases a row is worth if nobody has said. By default it is exact, as a formula is.
+    experience : float, default 10
+        How many cases a row is worth if nobody has said. ``math.inf`` takes such rows as exact.
     seed : int or None, default 0
         The same seed gives the same result.
     draws : int, default 10,000
@@ -69,6 +74,7 @@ def uncertainty(
         ``probability``, ``low`` and ``high`` for each state. ``attrs["rows"]`` tells where a second
         opinion or more data helps most: it has the ``node`` and ``given`` of each needed row that
         is not exact, and its ``share`` of the answer's variance by the derivatives, largest first.
+        ``attrs["assumed"]`` is the part of that table whose rows state no experience.
 
     Raises
     ------
@@ -99,7 +105,9 @@ def uncertainty(
 
     network, findings = question_on("uncertainty", model, variable, evidence, virtual_evidence, do)
     solver = solver_within(network, memory_limit, work_limit)
-    *columns, rows = error_bars(solver, variable, findings, level, experience, seed, draws)
+    *columns, rows, is_assumed = error_bars(
+        solver, variable, findings, level, experience, seed, draws
+    )
     states = index_of(network.states(variable) or (), variable)
     frame = ShownFrame(dict(zip(ErrorBars._fields, columns)), states)
     by_row = {
@@ -108,6 +116,8 @@ def uncertainty(
         "share": pd.Series([share for _, _, share in rows], dtype=float),
     }
     frame.attrs.update(variable=variable, level=level, rows=AttachedFrame(by_row))
+    assumed = {name: its[is_assumed].reset_index(drop=True) for name, its in by_row.items()}
+    frame.attrs["assumed"] = AttachedFrame(assumed)
     return frame
 
 
@@ -118,6 +128,7 @@ class ErrorBars(NamedTuple):
     low: Array
     high: Array
     rows: list[tuple[Node, dict[Node, State], float]]
+    is_assumed: list[bool]
 
 
 def error_bars(
@@ -139,19 +150,9 @@ def error_bars(
     except (TypeError, ValueError):
         raise RequisiteError(f"`seed` is a whole number, 0 or more; got {seed!r:.60}.") from None
     cases, network = read_experience(experience), solver.network
+    cases, tail = USUAL_EXPERIENCE if isnan(cases) else cases, (1 - float(level)) / 2
     with np.errstate(divide="ignore", under="ignore", over="ignore"):
-        found = drawn(solver, target, findings, cases, int(draws), generator)
-    if not found.rows and experience is None:
-        warn(
-            InputWarning(
-                f"No row that {quoted(target)} needs is in doubt, so the range has no width. A "
-                "row is exact if it has no experience, or only 0 and 1. `experience` gives one to "
-                "all rows."
-            )
-        )
-    tail = (1 - float(level)) / 2
-    low, high = np.quantile(found.draws, [tail, 1 - tail], axis=1)
-    tables = {node: network.table(node) for node, _, _ in found.rows}
-    tables = {node: table.distributions() for node, table in tables.items()}
-    rows = [(n, tables[n].case(row, network.states), share) for n, row, share in found.rows]
-    return ErrorBars(found.probability, low, high, rows)
+        found = drawn(solver, target, findings, cases, tail, int(draws), generator)
+    tables = {node: network.table(node).distributions() for node in {it.node for it in found.rows}}
+    rows = [(n, tables[n].case(row, network.states), share) for n, row, share, _ in found.rows]
+    return ErrorBars(*found[:3], rows, [it.is_assumed for it in found.rows])

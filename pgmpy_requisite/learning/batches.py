@@ -1,6 +1,7 @@
 """The expected counts of some cases: complete families once, and the others from one plan."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from functools import partial
 from typing import Any
 
@@ -54,6 +55,25 @@ class CaseBatch:
         weights = np.concatenate([self.weights, other.weights])
         cases = Group(np.arange(len(weights)), self.columns, np.hstack([self.cells, other.cells]))
         return CaseBatch(self._solver, self.parts, cases, weights)
+
+    def thinned(self, share: float, generator: np.random.Generator) -> "CaseBatch":
+        """Return about a share of the different cases, with weights that make up for the others."""
+        chances = np.minimum(1, share * self.weights / self.weights.mean())
+        kept = np.flatnonzero(generator.random(len(chances)) < chances)
+        kept = kept if len(kept) else chances.argmax(keepdims=True)
+        cases = Group(kept, self.columns, self.cells[:, kept])
+        return CaseBatch(self._solver, self.parts, cases, (self.weights / chances)[kept])
+
+    def reweighted(self, weights: Array) -> "CaseBatch":
+        """Return the same cases with other weights. The two batches share their plan."""
+        other = copy(self)
+        other.weights, vars(other)["_plan"] = weights, self._plan
+        return other
+
+    @property
+    def operations(self) -> int:
+        """About how much work one pass over the cases takes."""
+        return int(self._plan.operations) * len(self.weights)
 
     @cached_property
     def _plan(self) -> CountPlan:
@@ -110,6 +130,7 @@ class Division:
         self.findings = findings = cases.findings()
         needed: set[Node] = {*findings.observed, *findings.weights}
         self._complete, open_ = list[Part](), list[Part]()
+        self._open = open_
         for part in reversed(parameters.parts):
             if part.factor.nodes[0] in needed:
                 needed.update(part.factor.nodes)
@@ -134,6 +155,23 @@ class Division:
         for part, places in self._entries_met():
             own = np.bincount(places, self.weights)
             counts[part.start : part.start + len(own)] = own
+        return counts
+
+    def filled_counts(self) -> Array:
+        """Return the counts of the other parts, from only the cases that fill all of a part."""
+        counts, cells = np.zeros(self._size), dict(zip(self.cases.columns, self.cases.cells))
+        is_filled = {node: cells[node] != EMPTY for node in self.findings.weights}
+        for part in self._open:
+            nodes, values = part.factor
+            if part.piece and all(node in cells for node in nodes):
+                places = np.zeros(len(self.weights), np.int32)
+                has_all: Any = np.True_
+                for node, size in zip(nodes, values.shape):
+                    places *= size
+                    places += cells[node]
+                    has_all = has_all & is_filled.get(node, np.True_)
+                own = np.bincount(places * has_all, self.weights * has_all)
+                counts[part.start : part.start + len(own)] = own
         return counts
 
     def ruled_out(self, entries: Array) -> Mask:

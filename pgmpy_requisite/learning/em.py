@@ -52,8 +52,13 @@ def climbed(
     most: int,
     tolerance: float,
     tell: Callable[[Iteration], object],
+    is_near: bool = False,
 ) -> Run:
-    """Return the run from these entries, and tell of each iteration."""
+    """Return the run from these entries, and tell of each iteration.
+
+    If the start `is_near` the end, the leaps begin at once, and only the gain counts.
+    """
+    plain = 2 if is_near else PLAIN_ITERATIONS
 
     def at(entries: Array) -> _Point:
         counts, log_likelihood = sample.expected(entries)
@@ -67,12 +72,13 @@ def climbed(
         steps.append(point.step)
         tell(point.step)
         iterations, moved = len(steps) - 1, abs(point.following - point.entries).max()
-        since = steps[-3 if iterations > PLAIN_ITERATIONS else -2]  # so as to hold a leap
+        since = steps[-3 if iterations > plain else -2]  # so as to hold a leap
         gain = (point.step.objective - since.objective) / sample.census.cases
-        converged = moved <= ROUNDING_IN_FLOATS or (gain < tolerance and moved < sqrt(tolerance))
+        is_still = iterations > plain if is_near else moved < sqrt(tolerance)
+        converged = moved <= ROUNDING_IN_FLOATS or (gain < tolerance and is_still)
         if converged or iterations == most:
             return Run(steps, before.counts, bool(converged))
-        if iterations >= PLAIN_ITERATIONS and iterations % 2 == 0:
+        if iterations >= plain and iterations % 2 == 0:
             entries, length = _leap(parameters, before.entries, point, longest)
             if (beyond := at(entries)).step.objective > point.step.objective:
                 point, longest = beyond, longest * (GROWTH if length == longest else 1)

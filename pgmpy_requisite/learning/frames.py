@@ -9,18 +9,17 @@ import pandas as pd
 
 from ..errors import RequisiteError
 from ..inference.frames import is_lazy
-from ..inference.frames.cases import FrameCases, warn_of_lost_states
+from ..inference.frames.cases import FrameCases
 from ..inference.frames.request import column_positions, columns_in
-from ..network import Array, Network
+from ..network import Network
 from ..solving import Solver
-from ..solving.chunks import Chunk
 from ..support.labels import labels_of
 from ..support.wording import listed, quoted, suggestion
-from ..warning import InputWarning, warn
+from .digests import mixed
 from .outcome import LearnedTables, learned
 from .parameters import ParameterVector
 from .partitions import Partitions
-from .samples import AnySample, Sample
+from .samples import AnySample, Sample, Weighted
 from .settings import Settings
 from .weights import checked_weights, is_num_cases
 
@@ -45,35 +44,26 @@ def learned_from_frame(
         raise RequisiteError(
             "`weights` is the name of a column.", advice="Add the weights to the data."
         )
+    if weights is None and isinstance(labels := getattr(data, "columns", None), pd.Index):
+        weights = next((it for it in labels if is_num_cases(it) and it not in network), None)
     columns = columns_in(network, data, besides=[weights] * (weights is not None))
-    _check_weights_column(network, labels_of(data.columns), weights)
+    if weights is not None:
+        _check_weights_column(network, labels_of(data.columns), weights)
 
     def sample_for(parameters: ParameterVector) -> AnySample:
         read = partial(_sample_of, parameters, weights, advice * (errors == "raise"))
-        sample: AnySample = Partitions(data, read) if is_lazy(data) else read(data)
-        census = sample.census
-        warn_of_lost_states(network, [node for node in columns if node in census.with_gaps])
-        return sample
+        return Partitions(data, read) if is_lazy(data) else read(data)
 
     return learned(network, columns, sample_for, settings)
 
 
 def _check_weights_column(network: Network, labels: list[Any], weights: Hashable) -> None:
-    if weights is None:
-        for label in labels:
-            if is_num_cases(label) and label not in network:
-                warn(
-                    InputWarning(
-                        "Each row counts as one case.",
-                        advice=f"To use its count, pass weights={label!r}.",
-                    )
-                )
-    elif weights in network:
+    if weights in network:
         raise RequisiteError(f"`weights` names {quoted(weights)}, which is a node.")
-    elif weights not in labels:
+    if weights not in labels:
         hint = suggestion(weights, labels)
         raise RequisiteError(f"`weights` names {quoted(weights)}, which is no column{hint}")
-    elif labels.count(weights) > 1:
+    if labels.count(weights) > 1:
         raise RequisiteError(f"The data has more than one column {quoted(weights)}.")
 
 
@@ -94,14 +84,19 @@ def _sample_of(
     return Sample(solver, parameters, _weighted(cases, column))
 
 
-def _weighted(cases: FrameCases, column: "pd.Series[Any] | None") -> Iterator[tuple[Chunk, Array]]:
-    for rows, chunk in cases.quiet_chunks(len(cases.positions)):
+def _weighted(cases: FrameCases, column: "pd.Series[Any] | None") -> Iterator[Weighted]:
+    for rows, chunk in cases.chunks(len(cases.positions)):
+        labels = cases.data.index[rows]
+        is_numbered = isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iu"
+        keys = mixed(
+            labels if is_numbered else pd.util.hash_pandas_object(labels, categorize=False)
+        )
         if column is None:
-            yield chunk, np.ones(len(chunk.is_bad))
+            yield Weighted(chunk, np.ones(len(keys)), keys)
             continue
         cells = column.iloc[rows]
         numbers = pd.to_numeric(
             cells if cells.dtype.kind in "biuf" else cells.astype(str), "coerce"
         )
         weights = numbers.to_numpy(np.float64, na_value=np.nan)
-        yield chunk, checked_weights(weights, cells.array, chunk, column.name)
+        yield Weighted(chunk, checked_weights(weights, cells.array, chunk, column.name), keys)

@@ -1,6 +1,7 @@
 """The tables that some columns can inform, as one vector of entries, and the rule for it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..network.graph_order import ancestors_first
 from ..network.relevance import roll_ball
 from ..solving.probabilities import Ranks
 from ..solving.products import Factor, sliced
+from .settings import Settings
 
 # The tails of a ranked node underflow, but no expert has ruled them out.
 SMALLEST_DERIVED = 1e-30
@@ -51,10 +53,16 @@ class ParameterVector:
         The entries that were given. A blank row has even chances.
     is_blank, is_free
         For each entry, whether its row is blank, and whether it may change.
+    worth
+        For each entry, how many cases its row is worth before learning.
     """
 
     def __init__(
-        self, network: Network, columns: Collection[Node], nodes: Collection[Node], worth: float
+        self,
+        network: Network,
+        columns: Collection[Node],
+        nodes: Collection[Node],
+        settings: Settings,
     ) -> None:
         self.network = network.part(network.parents, {})
         self.columns = [n for n, its in zip(columns, network.states_of(columns)) if len(its) > 1]
@@ -64,10 +72,12 @@ class ParameterVector:
             for node in ancestors_first(network.parents, network.in_order(ball.top))
             if len(network.states(node) or ()) > 1
         }
-        self.learned = {node for node in nodes if node in self.tables and self.tables[node].height}
+        worths = {node: _worth_of(table, settings) for node, table in self.tables.items()}
+        free = {n: _free_rows(network, n, self.tables[n], worths[n], settings) for n in worths}
+        self.learned = {node for node in nodes if node in free and free[node].any()}
         self.parts = self._laid_out()
         size = sum(part.factor.values.size for part, _ in self.pieces())
-        self.first, self._worth = np.zeros(size), np.zeros(size)
+        self.first, self.worth = np.zeros(size), np.zeros(size)
         self.is_blank, self.is_free = np.zeros(size, bool), np.zeros(size, bool)
         self._row_of, rows = np.zeros(size, np.intp), 0
         for part, piece in self.pieces():
@@ -77,12 +87,21 @@ class ParameterVector:
             part.columns_in(self.is_blank)[:] = is_blank
             part.columns_in(self._row_of)[:] = rows + np.arange(len(is_blank))
             rows += len(is_blank)
+            if table.height:
+                part.columns_in(self.worth)[:, piece.own] = worths[part.node][piece.rows]
             if part.node in self.learned:
-                own = np.where(table.blank_mask(), table.size, table.worth())[piece.rows]
-                part.columns_in(self._worth)[:, piece.own] = np.where(np.isnan(own), worth, own)
-                part.columns_in(self.is_free)[:, piece.own] = True
+                part.columns_in(self.is_free)[:, piece.own] = free[part.node][piece.rows]
         self.first = self.normalised(self.first)
-        self._prior_counts = self._worth * self.first
+        self._start_from(self.first, np.where(self.is_free, self.worth, 0))
+
+    def _start_from(self, first: Array, worth: Array) -> None:
+        self.first, self._worth, self._prior_counts = first, worth, worth * first
+
+    def with_prior(self, first: Array, worth: Array) -> "ParameterVector":
+        """Return the same vector with other given entries, which are worth so many cases."""
+        other = copy(self)
+        other._start_from(first, np.where(self.is_free, worth, 0))
+        return other
 
     def _laid_out(self) -> list[Part]:
         ranks, parts, start = Ranks(self.network), [], 0
@@ -125,28 +144,39 @@ class ParameterVector:
         return float((self._prior_counts[has_weight] * logs).sum())
 
     def cases_by_row(self, counts: Array) -> dict[Node, Array]:
-        """Return how many cases each row of each learned table has."""
-        return {node: its[:, 0] for node, its in self._by_row(self.sums(counts)).items()}
+        """Return how many cases each row of each learned table has. A fixed row has none."""
+        cases = self.by_row(self.sums(counts) * self.is_free)
+        return {node: its[:, 0] for node, its in cases.items()}
 
-    def tables_given(self, counts: Array) -> dict[Node, AnyTable]:
+    def tables_given(self, counts: Array, fills_unseen: bool) -> dict[Node, AnyTable]:
         """Return the tables that have any counts, with their new rows and experience."""
-        new, worth, tables = self._by_row(self.given(counts)), self._by_row(self._worth), {}
+        new, tables = self.by_row(self.given(counts)), {}
+        worth = self.by_row(np.where(self.is_free, self._worth, np.nan))
         for node, cases in self.cases_by_row(counts).items():
             if cases.any():
                 table, total = self.tables[node], worth[node][:, 0] + cases
-                rows = np.where(cases[:, np.newaxis] > 0, new[node], table.rows())
-                experience = np.where(total > 0, total, np.nan)
+                is_new = (cases > 0) | table.blank_mask() if fills_unseen else cases > 0
+                rows = np.where(is_new[:, np.newaxis], new[node], table.rows())
+                experience = np.where(total > 0, total, table.worth())
                 tables[node] = table.with_rows(rows).with_experience(experience)
         return tables
 
-    def _by_row(self, entries: Array) -> dict[Node, Array]:
-        """Return numbers of the vector as the rows of the learned tables."""
-        tables = self.tables.items()
-        rows = {n: np.zeros((it.height, it.size)) for n, it in tables if n in self.learned}
+    def by_row(self, entries: Array, nodes: Collection[Node] | None = None) -> dict[Node, Array]:
+        """Return numbers of the vector as the rows of some tables, by default the learned ones."""
+        nodes = self.learned if nodes is None else nodes
+        rows = {n: np.empty((it.height, it.size)) for n, it in self.tables.items() if n in nodes}
         for part, piece in self.pieces():
             if part.node in rows:
                 rows[part.node][piece.rows] = part.columns_in(entries).T[piece.own]
         return rows
+
+    def with_rows(self, entries: Array, rows: Mapping[Node, Array]) -> Array:
+        """Return the entries with these rows of some tables. One number may stand for a row."""
+        entries = entries.copy()
+        for part, piece in self.pieces():
+            if part.node in rows:
+                part.columns_in(entries)[:, piece.own] = rows[part.node][piece.rows].T
+        return entries
 
     def entries_of(self, nodes: Collection[Node]) -> Mask:
         """Return which entries belong to these nodes."""
@@ -154,6 +184,23 @@ class ParameterVector:
         for part, _ in self.pieces():
             part.columns_in(found)[:] = part.node in nodes
         return found
+
+
+def _worth_of(table: AnyTable, settings: Settings) -> Array:
+    """Return how many cases each row of a table is worth before learning."""
+    stated = settings.experience if table.experience is None else table.experience
+    worth = np.where(table.blank_mask(), table.size * settings.prior, stated).astype(float)
+    worth[np.isnan(worth)] = settings.experience
+    return worth
+
+
+def _free_rows(
+    network: Network, node: Node, table: AnyTable, worth: Array, settings: Settings
+) -> Mask:
+    """Return which rows of a table learning may change. An exact row stays."""
+    if not settings.holds_given_rows:
+        return worth < np.inf
+    return table.blank_mask() & (not network.has_cpd(node) or network.table(node).has_distributions)
 
 
 def _factor_of(table: Table) -> Factor:

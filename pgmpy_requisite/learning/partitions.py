@@ -1,6 +1,8 @@
-"""The cases of a Dask DataFrame. They stay on the workers; only entries and counts travel."""
+"""The cases of a Dask DataFrame. They stay on the workers, but for a few for error bars."""
 
 from collections.abc import Callable
+from copy import copy
+from functools import reduce
 from typing import Any
 
 from ..errors import RequisiteError
@@ -39,6 +41,16 @@ class Partitions:
             sums = [_task(_added)(*sums[at : at + FAN_IN]) for at in range(0, len(sums), FAN_IN)]
         found: Expectation = sums[0].compute()
         return found
+
+    def thinned(self, most: int) -> Sample:
+        """Return cases like these in this process, with about `most` different ones with gaps."""
+        import dask
+
+        each = (_task(Sample.thinned)(it, -(-most // len(self._samples))) for it in self._samples)
+        whole: Sample = reduce(Sample.joined, dask.compute(*each))  # type: ignore[attr-defined,no-untyped-call]
+        whole = copy(whole)
+        whole.census = self.census
+        return whole
 
 
 def _task(function: Callable[..., Any]) -> Any:

@@ -20,15 +20,24 @@ class TableReport(NamedTuple):
     thin: int
     blank: int
     reason: str
+    unseen: int = 0  # last, since the pickles of release 0.2.0 lack it
 
     @staticmethod
     def headings() -> tuple[str, ...]:
         """Return those of `cells`."""
-        return "node", "rows learned", "from under one case", "still blank", "left alone because"
+        return (
+            "node",
+            "rows learned",
+            "from under one case",
+            "with no case",
+            "still blank",
+            "left alone because",
+        )
 
     def cells(self, node: Node) -> tuple[object, ...]:
         """Return the line for people to read."""
-        return node, f"{self.learned:,}", f"{self.thin:,}", f"{self.blank:,}", self.reason
+        counts = self.learned, self.thin, self.unseen, self.blank
+        return node, *(f"{it:,}" for it in counts), self.reason
 
 
 class LearningResult(Displayed):
@@ -54,14 +63,14 @@ class LearningResult(Displayed):
     >>> cases = pd.DataFrame({"Flu": ["yes", "yes"], "Fever": ["yes", None]})
     >>> result = rq.Draft("Flu -> Fever -> Absent").learn(cases)
     >>> result
-    <LearningResult: 2 rows learned from 2 cases, 3 still blank; converged in 1 iteration;
+    <LearningResult: 2 rows learned from 2 cases, 2 still blank; converged in 1 iteration;
     log-likelihood -0.98>
     >>> result.tables
-            learned  thin  blank                                     reason
+            learned  thin  unseen  blank                                reason
     node
-    Flu           1     0      0
-    Fever         1     0      1
-    Absent        0     0      2  no case has it, or anything below it
+    Flu           1     0       0      0
+    Fever         1     0       1      0
+    Absent        0     0       0      2  no case has it, or anything below it
     """
 
     def __init__(
@@ -81,12 +90,14 @@ class LearningResult(Displayed):
         """For each node, what has become of the rows of its table.
 
         ``learned`` counts the rows that some case agrees with, ``thin`` those of them that got less
-        than one case, and ``blank`` those that are still blank. ``reason`` says why a table was
-        left alone, and is otherwise empty.
+        than one case. ``unseen`` counts the rows of a learned table that no case reached, and
+        ``blank`` the rows that are still blank. ``reason`` says why a table was left alone, and is
+        otherwise empty.
         """
         import pandas as pd
 
-        return pd.DataFrame([*self._reports.values()], index_of([*self._reports], "node"))
+        frame = pd.DataFrame([*self._reports.values()], index_of([*self._reports], "node"))
+        return frame[["learned", "thin", "unseen", "blank", "reason"]]
 
     @property
     def history(self) -> DataFrame:

@@ -1,6 +1,7 @@
 """The cases of a frame, a partition or a file, coded once for all iterations."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -15,6 +16,7 @@ from ..solving.case_groups import Group
 from ..solving.chunks import Chunk
 from ..support.wording import quoted
 from .batches import CaseBatch, Division
+from .digests import Keys, Witnesses
 from .parameters import ParameterVector
 from .zeros import zero_against
 
@@ -34,6 +36,10 @@ class Census:
         How many rows are left out for a cell that is no state, and for a zero; and where one is.
     states, with_gaps
         For each column, the weight of the used cases in each state; and the columns that have gaps.
+    filled
+        The counts of the entries, from only the cases that leave nothing of a family open.
+    witnesses
+        The rows for the batch's digest.
     """
 
     rows: int = 0
@@ -43,6 +49,8 @@ class Census:
     first_skipped: str = ""
     states: dict[Node, Array] = field(default_factory=dict)
     with_gaps: set[Node] = field(default_factory=set)
+    filled: Any = 0.0
+    witnesses: Witnesses | None = None
 
     @property
     def observed(self) -> set[Node]:
@@ -50,6 +58,7 @@ class Census:
         return {node for node, weights in self.states.items() if weights.any()}
 
     def __add__(self, other: "Census") -> "Census":
+        own, others = self.witnesses, other.witnesses
         return Census(
             self.rows + other.rows,
             self.cases + other.cases,
@@ -58,6 +67,8 @@ class Census:
             self.first_skipped or other.first_skipped,
             {n: its + self.states.get(n, 0) for n, its in other.states.items()} or self.states,
             self.with_gaps | other.with_gaps,
+            self.filled + other.filled,
+            own.joined(others) if own and others else own or others,
         )
 
 
@@ -68,6 +79,14 @@ class Expectation(NamedTuple):
     log_likelihood: float
 
 
+class Weighted(NamedTuple):
+    """A chunk of cases, with the weight of each and the hash of its label."""
+
+    chunk: Chunk
+    weights: Array
+    keys: Keys
+
+
 class AnySample(Protocol):
     """Cases, here or on the workers of a cluster."""
 
@@ -76,24 +95,30 @@ class AnySample(Protocol):
     def expected(self, entries: Array) -> Expectation:
         """Return what the cases give under these entries."""
 
+    def thinned(self, most: int) -> "Sample":
+        """Return cases like these in this process, with about `most` different ones with gaps."""
+
 
 class Sample:
     """Chunks of cases, each with its weights. With advice, one that cannot occur is an error."""
 
     def __init__(
-        self, solver: Solver, parameters: ParameterVector, chunks: Iterable[tuple[Chunk, Array]]
+        self, solver: Solver, parameters: ParameterVector, chunks: Iterable[Weighted]
     ) -> None:
         self.census, self._complete = Census(), np.zeros(len(parameters.first))
         self._batches: list[CaseBatch] = []
         latest: dict[Any, int] = {}
-        for chunk, weights in chunks:
+        for chunk, weights, keys in chunks:
             division, is_skipped = _possible_cases(solver, parameters, chunk, weights)
-            self.census += _census_of(parameters, chunk, division, is_skipped)
+            census = _census_of(parameters, chunk, division, is_skipped)
             if division:
-                self._complete += division.complete_counts()
+                self._complete += (complete := division.complete_counts())
+                census.filled = complete + division.filled_counts()
+                census.witnesses = Witnesses.among(keys[division.cases.rows], division.cases.cells)
                 if batch := division.batch:
                     pattern = (*division.findings.observed,), (*division.findings.weights,)
                     latest[pattern] = self._kept(batch, latest.get(pattern))
+            self.census += census
             chunk.advance(len(weights))
 
     def _kept(self, batch: CaseBatch, alike: int | None) -> int:
@@ -105,6 +130,38 @@ class Sample:
             self._batches[alike] = self._batches[alike].joined(batch)
         self._batches[alike].place_of = None  # it would take more memory than the cells
         return alike
+
+    def _like(self, complete: Array, batches: Iterable[CaseBatch]) -> "Sample":
+        other = copy(self)
+        other._complete, other._batches = complete, [*batches]
+        return other
+
+    def thinned(self, most: int) -> "Sample":
+        """Return cases like these, of which about `most` different ones have gaps."""
+        if (count := sum(len(it.weights) for it in self._batches)) <= most:
+            return self
+        generator = np.random.default_rng(0)
+        return self._like(
+            self._complete, (it.thinned(most / count, generator) for it in self._batches)
+        )
+
+    def joined(self, other: "Sample") -> "Sample":
+        """Return the cases of two samples. The census stays that of this one."""
+        batches: dict[Any, CaseBatch] = {}
+        for batch in (*self._batches, *other._batches):
+            key = (*batch.columns, None, *(part.factor.nodes for part in batch.parts))
+            batches[key] = batches[key].joined(batch) if key in batches else batch
+        return self._like(self._complete + other._complete, batches.values())
+
+    def shaken(self, generator: np.random.Generator) -> "Sample":
+        """Return the cases with random weights, as in the Bayesian bootstrap."""
+        batches = [it.reweighted(generator.standard_gamma(it.weights)) for it in self._batches]
+        return self._like(generator.standard_gamma(self._complete), batches)
+
+    @property
+    def operations(self) -> int:
+        """About how much work one iteration takes. It is 0 if no case has a gap that matters."""
+        return sum(batch.operations for batch in self._batches)
 
     def expected(self, entries: Array) -> Expectation:
         """Return what the cases give under these entries."""

@@ -6,7 +6,7 @@ that runs over those two sums, so one pass up and down gives the gradients of bo
 
 from collections.abc import Mapping
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,11 +42,12 @@ class Gradients(NamedTuple):
 
 
 def gradients(
-    solver: Solver, target: Node, position: int, findings: Findings, expands: bool = True
+    solver: Solver, target: Node, position: Any, findings: Findings, expands: bool = True
 ) -> Gradients:
     """Return P(target's state | findings) with its gradients.
 
-    Unless it `expands`, even a small table of another kind gets them for its parameters.
+    `position` is that of the state, or those of several whose probabilities are added up. Unless it
+    `expands`, even a small table of another kind gets them for its parameters.
     """
     network = solver.network
     ball = roll_ball(network, [target], findings)
@@ -63,7 +64,9 @@ def gradients(
         if {*it.table.nodes[1:]} <= {*network.parents[n]}  # not given a chain's helper
     ]
     free = [piece.table for _, piece in pieces]
-    sums = np.eye(2)[(np.arange(network.table(target).size) != position).astype(int)]
+    sums = np.eye(2)[
+        np.isin(np.arange(network.table(target).size), position, invert=True).astype(int)
+    ]
     fixed = [*parts.besides(free, ball), sliced([target, _SUM], sums, {})]
     factors = [*map(parts.factor_of, free)]
     probed = [Factor((_SUM, *nodes), np.array([values, values])) for nodes, values in factors]

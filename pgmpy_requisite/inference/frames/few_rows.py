@@ -36,6 +36,8 @@ def answers_one_by_one(solver: Solver, request: Request, data: object) -> Array 
     columns = {
         node: listed_cells(column_at(data, at)) for at, node in enumerate(labels) if node in wanted
     }
+    if len(columns) < len(wanted):  # a heading is not spelled as its node
+        return None
     goal, answers = Goal.MOST_PROBABLE if request.answer == "joint states" else Goal.MARGINALS, []
     for cells in zip(*columns.values()) if columns else [()] * len(data):
         answers.append(

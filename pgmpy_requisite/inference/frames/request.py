@@ -11,7 +11,7 @@ from ...ball import Node
 from ...errors import RequisiteError
 from ...network import Network
 from ...support.labels import labels_of
-from ...support.wording import listed, look_alikes, quoted
+from ...support.wording import listed, look_alikes, plain_text, quoted
 from ...warning import InputWarning, warn
 from .lazy import is_lazy
 
@@ -36,12 +36,26 @@ def raises_errors(errors: str) -> bool:
 
 
 def column_positions(network: Network, labels: Any) -> dict[Node, int]:
-    """Return the position of each column that is a node's."""
+    """Return the position of each column that is a node's, whatever its case and outer spaces."""
     positions: dict[Node, int] = {}
+    others = {}
     for position, label in enumerate(labels_of(labels)):
-        if label in network and positions.setdefault(label, position) != position:
+        if label not in network:
+            others[position] = label
+        elif positions.setdefault(label, position) != position:
             raise RequisiteError(f"The data has more than one column for {quoted(label)}.")
-    return positions
+    if not others or len(positions) == len(network.parents):
+        return positions
+    alike: dict[str, list[Node]] = {}
+    for node in filterfalse(positions.__contains__, network.parents):
+        alike.setdefault(plain_text(node), []).append(node)
+    for position, label in others.items():
+        nodes = alike.get(plain_text(label), []) if isinstance(label, str) else []
+        if len(nodes) > 1:
+            raise RequisiteError(f"The column {label!r} could be any of {listed(nodes)}.")
+        if nodes and positions.setdefault(nodes[0], position) != position:
+            raise RequisiteError(f"The data has more than one column for {quoted(nodes[0])}.")
+    return dict(sorted(positions.items(), key=lambda pair: pair[1]))
 
 
 def columns_in(network: Network, data: Any, besides: Sequence[Any] = ()) -> dict[Node, int]:
@@ -58,9 +72,13 @@ def columns_in(network: Network, data: Any, besides: Sequence[Any] = ()) -> dict
 def warn_of_strangers(
     network: Network, data: Any, columns: Any, besides: Sequence[Any] = ()
 ) -> None:
-    """Give one warning for the columns that are no nodes, and one for an index that is a node."""
+    """Give one warning for the columns that are no nodes, and refuse an index that is a node.
+
+    The labels `besides` have another use.
+    """
     labels = labels_of(data.columns) if len(columns) < len(data.columns) else ()
-    if strangers := [label for label in labels if label not in network and label not in besides]:
+    used = {*columns.values()} if labels else ()
+    if strangers := [it for at, it in enumerate(labels) if at not in used and it not in besides]:
         unused = [node for node in network.parents if node not in columns]
         meant = dict.fromkeys(n for nodes in look_alikes(strangers, unused).values() for n in nodes)
         hint = f" To use them, name them exactly: {listed(meant)}." if meant else ""
@@ -70,12 +88,13 @@ def warn_of_strangers(
             )
         )
     names = (data._meta if is_lazy(data) else data).index.names
-    if in_index := [name for name in names if name in network and name not in columns]:
-        warn(
-            InputWarning(
-                "The index is not evidence.",
-                advice=f"To observe {listed(in_index)}, call reset_index().",
-            )
+    if in_index := [
+        it for it in names if it in network and it not in columns and it not in besides
+    ]:
+        raise RequisiteError(
+            f"The index of the data is named for the node {listed(in_index)}, so it could be "
+            "evidence, or only label the rows.",
+            advice="To observe it, call reset_index(). Otherwise, take the name off the index.",
         )
 
 
@@ -91,15 +110,17 @@ def checked_request(
 ) -> Request:
     """Match a frame's column labels to nodes."""
     raise_errors, columns = raises_errors(errors), column_positions(network, data.columns)
-    warn_of_strangers(network, data, columns)
     if variables is None:
+        warn_of_strangers(network, data, columns)
         variables = [node for node in network.parents if node not in columns]
         if not variables:
             raise RequisiteError(
                 "Every node is a column of the data; name the ones to predict in `variables`, or "
                 "fill its empty cells with impute()."
             )
-    targets = network.targets_named(variables)
+        targets = variables
+    else:
+        warn_of_strangers(network, data, columns, targets := network.targets_named(variables))
     network.require_cpds(targets)
     evidence = [*filterfalse(set(targets).__contains__, columns)]
     if columns and not evidence:

@@ -1,0 +1,89 @@
+"""The digest of a batch of cases, by which learning the same batch a second time is noticed.
+
+It covers each column's counts, and the labels and cells of the rows whose labels have the smallest
+hashes. So it does not depend on the order of rows or columns, or on how a frame is partitioned.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from xxhash import xxh3_64_intdigest, xxh3_128_hexdigest
+
+from ..ball import Node
+from ..errors import RequisiteError
+from ..network import Array, Network
+from ..network.states import EMPTY
+from ..support.wording import listed
+
+# A digest of fewer cases could give them away, and such batches are often alike by chance.
+FEWEST_CASES = 20
+ROWS_HASHED = 256
+
+Keys: TypeAlias = NDArray[np.uint64]
+
+
+def mixed(numbers: Any) -> Keys:
+    """Return a hash of each whole number, by the steps of SplitMix64."""
+    keys: Keys = np.asarray(numbers).astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        keys ^= keys >> np.uint64(shift)
+        keys *= np.uint64(factor)
+    return keys
+
+
+class Witnesses(NamedTuple):
+    """The rows that go into a digest: their labels' hashes, and a line of cells for each column."""
+
+    keys: Keys
+    cells: Any
+
+    @classmethod
+    def among(cls, keys: Keys, cells: Any) -> "Witnesses":
+        """Return those among some rows."""
+        if len(keys) > ROWS_HASHED:
+            kept = np.argpartition(keys, ROWS_HASHED)[:ROWS_HASHED]
+            keys, cells = keys[kept], cells[:, kept]
+        return cls(keys, cells)
+
+    def joined(self, other: "Witnesses") -> "Witnesses":
+        """Return those of two parts of a batch."""
+        return self.among(np.append(self.keys, other.keys), np.hstack([self.cells, other.cells]))
+
+
+class Digests:
+    """The digests of one batch, for any of its columns. `counts` are by column and state."""
+
+    def __init__(self, network: Network, counts: Mapping[Node, Array], rows: Witnesses) -> None:
+        columns = network.states_of(counts)
+        names = [xxh3_64_intdigest(repr(str(it)).encode()) for its in columns for it in ("", *its)]
+        codes, starts = np.array(names, np.uint64), np.cumsum([0, *(len(it) + 1 for it in columns)])
+        sums = (mixed(codes[rows.cells - EMPTY + starts[:-1, None]] ^ rows.keys)).sum(axis=1)
+        totals = np.zeros(len(codes), np.float32)
+        totals[np.setdiff1d(range(len(codes)), starts, True)] = np.concatenate([*counts.values()])
+        sums += np.add.reduceat(codes * totals.view(np.uint32), starts[:-1])
+        self._by_column = dict(zip(counts, sums.tolist()))
+        self.whole = self.of(counts)
+
+    def of(self, nodes: Collection[Node]) -> str:
+        """Return the digest of the columns of these nodes."""
+        sums = sorted(its for node, its in self._by_column.items() if node in nodes)
+        return xxh3_128_hexdigest(repr(sums).encode())[:16]
+
+    def require_new(self, network: Network, learned: Collection[Node]) -> None:
+        """Refuse a batch that one of these tables has had, even if it has gained columns since."""
+        had: dict[str, set[Node]] = {}
+        for node, provenance in network.provenance.items():
+            for digest in provenance.batches:
+                had.setdefault(digest, set()).add(node)
+        for digest, nodes in had.items():
+            if digest in (self.whole, self.of(nodes)) and not nodes.isdisjoint(learned):
+                raise RequisiteError(
+                    f"{listed(network.in_order(nodes.intersection(learned)), 5)} learned from "
+                    "these "
+                    "cases before, so learning from them again would count each case twice.",
+                    advice="If they are new cases that look the same, pass allow_repeat=True. To "
+                    "learn afresh, start from the draft as it was before, as undo() gives it.",
+                    remedy="allow_repeat",
+                )
