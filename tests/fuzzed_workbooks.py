@@ -35,9 +35,9 @@ def from_parts(data):
 
 
 def as_cells(workbook):
-    """Return each sheet after the first: the hidden one's JSON, and the others' lines."""
+    """Return each sheet after the first: the structure's JSON, and the others' lines."""
     *tables, hidden = openpyxl.load_workbook(io.BytesIO(workbook), data_only=True).worksheets[1:]
-    sheets = ["".join(row[0][1:-1] for row in [*hidden.values][1:])]
+    sheets = ["".join(row[0][1:-1] for row in hidden.values if str(row[0])[0] == "|")]
     for sheet in tables:
         lines = ("\t".join("" if it is None else str(it) for it in row) for row in sheet.values)
         sheets.append("\n".join([*lines][3:]))

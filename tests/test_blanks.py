@@ -96,8 +96,8 @@ def test_an_answer_never_depends_on_a_blank_and_the_audit_foretells_a_refusal(ge
             assert_close(answer, Joint(filled_at_random(rng, draft)).posterior(targets, evidence))
 
 
-def test_pgmpy_sees_the_stand_in_and_other_numbers_end_the_mark():
-    model = quietly(flu().to_model)
+def test_pgmpy_sees_a_stand_in_if_asked_to_and_other_numbers_end_the_mark():
+    model = flu().to_model(blanks="uniform")
     engine = rq.RequisiteInference(model)
     with rq.accelerate():
         assert_close(VariableElimination(model).query(["Flu"], SUMMER).values, [0.5, 0.5])

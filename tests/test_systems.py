@@ -183,12 +183,15 @@ def test_a_workbook_that_is_open_is_left_as_it_is(way, held_open, tmp_path, monk
 
 
 @pytest.mark.parametrize("lock", ["~$book.xlsx", ".~lock.book.xlsx#"])
-def test_elsewhere_it_is_replaced_with_a_warning(lock, tmp_path):
+def test_elsewhere_its_lock_file_stops_a_write(lock, tmp_path):
     report = rq.audit(rq.Draft("A -> B"), rq.Query("B"))
     report.to_excel(path := tmp_path / "book.xlsx")
     (tmp_path / lock).touch()
-    with pytest.warns(UserWarning, match="seems to be open"):
-        report.to_excel(path, update=True)
+    before = path.read_bytes()
+    for option in ("update", "overwrite"):
+        with pytest.raises(FileExistsError, match="is open in a spreadsheet program"):
+            report.to_excel(path, **{option: True})
+    assert path.read_bytes() == before
 
 
 def test_an_extra_that_lacks_a_system_library_is_not_said_to_be_absent(tmp_path, monkeypatch):

@@ -38,12 +38,12 @@ class KnownModel:
     @cached_property
     def engine(self) -> RequisiteInference:
         """It follows edits, so it serves all of pgmpy's engines on the model."""
-        return RequisiteInference(self.model)
+        return _like_pgmpys(RequisiteInference(self.model))
 
     @cached_property
     def brief_engine(self) -> RequisiteInference:
         """One that refuses what pgmpy could not do either."""
-        return RequisiteInference(self.model, work_limit=WORK_ON_THE_IGNORED)
+        return _like_pgmpys(RequisiteInference(self.model, work_limit=WORK_ON_THE_IGNORED))
 
     def require_states(self, findings: Iterable[tuple[Node, Any]]) -> None:
         """Leave a call to pgmpy unless each value is a state: we accept more spellings."""
@@ -114,3 +114,8 @@ def start_engine(inference: Any, model: Any) -> None:
     """Stand in for ``Inference.__init__``."""
     check_model(model)
     inference.model, inference.variables = model, model.nodes()
+
+
+def _like_pgmpys(engine: RequisiteInference) -> RequisiteInference:
+    engine._solver.is_like_pgmpy = True
+    return engine

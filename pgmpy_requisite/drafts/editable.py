@@ -57,6 +57,9 @@ class _History(NamedTuple):
     done: _Stack = _EMPTY
     undone: _Stack = _EMPTY
 
+    # Each edit makes a new one, and comparing their steps would go through every table.
+    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__  # type: ignore[misc]
+
 
 class EditableNetwork(Network):
     """The network of a draft. Its mappings stay the same objects, so views of them follow it.

@@ -92,7 +92,7 @@ def as_formula(network: EditableNetwork, node: Node, text: object) -> AnyTable:
     nodes = (node, *record_of(network, node).parents)
     if not isinstance(text, str):
         raise InvalidModelError(f'A formula is text, such as "A or B"; got {text!r:.60}.')
-    return Formula(nodes, network.states_of(nodes), text)
+    return Formula(nodes, network.states_of(nodes), text).checked()
 
 
 def as_ranked(

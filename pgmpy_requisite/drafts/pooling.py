@@ -77,7 +77,7 @@ def pool(
     >>> second.set("Flu", [0.5, 0.5])
     >>> pooled = rq.pool([first, second])
     >>> pooled.table("Flu").values, pooled.experience("Flu").values
-    (array([[0.6, 0.4]]), array([6.80838323]))
+    (array([[0.6, 0.4]]), array([6.76470588]))
     """
     import pandas as pd
 

@@ -124,6 +124,9 @@ class Parameters:
         if found and own and own.is_expanded and can_be_built(own.shape):
             whole, values = found.expanded(), own.expanded().values
             same = (abs(whole.values - values) <= ROUNDING_THAT_SHOWS).all(axis=0)
+            if not same.all():
+                earlier = found.as_once_written().expanded().values
+                same |= (abs(earlier - values) <= ROUNDING_THAT_SHOWS).all()
             blank = None if whole.blank is None else whole.blank & same
             table = found if same.all() else Table(own.nodes, values, blank)
         if (table is None or table is not found) and not self.kind.has_distributions:

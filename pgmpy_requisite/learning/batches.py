@@ -160,7 +160,7 @@ class Division:
     def filled_counts(self) -> Array:
         """Return the counts of the other parts, from only the cases that fill all of a part."""
         counts, cells = np.zeros(self._size), dict(zip(self.cases.columns, self.cases.cells))
-        is_filled = {node: cells[node] != EMPTY for node in self.findings.weights}
+        is_filled = {n: its != EMPTY for n, its in cells.items() if n not in self.findings.observed}
         for part in self._open:
             nodes, values = part.factor
             if part.piece and all(node in cells for node in nodes):

@@ -25,7 +25,7 @@ REFITS = 99
 MOST_CASES_KEPT, FEWEST_CASES_KEPT = 6000, 500
 MOST_OPERATIONS = 2e7  # of one iteration, unless that would leave too few cases
 USUAL_ITERATIONS, MOST_ITERATIONS = 20, 300
-START = 10.0  # cases, which a start is worth besides those that were not inferred
+LEAST_WORTH_OF_A_START = 5.0  # in cases; those that EM has not inferred are added to it
 LEAST_GAIN = 1e-3  # of the objective, in an iteration
 # A draft that learns batch after batch keeps the cases of only so many.
 MOST_IN_A_CHAIN = 4
@@ -90,7 +90,7 @@ class Refits:
         generator = np.random.default_rng(self.depth)
         centre = self._fitted(parameters, sample, self._entries)
         # EM hardly moves along what the cases leave open, so the starts are already spread over it.
-        sureness = START + parameters.sums(sample.census.filled)
+        sureness = LEAST_WORTH_OF_A_START + parameters.sums(sample.census.filled)
         for at in progress_bar(iterable=range(REFITS), desc="Learning again", unit=" fits"):
             known = {node: rows[at] for node, rows in earlier.items() if rows is not None}
             prior = self._drawn_prior(known, generator)
@@ -111,10 +111,12 @@ class Refits:
         worth, first = parameters.worth, parameters.first
         observed = np.fmin(worth, parameters.with_rows(worth, self._observed))
         is_drawn = (observed > 0) & (observed < np.inf)
-        shapes = np.where(is_drawn, observed, 1) * first
+        # A blank row's even chances are nobody's belief, so it is drawn as by Jeffreys' prior.
+        part = np.where(parameters.is_blank, 0.5, 1)
+        shapes = np.where(is_drawn, observed * part, 1) * first
         gammas = np.maximum(generator.standard_gamma(shapes), 1e-12 * shapes)
         drawn = np.where(is_drawn, parameters.normalised(gammas), first)
-        scale = np.where(is_drawn & (observed == worth), parameters.sums(gammas), worth)
+        scale = np.where(is_drawn & (observed == worth), parameters.sums(gammas) / part, worth)
         refitted = parameters.with_rows(np.full_like(first, np.nan), earlier)
         refitted = np.maximum(refitted, 1e-12 * first)
         return parameters.with_prior(np.where(np.isnan(refitted), drawn, refitted), scale)

@@ -319,6 +319,10 @@ class AnyTable(ABC):
         """Return all but its nodes and its rows, as JSON holds it."""
         return {}
 
+    def as_once_written(self) -> AnyTable:
+        """Return the table with the entries that release 0.2.0 wrote into a file for it."""
+        return self
+
     @classmethod
     def from_stored(
         cls, stored: Any, key: Callable[[Node], Any], family: Family, rows: Array

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..ball import Node
-from ..errors import RequisiteError
+from ..errors import InvalidModelError, RequisiteError
 from ..support.caching import cached_property
 from .any_table import AnyTable, Array, Factors, Family, Origins, Piece, State, Words
 from .expressions import (
@@ -52,6 +52,20 @@ class Formula(AnyTable):
         self._formula, self.doubt = text, text.doubt
         self.height, self.has_blanks = 0, False
         self.is_function, self.row_error = text.last.is_function, text.last.row_error
+
+    def checked(self) -> Formula:
+        """Return this formula, unless its result for the node's states is in doubt."""
+        if self._formula.fault:
+            raise InvalidModelError(
+                self._formula.fault,
+                advice='Name such a state as an interval, as in "[3, inf)" for 3 or more.',
+            )
+        return self
+
+    def as_once_written(self) -> Formula:
+        parents = [*zip(self._keys, self._states[1:])]
+        text = tabulated(self._formula.text, self.nodes[0], self._states[0], parents, True)
+        return Formula(self.nodes, self._states, text, self._keys)
 
     @cached_property
     def text(self) -> str:
@@ -238,7 +252,7 @@ class Formula(AnyTable):
             text = formula.text if axis else with_lists_moved(formula, origins)
             all_states = [states if at == axis else its for at, its in enumerate(self._states)]
             with suppress(RequisiteError):
-                return Formula(self.nodes, all_states, text, self._keys)
+                return Formula(self.nodes, all_states, text, self._keys).checked()
         shape = [max(size, len(states) * (at == axis)) for at, size in enumerate(self.shape)]
         return self.expanded().with_states(node, origins, states) if can_be_built(shape) else None
 

@@ -11,11 +11,13 @@ from ..adapter import GaussianView, LinearGaussian
 from ..ball import Node
 from ..errors import RequisiteError
 from ..network import AnyTable, Network, State, Table
-from ..network.blanks import allowed_by, given_tables
+from ..network.blanks import allowed_by, given_tables, needed_blanks
 from ..network.evidence import Findings
 from ..network.provenance import NO_PROVENANCE, Provenance
 from ..network.table import ROW_TOLERANCE, blank_table
 from ..sets import RequisiteSets
+from ..support.wording import shortened
+from ..warning import InputWarning, warn
 from .absorption import absorb
 from .arc_reversal import Equations, Structure, absorbed_tables
 
@@ -87,7 +89,22 @@ class Cut:
         """Return the tables of a discrete network."""
         network, tables = self.network, {}
         known: dict[Node, Any] = self._known
-        for table in given_tables(network, self._requisite, self._findings):
+        # Whether a blank row under a finding without a value is needed shows only in the query.
+        unset = {node for node, at in self._findings.observed.items() if at is None}
+        open_ = {node for node in self._requisite if not unset.isdisjoint(network.parents[node])}
+        others = given_tables(
+            network, [n for n in self._requisite if n not in open_], self._findings
+        )
+        doubtful = network.tables([node for node in self._requisite if node in open_])
+        if needed := needed_blanks(network, doubtful, allowed_by(self._findings)):
+            warn(
+                InputWarning(
+                    "Some values of the observed nodes need rows that are blank, so pgmpy's own "
+                    f"engines will refuse the pruned model: {shortened([*needed.values()], 10)}.",
+                    advice="Fill those rows in, or prune with the values of the findings.",
+                )
+            )
+        for table in (*others, *doubtful):
             node, is_whole = table.nodes[0], known.keys().isdisjoint(table.nodes[1:])
             tables[node] = table if is_whole else table.sliced(known)
             self.provenance[node] = network.provenance_of(node)
@@ -97,7 +114,9 @@ class Cut:
             # It is a parent in a requisite table, and that names its states.
             size = len(network.states(node) or ())
             tables[node] = blank_table((node,), [size]) if size > 1 else Table((node,), np.ones(1))
-        for node in (node for node, table in tables.items() if table.has_blanks):
+        for node in (
+            node for node, table in tables.items() if table.has_blanks and node not in needed
+        ):
             own = self.provenance.get(node, NO_PROVENANCE)
             self.provenance[node] = own._replace(pruning="placeholder")
         if self._max_entries:

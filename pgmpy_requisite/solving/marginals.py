@@ -51,7 +51,7 @@ def under_the_same_loose_rows(
     pass only if it is above the evidence, or above each of that pass's targets.
     """
     network, groups = solver.network, dict[frozenset[Node], list[Node]]()
-    if len(targets) < 2:
+    if len(targets) < 2 or solver.is_like_pgmpy:
         return [[*targets]]
     with solver.lock:
         nodes = with_ancestors(network.parents, targets, with_ancestors(network.parents, observed))

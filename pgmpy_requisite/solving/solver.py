@@ -64,7 +64,16 @@ class _Locks(dict[int, RLock]):
 
 
 class Solver:
-    """A network with the settings of its queries. It keeps neither plans nor results."""
+    """A network with the settings of its queries. It keeps neither plans nor results.
+
+    Attributes
+    ----------
+    is_like_pgmpy
+        Whether a row that is off 1 counts in all the marginals of one call, as it does in pgmpy.
+        Otherwise each marginal is what its own query gives.
+    """
+
+    is_like_pgmpy = False
 
     def __init__(
         self,

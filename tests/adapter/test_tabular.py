@@ -56,9 +56,9 @@ def test_rows_within_pgmpys_tolerance_are_used_as_they_are():
 
 
 def test_a_child_may_list_its_parents_states_in_another_order():
-    model = chain()
-    model.add_cpds(cpd("B", "A", [[0.1, 0.9], [0.8, 0.2]], {"A": [1, 0]}))
-    assert_close(rq.RequisiteInference(model).query(["B"], {"A": 1}).values, [0.1, 0.9])
+    model = chain(states=(1, 2))
+    model.add_cpds(cpd("B", "A", [[0.1, 0.9], [0.8, 0.2]], {"A": [2, 1], "B": [1, 2]}))
+    assert_close(rq.RequisiteInference(model).query(["B"], {"A": 2}).values, [0.1, 0.9])
 
 
 @pytest.mark.parametrize("convert", [np.asfortranarray, np.float32, lambda v: v.astype(object)])

@@ -68,8 +68,17 @@ def test_dask_partitions_are_matched_by_label(tmp_path):
         assert_close(answers.compute()["lung_yes"], [0.0024, 0.0024], 1e-4)
 
 
-def test_a_file_whose_order_of_entries_is_in_doubt_gets_a_warning():
-    with pytest.warns(UserWarning, match="order of the tables was assumed"):
-        loaded("BAYES\n2\n3 3\n2\n1 0\n2 0 1\n3 .2 .3 .5\n9 .1 .2 .7 .7 .1 .2 .2 .7 .1\n")
-    with pytest.warns(UserWarning, match="neither a version nor a DOCTYPE"):
-        loaded(XMLBIF.replace(' VERSION="0.3"', ""))
+def test_a_file_whose_order_of_entries_is_in_doubt_is_refused():
+    uai = "BAYES\n2\n3 3\n2\n1 0\n2 0 1\n\n3\n.2 .3 .5\n9\n.1 .2 .7 .7 .1 .2 .2 .7 .1"
+    with pytest.raises(rq.FileFormatError, match=r"can be read two ways.*like pgmpy's"):
+        loaded(uai)
+    assert loaded(f"{uai}\n# child fastest").table("1").rows()[0].tolist() == [0.1, 0.2, 0.7]
+    bare = XMLBIF.replace(' VERSION="0.3"', "")
+    assert (
+        loaded(bare).table("boils").rows().tolist() == loaded(XMLBIF).table("boils").rows().tolist()
+    )
+    states = "".join(f"<OUTCOME>{state}</OUTCOME>" for state in "xyz")
+    nodes = "".join(f"<VARIABLE><NAME>{node}</NAME>{states}</VARIABLE>" for node in "AB")
+    table = "<FOR>B</FOR><GIVEN>A</GIVEN><TABLE>.1 .2 .7 .7 .1 .2 .2 .7 .1</TABLE>"
+    with pytest.raises(rq.FileFormatError, match="neither a version nor a DOCTYPE"):
+        loaded(f"<BIF><NETWORK>{nodes}<DEFINITION>{table}</DEFINITION></NETWORK></BIF>")

@@ -94,6 +94,9 @@ def test_a_cpd_with_or_without_names_is_read_as_it_was_meant_or_refused(way, tmp
                 try:
                     found = WAYS[way](model, states[at], folder=tmp_path, states=states)
                 except rq.RequisiteError:
+                    if name == "in another order":  # a copy of an unnamed root looks just so
+                        assert states == [*range(len(states))]
+                        continue
                     assert "unnamed" in name, states
                     assert way not in ("Draft", "add_cpds"), (name, states)
                     assert states != [*range(len(states))]
@@ -121,8 +124,8 @@ def test_a_copy_has_lost_pgmpys_mark_and_is_still_not_turned_round_in_silence():
         with pytest.raises(rq.InvalidModelError, match="could be positions"):
             chance_of_b(use(network(root, child.copy())), True)
         child, root = child_and_root([1, 0])  # it could have been named so
-        with pytest.warns(UserWarning, match="could be positions.*read as states"):
-            assert_close(chance_of_b(use(network(root, child.copy())), 1), [0.2, 0.8])
+        with pytest.raises(rq.InvalidModelError, match="could be positions"):
+            chance_of_b(use(network(root, child.copy())), 1)
 
 
 @pytest.mark.parametrize("states", TURNED)
@@ -195,11 +198,10 @@ def test_so_do_the_numbers_that_pandas_makes_up():
     assert_close(draft.table("A").values, [[0.9, 0.1]])
 
 
-def test_naming_numbered_states_by_a_list_warns_and_by_a_mapping_keeps_their_order():
+def test_naming_numbered_states_by_a_list_is_refused_and_by_a_mapping_keeps_their_order():
     draft = rq.Draft(network(unnamed("A", [], [0.9, 0.1])))
-    with pytest.warns(UserWarning, match="0 becomes False.*{old: new}"):
+    with pytest.raises(rq.InvalidModelError, match=r"could name them.*{old: new}"):
         draft.set_states("A", [True, False])
-    draft.undo()
     draft.set_states("A", {0: True, 1: False})
     assert (draft.states["A"], draft.table("A").iat[0, 0]) == ([True, False], 0.9)
 
@@ -207,6 +209,9 @@ def test_naming_numbered_states_by_a_list_warns_and_by_a_mapping_keeps_their_ord
 def test_a_later_round_does_not_turn_the_numbers_of_states_that_have_been_named(tmp_path):
     draft, path = rq.Draft(network(unnamed("A", [], [0.9, 0.1]))), tmp_path / "book.xlsx"
     rq.audit(draft, rq.Query("A")).to_excel(path)
+    book = openpyxl.load_workbook(path)
+    book["A"]["B7"], book["A"]["C7"] = 0.7, 0.3
+    book.save(path)
     draft.set_states("A", {0: True, 1: False})
     with pytest.warns(UserWarning, match="stay in 'A .earlier.'"):
         rq.audit(draft, rq.Query("A")).to_excel(path, update=True)
@@ -225,8 +230,8 @@ def test_the_rows_of_a_frame_keep_to_the_rule():
 def test_so_do_declared_states_that_are_the_text_of_those(states):
     model = network(unnamed("A", [], [0.9, 0.1]), child_and_root(states)[0])
     model.nodes["A"]["state_names"] = states
-    with pytest.warns(UserWarning, match="taken as positions"):
+    with pytest.raises(rq.InvalidModelError, match="could be positions"):
         chance_of_b(model, True)
     assert_close(chance_of_b(draft := rq.Draft(model), states[0]), [0.9, 0.1])
-    with pytest.warns(UserWarning, match="taken as positions"):
+    with pytest.raises(rq.InvalidModelError, match="could be positions"):
         draft.add_cpds(cpd("A", [], [[0.2, 0.8]]))

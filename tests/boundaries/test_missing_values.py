@@ -34,11 +34,10 @@ def test_every_entry_point_takes_it_as_unobserved(missing):
     assert rq.audit(model, [rq.Query("C", {"B": missing})]).needed_parameters == 5
 
 
-def test_a_state_with_its_text_is_not_meant_and_a_warning_says_so():
+def test_a_state_with_its_text_could_be_meant_so_it_is_refused():
     engine = rq.RequisiteInference(shared_example("insurance"))
-    with pytest.warns(UserWarning, match="'Accident' .for its state 'None'"):
-        answer = engine.query("DrivQuality", {"Accident": None})
-    assert_close(answer.values, [0.371, 0.443, 0.185], 1e-3)
+    with pytest.raises(rq.RequisiteError, match="unobserved, or could be its state 'None'"):
+        engine.query("DrivQuality", {"Accident": None})
     assert_close(
         engine.query("DrivQuality", {"Accident": "None"}).values, [0.15, 0.594, 0.255], 1e-3
     )

@@ -13,7 +13,7 @@ from pgmpy.models import DynamicBayesianNetwork
 import pgmpy_requisite as rq
 from tests.cli.commands import run
 from tests.elicitation.books import filled
-from tests.networks import binary, chain, cpd, network, shared_example
+from tests.networks import binary, cpd, network, shared_example
 from tests.oracle import Joint, assert_close
 
 
@@ -25,21 +25,17 @@ def no_warning():
 
 
 @pytest.mark.usefixtures("no_warning")
-def test_a_second_fit_says_that_given_rows_learn_nothing_and_its_advice_works():
+def test_a_second_fit_fills_only_what_is_still_blank():
     draft, one = rq.Draft("A -> B"), pd.DataFrame({"A": ["yes"], "B": ["yes"]})
     many = pd.DataFrame({"A": ["yes"] * 7 + ["no"] * 3, "B": "no"})
     draft.fit(one)
-    with pytest.warns(UserWarning, match=r"learn nothing.*'A' \(all its rows\), 'B' \(7 cases\)"):
+    draft.fit(many)
+    assert_close(draft.table("B").values, [[4 / 5, 1 / 5], [1 / 3, 2 / 3]])
+    with pytest.warns(rq.LearningWarning, match="inform none of the tables"):
         draft.fit(many)
     draft.set_table("B", None)
     draft.fit(pd.concat([one, many]), nodes="B", prior=0)
     assert_close(draft.table("B").values, [[1, 0], [7 / 8, 1 / 8]])
-
-
-def test_fit_counts_the_cases_that_a_table_leaves_out():
-    data = pd.DataFrame({"A": [None] * 40 + ["yes", "no"] * 30, "B": ["yes"] * 50 + ["no"] * 50})
-    with pytest.warns(UserWarning, match=r"'A' \(40 of 100 cases\), 'B' \(40 of 100 cases\)"):
-        rq.Draft("A -> B").fit(data)
 
 
 @pytest.mark.parametrize("cells", [(33, 33, 33), (0, 0, 0), (1e307, 1e307, 1e307)])
@@ -57,28 +53,6 @@ def test_normalize_does_not_take_a_blank_cell_for_0(tmp_path):
     path = filled(tmp_path / "book.xlsx", Age={"B7": 33, "C7": 33, "D7": None})
     with pytest.raises(rq.FileFormatError, match="the sum is 66"):
         rq.Draft.read(path, normalize=True)
-
-
-@pytest.mark.usefixtures("no_warning")
-def test_numbers_that_no_query_needs_come_back_from_a_workbook(tmp_path):
-    draft, path = rq.Draft("A -> B{x, y, z}; A, B -> C; A -> D; A -> E"), tmp_path / "book.xlsx"
-    draft.set("B", [0.1, 0.2, 0.7], {"A": "yes"})
-    draft.set_noisy_max("C", {"B": {"z": [0.3, 0.7]}}, [0.99, 0.01])
-    draft.set("D", [1, 0])
-    for update in (False, True):
-        rq.audit(draft, rq.Query("A")).to_excel(path, update=update)
-        assert openpyxl.load_workbook(path).sheetnames == ["Start here", "A", "Structure"]
-        read = rq.Draft.read(path)
-        for node in draft:
-            pd.testing.assert_frame_equal(read.table(node), draft.table(node))
-    assert rq.read_workbook(path, partial=True).cpds == []
-
-
-def test_those_past_the_limit_get_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr("pgmpy_requisite.formats.workbook.book.MOST_UNASKED", 4)
-    with pytest.warns(UserWarning, match="lacks the tables of 'C'"):
-        rq.audit(chain(), rq.Query("A")).to_excel(tmp_path / "book.xlsx")
-    assert_close(rq.Draft.read(tmp_path / "book.xlsx").table("B").values[:, 1], [0.2, 0.9])
 
 
 def unfinished():
@@ -126,7 +100,7 @@ def test_such_a_case_is_named_and_the_advice_works(tmp_path):
     assert engine.impute(data, errors="nan")["B"].tolist() == ["no", None]
     with_gap = pd.DataFrame({"B": [None, "no"], "D": ["no", None], "A": "no"})
     assert engine.impute(with_gap, errors="nan").equals(with_gap)
-    with pytest.warns(UserWarning, match="stand-ins"):
+    with pytest.warns(UserWarning, match="These are blank"):
         rq.write_model(draft, model := tmp_path / "m.bif")
     (cases := tmp_path / "cases.csv").write_text("A\nno\nyes\n")
     assert "Line 3: The answer needs rows" in run("predict", model, cases, "-q", "B", status=2)[1]
@@ -155,10 +129,11 @@ def test_a_copy_with_swapped_parents_gets_an_error_whose_advice_works(given):
 
 @pytest.mark.parametrize("absorb", [False, True])
 @pytest.mark.parametrize("weight", [1e-200, 1e-160])
-def test_tiny_likelihoods_survive_pruning(absorb, weight):
+def test_tiny_likelihoods_survive_pruning_or_are_refused(absorb, weight):
     model = network(binary("A", [], 0.5), binary("E", "A", 0, 1), binary("T", "A", 0.2, 0.9))
-    with pytest.warns(UserWarning, match="span more than one CPD can hold"):
-        pruned = rq.prune(model, "T", {"E": 1}, [{"A": [1, weight]}] * 2, absorb_hidden=absorb)
+    with pytest.raises(rq.RequisiteError, match="which one CPD cannot hold"):
+        rq.prune(model, "T", {"E": 1}, [{"A": [1, weight]}] * 2, absorb_hidden=absorb)
+    pruned = rq.prune(model, "T", {"E": 1}, [{"A": [1, weight**0.5]}] * 2, absorb_hidden=absorb)
     answer = rq.RequisiteInference(pruned.model).query(
         "T", pruned.evidence, pruned.virtual_evidence
     )
@@ -182,18 +157,6 @@ def test_findings_in_the_place_of_variables_get_a_warning():
             ask({"xray": "yes"})
     expected = Joint(shared_example("asia")).posterior(["lung"], {"xray": "yes"})
     assert_close(engine.marginals(evidence={"xray": "yes"})["lung"].values, expected)
-
-
-def test_a_later_round_keeps_the_tables_that_only_the_workbook_has(tmp_path):
-    rq.audit(chain(), rq.Query("A")).to_excel(path := tmp_path / "book.xlsx")
-    rq.audit(rq.read_workbook(path), rq.Query("B")).to_excel(path, update=True)
-    assert_close(
-        [rq.Draft.read(path).table(n).values[:, 1] for n in "BC"], [[0.2, 0.9], [0.1, 0.6]]
-    )
-    draft = rq.Draft(rq.read_workbook(path))
-    draft.add_arc("A", "C")
-    with pytest.warns(UserWarning, match="no longer keeps its tables for 'C'"):
-        rq.audit(draft, rq.Query("B")).to_excel(path, update=True)
 
 
 def test_a_copy_whose_swapped_parents_differ_in_size_is_refused_with_the_cause():

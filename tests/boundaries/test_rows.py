@@ -19,10 +19,11 @@ def test_predicting_every_column_points_to_impute():
         rq.RequisiteInference(chain()).predict(frame, list(frame))
 
 
-def test_a_node_in_the_index_gets_a_warning():
+def test_a_node_in_the_index_is_refused():
     frame = pd.DataFrame({"B": [1], "C": [1]}).set_index("B")
-    with pytest.warns(UserWarning, match="To observe 'B', call reset_index"):
+    with pytest.raises(rq.RequisiteError, match=r"node 'B'.*call reset_index"):
         rq.RequisiteInference(chain()).predict(frame, "A")
+    assert rq.RequisiteInference(chain()).predict(frame, "B")["B"].tolist() == [1]
 
 
 def random_rows(rng, joint, columns, count=6):
@@ -31,7 +32,7 @@ def random_rows(rng, joint, columns, count=6):
     return [{node: row[node] for node in columns if rng.random() < 0.67} for row in drawn]
 
 
-def test_impute_gives_each_empty_cell_its_likeliest_state(generators):
+def test_impute_gives_a_row_its_likeliest_completion_or_each_cell_its_likeliest_state(generators):
     for rng in generators[:10]:
         model = random_network(rng)
         joint = Joint(model)
@@ -40,7 +41,11 @@ def test_impute_gives_each_empty_cell_its_likeliest_state(generators):
         frame = pd.DataFrame(
             cells, columns=pd.Index(joint.nodes, tupleize_cols=False), dtype=object
         )
-        filled = rq.RequisiteInference(model).impute(frame)
+        engine = rq.RequisiteInference(model)
+        for row, states in zip(rows, engine.impute(frame).to_numpy()):
+            whole = joint.weighted(dict(zip(joint.nodes, states))).sum()
+            assert whole == pytest.approx(joint.weighted(row).max())
+        filled = engine.impute(frame, joint=False)
         for row, states in zip(rows, filled.to_numpy()):
             for node, state in zip(joint.nodes, states):
                 chances = joint.posterior([node], row)

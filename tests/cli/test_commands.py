@@ -67,7 +67,7 @@ def test_a_diagram_is_solved_analysed_and_pruned():
     answer = json_of("decide oil.xdsl")
     assert answer["expected_utility"] == pytest.approx(22.5)
     drill = answer["decisions"]["Drill"]
-    assert drill["policy_observations"] == ["Test", "Result"]
+    assert drill["policy_observations"] == ["Result", "Test"]
     assert drill["policy"][3] == {
         "given": {"Test": "yes", "Result": "none"},
         **{"choice": None, "margin": None, "possible": False},

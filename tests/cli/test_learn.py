@@ -81,8 +81,15 @@ def test_a_workbook_of_cases_and_the_options(folder):
     found = json.loads(out)
     assert (found["iterations"], found["converged"], found["skipped"]) == (2, False, 1)
     assert found["history"][-1]["log_likelihood"] == found["log_likelihood"]
-    assert found["tables"][1] == {"node": "Flu", "learned": 2, "thin": 0, "blank": 0, "reason": ""}
-    for warning in ("ignored: 'Notes'", "--max-iterations 2", "Sheet 'Sheet', line 6"):
+    assert found["tables"][1] == {
+        "node": "Flu",
+        "learned": 2,
+        "thin": 0,
+        "unseen": 0,
+        "blank": 0,
+        "reason": "",
+    }
+    for warning in ("ignored: 'Notes'", "without --max-iterations", "Sheet 'Sheet', line 6"):
         assert warning in err
 
 

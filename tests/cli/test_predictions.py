@@ -166,14 +166,16 @@ def test_a_case_that_only_starts_like_a_comment_stays(folder):
     assert "Line 2 has 3 cells" in predicted(folder, "id,B\n# 7,2,x\n8,2", status=2)[1]
 
 
-def test_of_two_sheets_with_the_same_header_the_first_is_read_with_a_warning(folder):
+def test_two_visible_sheets_with_the_same_header_are_refused(folder):
     book, file = openpyxl.Workbook(), io.BytesIO()
     for sheet, count in ((book.active, 1), (book.create_sheet("Longer"), 3)):
         for cell in ["B", *["None"] * count]:
             sheet.append([cell])
     book.save(file)
-    rows, err = predicted(folder, file.getvalue())
-    assert (len(rows), "and not 'Longer'" in err) == (2, True)
+    assert "or those of 'Longer'" in predicted(folder, file.getvalue(), status=2)[1]
+    book["Longer"].sheet_state, file = "hidden", io.BytesIO()
+    book.save(file)
+    assert len(predicted(folder, file.getvalue())[0]) == 2
 
 
 def test_a_header_that_repeats_does_not_hide_the_rows_above_it(folder):

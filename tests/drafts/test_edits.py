@@ -62,7 +62,7 @@ def assert_consistent(draft):
         table = draft.table(node)
         assert list(table.columns) == states
         assert_close(table.dropna(how="all").sum(axis=1), np.ones(len(table.dropna())))
-    assert quietly(draft.to_model).check_model()
+    assert draft.to_model(blanks="uniform").check_model()
 
 
 def test_any_edits_leave_a_consistent_draft_and_can_be_undone_and_redone(generators):

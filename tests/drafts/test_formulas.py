@@ -388,7 +388,7 @@ def test_a_formula_past_a_limit_is_refused(formula, message):
 
 
 def test_a_formula_in_a_file_is_data(tmp_path):
-    rq.write_model(draft_of(["no", "yes"], "not A", A=STATES["A"]), path := tmp_path / "m.bif")
+    draft_of(["no", "yes"], "not A", A=STATES["A"]).save(path := tmp_path / "m.bif")
     text = path.read_text()
     path.write_text(text.replace("not A", "open('x', 'w')"))
     with pytest.raises(rq.FileFormatError, match="formula of 'Y': there is no function 'open'"):

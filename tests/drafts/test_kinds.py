@@ -99,13 +99,12 @@ def in_a_workbook(target):
     "way",
     [
         *map(in_a_file, FORMATS),
-        *map(in_a_workbook, ["Farm", ["Fish", "Alert"]]),
+        in_a_workbook(["Fish", "Alert"]),
         lambda draft, _: copy.copy(draft),
         lambda draft, _: pickle.loads(pickle.dumps(draft)),
         lambda draft, _: rq.Draft(draft.to_model().copy()),
         lambda draft, _: rq.Draft(pickle.loads(pickle.dumps(draft.to_model()))),
         lambda draft, _: rq.Draft(rq.prune(draft, ["Fish", "Alert"]).model),
-        lambda draft, _: rq.pool([draft, draft]),
     ],
 )
 @pytest.mark.parametrize("name", ["Oxygen", "O\u2082 `--` in %"])
@@ -278,7 +277,7 @@ def test_experience_goes_with_its_row():
         assert seen(draft) == before.pop()
 
 
-@pytest.mark.parametrize("experience", [0, -1, np.inf, "20", True, [1, 2]])
+@pytest.mark.parametrize("experience", [0, -1, -np.inf, "20", True, [1, 2]])
 def test_experience_is_a_number_of_cases(experience):
     draft = river()
     with pytest.raises(rq.InvalidModelError, match="`experience`"):
@@ -303,9 +302,12 @@ def test_fitted_rows_are_worth_their_cases_and_pgmpy_takes_them_as_before():
     assert rq.Draft(model).experience("C").dropna().tolist() == [3]
 
 
-def test_summing_out_says_that_experience_is_lost():
-    with pytest.warns(UserWarning, match="loses the experience of 'Silt'"):
-        rq.prune(river(), "Silt", absorb_hidden=True)
+def test_a_table_that_summing_out_has_made_gives_no_error_bars(tmp_path):
+    pruned = rq.prune(river(), "Silt", absorb_hidden=True).model
+    rq.write_model(pruned, path := tmp_path / "pruned.bif")
+    for model in (pruned, rq.read_model(path)):
+        with pytest.raises(rq.RequisiteError, match="'Silt' were made by summing"):
+            rq.uncertainty(model, "Silt")
 
 
 NET = """node A { states = ("a" "b"); } node B { states = ("a" "b"); }

@@ -1,7 +1,5 @@
 """Several experts: `merge`, `pool`, and the command."""
 
-from contextlib import nullcontext
-
 import numpy as np
 import pytest
 
@@ -28,7 +26,8 @@ def test_the_pooled_row_has_the_mean_and_the_variance_of_the_mixture(generators)
         (mean,), (worth,) = pooled.table("A").to_numpy(), pooled.experience("A")
         assert_close(mean, shares @ rows)
         # The second moment of a Dirichlet with the parameters a is a (a + 1) / (s (s + 1)).
-        squares = [row * (s * row + 1) / (s + 1) if s else row**2 for row, s in zip(rows, cases)]
+        worths = [it or 10 for it in cases]
+        squares = [row * (s * row + 1) / (s + 1) for row, s in zip(rows, worths)]
         assert (mean * (worth * mean + 1) / (worth + 1)).sum() == pytest.approx(
             (shares @ squares).sum()
         )
@@ -37,22 +36,21 @@ def test_the_pooled_row_has_the_mean_and_the_variance_of_the_mixture(generators)
 @pytest.mark.parametrize(
     ("experts", "weights", "row", "cases"),
     [
-        ([([0.7, 0.3],), ([0.5, 0.5],)], None, [0.6, 0.4], 23),
-        ([([0.7, 0.3],), ([0.7, 0.3],), ([0.7, 0.3],)], None, [0.7, 0.3], np.nan),
-        ([([0.9, 0.1],), ([0.89, 0.11],)], None, [0.895, 0.105], 3758),
+        ([([0.7, 0.3], np.inf), ([0.5, 0.5], np.inf)], None, [0.6, 0.4], 23),
+        ([([0.7, 0.3],), ([0.5, 0.5],)], None, [0.6, 0.4], 115 / 17),
+        ([([0.7, 0.3],), ([0.7, 0.3],), ([0.7, 0.3],)], None, [0.7, 0.3], 10),
+        ([([0.7, 0.3], np.inf), ([0.7, 0.3], np.inf)], None, [0.7, 0.3], np.inf),
         ([([0.7, 0.3], 9), (None,)], None, [0.7, 0.3], 9),
         ([([1, 0], 9), ([1, 0], 9)], None, [1, 0], 9),
         ([([1, 0],), ([0, 1],)], None, [0.5, 0.5], 1e-6),
-        ([([1 - 1e-9, 1e-9],), ([1 - 3e-9, 3e-9],)], None, [1 - 2e-9, 2e-9], 2e9),
+        ([([1 - 1e-9, 1e-9],), ([1 - 3e-9, 3e-9],)], None, [1 - 2e-9, 2e-9], 10),
         ([([0.7, 0.3],), ([0.5, 0.5], 4)], [0, 1], [0.5, 0.5], 4),
         ([([0.7, 0.3],), (None,)], [0, 1], [np.nan, np.nan], np.nan),
         ([(None,), (None,)], None, [np.nan, np.nan], np.nan),
     ],
 )
 def test_what_rows_pool_to(experts, weights, row, cases):
-    is_too_sure = cases > 100
-    with pytest.warns(UserWarning, match="nearly agree") if is_too_sure else nullcontext():
-        pooled = rq.pool([expert(*it) for it in experts], weights)
+    pooled = rq.pool([expert(*it) for it in experts], weights)
     np.testing.assert_allclose(
         [*pooled.table("A").iloc[0], *pooled.experience("A")], [*row, cases], 1e-6
     )
@@ -68,10 +66,10 @@ def test_kinds_are_pooled_by_their_parameters_in_any_order_of_states():
     pooled = rq.pool([first, second])
     assert pooled.definition("Fish")["weights"] == {"Oxygen": 3, "Silt": -2}
     assert pooled.definition("Fish")["variance"] == pytest.approx(0.02)
-    assert 8 < pooled.experience("Fish").iloc[0] < 17  # one is worth 8, and the other is exact
-    assert pooled.experience("Oxygen").isna().all()
+    assert 5 < pooled.experience("Fish").iloc[0] < 9  # they are worth 8 and 10, and they differ
+    assert (pooled.experience("Oxygen") == 10).all()
     assert pooled.table("Alert")["yes"].tolist() == pytest.approx([0.4, 0.75, 0.125])
-    np.testing.assert_allclose(pooled.experience("Alert"), [23, 30, np.nan])
+    np.testing.assert_allclose(pooled.experience("Alert"), [115 / 17, 30, 10])
     assert pooled.definition("Breach") == first.definition("Breach")
 
 
@@ -82,12 +80,12 @@ def test_weights_that_cancel_are_warned_of():
         rq.pool([river(), other])
 
 
-def test_weights_whose_scale_decides_are_warned_of():
+def test_weights_whose_scale_would_decide_are_put_on_one_scale():
     experts = [rq.Draft("A, B -> C") for _ in range(2)]
     for draft, weights in zip(experts, ({"A": 5, "B": 1}, {"A": 0.4, "B": 2})):
         draft.set_ranked("C", weights, 0.02)
-    with pytest.warns(UserWarning, match="on different scales"):
-        rq.pool(experts)
+    weights = rq.pool(experts).definition("C")["weights"]  # their shares are 5 to 1 and 1 to 5
+    assert weights["A"] == pytest.approx(weights["B"])
 
 
 DIFFERENCES = [
@@ -146,9 +144,10 @@ def test_merge_takes_the_given_rows_and_leaves_all_else(tmp_path):
     draft.undo()
     assert seen(draft) == before
     draft.set("Flu", [0.6, 0.4], experience=3)
-    with pytest.warns(UserWarning, match="flu.xlsx replace others in 2 rows of 'Flu'"):
+    with pytest.raises(rq.InvalidModelError, match="1 row: 'Flu' where 'Season'='summer'"):
         draft.merge(path)
-    np.testing.assert_equal(draft.experience("Flu").tolist(), [np.nan, 40])
+    draft.merge(path, conflicts="source")
+    assert draft.experience("Flu").tolist() == [3, 40]
 
 
 def test_other_experience_for_the_same_numbers_is_not_replaced_in_silence(tmp_path):
@@ -157,7 +156,7 @@ def test_other_experience_for_the_same_numbers_is_not_replaced_in_silence(tmp_pa
     draft.set("Flu", [0.8, 0.2], {"Season": "winter"}, experience=500)
     with pytest.warns(UserWarning, match="keeps its own numbers.*1 row of 'Flu'"):
         rq.audit(draft, rq.Query("Flu")).to_excel(path, update=True)
-    with pytest.warns(UserWarning, match="replace others in 1 row of 'Flu'"):
+    with pytest.raises(rq.InvalidModelError, match="'Flu' where 'Season'='winter'"):
         draft.merge(path)
 
 
@@ -172,8 +171,9 @@ def test_the_command_pools_workbooks(tmp_path):
     first = returned(flu(), tmp_path / "first.xlsx", B8=0.7, C8=0.3)
     second = returned(flu(), tmp_path / "second.xlsx", B8=0.5, C8=0.5)
     output, _ = run("pool", first, second, "-o", path := tmp_path / "pooled.net")
-    assert output.split("\n")[-4].split() == ["Flu", "Season=summer", "23.0"]
-    assert rq.Draft.read(path).experience("Flu")["summer"] == 23
+    assert output.split("\n")[1].split() == ["Flu", "Season=summer", "6.8"]
+    assert "2 answers with no experience, on 'Flu'" in output
+    assert rq.Draft.read(path).experience("Flu")["summer"] == pytest.approx(115 / 17)
     run("pool", first, second, "-w", 3, "-w", 1, "-o", path)
     assert rq.Draft.read(path).table("Flu").loc["summer", "yes"] == pytest.approx(0.35)
     assert "once for each" in run("pool", first, second, "-w", 1, "-o", path, status=2)[1]

@@ -104,9 +104,22 @@ def test_too_many_parents_are_refused(count, combine):
         ranked_rows(5, [5] * count, [1] * count, 0.01, combine)
 
 
-@pytest.mark.parametrize("states", ["high, low, medium", "clay, loam, sand", "1-5, <1, >5"])
-def test_states_that_may_be_out_of_order_are_warned_of(states):
-    draft = rq.Draft(f"A{{{states}}} -> B{{good, fair, poor}}")
+def test_states_in_the_order_of_the_alphabet_are_warned_of():
+    draft = rq.Draft("A{clay, loam, sand} -> B{good, fair, poor}")
     with pytest.warns(UserWarning, match="states of 'A' as a scale") as caught:
         draft.set_ranked("B", {"A": 1}, 0.01)
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("states", [["high", "low", "medium"], ["1-5", "<1", ">5"]])
+def test_states_that_are_out_of_their_known_order_are_refused(states):
+    draft = rq.Draft("A -> B{good, fair, poor}; C -> D; E", {"A": states, "E": states})
+    draft.set_ranked("D", {"C": 1}, 0.01)
+    for edit in (
+        lambda: draft.set_ranked("B", {"A": 1}, 0.01),
+        lambda: draft.set_ranked("E", {}, 0.01),
+        lambda: draft.add_arc("A", "D"),
+        lambda: draft.set_states("C", states),
+    ):
+        with pytest.raises(rq.InvalidModelError, match="as a scale, but they are listed as"):
+            edit()

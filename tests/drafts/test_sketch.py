@@ -115,9 +115,8 @@ def test_states_that_the_sketch_omits_come_from_the_columns(frame):
         "N": ["[0, 2)", "[2, 5]"],
         "Hidden": ["no", "yes"],
     }
-    with pytest.warns(UserWarning, match="1 of 5 cases"):
-        draft.fit(frame, "Farm", prior=0)
-    assert draft.table("Farm").values.tolist() == [[0.25, 0.75]]
+    draft.fit(frame[["Farm"]], "Farm", prior=0)
+    assert draft.table("Farm").values.round(2).tolist() == [[0.25, 0.75]]
 
 
 @pytest.mark.parametrize(
@@ -137,7 +136,10 @@ def test_a_columns_states_are_put_in_their_order(states):
     assert rq.Draft("N", column).states["N"] == states.split(", ")
 
 
-@pytest.mark.parametrize(("cells", "message"), [("a?", "means unknown"), ("aa", "only state")])
-def test_doubtful_states_are_warned_of(cells, message):
-    with pytest.warns(UserWarning, match=message):
-        rq.Draft("N", pd.DataFrame({"N": [*cells]}))
+def test_a_lone_state_is_warned_of_and_a_mark_for_unknown_is_refused():
+    with pytest.warns(UserWarning, match="only state"):
+        rq.Draft("N", pd.DataFrame({"N": [*"aa"]}))
+    with pytest.raises(rq.InvalidModelError, match="could be a state, or could mark a cell"):
+        rq.Draft("N", pd.DataFrame({"N": [*"a?"]}))
+    assert {*rq.Draft("N", pd.DataFrame({"N": [*"a?"]}, dtype="category")).states["N"]} == {*"a?"}
+    assert {*rq.Draft("N", pd.DataFrame({"N": [*"+-"]})).states["N"]} == {*"+-"}

@@ -131,7 +131,7 @@ def test_a_bare_1_is_not_taken_for_a_percentage_unnoticed():
 
 
 def test_the_order_of_states_is_questioned_once():
-    widget = rq.explore(rq.Draft("A{high, low, medium} -> B"))
+    widget = rq.explore(rq.Draft("A{clay, loam, sand} -> B"))
     assert "as a scale in the order" in act(widget, "set_kind", 1, "ranked")["notice"]
     assert not act(widget, "judge", 1, 0, "2")["notice"]
 

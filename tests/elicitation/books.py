@@ -54,9 +54,9 @@ def edited(path, **sheets):
 
 
 def assert_reads_right(path):
-    with pytest.warns(UserWarning, match="uniform: 3 rows of 'Flu'") as caught:
+    with pytest.warns(UserWarning, match="refuse the model: 3 rows of 'Flu'") as caught:
         model = rq.read_workbook(path)
-    assert len([each for each in caught if "uniform" in str(each.message)]) == 1
+    assert len([each for each in caught if "blank" in str(each.message)]) == 1
     answer = rq.RequisiteInference(model).query("Flu", {"Season": "winter", "Fever": "mild"})
     assert answer.values[0] == pytest.approx(FLU_GIVEN_MILD_FEVER, abs=1e-12)
     return model

@@ -116,7 +116,6 @@ def test_a_bad_judgement_is_named_by_its_cell(path, cells, message):
             {"Storm": {"B7": None}},
             "B7 is blank, and the rest of its row sums to 0.25, so the row is",
         ),
-        ({"Storm": {"H6": "Years"}}, "'Storm' has lost the heading 'Experience"),
         ({"Fish": {"C9": 5}}, "variance of 'Fish' is 2.78.*hardly count"),
         ({"Formulas": {"C8": "should be AND"}}, "note on the formula of 'Breach': 'should be AND'"),
     ],
@@ -154,8 +153,13 @@ def test_the_next_round_keeps_the_judgements_that_still_hold(path):
     ]
 
 
+def test_a_lost_heading_of_the_experience_is_a_mistake(path):
+    with pytest.raises(rq.FileFormatError, match="'Storm' has lost the heading 'Experience"):
+        rq.pool([edited(path, Storm={"H6": "Years"})])
+
+
 def test_a_table_that_has_become_a_formula_is_set_aside(path):
-    draft = rq.Draft.read(path)
+    draft = rq.Draft.read(edited(path, Silt={"B7": 0.5, "C7": 0.5}))
     quietly(draft.set_formula, "Silt", "Storm")
     with pytest.warns(UserWarning, match=r"stay in 'Silt \(earlier\)'"):
         rq.audit(draft, QUERY).to_excel(path, update=True)

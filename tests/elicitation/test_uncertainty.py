@@ -17,7 +17,7 @@ from tests.oracle import Joint, assert_close
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-@pytest.mark.parametrize(("cases", "level"), [(20, 0.9), (1, 0.5), (3000, 0.99), (0.1, 0.3)])
+@pytest.mark.parametrize(("cases", "level"), [(20, 0.9), (1, 0.8), (3000, 0.99), (10, 0.3)])
 def test_one_row_gives_the_quantiles_of_a_beta(cases, level):
     draft, row = rq.Draft("A{a, b, c}"), np.array([0.2, 0.3, 0.5])
     draft.set("A", row, experience=cases)
@@ -27,16 +27,16 @@ def test_one_row_gives_the_quantiles_of_a_beta(cases, level):
     assert_close(law.cdf(found["high"]), np.full(3, 0.5 + level / 2), 0.02)
 
 
-def through_the_joint(rng, draft, target, evidence, count, only=None, otherwise=np.nan):
+def through_the_joint(rng, draft, target, evidence, count, only=None, otherwise=10):
     """Return the posterior for each of some draws of the rows, or of `only` one."""
     nodes, operands = [*draft], []
     for node in nodes:
         rows, cases = draft.table(node).to_numpy(), draft.experience(node).fillna(otherwise)
         drawn = np.tile(rows, (count, 1, 1))
-        for at in np.flatnonzero(cases.notna()):
-            if only in (None, (node, at)):
-                some = rows[at] > 0
-                drawn[:, at, some] = rng.dirichlet(cases.iloc[at] * rows[at, some], count)
+        for at in np.flatnonzero(cases < np.inf):
+            if only in (None, (node, at)) and rows[at].max() < 1:
+                some, worth = rows[at] > 0, max(cases.iloc[at], 0.5 / (1 - rows[at].max()))
+                drawn[:, at, some] = rng.dirichlet(worth * rows[at, some], count)
         family = [*(a for a, b in draft.edges if b == node), node]
         drawn = drawn.reshape(count, *(len(draft.states[it]) for it in family))
         if node in evidence:
@@ -57,7 +57,7 @@ def test_the_range_is_that_of_draws_through_the_joint_table(generators):
     for rng in generators[:8]:
         model = random_network(rng, 5, ["plain", "plain", "function", "zeros"])
         (target,), evidence, _ = random_query(rng, joint := Joint(model), 1, soft=False)
-        draft, otherwise = rq.Draft(model), rng.choice([np.nan, 30])
+        draft, otherwise = rq.Draft(model), rng.choice([np.inf, 30])
         for node in draft:
             table = draft.table(node)
             draft.set_table(node, table, rng.choice([np.nan, 5, 50], len(table)))
@@ -93,13 +93,15 @@ def test_a_noisy_max_node_is_drawn_by_its_causes():
     assert found.attrs["rows"]["given"].tolist() == [{"B": "yes"}, {"A": "yes"}, {}]
 
 
-def test_a_ranked_node_is_drawn_by_its_rows_and_a_formula_is_exact():
+def test_a_formula_is_exact():
     draft = river()
     quietly(draft.remove_node, "Alert")
-    found = rq.uncertainty(draft, "Breach", {"Fish": "few"})
-    assert_within(
-        found, through_the_joint(np.random.default_rng(0), draft, "Breach", {"Fish": "few"}, 9000)
+    draft.set_table(
+        "Fish", draft.table("Fish").round(1).pipe(lambda it: it.div(it.sum(axis=1), axis=0)), 8
     )
+    found = rq.uncertainty(draft, "Breach", {"Fish": "few"}, experience=np.inf)
+    rng, evidence = np.random.default_rng(0), {"Fish": "few"}
+    assert_within(found, through_the_joint(rng, draft, "Breach", evidence, 9000, None, np.inf))
     assert {*found.attrs["rows"]["node"]} == {"Farm", "Silt", "Fish"}
     exact = rq.uncertainty(draft, "Nitrate", {"Farm": "dairy"}, experience=2)
     assert exact["low"].equals(exact["high"])
@@ -107,12 +109,12 @@ def test_a_ranked_node_is_drawn_by_its_rows_and_a_formula_is_exact():
 
 def test_findings_that_hardly_occur_in_a_draw_do_not_underflow():
     draft = rq.Draft("A -> B")
-    draft.set("A", [0.5, 0.5])
-    draft.set_table("B", [[1 - 1e-5, 1e-5], [1 - 3e-5, 3e-5]], 10)
-    # Each likelihood is about exp(-E / a), so the second is the larger in 3 draws of 4.
-    for level, low in ((0.45, 1), (0.55, 0)):
-        found = rq.uncertainty(draft, "A", {"B": "yes"}, level)
-        assert found.loc["yes"].tolist() == pytest.approx([0.75, low, 1], abs=1e-6)
+    draft.set("A", [0.5, 0.5], experience=np.inf)
+    draft.set_table("B", [[1, 1e-200], [1, 3e-200]], 10)
+    # Each likelihood is its mean times a chi-squared with one degree, so their ratio follows an F.
+    odds = 3 * stats.f(1, 1).ppf([0.25, 0.75])
+    found = rq.uncertainty(draft, "A", {"B": "yes"}, 0.5)
+    assert found.loc["yes"].tolist() == pytest.approx([0.75, *(odds / (1 + odds))], abs=0.02)
 
 
 def test_interventions_and_likelihoods_count():
@@ -124,9 +126,8 @@ def test_interventions_and_likelihoods_count():
     assert weighed.loc["dairy", "low"] == pytest.approx(3 * low / (1 + 2 * low), abs=0.005)
 
 
-def test_rows_without_experience_are_exact_and_blank_ones_are_an_error():
-    with pytest.warns(UserWarning, match="No row that 'Flu' needs is in doubt"):
-        found = rq.uncertainty(flu(), "Flu", {"Season": "winter"})
+def test_rows_may_be_exact_and_blank_ones_are_an_error():
+    found = rq.uncertainty(flu(), "Flu", {"Season": "winter"}, experience=np.inf)
     assert found.loc["yes"].tolist() == pytest.approx([0.2] * 3)
     assert found.attrs["rows"].empty
     with pytest.raises(rq.MissingCPDError, match="'Season'='summer'"):

@@ -179,9 +179,9 @@ def test_every_problem_is_reported_at_once_by_sheet_and_cell(path):
         (lambda book: book.remove(book["Flu"]), "no sheet for 'Flu'"),
         (lambda book: book["Flu"].delete_cols(2), "lost the headings 'Age'"),
         (lambda book: book["Flu"].append(["winter", "child", 1, 0]), "other numbers in row 7"),
-        (lambda book: book.remove(book["Structure"]), "has lost the hidden sheet"),
+        (lambda book: book.remove(book["Structure"]), "has lost the sheet that holds"),
         (lambda book: book["Structure"].cell(2, 1, "|{}|"), "structure has been changed"),
-        (lambda book: book["Structure"].cell(1, 2, 4), "format version 4.*Upgrade"),
+        (lambda book: book["Structure"].cell(1, 2, 5), "format version 5.*Upgrade"),
     ],
 )
 def test_a_broken_workbook_is_refused_with_its_cause(edit, message, path):

@@ -77,12 +77,16 @@ def test_a_node_that_is_not_yet_elicited_can_be_audited(rest, tmp_path):
     assert list(rq.audit(model, [rq.Query("x")]).missing) == ["x"]
 
 
-def test_an_impossible_row_is_uniform_with_a_warning():
+def test_an_impossible_row_is_uniform_unless_it_can_occur():
     text = with_node(
         "states = (a, b); parents = (power); probs = ((0.2, 0.8), (@imposs, @imposs));"
     )
-    with pytest.warns(UserWarning, match="'x' mark some combinations of parents as impossible"):
-        assert_close(loaded(text).table("x").values[0], [0.2, 0.5])
+    with pytest.warns(UserWarning, match="'x' mark some rows as impossible"):
+        assert loaded(text).table("x").blank_rows({}) == [1]
+    never = "bnet n { node p { states = (y, n); probs = (1, 0); }; node x { states = (a, b); "
+    with pytest.warns(UserWarning, match="'x' mark some rows as impossible"):
+        network = loaded(never + "parents = (p); probs = ((0.2, 0.8), (@imposs, @imposs)); }; };")
+    assert_close(network.table("x").rows(), [[0.2, 0.8], [0.5, 0.5]])
 
 
 @pytest.mark.parametrize("kind", ["CONSTANT", "ASSUME"])

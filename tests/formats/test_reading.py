@@ -152,13 +152,14 @@ def test_weights_reach_utilities_through_any_number_of_sums():
     assert worth == pytest.approx(10 * 0.9 * 0.77 - 3.5)
 
 
-def test_decisions_follow_the_arcs_and_then_the_file_with_a_warning():
+def test_decisions_follow_the_arcs_and_an_open_order_that_matters_is_refused():
     first, last = element("decision", "A", "ab"), element("decision", "Z", "ab", parents="A")
-    with pytest.warns(UserWarning, match="file's order fills the gaps: 'D', 'A', 'Z'"):
-        assert loaded(xdsl(last, *DECIDING, first)).timeline.decisions == ("D", "A", "Z")
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert loaded(xdsl(last, first)).timeline.decisions == ("A", "Z")
+    assert loaded(xdsl(last, *DECIDING, first)).timeline.decisions == ("D", "A", "Z")
+    text = xdsl(*DECIDING, element("decision", "A", "ab", parents="tea"))
+    with pytest.raises(rq.FileFormatError, match="whether 'D' is decided before 'A'"):
+        loaded(text)
+    remark = '\n<!-- pgmpy-requisite remarks 1: {"decisions": ["A", "D"]} -->\n'
+    assert loaded(text + remark).timeline.decisions == ("A", "D")
 
 
 @pytest.mark.parametrize(
@@ -202,12 +203,13 @@ def test_normalize_rescales_any_row_and_makes_zeros_uniform():
     assert_close(network.table("power").values, [0.75, 0.25])
 
 
-@pytest.mark.parametrize(
-    "text", [XDSL.replace("GeNIe", "aGrUM 3.3.1"), UAI.replace("0 1 2\n", "0 1 2   # boils\n")]
-)
-def test_files_that_pyagrum_writes_in_another_order_get_a_warning(text):
-    with pytest.warns(UserWarning, match="from pyAgrum"):
-        loaded(text)
+def test_files_that_pyagrum_writes_in_another_order_are_read_as_meant_or_refused():
+    rows = loaded(XDSL).table("boils").rows()
+    turned = loaded(XDSL.replace("GeNIe", "aGrUM 3.3.1")).table("boils").rows()
+    assert turned.tolist() == rows[[0, 2, 4, 1, 3, 5]].tolist()  # power was the faster
+    for text in (XDSL.replace("GeNIe", "aGrUM 4.0"), UAI.replace("0 1 2\n", "0 1 2   # boils\n")):
+        with pytest.raises(rq.FileFormatError, match=r"can be read two ways.*pyAgrum"):
+            loaded(text)
 
 
 NOISY = {"parents": "power", "parameters": ".8 .2 0 1 .1 .9"}
@@ -326,13 +328,15 @@ def test_a_header_that_is_not_known_gets_a_warning():
         loaded("Von;Nach\nA;B\nB;C\n")
 
 
-def test_names_that_may_be_one_node_get_a_warning():
-    with pytest.warns(UserWarning, match="different nodes: 'Flu' and 'FLU'"):
+def test_names_that_may_be_one_node_are_refused_unless_each_is_listed(tmp_path):
+    with pytest.raises(rq.FileFormatError, match="or two nodes: 'Flu' and 'FLU'"):
         loaded("from,to\nAge,Flu\nFLU,Fever\n")
+    rq.write_model(rq.Draft("Age -> Flu; FLU -> Fever"), tmp_path / "arcs.csv")
+    assert len(rq.read_model(tmp_path / "arcs.csv")) == 4
 
 
-def test_another_code_page_gets_a_warning():
-    with pytest.warns(UserWarning, match="read as Windows-1252, but"):
+def test_another_code_page_is_refused():
+    with pytest.raises(rq.FileFormatError, match="its encoding is not known"):
         loaded(KEYED.replace("power", "\u0441\u0435\u0442\u044c").encode("cp1251"))
 
 

@@ -31,7 +31,7 @@ def hidden_markov_model():
 
 def random_dynamic(rng, slices):
     """Return a dynamic network, and the same unrolled by hand. Slices may order states apart."""
-    states = {name: [*range(rng.integers(1, 4))] for name in "ABC"}
+    states = {name: [*range(1, rng.integers(2, 5))] for name in "ABC"}
     first, later = {}, {}
     for at, name in enumerate(states):
         within = [each for each in "ABC"[:at] if rng.random() < 0.5]

@@ -33,6 +33,8 @@ def edit_at_random(rng, model):
     kind = rng.choice(["plain", "function"])
     rows = random_rows(rng, height, size, kind)
     way = rng.integers(6)
+    if way in (2, 3) and any(0 in states for states in old.state_names.values()):
+        way -= 2  # in another order, the states 0, 1, ... could be positions, and are refused
     if way == 0:
         old.values[...] = rows.T.reshape(old.values.shape)
     elif way == 1:
@@ -143,10 +145,11 @@ def test_threads_share_an_engine_also_just_after_an_edit():
 
 
 def test_an_edit_is_noticed_when_a_parent_was_replaced_at_the_same_time():
-    model = network(binary("A", [], 1), binary("B", "A", 0, 1))
+    names = {"states": {"A": "ab"}}
+    model = network(binary("A", [], 1, **names), binary("B", "A", 0, 1, **names))
     engine = rq.RequisiteInference(model)
     engine.query("B")
-    model.add_cpds(binary("A", [], 0, states={"A": (1, 0)}))
+    model.add_cpds(binary("A", [], 0, states={"A": "ba"}))
     model.get_cpds("B").values[:, 1] = [0.25, 0.75]
     assert_close(engine.query("B").values, [0.25, 0.75])
 
@@ -188,26 +191,26 @@ def test_the_memory_under_a_cpds_view_cannot_be_freed_under_an_engine():
 
 @pytest.mark.parametrize("declared", [False, True])
 def test_the_states_of_an_observed_node_without_a_cpd_are_followed(declared):
-    model = chain()
+    model = chain(states="ab")
     model.remove_cpds("A")
     states = model.get_cpds("B").state_names["A"]
     if declared:
-        states = model.nodes["A"]["state_names"] = [0, 1]
+        states = model.nodes["A"]["state_names"] = ["a", "b"]
     engine = rq.RequisiteInference(model)
     for _ in range(2):
-        assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9])
+        assert_close(engine.query("B", {"A": "b"}).values, [0.1, 0.9])
     states.reverse()
-    assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9] if declared else [0.8, 0.2])
+    assert_close(engine.query("B", {"A": "b"}).values, [0.1, 0.9] if declared else [0.8, 0.2])
 
 
 def test_states_that_cannot_be_watched_are_read_each_time():
-    engine = rq.RequisiteInference(model := chain())
+    engine = rq.RequisiteInference(model := chain(states="ab"))
     for each in model.cpds:
         each.state_names = OrderedDict(each.state_names)
-    assert_close(engine.query("B", {"A": 1}).values, [0.1, 0.9])
+    assert_close(engine.query("B", {"A": "b"}).values, [0.1, 0.9])
     model.cpds[1].values[...] = np.eye(2)
     model.cpds[0].state_names["A"].reverse()
-    assert_close(engine.query("B", {"A": 1, "C": 0}).values, [0, 1])
+    assert_close(engine.query("B", {"A": "b", "C": "a"}).values, [0, 1])
 
 
 @pytest.mark.usefixtures("every_way")

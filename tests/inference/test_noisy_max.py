@@ -157,8 +157,8 @@ def test_the_audit_says_what_it_would_save():
     assert (report.cpds.loc["F", "parameters"], report.noisy_max_savings) == (18, {})
 
 
-def test_a_weakest_state_that_looks_wrong_gets_a_warning():
-    with pytest.warns(UserWarning, match='absent="last"'):
+def test_a_weakest_state_that_looks_wrong_is_refused():
+    with pytest.raises(rq.InvalidModelError, match='absent="last"'):
         rq.NoisyMaxCPD("sign", {}, [0.1, 0.9], {"sign": ["present", "absent"]})
 
 

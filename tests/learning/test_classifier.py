@@ -103,11 +103,10 @@ def test_columns_without_names_and_numbered_classes_are_warned_of():
 
 
 @pytest.mark.parametrize("target", ["Y{sick, well}", "Y[0, 2, 5]"])
-def test_numbered_classes_are_spelt_out_even_in_the_models_own_order(target):
+def test_numbered_classes_need_no_warning_if_each_order_gives_the_same(target, recwarn):
     table = pd.DataFrame({"A": ["no", "yes"]})
-    with pytest.warns(UserWarning, match=r"0='(sick|\[0, 2\))', 1="):
-        classifier = rq.NetworkClassifier(f"{target} -> A", "Y").fit(table, [1, 0])
-    assert classifier.predict(table).tolist() == [1, 0]
+    classifier = rq.NetworkClassifier(f"{target} -> A", "Y").fit(table, [1, 0])
+    assert (classifier.predict(table).tolist(), len(recwarn)) == ([1, 0], 0)
 
 
 def test_the_targets_own_column_gives_nothing_away(cases):
@@ -121,7 +120,7 @@ def test_the_targets_own_column_gives_nothing_away(cases):
     ("target", "table", "y", "message"),
     [
         ("Flue", {"Age": ["no"]}, ["no"], "Flue"),
-        ("Flu", {"age": ["no"]}, ["no"], "No column of X"),
+        ("Flu", {"Years": ["no"]}, ["no"], "No column of X"),
         ("Flu", {0: ["no"]}, ["no"], "No column of X|without names"),
         ("Flu", {"Age": ["no"]}, ["maybe"], "In y: 'Flu' has no state 'maybe'"),
         ("Flu", {"Age": ["no", "no"]}, ["no", None], "y is empty in row 1"),

@@ -66,11 +66,11 @@ def test_the_result_says_what_was_and_was_not_learned(draft):
     draft.add_node("One", ["only"])
     result = draft.learn(CASES[:1], nodes=["Flu", "Heat", "Leave"])
     assert result.tables.reset_index().to_numpy().tolist() == [
-        ["Age", 0, 0, 1, "it was not asked for"],
-        ["Flu", 1, 0, 0, ""],
-        ["Heat", 1, 0, 1, ""],
-        ["Leave", 0, 0, 2, "no case has it, or anything below it"],
-        ["One", 0, 0, 0, "it has one state"],
+        ["Age", 0, 0, 0, 1, "it was not asked for"],
+        ["Flu", 1, 0, 1, 0, ""],
+        ["Heat", 1, 0, 1, 0, ""],
+        ["Leave", 0, 0, 0, 2, "no case has it, or anything below it"],
+        ["One", 0, 0, 0, 0, "it has one state"],
     ]
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
     assert draft.learn(CASES[1:2], nodes=["Heat"]).tables.thin["Heat"] == 2
@@ -167,17 +167,14 @@ def test_rows_with_unknown_states_can_be_skipped_too(draft):
 
 
 def test_stopping_early_warns(draft):
-    with pytest.warns(UserWarning, match="stopped at max_iterations=2"):
+    with pytest.warns(UserWarning, match="stopped after 2 iterations"):
         result = draft.learn(CASES, max_iterations=2)
     assert (result.iterations, result.converged) == (2, False)
 
 
-def test_columns_that_may_have_been_meant_are_warned_of(draft):
-    with pytest.warns(UserWarning, match="ignored|weights=") as found:
-        draft.learn(CASES.assign(NumCases=3, leave="no"))
-    ignored, weights = (str(it.message) for it in found)
-    assert "name them exactly: 'Leave'" in ignored
-    assert "weights='NumCases'" in weights
+def test_neticas_counts_are_weights_and_other_columns_are_warned_of(draft):
+    with pytest.warns(UserWarning, match="ignored: 'Leave_days'"):
+        assert draft.learn(CASES.assign(NumCases=3, Leave_days="no")).cases == 3 * len(CASES)
 
 
 def test_with_no_experience_the_given_rows_are_only_the_start(draft):

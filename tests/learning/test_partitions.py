@@ -54,11 +54,11 @@ def test_a_cluster_gives_what_pandas_does_and_keeps_the_partitions(tmp_path):
     assert_same(draft, other, 1e-7)
     np.testing.assert_allclose(result.history, expected.history)
     pd.testing.assert_frame_equal(result.tables, expected.tables)
-    # Each partition was read once, by a worker, and only counts came here.
+    # Each partition was read once, by a worker, and only counts and a few cases came here.
     assert {int(it.name) for it in tmp_path.iterdir()} <= {*workers}
     assert sum(it.stat().st_size for it in tmp_path.iterdir()) == 3
     fetched = {key for log in sent.values() for it in log if not it["who"] for key in it["keys"]}
-    assert not [key for key in fetched if not key.startswith(("_added", "_census_of"))]
+    assert not [key for key in fetched if not key.startswith(("_added", "_census_of", "thinned"))]
 
 
 def test_many_partitions_of_which_some_are_empty_or_skipped():

@@ -94,10 +94,10 @@ def test_complete_cases_give_the_closed_form_in_one_call_or_in_two():
     for model, frame in random_jobs(10, cases=12, empty=0):
         prior = half_blank(model, rng)
         at_once, in_turn = copy(prior), copy(prior)
-        result = at_once.learn(frame)
+        result = at_once.learn(frame, unseen="blank")
         assert (result.iterations, result.converged, result.cases) == (1, True, 12)
-        in_turn.learn(frame[:5])
-        in_turn.learn(frame[5:])
+        in_turn.learn(frame[:5], unseen="blank")
+        in_turn.learn(frame[5:], unseen="blank")
         assert_same(in_turn, at_once)
         for node, counts in expected_counts(rq.Draft(model), frame)[0].items():
             old, size = prior.table(node).to_numpy(), counts.shape[1]
@@ -139,11 +139,10 @@ def test_cells_missing_at_random_give_the_generating_tables():
     frame["Age"] = frame.Age.mask(rng.random(len(frame)) < 0.2)
     learned, counted = rq.Draft(list(truth.edges)), rq.Draft(list(truth.edges))
     assert learned.learn(frame).converged
-    with pytest.warns(UserWarning, match="leaves out"):
-        counted.fit(frame)
+    counted.fit(frame)
     for node in truth:
         assert_close(learned.table(node), truth.table(node), 0.02)
-    assert abs(counted.table("Flu") - truth.table("Flu")).max(axis=None) > 0.15
+        assert_close(counted.table(node), truth.table(node), 0.02)
 
 
 @pytest.mark.parametrize("absent", ["first", "last"])

@@ -279,5 +279,5 @@ def test_a_typed_list_that_is_all_in_brackets_gets_a_warning():
         rq.Draft("A{[low, high]}")
 
 
-def test_a_point_in_a_file_with_semicolons_gets_a_warning_if_it_may_mark_thousands(tmp_path):
-    assert "taken to mark decimals" in predicted(tmp_path, "id;X\n1;2.500")[1]
+def test_a_point_in_a_file_with_semicolons_is_refused_if_it_may_mark_thousands(tmp_path):
+    assert "could be 2.500 or 2500" in predicted(tmp_path, "id;X\n1;2.500", status=2)[1]

@@ -211,7 +211,7 @@ def test_a_barren_node_is_read_from_its_parents_only_while_its_rows_sum_to_one()
     all_marginals_agree(engine, {})
     # Each table once, and B's again for the parents of D.
     assert operations() == sum(it.values.size for it in model.cpds) + 4
-    model.get_cpds("C").values[0, 0] += 0.005
+    model.get_cpds("C").values[0, 0] += 5e-7
     all_marginals_agree(engine, {})
     assert operations() > sum(it.values.size for it in model.cpds) + 4
 

@@ -23,7 +23,7 @@ from .choice import Choice
 from .pasting import pasted_rows
 from .remedies import for_the_widget
 from .typed_cells import Cells, as_percentages, has_percentages, row_of, typed_number
-from .typed_states import name_and_states, states_edit, states_line, states_typed
+from .typed_states import name_and_states, states_edits, states_line, states_typed
 
 # Before one of these, each node gets the position at which it is shown, so that it stays there.
 _OF_THE_GRAPH = ("add_node", "revise", "remove_node", "add_arc", "remove_arc", "move")
@@ -162,7 +162,8 @@ class Editor:
         node, old = self._node(at), self.draft.states[self._node(at)]
         name, states = _named(name, states)
         if states and states != states_line(old):
-            self.draft.set_states(node, states_edit(old, states))
+            for edit in states_edits(old, states):
+                self.draft.set_states(node, edit)
         if name != str(node).strip():
             self.draft.rename(node, name)
             self._choice.follow(node, name)

@@ -3,9 +3,9 @@
 const [PATIENCE, BETWEEN_PINGS] = [3000, 2000]; // ms
 
 class KernelLink {
-  // `report` is told "there", "silent" or "gone".
-  constructor(model, report) {
-    Object.assign(this, { model, report, waiting: new Map(), heard: 0, latest: null, isGone: false });
+  // `report` is told "there", "silent" or "gone". `drawn` gives the graph that the user sees.
+  constructor(model, report, drawn) {
+    Object.assign(this, { model, report, drawn, waiting: new Map(), heard: 0, latest: null, isGone: false });
     model.on("msg:custom", ({ answers }) => this.hear(answers));
     model.on("comm:close", () => this.lose());
     // Jupyter's hosts tell of a restart in one of these ways. In others, the silence does.
@@ -50,7 +50,7 @@ class KernelLink {
     const answer = new Promise((resolve) => this.waiting.set(id, resolve));
     this.wait();
     try {
-      this.model.send({ action, arguments: values, graph: this.model.get("_graph").number, id, gesture });
+      this.model.send({ action, arguments: values, graph: this.drawn().number, id, gesture });
     } catch {
       this.lose();
     }

@@ -40,8 +40,12 @@ def pasted_rows(
         block = [*zip(*block)]
     width = len(block[0])
     for at in range(min(len(block) - 1, MOST_TITLE_LINES)):
-        if columns := _under_headings(network, table, block[at], block[at + 1]):
+        if columns := _under_headings(network, table, block[: at + 1], block[at + 1]):
             block = [line for line in block[at + 1 :] if any(line)]
+            block = block[bool(_named_columns(table, block[0])) :] if block else block
+            if not block:
+                raise InvalidModelError("The block has only headings.")
+            _require_no_other_labels(network, table, block, columns)
             break
     else:
         is_labelled = count and width == count + table.size
@@ -109,9 +113,13 @@ def _block_in(text: str) -> Block:
 
 
 def _under_headings(
-    network: Network, table: AnyTable, line: Sequence[str], below: Sequence[str]
+    network: Network, table: AnyTable, top: Block, below: Sequence[str]
 ) -> _Columns | None:
-    """Return the columns that a line names, if it is the headings."""
+    """Return the columns, if the last line of the `top` has the states as headings.
+
+    The parents may be named in that line, in one above it, or in the line `below`.
+    """
+    *above, line = top
     index: Any = network.index(table.nodes[0])
     states = {index.code(cell): at for at, cell in enumerate(line) if index.is_name(cell)}
     under = [below[at] for at in states.values() if below[at]]
@@ -119,15 +127,53 @@ def _under_headings(
         return None
     if under and not any(map(is_number, under)) and max(states.values()) < len(line) - 1:
         return None  # the parents have these states too
-    named, given = {plain_text(cell): at for at, cell in enumerate(line)}, _given(table)
-    if given and all(plain_text(name) in named for name in given):
-        return _Columns(states, [named[plain_text(name)] for name in given])
+    given = _given(table)
+    if labels := _named_columns(table, line):
+        return _Columns(states, labels)
+    for other in (below, *reversed(above)):
+        if (labels := _named_columns(table, other)) and {*labels}.isdisjoint(states.values()):
+            return _Columns(states, labels)
     if any(is_number(line[at]) for at in states.values()):
         return None
     before = [at for at in range(min(states.values())) if below[at]] if given else []
     if before and (len(before) != len(given) or any(line[at] for at in before)):
         raise InvalidModelError(f"The block needs a column for each of {listed(given)}, or none.")
+    for at, name in zip(before, given):
+        words = " ".join(plain_text(other[at]) for other in above)
+        named = [
+            it for it in given if re.search(rf"(?<!\w){re.escape(plain_text(it))}(?!\w)", words)
+        ]
+        if named and name not in named:
+            raise InvalidModelError(
+                f"Column {at + 1} of the block seems to be for {quoted(named[0])}.",
+                advice=f"Head the first columns with exactly the names {listed(given)}.",
+            )
     return _Columns(states, before)
+
+
+def _named_columns(table: AnyTable, line: Sequence[str]) -> list[int]:
+    """Return the column of each parent, if a line names them all."""
+    named, names = (
+        {plain_text(it): at for at, it in enumerate(line)},
+        [*map(plain_text, _given(table))],
+    )
+    return [named[name] for name in names] if named.keys() >= {*names} else []
+
+
+def _require_no_other_labels(
+    network: Network, table: AnyTable, block: Block, columns: _Columns
+) -> None:
+    """Refuse to place rows by their order while a column holds the states of a parent."""
+    indexes: list[Any] = [] if columns.labels else [*map(network.index, table.nodes[1:])]
+    for at, cells in enumerate(zip(*block)):
+        texts = {*filter(None, cells)}
+        if texts and at not in columns.states.values():
+            for index in (it for it in indexes if all(map(it.is_name, texts))):
+                raise InvalidModelError(
+                    f"Column {at + 1} of the block holds states of {quoted(index.node)}.",
+                    advice=f"Give the block a column for each of {listed(_given(table))}, with "
+                    "those names as headings.",
+                )
 
 
 def _rows_labelled(

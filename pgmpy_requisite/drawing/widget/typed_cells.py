@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from math import isnan
 from typing import TypeAlias
 
+import numpy as np
+
 from ...errors import InvalidModelError
-from ...formats.workbook.cell_numbers import BadCellError, number_in
+from ...formats.workbook.cell_numbers import BadCellError, is_bare, number_in, row_meant
 from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS
 
 # The text in each cell of a row, or None where it is as it was.
@@ -29,7 +31,7 @@ def is_number(text: str) -> bool:
 
 
 def _is_bare(text: str | None) -> bool:
-    return bool(text) and {*"%/"}.isdisjoint(text or "") and is_number(text or "")
+    return is_bare(text) and is_number(text or "")
 
 
 def _is_one(total: float) -> bool:
@@ -61,6 +63,12 @@ def row_of(cells: Cells, before: Sequence[float]) -> list[float] | None:
     }
     if not numbers:
         return None
+    if all(cells) and len({*map(is_bare, cells)}) > 1:
+        try:
+            meant = row_meant(np.array([*numbers.values()]), [*map(is_bare, cells)])
+        except BadCellError as error:
+            raise InvalidModelError(f"It {error}.") from None
+        numbers = numbers if meant is None else dict(enumerate(meant.tolist()))
     if len(numbers) == len(cells) and cells.count(None) == 1 and not _is_one(sum(numbers.values())):
         del numbers[cells.index(None)]
     total, empty = sum(numbers.values()), len(cells) - len(numbers)

@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ...drafts.scales import places_of
 from ...drafts.sketch import read_sketch
 from ...errors import InvalidModelError
 from ...network import State
 from ...network.intervals import range_of
 from ...support.comma_lists import items_in, typed_states, unquoted
+from ...support.wording import listed, plain_text
 
 _ENDS = re.compile(r"\[[^\[\]()]*\]")
 _AS_IN_A_SKETCH = re.compile(r"(.*?\S)\s*(\{.*\}|\[[-+\d., einf]*,[-+\d., einf]*\])")
@@ -48,12 +50,29 @@ def _as_typed(text: str) -> str:
     return text if [*items_in(text)] == [text] else f'"{text}"'
 
 
-def states_edit(old: Sequence[State], text: str) -> list[State] | dict[State, State]:
-    """Return the argument of `Draft.set_states`. New names in place of old ones only rename."""
+def states_edits(old: Sequence[State], text: str) -> list[list[State] | dict[State, State]]:
+    """Return the arguments for `Draft.set_states`, one call after the other.
+
+    A state keeps its numbers if only its letter case changes, wherever it now stands. Other new
+    names in place of old ones only rename.
+    """
     known = {name: state for state in old for name in (unquoted(_as_typed(str(state))), str(state))}
     new = [known.get(name, name) for name in states_typed(text)]
     if {*map(type, old)} == {int} and all(re.fullmatch(r"-?\d{1,18}", str(it)) for it in new):
         new = [int(str(it)) for it in new]
+    alike = {plain_text(it): it for it in new if it not in old}
+    respelled = {
+        it: alike.pop(plain_text(it)) for it in old if it not in new and plain_text(it) in alike
+    }
+    old = [respelled.get(it, it) for it in old]
     changed = {before: after for before, after in zip(old, new) if before != after}
-    are_names = not any(it in old or range_of(it) for it in changed.values())
-    return changed if len(new) == len(old) and are_names else new
+    if len(new) != len(old) or any(it in old or range_of(it) for it in changed.values()):
+        return [*[respelled] * bool(respelled), new]
+    before, after = places_of(old), places_of(new)
+    if before and after and (before[0] < before[-1]) != (after[0] < after[-1]):
+        raise InvalidModelError(
+            f"{listed(new)} run the other way from {listed(old)}, so the numbers could follow "
+            "their places or their meanings.",
+            advice="First rename the states in their present order, and then reorder them.",
+        )
+    return [*[respelled] * bool(respelled), changed]

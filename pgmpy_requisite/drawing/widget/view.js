@@ -25,6 +25,7 @@ const HELP = [
   ["Remove a node or an arc", "Click it, then Remove or \u00d7", "Delete"],
   ["Undo, redo, save", "The buttons", "Ctrl-Z, Ctrl-Y, Ctrl-S"],
 ];
+const CHANGES = ["change:_graph", "change:_view"];
 const TEXT_BOXES = "textarea, input[type=text]";
 const BEFORE_A_PICTURE = 400; // ms of rest
 // Those in the page, of which some may show the same draft. Each widget runs its own copy of this script.
@@ -32,9 +33,9 @@ const EDITORS = (globalThis.requisiteEditors ??= new Set());
 
 class App {
   constructor(model) {
-    this.model = model;
+    Object.assign(this, { model, graph: model.get("_graph"), view: model.get("_view") });
     this.isEditable = Boolean(this.graph.texts);
-    this.link = new KernelLink(model, (state) => this.reach(state));
+    this.link = new KernelLink(model, (state) => this.reach(state), () => this.graph);
     this.pane = new (this.isEditable ? EditorPane : WidgetPane)(this);
     this.side = new SidePanel(this);
     this.sheet = new NodeSheet(this);
@@ -45,17 +46,11 @@ class App {
     const style = make("style", {}, `.${this.graph.picture} { display: none; }`);
     this.element = make("div", { className: "rq-view rq-explorer tex2jax_ignore mathjax_ignore" }, style, this.silence, ...this.parts, this.status);
     this.element.dataset.lmSuppressShortcuts = true; // JupyterLab would take the keys for its own
+    // Notebook 7 does not wait for a key to bubble, and asks only the element that has the focus.
+    this.element.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = true));
     this.element.onkeydown = (event) => this.key(event);
     for (const type of ["pointermove", "focusin"]) this.element.addEventListener(type, () => this.link.ping());
     this.element.addEventListener("focusout", () => this.begun && setTimeout(() => this.lock()));
-  }
-
-  get graph() {
-    return this.model.get("_graph");
-  }
-
-  get view() {
-    return this.model.get("_view");
   }
 
   get isCramped() {
@@ -175,6 +170,10 @@ class App {
 
   // The notebook's own picture is brought up to date once the clicks have paused, and so are other editors.
   answered() {
+    // marimo sets one trait at a time, in any order, so a view waits for its own graph.
+    const [graph, view] = ["_graph", "_view"].map((name) => this.model.get(name));
+    if (view.graph !== graph.edition || view === this.view) return;
+    Object.assign(this, { graph, view });
     this.update();
     this.link.hear(this.view.answers);
     clearTimeout(this.pause);
@@ -231,9 +230,9 @@ function render({ model, el }) {
   app.update();
   app.link.ping();
   if (app.isEditable) EDITORS.add(app);
-  model.on("change:_view", answered);
+  for (const change of CHANGES) model.on(change, answered);
   return () => {
-    model.off("change:_view", answered);
+    for (const change of CHANGES) model.off(change, answered);
     clearTimeout(app.pause);
     EDITORS.delete(app);
     app.link.close();

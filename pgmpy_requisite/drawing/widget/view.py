@@ -135,6 +135,7 @@ class Explorer(anywidget.AnyWidget):
                 "saving": editor and editor.saving(),
                 "steps": editor and editor.network.steps,
                 "number": self._view.get("number", 0) + 1,
+                "graph": self._graph["edition"],
                 "answers": message and message.get("id"),
                 "notice": visible(notice),
                 "error": visible(refusal or view.error),
@@ -156,6 +157,7 @@ class Explorer(anywidget.AnyWidget):
         self._graph = {
             **self._arrangement.data(),
             "number": self._graph.get("number", 0) + (outline != self._outline),
+            "edition": self._graph.get("edition", 0) + 1,
             "texts": self._editor and texts_to_edit(network),
             "picture": self._picture.name,
         }

@@ -84,12 +84,18 @@ class Grid:
     ----------
     rows, points
         The number of combinations of cells, and of cases in each.
+    is_lattice
+        Whether the points lie on a lattice. With more than two intervals that can line up with a
+        sum, so it only serves to recognise the tables in files of release 0.2.0.
     """
 
-    def __init__(self, quantities: Mapping[Hashable, Quantity], uses: Uses) -> None:
+    def __init__(
+        self, quantities: Mapping[Hashable, Quantity], uses: Uses, as_stored: bool = False
+    ) -> None:
         self.cells = {key: _Cells.of(quantities[key], use) for key, use in uses.items()}
         self.spread = [key for key, use in uses.items() if use.is_spread]
         self.points = POINTS[min(len(self.spread), len(POINTS) - 1)]
+        self.is_lattice = as_stored or len(self.spread) < 3
         self.shape = [len(cells.states) for cells in self.cells.values()]
         self.rows = prod(self.shape)
         self._strides, stride = {}, self.points
@@ -130,7 +136,9 @@ class Batch(NamedTuple):
         (*_, lows, highs), cell = grid.cells[key], grid.cell(key, self.at)
         if key not in grid.spread:
             return np.asarray(inside(lows, highs)[cell])
-        points = _points(grid.points, grid.spread.index(key))[self.at % grid.points]
+        points = _points(grid.points, grid.spread.index(key), grid.is_lattice)[
+            self.at % grid.points
+        ]
         return np.asarray(lows[cell] + (highs - lows)[cell] * points)
 
     def require(
@@ -151,10 +159,19 @@ def inside(lows: Array, highs: Array) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _points(count: int, dimension: int) -> Array:
+def _points(count: int, dimension: int, is_lattice: bool) -> Array:
     """Return one coordinate of points that fill a cube evenly, with no two alike."""
     steps = np.arange(count)
     if not dimension:  # one in each of `count` parts, so that no lattice lines up with an edge
         return (steps + (0.5 + steps * (sqrt(5) - 1) / 2) % 1) / count
     primes = (n for n in range(2, 10**6) if all(n % k for k in range(2, int(sqrt(n)) + 1)))
-    return np.asarray((steps + 0.5) * sqrt([next(primes) for _ in range(dimension)][-1]) % 1)
+    base = [next(primes) for _ in range(dimension)][-1]
+    if is_lattice:
+        return np.asarray((steps + 0.5) * sqrt(base) % 1)
+    # Hammersley's points, with the digits shuffled so that large bases do not run alike.
+    points, size = np.zeros(count), 1.0
+    while size * count > 1:
+        size /= base
+        shuffled = np.argsort(np.sin(np.arange(1, base + 1) ** 2 * sqrt(base - size)))
+        points, steps = points + size * shuffled[steps % base], steps // base
+    return points + size * (np.arange(count) * sqrt(base) % 1)

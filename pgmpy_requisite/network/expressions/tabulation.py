@@ -1,5 +1,6 @@
 """From a formula's text and the states of its nodes to its tables, or to an error."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from math import prod
 from typing import NamedTuple
@@ -8,8 +9,8 @@ import numpy as np
 
 from ...ball import Node
 from ...errors import InvalidModelError, RequisiteError, TooLargeError
-from ...support.wording import pointing_at, quoted
-from ..any_table import Array, State
+from ...support.wording import listed, pointing_at, quoted
+from ..any_table import ROUNDING_THAT_SHOWS, Array, State
 from ..table import MOST_ENTRIES, MOST_PARENTS, Table
 from .cases import Batch, Grid
 from .chains import Chain
@@ -34,8 +35,9 @@ class Tabulated(NamedTuple):
         The table of the node, called None, given parents and the numbers of `chains`.
     names, numbered, looked_into, mentions, lists, truths
         Where the text speaks of nodes and states, as in `Terms` and `Results`.
-    doubt
-        What its author should be warned of, if anything.
+    doubt, fault
+        What its author should be warned of, and why a new formula like this is refused. A stored
+        formula with a fault still opens.
     """
 
     text: str
@@ -48,6 +50,7 @@ class Tabulated(NamedTuple):
     lists: Sequence[Term]
     truths: Sequence[Term]
     doubt: str
+    fault: str
 
 
 def tabulated(
@@ -55,8 +58,12 @@ def tabulated(
     node: Node,
     states: Sequence[State],
     parents: Sequence[tuple[str, Sequence[State]]],
+    as_stored: bool = False,
 ) -> Tabulated:
-    """Return the tables, or raise `InvalidModelError` or `TooLargeError`."""
+    """Return the tables, or raise `InvalidModelError` or `TooLargeError`.
+
+    `as_stored` asks for the points in intervals that release 0.2.0 used.
+    """
     by_name: dict[str, Quantity | None] = {}
     for name, its in parents:
         by_name[name] = None if name in by_name else Quantity(name, its)
@@ -64,7 +71,7 @@ def tabulated(
     own, terms = Quantity(node, states), Terms(by_name, is_large)
     try:
         with np.errstate(all="ignore"):
-            return _tabulated(text, own, terms)
+            return _tabulated(text, own, terms, MOST_WORK, as_stored)
     except FormulaError as error:
         fault = _in_words(error, text, own, terms)
         if error.case is None or not terms.chains:
@@ -79,10 +86,12 @@ def tabulated(
         raise fault from None
 
 
-def _tabulated(text: str, own: Quantity, terms: Terms, most: float = MOST_WORK) -> Tabulated:
+def _tabulated(
+    text: str, own: Quantity, terms: Terms, most: float, as_stored: bool = False
+) -> Tabulated:
     results = Results(own, terms)
     result = results.result(parsed(text))
-    grid, size = Grid(terms.quantities, result.uses), len(own.states)
+    grid, size = Grid(terms.quantities, result.uses, as_stored), len(own.states)
     cases, at_once = grid.rows * grid.points, max(ENTRIES_AT_ONCE // max(size, 4), 1)
     work = (cases + COST_OF_A_CALL * -(-cases // at_once)) * result.cost
     if work > most or grid.rows * size > MOST_ENTRIES or len(grid.shape) > MOST_PARENTS:
@@ -114,7 +123,21 @@ def _tabulated(text: str, own: Quantity, terms: Terms, most: float = MOST_WORK) 
         results.lists,
         results.truths,
         doubt,
+        _on_states_without_numbers(own, values) if cut_off.max() > ROUNDING_THAT_SHOWS else "",
     )
+
+
+def _on_states_without_numbers(own: Quantity, values: Array) -> str:
+    """Return the fault of states such as "3+", which may be meant for what has been cut off."""
+    suspects = [
+        state
+        for at, state in enumerate(own.states)
+        if at not in own.ranges and (not values[at].any() or re.search(r"\d", str(state)))
+    ]
+    return (
+        f"Part of the distribution of {quoted(own.node)} lies outside its states that are numbers "
+        f"or intervals. That part could be cut off, or could belong to {listed(suspects)}."
+    ) * bool(suspects)
 
 
 def _rows(result: Result, grid: Grid, size: int, at_once: int) -> tuple[Array, Array]:

@@ -43,6 +43,10 @@ def test_both_agree_with_the_joint_table(generators, name, value, monkeypatch):
         expected = [np.log(joint.weighted(case).sum()) for case in cases]
         assert_close(engine.log_likelihood(data), expected, 1e-10)
         for case, row in zip(cases, engine.impute(data).to_numpy()):
+            chances = joint.posterior(nodes, case)
+            best = tuple(joint.states[node].index(state) for node, state in zip(nodes, row))
+            assert chances[best] == pytest.approx(chances.max())
+        for case, row in zip(cases, engine.impute(data, joint=False).to_numpy()):
             for node, state in zip(nodes, row):
                 chances = joint.posterior([node], case)
                 assert chances[joint.states[node].index(state)] == pytest.approx(chances.max())

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -164,20 +162,28 @@ def test_a_cpd_that_no_single_row_needs_may_be_absent():
 
 
 def test_columns_that_are_not_nodes_get_one_warning_at_the_call():
-    data = pd.DataFrame({"id": [5], "b": [1], "C": [1]})
-    with pytest.warns(UserWarning, match=r"'id', 'b'\. .*'B'") as caught:
+    data = pd.DataFrame({"id": [5], "B_": [1], "C": [1]})
+    with pytest.warns(UserWarning, match=r"'id', 'B_'") as caught:
         rq.RequisiteInference(chain()).predict(data)
     assert [warning.filename for warning in caught] == [__file__]
 
 
-def test_empty_cells_beside_a_state_that_read_csv_loses_get_one_warning():
+@pytest.mark.filterwarnings("error")
+def test_nan_that_read_csv_may_have_made_of_a_state_is_refused():
     engine = rq.RequisiteInference(chain(states=("None", "Some")))
-    with pytest.warns(UserWarning, match=r"'B' \('None'\), 'C' .* keep_default_na") as caught:
-        engine.predict(pd.DataFrame({"B": [None, "Some"], "C": [None, None]}))
-    assert [warning.filename for warning in caught] == [__file__]
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        engine.predict(pd.DataFrame({"B": ["None", "Some"]}))
+    with pytest.raises(rq.RequisiteError, match=r"column 'B', NaN .* 'None'.* keep_default_na"):
+        engine.predict(pd.DataFrame({"B": [np.nan, "Some"]}))
+    prior = engine.query("A").values
+    for cells in (["", "Some"], [np.nan, "None"], pd.Categorical([None], ["None", "Some"])):
+        assert_close(engine.predict_probability(pd.DataFrame({"B": cells}), "A").iloc[0], prior)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [1, 50])
+def test_a_heading_matches_whatever_its_case_and_outer_spaces(count):
+    engine, data = rq.RequisiteInference(chain()), pd.DataFrame({" b ": [1] * count})
+    assert_close(engine.predict_probability(data, "C").iloc[0], engine.query("C", {"B": 1}).values)
+    assert engine.impute(data.assign(c=None)).columns.tolist() == [" b ", "c"]
 
 
 @pytest.mark.parametrize(
