@@ -1,6 +1,7 @@
 """Random queries of every kind against the joint table: ``python -m tests.soak QUERIES SEED``.
 
-Each network is asked in one of the core's ways, and is edited between rounds of questions.
+Each network is asked in one of the core's ways, and is edited between rounds of questions. After
+that, the error bars of learned networks are held to the truth of simulated data sets.
 """
 
 import sys
@@ -19,12 +20,14 @@ from pgmpy_requisite.core import native
 from tests import ways
 from tests.decisions.diagrams import Induction, random_parts
 from tests.inference.test_live_model import edit_at_random
+from tests.learning.coverage import SCENES, coverage
 from tests.networks import random_network, random_query
 from tests.oracle import Joint
 from tests.straight import ask_in_other_forms, ask_of_other_kinds, ask_with_do, require_best
 
 ROUNDS, QUESTIONS = 3, 4
 STEP = 1e-6
+FEWEST_TRIALS = 600  # with fewer, luck alone would often miss the band
 
 
 def require_close(actual, expected, within=1e-11):
@@ -147,6 +150,18 @@ def main(queries, seed):
     print(f"{asked.total():,} queries on the {rq.backend()} back end agree with the joint table:")
     for kind, count in asked.most_common():
         print(f"{count:>12,}  {kind}")
+    check_coverage(max(queries // 1000, FEWEST_TRIALS), seed)
+
+
+def check_coverage(trials, seed):
+    seeds = [[seed, at] for at in range(trials)]
+    with Pool() as pool:
+        shares = pool.starmap(coverage, ((scene, seeds) for scene in SCENES), chunksize=1)
+    print(f"Of {trials:,} ranges of 90% for each of two questions, these hold the truth:")
+    for scene, (first, second) in zip(SCENES, shares):
+        print(f"{first:>8.1%}{second:>8.1%}  {scene}")
+    assert np.min(shares) >= 0.85
+    assert np.max(shares) <= 0.95
 
 
 if __name__ == "__main__":

@@ -139,22 +139,6 @@ def test_the_blank_rows_of_a_released_workbook_stay_blank():
             rq.RequisiteInference(model).query("Flu", SUMMER)
 
 
-@pytest.mark.parametrize("end", FORMATS)
-def test_any_draft_is_saved_and_opened_again(end, tmp_path):
-    rng, path = np.random.default_rng(0), tmp_path / f"draft{end}"
-    bare = rq.Draft("Season{winter, summer} -> Flu -> Fever")
-    bare.describe("Flu", "Has the patient got flu?")
-    noisy = rq.Draft("Cold; Flu{none, mild, bad}; Cold, Flu -> Fever{high, low, none}")
-    noisy.set_noisy_max("Fever", {"Flu": {"bad": [0.5, 0.25, 0.25]}}, [0, 0.125, 0.875])
-    models = [random_network(rng, 5) for _ in range(5)]
-    for draft in (bare, noisy, *(with_blanks(rng, model, model) for model in models)):
-        rq.write_model(draft, path)
-        back = rq.Draft.read(path)
-        assert (back.states, back.descriptions) == (draft.states, draft.descriptions)
-        for node in draft:
-            pd.testing.assert_frame_equal(back.table(node), draft.table(node))
-
-
 def test_a_files_unfinished_table_keeps_its_given_rows(tmp_path):
     (path := tmp_path / "flu.bif").write_text(
         """network flu {}

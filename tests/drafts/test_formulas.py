@@ -3,6 +3,7 @@
 import json
 import math
 from itertools import pairwise, product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -397,3 +398,36 @@ def test_a_formula_in_a_file_is_data(tmp_path):
     with pytest.warns(UserWarning, match="'Y' is no longer a formula"):
         assert rq.Draft.read(path).table("Y")["yes"].tolist() == [1, 0]
     assert quietly(rq.Draft.read, path).definition("Y") == {}
+
+
+@pytest.mark.parametrize("last", ["3+", "more", ">2"])
+def test_a_state_that_may_be_meant_for_the_tail_is_refused(last):
+    draft = rq.Draft("X", {"X": ["0", "1", "2", last]})
+    with pytest.raises(rq.InvalidModelError, match=r"could be cut off, or could belong to.*inf"):
+        draft.set_formula("X", "poisson(2)")
+    draft.set_states("X", {last: "[3, inf)"})
+    draft.set_formula("X", "poisson(2)")
+    assert draft.table("X").iat[0, 3] == pytest.approx(1 - 5 * np.exp(-2))
+    with pytest.warns(rq.EditWarning, match="no longer a formula"):
+        draft.set_states("X", ["0", "1", "2", last])
+
+
+def test_sums_of_several_intervals_are_within_the_promised_hundredth():
+    rng = np.random.default_rng(0)
+    for widths in ([6, 5, 4], *(rng.integers(1, 9, rng.integers(3, 8)) for _ in range(40))):
+        names, least = [f"X{at}" for at in range(len(widths))], round(0.73 * sum(widths))
+        draft = rq.Draft(f"{', '.join(f'{n}[0, {w}]' for n, w in zip(names, widths))} -> Y")
+        draft.set_formula("Y", f"{' + '.join(names)} >= {least}")
+        # The volume under a plane in a box, by inclusion and exclusion of its corners.
+        corners = np.array([*np.ndindex(*[2] * len(widths))])
+        terms = (-1) ** corners.sum(axis=1) * np.maximum(least - corners @ widths, 0.0) ** len(
+            widths
+        )
+        below = terms.sum() / np.prod(widths) / np.prod(range(1, len(widths) + 1))
+        assert draft.table("Y").iat[0, 0] == pytest.approx(below, abs=0.005)
+
+
+def test_such_a_sum_in_a_file_of_the_last_release_is_still_a_formula():
+    draft = rq.Draft.read(Path(__file__).parents[1] / "fixtures" / "5d601f6" / "sum.bif")
+    assert draft.definition("Y") == {"formula": "A + B + C >= 11"}
+    assert draft.table("Y").iat[0, 1] == pytest.approx(0.089, abs=0.005)

@@ -1,10 +1,13 @@
 """The Python side of the widget's edits."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 import pgmpy_requisite as rq
 from tests.drafts.drafts import flu, river, seen
+from tests.drawing.lab import NEEDS_A_BROWSER, card, chromium_page
 from tests.drawing.test_explorer import act, figures
 from tests.oracle import assert_close
 
@@ -298,3 +301,93 @@ def test_an_unforeseen_error_is_shown_and_the_edit_is_taken_back(monkeypatch):
     monkeypatch.setattr(rq.Draft, "add_arc", lambda *_: [][0])
     assert "IndexError" in act(widget, "add_arc", 0, 1)["error"]
     assert (seen(draft), draft.positions) == (seen(flu()), {})
+
+
+SILT = [
+    f"{dam}\t{farm}\t{storm}\t{1 - chance:g}\t{chance:g}"
+    for at, (storm, farm, dam) in enumerate(product(["no", "yes"], repeat=3))
+    for chance in [at / 10]
+]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["Dam\tFarm\tStorm\tSilt", "\t\t\tno\tyes"],
+        ["\t\t\tno\tyes", "Dam\tFarm\tStorm"],
+        ["Table 3", "dam\tfarm\tstorm\tP(Silt)", "", "\t\t\tNo\tYes"],
+    ],
+)
+def test_a_block_with_two_rows_of_headings_goes_by_its_labels(headings):
+    widget = rq.explore(draft := rq.Draft("Storm, Farm, Dam -> Silt"))
+    act(widget, "paste", 3, 0, 0, "\n".join([*headings, *SILT]), False)
+    assert_close(rows_of(draft, "Silt")[:, 1], np.arange(8) / 10)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Dam built\tFarm near\tStorm came\tSilt", "\t\t\tno\tyes", *SILT],
+        ["no\tyes\twhere", "0.9\t0.1\tyes", "0.8\t0.2\tno"],
+    ],
+)
+def test_labels_are_never_passed_over(lines):
+    widget = rq.explore(draft := rq.Draft("Storm, Farm, Dam -> Silt"))
+    assert "of the block" in act(widget, "paste", 3, 0, 0, "\n".join(lines), False)["error"]
+    assert np.isnan(rows_of(draft, "Silt")).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "row"), [("Yes, No", [0.1, 0.9]), ("NO, yes", [0.9, 0.1]), ("dry, wet", [0.9, 0.1])]
+)
+def test_retyped_states_take_their_numbers_along(text, row):
+    widget = rq.explore(draft := rq.Draft("Rain"))
+    draft.set("Rain", [0.9, 0.1])
+    act(widget, "revise", 0, "Rain", text)
+    assert (draft.states["Rain"], rows_of(draft, "Rain")[0].tolist()) == (text.split(", "), row)
+    act(widget, "undo")
+    assert "run the other way" in act(widget, "revise", 0, "Rain", "true, false")["error"]
+
+
+def test_a_bare_number_beside_a_percentage_is_read_so_that_the_row_adds_up():
+    widget = rq.explore(draft := rq.Draft("Leak"))
+    act(widget, "set_row", 0, 0, ["99.999%", "0.001"], False)
+    assert rows_of(draft, "Leak")[0, 1] == pytest.approx(1e-5)
+
+
+# A host that hands the widget its traits one at a time, as marimo does.
+HOST = """async ([script, traits]) => {
+    const listeners = {};
+    window.sent = [];
+    window.setTrait = (name, value) => {
+        traits[name] = value;
+        for (const listener of listeners[`change:${name}`] ?? []) listener();
+    };
+    const on = (event, listener) => (listeners[event] ??= []).push(listener);
+    const model = {get: (name) => traits[name], on, off() {}, send: (it) => sent.push(it)};
+    const widget = await import(URL.createObjectURL(new Blob([script], {type: "text/javascript"})));
+    widget.default.render({model, el: document.body});
+}"""
+
+
+@NEEDS_A_BROWSER
+def test_an_edit_names_the_graph_that_was_drawn_in_whatever_order_the_traits_come():
+    with chromium_page() as page:
+        for order in (["_view", "_graph"], ["_graph", "_view"]):
+            widget = rq.explore(draft := rq.Draft("A -> B -> C -> D"))
+            page.goto("about:blank")
+            page.add_style_tag(content=widget._css)
+            page.evaluate(HOST, [widget._esm, {name: getattr(widget, name) for name in order}])
+            act(widget, "remove_node", 0)
+            for name in order:
+                page.evaluate(
+                    "([name, value]) => setTrait(name, value)", [name, getattr(widget, name)]
+                )
+            assert page.locator(".rq-card").count() == 3
+            card(page, "B").locator("text").first.dblclick(force=True)
+            page.keyboard.press("Control+a")
+            page.keyboard.type("E\n")
+            widget._receive(page.evaluate("sent.findLast((it) => it.action === 'revise')"))
+            assert draft.nodes == ("E", "C", "D")
+            page.locator(".rq-graph").focus()
+            assert page.evaluate("document.activeElement.dataset.lmSuppressShortcuts") == "true"

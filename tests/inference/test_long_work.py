@@ -1,5 +1,6 @@
 """Threads, the GIL, Ctrl-C, forks and exits, while the core is at work."""
 
+import os
 import pickle
 import sys
 import threading
@@ -191,3 +192,29 @@ least = os.sysconf("SC_THREAD_STACK_MIN") if hasattr(os, "sysconf") else 0  # mo
 threading.stack_size(max(64 * 1024, least))
 threading.Thread(target=ask_all).start()"""
     assert run(code) == "done\n"
+
+
+@pytest.mark.process
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_child_that_is_forked_while_another_thread_fills_a_cache_does_not_hang():
+    code = """
+import os, signal, threading, pgmpy_requisite as rq
+from pgmpy.inference import VariableElimination
+from pgmpy_requisite.acceleration import models
+rq.accelerate()
+ask = lambda: VariableElimination(rq.example_model("asia")).query(["lung"]).values[0]
+inside, release, make = threading.Event(), threading.Event(), models._like_pgmpys
+def slowly(engine):
+    if threading.current_thread() is not threading.main_thread():
+        inside.set()
+        release.wait()
+    return make(engine)
+models._like_pgmpys = slowly
+threading.Thread(target=ask).start()
+inside.wait()
+if (child := os.fork()) == 0:
+    signal.alarm(30)
+    os._exit(int(abs(ask() - 0.055) > 1e-9))
+release.set()
+print(os.waitpid(child, 0)[1])"""
+    assert run(code) == "0\n"
