@@ -15,7 +15,11 @@ theme:
     - { media: "(prefers-color-scheme: light)", scheme: default }
     - { media: "(prefers-color-scheme: dark)", scheme: slate }
 
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.snippets: { check_paths: true }
 
 plugins:
   - search
@@ -65,3 +69,4 @@ nav:
       - api.md
       - performance.md
       - architecture.md
+      - changelog.md

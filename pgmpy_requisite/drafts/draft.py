@@ -187,6 +187,8 @@ class Draft(Displayed, Owner):
         """Write the draft to its file, unless someone else has changed that meanwhile.
 
         A file from another program is first copied to a name such as ``river-earlier-1.xdsl``.
+        A large noisy-MAX, ranked or formula node is saved by its definition alone. To give another
+        program its whole table, use `write_model`.
 
         Parameters
         ----------

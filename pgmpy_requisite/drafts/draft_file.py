@@ -13,7 +13,6 @@ from weakref import WeakValueDictionary
 
 from ..errors import RequisiteError
 from ..formats.saving import lines_of, require_format_for_tables, write_lines
-from ..formats.sizes import LITTLE_ROOM
 from ..support.safe_writing import WorkExistsError, copy_kept, replacing
 from ..support.text_files import FilePath, about_file, read_bytes
 from ..warning import FileWarning, warn
@@ -61,7 +60,7 @@ class DraftFile:
     def write(self, network: EditableNetwork, overwrite: bool) -> None:
         """Replace the file, unless it is no longer the one that was read or written."""
         name, revision = self.path.name, network.revision
-        lines, _ = lines_of(network, name, LITTLE_ROOM)
+        lines, warnings = lines_of(network, name, is_own=True)
         data = b"".join(lines)
         with self._locked():
             if not overwrite and self.path.exists() and not self.path.stat().st_mode & S_IWUSR:
@@ -74,6 +73,8 @@ class DraftFile:
                 if not overwrite:  # other programs take no lock
                     self._is_there()
         self._digest, self.revision, self._as_read = sha256(data).digest(), revision, None
+        for warning in warnings:
+            warn(warning)
         if _OPENED_LAST.get(self.path, self) is not self:
             warn(
                 FileWarning(
@@ -118,7 +119,7 @@ class DraftFile:
         if self._as_read is None:
             return False
         try:
-            ours = b"".join(lines_of(self._as_read, self.path.name, LITTLE_ROOM)[0])
+            ours = b"".join(lines_of(self._as_read, self.path.name, is_own=True)[0])
         except RequisiteError:
             return True
         # Some formats give the nodes back in another order, and Git may change the ends of lines.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from math import inf, prod
-from threading import Lock
+from threading import RLock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +26,6 @@ Changes = Mapping[Node, Record | None]
 # What makes one edit, or takes it back.
 _Step = Mapping[Node, Change]
 _Rows = RowChange  # as pickles name it
-
-_SORTING = Lock()  # queries in several threads may be the first to follow an edit
 
 
 class _Stack(NamedTuple):
@@ -91,6 +89,7 @@ class EditableNetwork(Network):
         self.provenance = self._provenance = dict[Node, Provenance]()
         self._levels: dict[Node, int] = {}
         self._places = 0
+        self._sorting = RLock()  # queries in several threads may be the first to follow an edit
         self.revision = _History()
         self._edition, self._is_in_order = object(), True
 
@@ -106,7 +105,7 @@ class EditableNetwork(Network):
         """Put the nodes back in their order, if an edit has left them otherwise."""
         if self._is_in_order:
             return
-        with _SORTING:
+        with self._sorting:
             if not self._is_in_order:
                 self._put_in_order(dict(self.records))
 

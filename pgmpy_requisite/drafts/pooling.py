@@ -16,7 +16,14 @@ from ..adapter.signatures import BayesianNetwork
 from ..errors import InvalidModelError, RequisiteError
 from ..network import AnyTable, Array, Network
 from ..network.graph_order import children_from
-from ..network.provenance import NO_PROVENANCE, USUAL_EXPERIENCE, Provenance, are_alike
+from ..network.provenance import (
+    NO_PROVENANCE,
+    USUAL_EXPERIENCE,
+    Provenance,
+    add_nothing,
+    are_alike,
+    rows_with_experience,
+)
 from ..support.text_files import FilePath
 from ..support.wording import quoted
 from ..warning import EditWarning, warn
@@ -200,7 +207,23 @@ def _pooled_table(
             (observed, provenance.observed_experience(table.with_experience(kept[:, -1]))),
         )
     )
-    return table.with_experience(experience), provenance.with_observed(experience, not_inferred)
+    table = table.with_experience(experience)
+    if any(it.provenance.baseline for it in sources):
+        provenance = provenance._replace(baseline=_baseline(table, sources))
+    return table, provenance.with_observed(experience, not_inferred)
+
+
+def _baseline(pooled: AnyTable, sources: Sequence[Said]) -> tuple[Array, Array]:
+    """Return the rows that the new answers have replaced, so that the pool can be merged too."""
+    rows = rows_with_experience(pooled)
+    came, is_new = rows.copy(), np.zeros(len(rows), bool)
+    for source in sources:
+        is_first, is_other = source.is_new & ~is_new, ~add_nothing(source.came_with, came)
+        came[source.is_new & is_other] = np.nan
+        came[is_first] = source.came_with[is_first]
+        is_new |= source.is_new
+    is_said = np.any([it.is_said for it in sources], axis=0)
+    return came, np.where(is_said[:, np.newaxis], rows, np.nan)
 
 
 def _came_with(sources: Sequence[Said], records: Records) -> Array:

@@ -203,12 +203,14 @@ def _ids_for(names: Sequence[str], pattern: str) -> dict[str, str]:
     return ids
 
 
-def contents_of(model: Model, kinds: Collection[str], has_experience: bool, room: int) -> Contents:
+def contents_of(
+    model: Model, kinds: Collection[str], has_experience: bool, is_own: bool
+) -> Contents:
     """Return a model's contents, once its arcs, states and tables have been checked.
 
     `kinds` names the kinds of table that the format holds by their parameters, and
-    `has_experience` tells whether it has a place for that of a plain table. `room` is about how
-    many bytes the tables may take that follow from parameters.
+    `has_experience` tells whether it has a place for that of a plain table. With `is_own`, the
+    file is a draft's own, and other programs come second.
     """
     network = network_in(model)
     parents_first(network.parents)
@@ -231,7 +233,7 @@ def contents_of(model: Model, kinds: Collection[str], has_experience: bool, room
         )
     tables = {node: table_in(model, node) for node in roles}
     sized = {node: table for node, table in tables.items() if roles[node] != "decision"}
-    too_large = left_out(network, sized, room)
+    too_large = left_out(network, sized, is_own)
     variables, blanks, compact = {}, {}, defaultdict[str, Any](dict)
     for name, (node, role) in zip(texts_of([*roles]), roles.items()):
         table, rows = tables[node], None
@@ -285,17 +287,19 @@ def contents_of(model: Model, kinds: Collection[str], has_experience: bool, room
     }
     remarked = {**remarks_on(model), **{key: its for key, its in more.items() if its}}
     unwritten = [node for node in too_large if (it := tables[node]) and it.kind not in kinds]
-    warnings = [*_warnings(model, unwritten)]
+    warnings = [*_warnings(model, unwritten, is_own)]
     return Contents(network.name, variables, remarked, {name: name for name in variables}, warnings)
 
 
-def _warnings(model: Model, unwritten: Sequence[Node]) -> Iterator[FileWarning]:
+def _warnings(model: Model, unwritten: Sequence[Node], is_own: bool) -> Iterator[FileWarning]:
     network = network_in(model)
     tables = network.tables([*filter(network.has_cpd, network.parents)])
     if loose := [table.nodes[0] for table in tables if table.row_error > ROUNDING_IN_FILES]:
         yield FileWarning(
             f"Rows of {listed(loose)} are further from 1 than a file may be, and were rescaled."
         )
+    if is_own:
+        return
     absent = [f"all of {quoted(node)}" for node in without_tables(model)]
     if blank := shortened([*filter(None, [blank_rows_in(model)]), *absent]):
         yield FileWarning(

@@ -16,7 +16,7 @@ from ..decisions import Diagram, InfluenceDiagram
 from ..decisions.models import Model, inner
 from ..errors import FileFormatError, InvalidModelError
 from ..support.safe_writing import replacing
-from ..support.text_files import MOST_BYTES, FilePath
+from ..support.text_files import FilePath
 from ..warning import FileWarning, warn
 from .arc_lists import arc_lines
 from .bif import bif_lines
@@ -86,11 +86,11 @@ def require_format_for_tables(path: FilePath) -> None:
 
 
 def lines_of(
-    model: Model, name: str, room: int = MOST_BYTES
+    model: Model, name: str, is_own: bool = False
 ) -> tuple[Iterator[bytes], list[FileWarning]]:
     """Return the lines of the file that has this name, and what to warn of once it is written.
 
-    The tables that follow from parameters may take `room` bytes.
+    With `is_own` it is a draft's own file, which must be quick to save.
     """
     extension = extension_of(name)
     if extension == ".csv":
@@ -101,7 +101,7 @@ def lines_of(
         )
     writer = _WRITERS[extension]
     kinds = XDSL_KINDS if writer is xdsl_lines else ()
-    contents = contents_of(model, kinds, writer in (net_lines, dne_lines), room)
+    contents = contents_of(model, kinds, writer in (net_lines, dne_lines), is_own)
     return within_limits(writer(contents), writer in (xdsl_lines, xmlbif_lines)), contents.warnings
 
 

@@ -16,11 +16,12 @@ _BYTES_OF_AN_ENTRY = 24
 
 
 def left_out(
-    network: Network, tables: Mapping[Node, AnyTable | None], room: int
+    network: Network, tables: Mapping[Node, AnyTable | None], is_own: bool
 ) -> dict[Node, None]:
     """Return the nodes whose table is too large to write, and is blank or follows from parameters.
 
-    The latter may take `room` bytes. `TooLargeError` is raised if the rest is past a limit.
+    In a draft's own file the latter get little room. `TooLargeError` is raised if the other tables
+    are past a limit.
     """
     entries, sizes = {}, {}
     for node in tables:
@@ -33,7 +34,7 @@ def left_out(
     blank = [node for node, table in tables.items() if not table]
     compact = [node for node, table in tables.items() if table and not table.is_expanded]
     plain = sum(sizes.values()) - sum(sizes[node] for node in (*blank, *compact))
-    room = min(room, text_files.MOST_BYTES * 7 // 8 - plain)
+    room = LITTLE_ROOM if is_own else text_files.MOST_BYTES * 7 // 8 - plain
     total, found = sum(entries.values()), dict[Node, None]()
     for nodes, most in ((blank, LITTLE_ROOM), (compact, room)):
         size = sum(sizes[node] for node in nodes if entries[node] > assembly.LEAST_LEFT_OUT)

@@ -7,7 +7,6 @@ prior and with gamma weights on the distinct cases. That is the weighted likelih
 """
 
 from collections.abc import Mapping
-from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -57,7 +56,6 @@ class Refits:
         }
         self.depth: int = 1 + max((it.depth for it, *_ in self._earlier.values()), default=0)
         self._draws: list[Array] = []
-        self._lock = Lock()
 
     def rows(self, node: Node, now: Array, work_limit: float) -> Array | None:
         """Return a table's rows for each refit, or None if that would take too much work.
@@ -68,9 +66,8 @@ class Refits:
         if now.shape != self._learned[node].shape:
             return None
         is_same = (now == self._learned[node]).all(axis=1)
-        with self._lock:
-            if not is_same.any() or not self._refit(work_limit):
-                return None
+        if not is_same.any() or not self._refit(work_limit):
+            return None
         rows = [self._parameters.by_row(entries, [node])[node] for entries in self._draws]
         return np.where(is_same[:, np.newaxis], rows, np.nan)
 

@@ -74,7 +74,9 @@ def test_an_update_keeps_a_copy_of_tables_that_only_an_old_workbook_has(tmp_path
     assert [*tmp_path.glob("*-earlier-1.xlsx")]
 
 
-@pytest.mark.parametrize("read", [str, rq.Draft.read, rq.read_workbook])
+@pytest.mark.parametrize(
+    "read", [str, rq.Draft.read, rq.read_workbook, lambda it: rq.pool([it, it])]
+)
 @pytest.mark.parametrize("later", [[0.4, 0.6], None])
 def test_merge_keeps_the_edits_made_since_the_workbook_went_out(draft, read, later, tmp_path):
     path = sent(draft, tmp_path / "pump.xlsx")
@@ -137,9 +139,13 @@ def test_pool_counts_only_answers(draft, tmp_path):
         pooled = rq.pool(sources)
         assert (chance(pooled), pooled.experience("Pump").iloc[0]) == (0.9, 10)
     assert rq.pool(paths).attrs["assumed"].to_numpy().tolist() == [["Pump", {}, str(paths[0])]]
+    (model := rq.Draft(draft)).merge(pooled)
+    assert chance(model) == 0.9
     unanswered = rq.pool(paths[1:])
     assert (chance(unanswered), unanswered.experience("Pump").iloc[0]) == (0.3, 500)
     draft.set("Pump", [0.4, 0.6])
+    with pytest.raises(rq.InvalidModelError, match="conflicts="):
+        draft.merge(pooled)
     with pytest.warns(rq.EditWarning, match="nobody has answered them"):
         assert math.isnan(chance(rq.pool([paths[1], sent(draft, tmp_path / "late.xlsx")])))
 

@@ -4,8 +4,10 @@ import subprocess
 import sys
 from collections import Counter
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from pgmpy import readwrite
 
@@ -143,3 +145,13 @@ def test_neticas_levels_are_written_again(tmp_path):
     out.write_text("\n".join(line for line in text.split("\n") if "remarks" not in line))
     answer = rq.RequisiteInference(rq.Draft.read(out)).query("Cost", {"Depth": 99})
     assert_close(answer.values, [1 / 3, 2 / 3])
+
+
+@pytest.mark.parametrize("name", ["remarks-v5.net", "workbook-v4.xlsx"])
+def test_the_stored_forms_of_this_release_open(name):
+    draft = rq.Draft.read(Path(__file__).parents[1] / "fixtures" / name)
+    assert (draft.descriptions, draft.positions) == ({"A": "two\nlines"}, {"B": (0.5, 7)})
+    assert draft.experience("A").tolist() == [np.inf]
+    with pytest.raises(rq.RequisiteError, match="count each case twice"):
+        draft.learn(pd.DataFrame({"A": ["no", None] * 10, "B": "yes"}))
+    assert np.ptp(rq.uncertainty(draft, "B", {"A": "yes"}).loc["yes", ["low", "high"]]) > 0.5
