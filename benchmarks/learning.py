@@ -158,9 +158,23 @@ def growth_with_rows() -> None:
     report.target("Megabytes beyond the frame and a byte for each cell", extra / 1e6, most=100)
 
 
+def error_bars() -> None:
+    report.heading("`uncertainty` after learning alarm, a fifth empty", "first, s", "next, s")
+    draft = blank(model := load("alarm"))
+    draft.learn(cases_of(model, ROWS, SHARE_EMPTY))
+    seconds = []
+    for question in (("HYPOVOLEMIA", {"CVP": "HIGH"}), ("INTUBATION", {"BP": "LOW"})):
+        start = time.perf_counter()
+        rq.uncertainty(draft, *question)
+        seconds.append(time.perf_counter() - start)
+    report.row(*(f"{it:.2f}" for it in seconds))
+    report.target("Seconds for the first error bars after learning", seconds[0], most=10)
+
+
 def main() -> None:
     with warnings.catch_warnings(), progress_shown(False):
         warnings.simplefilter("ignore", UserWarning)  # of hidden nodes, and of stopping early
         with_gaps()
         with_hidden_nodes()
         growth_with_rows()
+        error_bars()

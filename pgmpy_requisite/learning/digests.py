@@ -61,7 +61,7 @@ class Digests:
         codes, starts = np.array(names, np.uint64), np.cumsum([0, *(len(it) + 1 for it in columns)])
         sums = (mixed(codes[rows.cells - EMPTY + starts[:-1, None]] ^ rows.keys)).sum(axis=1)
         totals = np.zeros(len(codes), np.float32)
-        totals[np.setdiff1d(range(len(codes)), starts, True)] = np.concatenate([*counts.values()])
+        totals[np.delete(np.arange(len(codes)), starts[:-1])] = np.concatenate([*counts.values()])
         sums += np.add.reduceat(codes * totals.view(np.uint32), starts[:-1])
         self._by_column = dict(zip(counts, sums.tolist()))
         self.whole = self.of(counts)

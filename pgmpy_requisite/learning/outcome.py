@@ -80,8 +80,8 @@ def learned(
     hidden = HiddenNodes(parameters, census)
     with new_bar(desc="Learning", unit=" iterations") as bar:
         run = _best_run(parameters, sample, hidden, settings, bar)
-    tables = parameters.tables_given(run.counts, settings.unseen == "prior")
     cases = parameters.cases_by_row(run.counts)
+    tables = parameters.tables_given(run.counts, cases, settings.unseen == "prior")
     reports = {
         node: _report(network, node, tables.get(node), cases.get(node), node in nodes)
         for node in network.parents

@@ -72,9 +72,11 @@ class ParameterVector:
             for node in ancestors_first(network.parents, network.in_order(ball.top))
             if len(network.states(node) or ()) > 1
         }
-        worths = {node: _worth_of(table, settings) for node, table in self.tables.items()}
-        free = {n: _free_rows(network, n, self.tables[n], worths[n], settings) for n in worths}
-        self.learned = {node for node in nodes if node in free and free[node].any()}
+        self.learned = {
+            n
+            for n in nodes
+            if n in self.tables and _can_learn(network, n, self.tables[n], settings)
+        }
         self.parts = self._laid_out()
         size = sum(part.factor.values.size for part, _ in self.pieces())
         self.first, self.worth = np.zeros(size), np.zeros(size)
@@ -88,9 +90,15 @@ class ParameterVector:
             part.columns_in(self._row_of)[:] = rows + np.arange(len(is_blank))
             rows += len(is_blank)
             if table.height:
-                part.columns_in(self.worth)[:, piece.own] = worths[part.node][piece.rows]
+                stated = np.nan if table.experience is None else table.experience[piece.rows]
+                part.columns_in(self.worth)[:, piece.own] = stated
             if part.node in self.learned:
-                part.columns_in(self.is_free)[:, piece.own] = free[part.node][piece.rows]
+                part.columns_in(self.is_free)[:, piece.own] = True
+        otherwise = np.where(
+            self.is_blank, settings.prior * self.sums(self.first), settings.experience
+        )
+        self.worth = np.where(np.isnan(self.worth), otherwise, self.worth)
+        self.is_free &= self.is_blank if settings.holds_given_rows else self.worth < np.inf
         self.first = self.normalised(self.first)
         self._start_from(self.first, np.where(self.is_free, self.worth, 0))
 
@@ -148,16 +156,19 @@ class ParameterVector:
         cases = self.by_row(self.sums(counts) * self.is_free)
         return {node: its[:, 0] for node, its in cases.items()}
 
-    def tables_given(self, counts: Array, fills_unseen: bool) -> dict[Node, AnyTable]:
-        """Return the tables that have any counts, with their new rows and experience."""
-        new, tables = self.by_row(self.given(counts)), {}
-        worth = self.by_row(np.where(self.is_free, self._worth, np.nan))
-        for node, cases in self.cases_by_row(counts).items():
-            if cases.any():
-                table, total = self.tables[node], worth[node][:, 0] + cases
-                is_new = (cases > 0) | table.blank_mask() if fills_unseen else cases > 0
-                rows = np.where(is_new[:, np.newaxis], new[node], table.rows())
-                experience = np.where(total > 0, total, table.worth())
+    def tables_given(
+        self, counts: Array, cases: Mapping[Node, Array], fills_unseen: bool
+    ) -> dict[Node, AnyTable]:
+        """Return the tables that have any `cases_by_row`, with their new rows and experience."""
+        total = (self._worth + self.sums(counts)) * self.is_free
+        new, worth, tables = self.by_row(self.given(counts)), self.by_row(total), {}
+        for node, its in cases.items():
+            table, rows, experience = self.tables[node], new[node], worth[node][:, 0].copy()
+            if not its.all():
+                is_new = (its > 0) | table.blank_mask() if fills_unseen else its > 0
+                rows = np.where(is_new[:, np.newaxis], rows, table.rows())
+                experience = np.where(experience > 0, experience, table.worth())
+            if its.any():
                 tables[node] = table.with_rows(rows).with_experience(experience)
         return tables
 
@@ -186,21 +197,17 @@ class ParameterVector:
         return found
 
 
-def _worth_of(table: AnyTable, settings: Settings) -> Array:
-    """Return how many cases each row of a table is worth before learning."""
-    stated = settings.experience if table.experience is None else table.experience
-    worth = np.where(table.blank_mask(), table.size * settings.prior, stated).astype(float)
-    worth[np.isnan(worth)] = settings.experience
-    return worth
-
-
-def _free_rows(
-    network: Network, node: Node, table: AnyTable, worth: Array, settings: Settings
-) -> Mask:
-    """Return which rows of a table learning may change. An exact row stays."""
-    if not settings.holds_given_rows:
-        return worth < np.inf
-    return table.blank_mask() & (not network.has_cpd(node) or network.table(node).has_distributions)
+def _can_learn(network: Network, node: Node, table: AnyTable, settings: Settings) -> bool:
+    """Return whether learning may change any row of a node's table. An exact row stays."""
+    if settings.holds_given_rows:
+        return table.has_blanks and (
+            not network.has_cpd(node) or network.table(node).has_distributions
+        )
+    if table.has_blanks or not table.height:
+        return table.has_blanks
+    return bool(
+        (np.nan_to_num(table.worth(), nan=settings.experience, posinf=np.inf) < np.inf).any()
+    )
 
 
 def _factor_of(table: Table) -> Factor:

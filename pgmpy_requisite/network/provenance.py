@@ -57,8 +57,9 @@ class Provenance(NamedTuple):
     def with_observed(self, experience: Array, observed: Array) -> "Provenance":
         """Return this provenance for rows of which only the `observed` part was not inferred."""
         is_inferred, least = observed < experience * (1 - 1e-9), dict[float, float]()
-        for whole, part in zip(experience[is_inferred].tolist(), observed[is_inferred].tolist()):
-            least[_key(whole)] = min(part, least.get(_key(whole), part))
+        keys = map(_key, experience[is_inferred].tolist())
+        for key, part in zip(keys, observed[is_inferred].tolist()):
+            least[key] = min(part, least.get(key, part))
         return self._replace(observed=least)
 
     def joined(self, other: "Provenance") -> "Provenance":
