@@ -113,6 +113,10 @@ class DraftFile:
                 f"Another process is still saving {self.path.name}, so it was not replaced.",
                 advice=f"Try again. If no other process is running, delete {lock}.",
             ) from None
+        except OSError as error:
+            if error.filename == str(lock):
+                error.filename = str(self.path)
+            raise
 
     def _holds_more(self) -> bool:
         """Return whether the file that was read has anything that we would not write."""

@@ -37,6 +37,10 @@ class Edit:
         """Give a node this record with a mended table."""
         old, new = record.table, mended.table
         provenance = record.provenance if new else NO_PROVENANCE
+        if (
+            provenance.pruning == "placeholder"
+        ):  # pgmpy may not answer from rows that an edit blanks
+            provenance = provenance._replace(pruning="")
         if provenance.baseline and old and new and old.kind != new.kind:
             provenance = provenance._replace(baseline=None)
         self.changes[node] = record._replace(table=new, provenance=provenance)

@@ -73,17 +73,20 @@ class Digests:
 
     def require_new(self, network: Network, learned: Collection[Node]) -> None:
         """Refuse a batch that one of these tables has had, even if it has gained columns since."""
-        had: dict[str, set[Node]] = {}
+        groups: dict[frozenset[str], list[Node]] = {}
         for node, provenance in network.provenance.items():
-            for digest in provenance.batches:
-                had.setdefault(digest, set()).add(node)
-        for digest, nodes in had.items():
-            if digest in (self.whole, self.of(nodes)) and not nodes.isdisjoint(learned):
-                raise RequisiteError(
-                    f"{listed(network.in_order(nodes.intersection(learned)), 5)} learned from "
-                    "these "
-                    "cases before, so learning from them again would count each case twice.",
-                    advice="If they are new cases that look the same, pass allow_repeat=True. To "
-                    "learn afresh, start from the draft as it was before, as undo() gives it.",
-                    remedy="allow_repeat",
-                )
+            groups.setdefault(provenance.batches, []).append(node)
+        # The tables that have had all of a group's batches show which columns one of those had.
+        columns = (
+            {n for other, its in groups.items() if other >= it for n in its} for it in groups
+        )
+        digests = {self.whole, *map(self.of, columns)}
+        had = {node for it, its in groups.items() if not digests.isdisjoint(it) for node in its}
+        if again := network.in_order(had.intersection(learned)):
+            raise RequisiteError(
+                f"{listed(again, 5)} learned from these cases before, so learning from them again "
+                "would count each case twice.",
+                advice="If they are new cases that look the same, pass allow_repeat=True. To "
+                "learn afresh, start from the draft as it was before, as undo() gives it.",
+                remedy="allow_repeat",
+            )

@@ -124,8 +124,10 @@ def _provenance(
                     unsure += np.nan_to_num(before.worth() - provenance.observed_experience(before))
             provenance = provenance.with_observed(experience, np.maximum(experience - unsure, 0))
             found[node] = provenance._replace(fit=(refits, node))
-    new = frozenset([digests.whole] if digests else ())
-    return {node: its._replace(batches=its.batches | new) for node, its in found.items()}
+    if digests is None:
+        return found
+    longer = {it: it | {digests.whole} for it in {its.batches for its in found.values()}}
+    return {node: its._replace(batches=longer[its.batches]) for node, its in found.items()}
 
 
 def _warnings(census: Census, run: Run, tables: Collection[Node]) -> Iterator[LearningWarning]:

@@ -65,6 +65,7 @@ class ParameterVector:
         settings: Settings,
     ) -> None:
         self.network = network.part(network.parents, {})
+        self.network.provenance = {}  # which would keep the cases of every earlier learning
         self.columns = [n for n, its in zip(columns, network.states_of(columns)) if len(its) > 1]
         ball = roll_ball(network, (), Findings(dict.fromkeys(self.columns)), (), True)
         self.tables = {

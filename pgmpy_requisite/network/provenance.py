@@ -65,7 +65,8 @@ class Provenance(NamedTuple):
     def joined(self, other: "Provenance") -> "Provenance":
         """Return this provenance for a table that has taken in rows of the `other`."""
         least = {key: min(it, self.observed.get(key, it)) for key, it in other.observed.items()}
-        batches, pruning = self.batches | other.batches, self.pruning or other.pruning
+        batches = self.batches | other.batches
+        pruning = other.pruning if other.pruning == "summed" else self.pruning
         return self._replace(batches=batches, observed={**self.observed, **least}, pruning=pruning)
 
     def following(

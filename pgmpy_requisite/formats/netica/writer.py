@@ -48,7 +48,7 @@ def _fields(variable: Variable, titles: list[str]) -> Iterator[str]:
         start, end = ("", "") if is_value and not variable.parents else "()"
         for at, line in enumerate(variable.lines(), 1):
             if variable.table.is_expanded and undefined[at - 1]:
-                line = " ".join("*" for _ in line.split())
+                line = " ".join("@undef" for _ in line.split())
             after = f"{end};" if at == len(variable.rows) else ","
             yield f"\t\t{start if at == 1 else ' '}{line.replace(' ', ', ')}{after}"
     if variable.experience is not None:
