@@ -35,6 +35,7 @@ _REMEDIES = {
     "work_limit": "Observe more.",
     "allow_repeat": "If they are new cases that look the same, pass --allow-repeat.",
     "max_iterations": "To go further, run the command again without --max-iterations.",
+    "joint": "Pass --cell-by-cell to give each empty cell its own most probable state.",
     "draws": "Observe more.",
     "update": "Pass --update to keep that work, or --overwrite to lose it, or choose another name.",
 }

@@ -38,6 +38,7 @@ _ADVICE = "Pass --errors nan to leave such rows empty."
     help="Stop at a bad or impossible row (the default), or leave its answers empty.",
 )
 @click.option("--impute", is_flag=True, help="Write CASES with its empty cells filled instead.")
+@click.option("--cell-by-cell", is_flag=True, help="With --impute, fill each cell on its own.")
 @click.option("--log-likelihood", is_flag=True, help="Write CASES with ln P(each row) instead.")
 @click.option("--verbatim", is_flag=True, help="Write cells that look like formulas as they are.")
 @arguments.model_argument
@@ -50,6 +51,7 @@ def predict(
     output: str | None,
     errors: str,
     impute: bool,
+    cell_by_cell: bool,
     log_likelihood: bool,
     verbatim: bool,
 ) -> None:
@@ -81,7 +83,7 @@ def predict(
         bar = stack.enter_context(progress_bar(total=records.lines, unit=" rows"))
         writer = _Writer(stream, verbatim)
         answers = _Answers(cases, Solver(network), bar, errors == "raise")
-        answers.write(writer, impute, log_likelihood)
+        answers.write(writer, impute, not cell_by_cell, log_likelihood)
     if writer.escaped:
         warn(
             InputWarning(
@@ -121,7 +123,7 @@ class _Answers:
         self._cases, self._solver, self._bar, self._raises = cases, solver, bar, raises
         self.left_empty = 0
 
-    def write(self, writer: _Writer, impute: bool, log_likelihood: bool) -> None:
+    def write(self, writer: _Writer, impute: bool, joint: bool, log_likelihood: bool) -> None:
         cases, rows = self._cases, RowSolver(self._solver, self._cases.targets)
         names = (
             ["log_likelihood"]
@@ -134,7 +136,7 @@ class _Answers:
         for passed, chunk in cases.chunks(rows.width + width * impute, advice, self._bar.update):
             is_void, done = chunk.is_bad.copy(), self._bar.n
             if impute:
-                passed = self._imputed(passed, chunk, is_void)
+                passed = self._imputed(passed, chunk, is_void, joint)
             figures: list[list[Any]] = [[]] * len(passed)
             if names:
                 answers = chunk.answers(rows)
@@ -148,10 +150,12 @@ class _Answers:
             header = []
         writer.write(header)
 
-    def _imputed(self, passed: Sequence[Any], chunk: Chunk, is_void: Mask) -> list[list[Any]]:
+    def _imputed(
+        self, passed: Sequence[Any], chunk: Chunk, is_void: Mask, joint: bool
+    ) -> list[list[Any]]:
         """Return the cells with the empty ones filled, and note the rows that are impossible."""
         cells = [*map(list, passed)]
-        for node, filled in chunk.imputed(self._solver, joint=True).items():
+        for node, filled in chunk.imputed(self._solver, joint).items():
             is_void |= filled == EMPTY
             column, cell_for = (
                 self._cases.positions[node],

@@ -10,6 +10,8 @@ from .. import adapter
 from ..ball import Node
 from ..errors import RequisiteError
 from ..network import ROUNDING_IN_FILES, AnyTable, Array, Network, State
+from ..network.blanks import table_or_blank
+from ..network.table import can_be_built
 from ..support.wording import counted, quoted, shortened
 from ..warning import InputWarning, warn
 from .diagram import Diagram
@@ -43,6 +45,8 @@ def for_pgmpy(model: Model, blanks: Blanks, absent: Sequence[Node] = ()) -> Any:
     """Return `outer`, with a warning that names the blank rows and the `absent` tables."""
     if not isinstance(blanks, str) or blanks not in ("nan", "uniform"):
         raise RequisiteError(f'`blanks` is "nan" or "uniform", not {blanks!r:.60}.')
+    if blanks == "uniform" and isinstance(model, Network):
+        model = with_blank_tables(model)
     rows = [blank_rows_in(model)] * (blanks == "nan")
     if words := shortened([*filter(None, rows), *(f"all of {quoted(node)}" for node in absent)]):
         warning = InputWarning(f"These are blank: {words}.")
@@ -54,6 +58,16 @@ def for_pgmpy(model: Model, blanks: Blanks, absent: Sequence[Node] = ()) -> Any:
             )
         warn(warning)
     return outer(model, blanks == "uniform")
+
+
+def with_blank_tables(network: Network) -> Network:
+    """Return a copy in which each node without a table has a blank one, if that can be built."""
+    tables = {}
+    for node, parents in network.parents.items():
+        states = network.states_of([node, *parents])
+        if network.has_cpd(node) or (all(states) and can_be_built([*map(len, states)])):
+            tables[node] = table_or_blank(network, node)
+    return network.part(network.parents, tables)
 
 
 def snapshot(model: Model, needed: Collection[Node]) -> Model:

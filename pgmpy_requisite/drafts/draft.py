@@ -25,19 +25,18 @@ from ..adapter.signatures import (
 )
 from ..ball import Node
 from ..decisions import Diagram
-from ..decisions.models import Blanks, for_pgmpy
+from ..decisions.models import Blanks, for_pgmpy, with_blank_tables, without_tables
 from ..errors import FileFormatError, InvalidModelError, RequisiteError
 from ..formats.loading import model_in_file
-from ..learning import LearningResult, Settings
+from ..learning import LearnedTables, LearningResult, Settings
 from ..network import AnyTable, State
 from ..network.owner import Owner, network_owned_by
 from ..network.positions import Point, position_in
 from ..network.provenance import NO_PROVENANCE, Provenance, are_alike
-from ..network.table import can_be_built
 from ..network.typed_rows import read_experience
 from ..support.display import Displayed
 from ..support.text_files import FilePath
-from ..support.wording import counted, listed, quoted, shortened
+from ..support.wording import counted, quoted, shortened
 from ..warning import EditWarning, InputWarning, warn
 from . import edits, entries, mending
 from .draft_file import DraftFile
@@ -771,20 +770,9 @@ class Draft(Displayed, Owner):
         no      NaN   NaN
         yes    0.25  0.75
         """
-        from ..learning.frames import learned_from_frame
+        from .fitting import fitted
 
-        wanted = {*(self if nodes is None else self._network.nodes_named(nodes))}
-        # The other blank tables are learned too, since the gaps may depend on them, but not kept.
-        settings = Settings(unseen="blank", allow_repeat=True, prior=prior, holds_given_rows=True)
-        outcome = learned_from_frame(network_owned_by(self), data, None, errors, settings)
-        lacking = [n for n in wanted if n not in outcome.tables and not self._network.has_cpd(n)]
-        if nodes is not None and lacking:
-            raise RequisiteError(
-                f"No case has {listed(self._network.in_order(lacking))}, or anything below it."
-            )
-        self._put({n: it for n, it in outcome.tables.items() if n in wanted}, outcome.provenance)
-        for warning in outcome.warnings + outcome.on_hidden_nodes:
-            warn(warning)
+        self._take_in(fitted(network_owned_by(self), data, nodes, prior, errors))
 
     def learn(
         self,
@@ -868,10 +856,13 @@ class Draft(Displayed, Owner):
             nodes, experience, restarts, max_iterations, tolerance, seed, unseen, allow_repeat
         )
         outcome = learned_from_frame(network_owned_by(self), data, weights, errors, settings)
+        self._take_in(outcome)
+        return outcome.result
+
+    def _take_in(self, outcome: LearnedTables) -> None:
         self._put(outcome.tables, outcome.provenance)
         for warning in outcome.warnings + outcome.on_hidden_nodes:
             warn(warning)
-        return outcome.result
 
     def merge(
         self, source: FilePath | Draft | BayesianNetwork, *, conflicts: Conflicts = "raise"
@@ -970,16 +961,8 @@ class Draft(Displayed, Owner):
         >>> draft.to_model().check_model()
         True
         """
-        network: Any = network_owned_by(self)
-        tables = {
-            node: entries.whole_table(network, node)
-            for node, parents in network.parents.items()
-            if network.has_cpd(node)
-            or can_be_built([*map(len, network.states_of([node, *parents]))])
-        }
-        whole = network.part(network.parents, tables)
-        absent = [node for node in network.parents if node not in tables]
-        return for_pgmpy(whole, blanks, absent)
+        whole = with_blank_tables(network_owned_by(self))
+        return for_pgmpy(whole, blanks, without_tables(whole))
 
     def __copy__(self) -> Draft:
         other = object.__new__(type(self))

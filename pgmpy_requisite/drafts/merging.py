@@ -7,7 +7,7 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
 from ..network import AnyTable, Mask
-from ..network.provenance import Provenance, add_nothing, rows_with_experience
+from ..network.provenance import Provenance, add_nothing, fingerprints, rows_with_experience
 from ..support.wording import counted
 from .opinions import (
     DifferenceError,
@@ -47,11 +47,18 @@ def merged(
         except DifferenceError as error:
             faults += [str(error)] * bool(said.is_new.any() or has_definition)
             continue
-        table, is_clash = _with_answers(old, said, conflicts == "source")
+        own, marks = records[node].provenance, _marks_of(said, records)
+        is_settled = np.zeros_like(said.is_new)
+        is_settled[[row for row, (key, it) in marks.items() if it in own.merged.get(key, ())]] = (
+            True
+        )
+        table, is_clash = _with_answers(old, said, is_settled, conflicts == "source")
         clashes += [(said.table, row) for row in np.flatnonzero(is_clash).tolist()]
-        if table is not old:
+        seen = {key: [it, *said.provenance.merged.get(key, ())] for key, it in marks.values()}
+        if table is not old or not is_settled[[*marks]].all():
             tables[node] = table
-            provenance[node] = records[node].provenance.joined(said.provenance)
+            own = own if table is old else own.joined(said.provenance)
+            provenance[node] = own._replace(merged={**own.merged, **seen})
     if faults:
         advice = "Open it as a draft, make the same edits there, and merge that."
         raise refusal("the draft", opinion.label, faults, advice)
@@ -62,17 +69,29 @@ def merged(
             f"{counted(len(clashes), 'row')}: {'; '.join(named)}"
             f"{'; and more' * (len(clashes) > len(named))}. Nothing was merged.",
             advice='Pass conflicts="draft" to keep those of the draft, or conflicts="source" to '
-            "take the others. pool() would weigh the two.",
+            "take the others.",
         )
     return tables, provenance
 
 
-def _with_answers(old: AnyTable | None, said: Said, source_wins: bool) -> tuple[AnyTable, Mask]:
-    """Return the draft's table with a source's answers, and which rows both have changed."""
+def _marks_of(said: Said, records: Records) -> dict[int, tuple[str, str]]:
+    """Return the `fingerprints` of the answers in a workbook, or in a pool of workbooks."""
+    rows = said.is_said & bool(said.provenance.baseline)
+    return fingerprints(said.table, lambda node: records[node].states, rows)
+
+
+def _with_answers(
+    old: AnyTable | None, said: Said, is_settled: Mask, source_wins: bool
+) -> tuple[AnyTable, Mask]:
+    """Return the draft's table with a source's answers, and which rows both have changed.
+
+    An answer `is_settled` if an earlier merge has dealt with it.
+    """
     rows = np.full_like(said.rows, np.nan) if old is None else rows_with_experience(old)
     is_blank = np.isnan(rows[:, 0])
     is_offered = np.where(is_blank, said.is_said, said.is_new) & ~add_nothing(said.rows, rows)
     is_free = is_blank | add_nothing(rows, said.came_with) | add_nothing(rows, said.rows)
+    is_offered &= ~is_settled | is_blank | source_wins
     is_taken = is_offered & (is_free | source_wins)
     if not said.table.height or (old and not is_taken.any()):
         return old or said.table, is_offered & ~is_free

@@ -22,6 +22,7 @@ from ..network.provenance import (
     Provenance,
     add_nothing,
     are_alike,
+    fingerprints,
     rows_with_experience,
 )
 from ..support.text_files import FilePath
@@ -209,7 +210,13 @@ def _pooled_table(
     )
     table = table.with_experience(experience)
     if any(it.provenance.baseline for it in sources):
-        provenance = provenance._replace(baseline=_baseline(table, sources))
+        answers_for: dict[str, list[str]] = {}
+        for it in sources:
+            for key, mark in fingerprints(
+                it.table, lambda n: records[n].states, it.is_said
+            ).values():
+                answers_for.setdefault(key, []).append(mark)
+        provenance = provenance._replace(baseline=_baseline(table, sources), merged=answers_for)
     return table, provenance.with_observed(experience, not_inferred)
 
 

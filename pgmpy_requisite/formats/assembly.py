@@ -154,6 +154,10 @@ class ModelBuilder:
     def add_table(self, node: Node, rows: Array, are_weights: bool = False) -> None:
         """Give a node its table: a row for each combination of parent states, the last fastest."""
         nodes = (node, *self.parents[node])
+        is_suspect = self.roles[node] == "chance" and np.isnan(rows[:, 0]).any()
+        if is_suspect and (blank := np.isnan(rows).all(axis=1)).any():
+            self.add_unfinished(node, rows, np.asarray(blank))  # as pgmpy saves our blank rows
+            return
         try:
             if self.roles[node] == "value":
                 _require(np.isfinite(rows[:, 0]), rows[:, 0], "holds {:.6g}")

@@ -56,7 +56,8 @@ def read_model(
     normalize : bool, default False
         Rescale rows that are more than 0.001 from 1 too. A row of zeros becomes uniform.
     blanks : {"nan", "uniform"}, default "nan"
-        What a row holds that the file marks as blank, as in `Draft.to_model`.
+        What a row holds that the file marks as blank, as in `Draft.to_model`. With "uniform", the
+        rows that the file leaves out are uniform too.
 
     Returns
     -------
@@ -80,6 +81,8 @@ def read_model(
     ...     rq.read_model(path).get_cpds("C").values
     array([0.25, 0.75])
     """
+    if isinstance(blanks, str) and blanks == "uniform":
+        return for_pgmpy(model_in_file(path, normalize, keeps_rows=True)[0], blanks)
     return for_pgmpy(load(path, normalize), blanks)
 
 

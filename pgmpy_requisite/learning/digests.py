@@ -2,9 +2,12 @@
 
 It covers each column's counts, and the labels and cells of the rows whose labels have the smallest
 hashes. So it does not depend on the order of rows or columns, or on how a frame is partitioned.
+After the hash of the whole come those of a few single columns, which show the batch when it has
+lost some of its columns.
 """
 
 from collections.abc import Collection, Mapping
+from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,7 +22,9 @@ from ..support.wording import listed
 
 # A digest of fewer cases could give them away, and such batches are often alike by chance.
 FEWEST_CASES = 20
-ROWS_HASHED = 256
+ROWS_HASHED, COLUMNS_HASHED = 256, 6
+# A column with less information than this could be guessed from its hash, or be alike by chance.
+FEWEST_BITS = 64
 
 Keys: TypeAlias = NDArray[np.uint64]
 
@@ -64,7 +69,14 @@ class Digests:
         totals[np.delete(np.arange(len(codes)), starts[:-1])] = np.concatenate([*counts.values()])
         sums += np.add.reduceat(codes * totals.view(np.uint32), starts[:-1])
         self._by_column = dict(zip(counts, sums.tolist()))
-        self.whole = self.of(counts)
+        shares = totals / np.maximum(np.add.reduceat(totals, starts[:-1]), 1e-30).repeat(
+            np.diff(starts)
+        )
+        bits = np.add.reduceat(-shares * np.log2(np.maximum(shares, 1e-30)), starts[:-1])
+        bits *= (rows.cells != EMPTY).sum(axis=1)
+        telling = compress(self._by_column.items(), (bits >= FEWEST_BITS).tolist())
+        self._telling = {node: f"{its:016x}" for node, its in telling}
+        self.whole = ":".join([self.of(counts), *sorted(self._telling.values())[:COLUMNS_HASHED]])
 
     def of(self, nodes: Collection[Node]) -> str:
         """Return the digest of the columns of these nodes."""
@@ -72,7 +84,7 @@ class Digests:
         return xxh3_128_hexdigest(repr(sums).encode())[:16]
 
     def require_new(self, network: Network, learned: Collection[Node]) -> None:
-        """Refuse a batch that one of these tables has had, even if it has gained columns since."""
+        """Refuse a batch that one of these tables has had, even with other columns by now."""
         groups: dict[frozenset[str], list[Node]] = {}
         for node, provenance in network.provenance.items():
             groups.setdefault(provenance.batches, []).append(node)
@@ -80,8 +92,16 @@ class Digests:
         columns = (
             {n for other, its in groups.items() if other >= it for n in its} for it in groups
         )
-        digests = {self.whole, *map(self.of, columns)}
-        had = {node for it, its in groups.items() if not digests.isdisjoint(it) for node in its}
+        wholes = {self.of(self._by_column), *map(self.of, columns)}
+        known = {node for batches, its in groups.items() if batches for node in its}
+        telling = [its for node, its in self._telling.items() if node in known]
+
+        def is_this(digest: str) -> bool:
+            whole, *its = digest.split(":")
+            due = {it for it in telling if len(its) < COLUMNS_HASHED or it <= its[-1]}
+            return whole in wholes or (bool(due) and due <= {*its})
+
+        had = {node for it, its in groups.items() if any(map(is_this, it)) for node in its}
         if again := network.in_order(had.intersection(learned)):
             raise RequisiteError(
                 f"{listed(again, 5)} learned from these cases before, so learning from them again "

@@ -39,6 +39,7 @@ class LearnedTables(NamedTuple):
     result: LearningResult
     warnings: list[LearningWarning]
     on_hidden_nodes: list[LearningWarning]
+    has_gaps: bool
 
     def in_place_of(self, network: Network) -> Network:
         """Return a copy of a network that has these tables."""
@@ -96,9 +97,8 @@ def learned(
         "that is observed.",
     )
     warnings = [*_warnings(census, run, tables)]
-    return LearnedTables(
-        tables, provenance, result, warnings, [on_hidden_nodes] * bool(hidden.unnamed)
-    )
+    on_hidden = [on_hidden_nodes] * bool(hidden.unnamed)
+    return LearnedTables(tables, provenance, result, warnings, on_hidden, bool(census.with_gaps))
 
 
 def _provenance(

@@ -74,9 +74,7 @@ class ParameterVector:
             if len(network.states(node) or ()) > 1
         }
         self.learned = {
-            n
-            for n in nodes
-            if n in self.tables and _can_learn(network, n, self.tables[n], settings)
+            n for n in nodes if n in self.tables and _can_learn(self.tables[n], settings)
         }
         self.parts = self._laid_out()
         size = sum(part.factor.values.size for part, _ in self.pieces())
@@ -198,13 +196,9 @@ class ParameterVector:
         return found
 
 
-def _can_learn(network: Network, node: Node, table: AnyTable, settings: Settings) -> bool:
-    """Return whether learning may change any row of a node's table. An exact row stays."""
-    if settings.holds_given_rows:
-        return table.has_blanks and (
-            not network.has_cpd(node) or network.table(node).has_distributions
-        )
-    if table.has_blanks or not table.height:
+def _can_learn(table: AnyTable, settings: Settings) -> bool:
+    """Return whether learning may change any row of a table. An exact row stays."""
+    if settings.holds_given_rows or table.has_blanks or not table.height:
         return table.has_blanks
     return bool(
         (np.nan_to_num(table.worth(), nan=settings.experience, posinf=np.inf) < np.inf).any()

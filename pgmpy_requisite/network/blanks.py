@@ -69,7 +69,8 @@ def _require_no_placeholder(network: Network, lacking: Collection[Node]) -> None
             f"The answer needs the CPDs of {listed(nodes)}, which are only placeholders in this "
             "pruned model.",
             lacking,
-            advice="Pass the findings that the model was pruned for, or ask the whole model.",
+            advice="A pruned model answers only its own query, with its findings. For anything "
+            "else, such as the probability of those findings, ask the whole model.",
         )
 
 

@@ -1,10 +1,12 @@
 """Where a node's table came from, as far as that bears on learning, pooling and error bars."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from hashlib import blake2b
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..ball import Node
 from .any_table import ROUNDING_THAT_SHOWS, AnyTable, Array, Mask
 from .table import ROUNDING_IN_FLOATS
 
@@ -33,6 +35,8 @@ class Provenance(NamedTuple):
         For a table from a workbook, the rows that its sheet came with, and the rows that the expert
         had answered before then. Both are as `rows_with_experience` gives them. The first is None
         for a workbook of version 3 or earlier, which does not record it.
+    merged
+        For each row, the `fingerprints` of the answers that `merge` last took in or turned down.
     pruning
         "placeholder" if pruning left rows blank that the query's findings keep pgmpy from using,
         and "summed" if pruning made the table by summing out hidden nodes.
@@ -42,10 +46,12 @@ class Provenance(NamedTuple):
     observed: Mapping[float, float] = {}
     fit: tuple[Any, Any] = (None, None)
     baseline: tuple[Array | None, Array] | None = None
+    merged: Mapping[str, Sequence[str]] = {}
     pruning: Literal["", "placeholder", "summed"] = ""
 
     def __bool__(self) -> bool:
-        return bool(self.batches or self.observed or self.fit[0] or self.baseline or self.pruning)
+        has_learned = self.batches or self.observed or self.fit[0]
+        return bool(has_learned or self.baseline or self.merged or self.pruning)
 
     def observed_experience(self, table: AnyTable) -> Array:
         """Return the experience of each of a table's rows, without the cases that EM inferred."""
@@ -100,6 +106,8 @@ class Provenance(NamedTuple):
         parts = {
             "batches": sorted(self.batches),
             "observed": sorted(self.observed.items()),
+            "baseline": self.baseline and [*map(_stored_rows, self.baseline)],
+            "merged": {row: [*its] for row, its in self.merged.items()},
             "pruning": self.pruning,
         }
         return {key: its for key, its in parts.items() if its}
@@ -112,7 +120,16 @@ class Provenance(NamedTuple):
         is_sound = all(0 <= part <= whole for whole, part in observed.items())
         if not is_sound or pruning not in ("", "placeholder", "summed"):
             raise ValueError
-        return cls(frozenset(map(str, stored.get("batches", ()))), observed, pruning=pruning)
+        came, answered = map(_rows_in, stored.get("baseline", (None, None)))
+        if came is not None and came.shape != np.shape(answered):  # type: ignore[arg-type]
+            raise ValueError
+        return cls(
+            frozenset(map(str, stored.get("batches", ()))),
+            observed,
+            baseline=None if answered is None else (came, answered),
+            merged={str(row): [*map(str, its)] for row, its in stored.get("merged", {}).items()},
+            pruning=pruning,
+        )
 
 
 NO_PROVENANCE = Provenance()
@@ -137,6 +154,34 @@ def add_nothing(rows: Array, others: Array) -> Mask:
     """Return which `rows_with_experience` are like the others, and state no other experience."""
     is_as_sure = np.isnan(rows[:, -1]) | are_alike(rows[:, -1:], others[:, -1:])
     return np.asarray(are_alike(rows[:, :-1], others[:, :-1]) & is_as_sure)
+
+
+def fingerprints(
+    table: AnyTable, states: Callable[[Node], Any], rows: Mask
+) -> dict[int, tuple[str, str]]:
+    """Return for some rows a hash of what each is for, and one of its numbers and experience.
+
+    Neither depends on the order of parents or of states.
+    """
+    names = [*map(str, states(table.nodes[0]))] if table.has_distributions else [""]
+    found, numbers = {}, rows_with_experience(table)
+    for row in np.flatnonzero(rows).tolist():
+        *own, cases = (f"{it:.9g}" for it in numbers[row].tolist())
+        case = sorted((str(node), str(state)) for node, state in table.case(row, states).items())
+        found[row] = _hashed(case), _hashed([sorted(zip(names, own)), cases])
+    return found
+
+
+def _hashed(value: object) -> str:
+    return blake2b(ascii(value).encode(), digest_size=8).hexdigest()
+
+
+def _stored_rows(rows: Array | None) -> list[str] | None:
+    return None if rows is None else [" ".join(map(repr, row)) for row in rows.tolist()]
+
+
+def _rows_in(stored: Any) -> Array | None:
+    return None if stored is None else np.array([row.split() for row in stored], float, ndmin=2)
 
 
 def _key(experience: float) -> float:

@@ -60,10 +60,23 @@ def _distribution(numbers: Array, subject: str) -> Array:
     if numbers.min() < -ROUNDING_THAT_SHOWS:  # taking the others from 1 leaves some rounding
         raise InvalidModelError(f"{subject} holds {numbers.min():.6g}, which is below 0.")
     total = sum(np.maximum(numbers, 0.0, out=numbers).tolist())
-    if abs(total - 1) > ROUNDING_IN_FILES + ROUNDING_IN_FLOATS:
+    is_short = is_empty.any() and leaves_a_rest(numbers.tolist())
+    if is_short or abs(total - 1) > ROUNDING_IN_FILES + ROUNDING_IN_FLOATS:
         hint = " Give the other states too." * bool(is_empty.any() and total < 1)
-        raise InvalidModelError(f"{subject} sums to {total:.6g}; it must sum to 1.{hint}")
+        raise InvalidModelError(f"{subject} sums to {total:.9g}; it must sum to 1.{hint}")
     return numbers if abs(total - 1) <= ROUNDING_IN_FLOATS else numbers / total
+
+
+def leaves_a_rest(numbers: Sequence[float]) -> bool:
+    """Return whether probabilities fall short of 1 by more than their rounding can explain.
+
+    Beside 0.333, 0.333 and 0.333 an empty cell is 0. Beside 0.9995 it is meant for the rest.
+    """
+    typed = [f"{it:.13f}".rstrip("0") for it in numbers if it]
+    places = max((len(it.partition(".")[2]) for it in typed), default=0)
+    # So many digits come from arithmetic, which may have been in float32.
+    rounding = ROUNDING_THAT_SHOWS if places > 12 else len(typed) * 10.0**-places / 2
+    return 1 - sum(numbers) > min(rounding, ROUNDING_IN_FILES) + ROUNDING_IN_FLOATS
 
 
 def read_number(number: Any, subject: str) -> float:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..ball import Node
+from ..errors import TooLargeError
 from ..network import Array, Mask
 from ..network.states import EMPTY, Codes
 from .rows import RowSolver, likeliest
@@ -60,9 +61,14 @@ class Chunk(NamedTuple):
         if not rows.targets:
             return {}
         has_gaps = np.any([*map(gaps.__getitem__, rows.targets)], axis=0)
-        best = likeliest(
-            self.answers(rows, skipped=~has_gaps), solver.network.states_of(rows.targets)
-        )
+        try:
+            answers = self.answers(rows, skipped=~has_gaps)
+        except TooLargeError as error:
+            if joint:
+                advice = "Pass joint=False to give each empty cell its own most probable state."
+                error.revise(advice=advice, remedy="joint")
+            raise
+        best = likeliest(answers, solver.network.states_of(rows.targets))
         return {
             node: np.where(gaps[node], own, self.codes[node]).astype(self.codes[node].dtype)
             for node, own in zip(rows.targets, best.T)

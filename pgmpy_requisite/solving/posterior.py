@@ -1,7 +1,7 @@
 """The queries that only sum: a posterior, its cost, and the probability of the evidence."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -75,9 +75,10 @@ def check_evidence(solver: Solver, findings: Findings) -> None:
     """If the solver is set to, refuse findings that cannot occur, be they requisite or not."""
     if not solver.check_evidence:
         return
-    try:
-        log_evidence(solver, findings)
+    network = solver.network
+    roots = (node for node in findings.observed if not network.parents[node])
+    placeholders = {it for it in roots if network.provenance_of(it).pruning == "placeholder"}
+    try:  # pruning has dropped the chances of the placeholders, so their findings are taken as set
+        log_evidence(solver, replace(findings, intervened=findings.intervened | placeholders))
     except ImpossibleEvidenceError:
-        raise impossible(
-            solver.network, findings, [*findings.observed, *findings.weights]
-        ) from None
+        raise impossible(network, findings, [*findings.observed, *findings.weights]) from None

@@ -23,6 +23,8 @@ def test_a_node_in_the_index_is_refused():
     frame = pd.DataFrame({"B": [1], "C": [1]}).set_index("B")
     with pytest.raises(rq.RequisiteError, match=r"node 'B'.*call reset_index"):
         rq.RequisiteInference(chain()).predict(frame, "A")
+    with pytest.raises(rq.RequisiteError, match="node 'B'"):
+        rq.RequisiteInference(chain()).predict(frame.rename_axis("b "), "A")
     assert rq.RequisiteInference(chain()).predict(frame, "B")["B"].tolist() == [1]
 
 

@@ -113,11 +113,11 @@ def test_states_in_the_order_of_the_alphabet_are_warned_of():
 
 @pytest.mark.parametrize("states", [["high", "low", "medium"], ["1-5", "<1", ">5"]])
 def test_states_that_are_out_of_their_known_order_are_refused(states):
-    draft = rq.Draft("A -> B{good, fair, poor}; C -> D; E", {"A": states, "E": states})
+    draft = rq.Draft("A -> B{good, fair, poor}; C -> D, E", {"A": states, "E": states})
     draft.set_ranked("D", {"C": 1}, 0.01)
     for edit in (
         lambda: draft.set_ranked("B", {"A": 1}, 0.01),
-        lambda: draft.set_ranked("E", {}, 0.01),
+        lambda: draft.set_ranked("E", {"C": 1}, 0.01),
         lambda: draft.add_arc("A", "D"),
         lambda: draft.set_states("C", states),
     ):

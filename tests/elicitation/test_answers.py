@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import pgmpy_requisite as rq
+from tests.cli.commands import run
 from tests.drafts.drafts import quietly, seen
 from tests.elicitation.books import edited
 from tests.oracle import assert_close
@@ -240,3 +241,51 @@ def test_the_shares_for_a_target_of_many_states_are_near_the_exact_ones():
     draft.set("A", [0.5, 0.5], experience=math.inf)
     draft.set_table("Y", np.full((2, 60), 1 / 60), experience=[99, 299])
     assert_close(rq.uncertainty(draft, "Y", draws=10).attrs["rows"]["share"], [0.75, 0.25], 0.02)
+
+
+def test_an_empty_cell_beside_nearly_one_is_no_zero(draft, tmp_path):
+    with pytest.raises(rq.FileFormatError, match=r"C7 is blank, and the rest .* 0\.9995"):
+        rq.read_workbook(sent(draft, tmp_path / "pump.xlsx", "99.95%", None))
+    with pytest.raises(rq.InvalidModelError, match="Give the other states too"):
+        draft.set("Pump", {"no": 1 - 1e-8})
+    thirds = rq.Draft("A{a, b, c, d}")
+    for third in (0.333, 1 / 3, np.float32(0.3333333)):
+        thirds.set("A", dict.fromkeys("abc", third))
+        assert_close(thirds.table("A"), [[1 / 3, 1 / 3, 1 / 3, 0]])
+
+
+def test_a_second_round_of_a_pool_is_merged_without_a_conflict(draft, tmp_path):
+    paths = [sent(draft, tmp_path / f"{it}.xlsx", 1 - it, it) for it in (0.2, 0.6)]
+    draft.merge(rq.pool(paths))
+    for typed, mean in ((0.4, 0.5), (0.2, 0.4)):
+        for path in paths:
+            rq.audit(draft, QUERY).to_excel(path, update=True)
+        edited(paths[0], Pump={"B7": 1 - typed, "C7": typed})
+        draft.merge(rq.pool(paths))
+        assert chance(draft) == pytest.approx(mean)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_conflict_stays_settled_until_the_expert_answers_again(draft, tmp_path):
+    path = sent(draft, tmp_path / "pump.xlsx", 0.1, 0.9)
+    draft.set("Pump", [0.4, 0.6])
+    draft.merge(path, conflicts="draft")
+    draft.save(tmp_path / "draft.net")
+    draft = rq.Draft.open(draft.path)
+    for _ in range(2):
+        draft.merge(path)
+        assert chance(draft) == 0.6
+        rq.audit(draft, QUERY).to_excel(path, update=True)
+    draft.merge(edited(path, Pump={"B7": 0.2, "C7": 0.8}))
+    assert chance(draft) == 0.8
+
+
+def test_a_model_file_keeps_which_rows_of_a_workbook_are_answers(draft, tmp_path):
+    files = [tmp_path / f"{at}.xmlbif" for at in range(3)]
+    for file, answer in zip(files, [(0.1, 0.9), (), ()]):
+        rq.Draft.read(sent(draft, file.with_suffix(".xlsx"), *answer)).save(file)
+    assert chance(rq.pool(files)) == 0.9
+    run("pool", *files[1:], "-o", tmp_path / "pooled.net")
+    draft.set("Pump", None)
+    draft.merge(tmp_path / "pooled.net")
+    assert math.isnan(chance(draft))

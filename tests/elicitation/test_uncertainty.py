@@ -96,9 +96,7 @@ def test_a_noisy_max_node_is_drawn_by_its_causes():
 def test_a_formula_is_exact():
     draft = river()
     quietly(draft.remove_node, "Alert")
-    draft.set_table(
-        "Fish", draft.table("Fish").round(1).pipe(lambda it: it.div(it.sum(axis=1), axis=0)), 8
-    )
+    quietly(draft.set_table, "Fish", np.tile([[0.5, 0.3, 0.2], [0.1, 0.4, 0.5]], (3, 1)), 8)
     found = rq.uncertainty(draft, "Breach", {"Fish": "few"}, experience=np.inf)
     rng, evidence = np.random.default_rng(0), {"Fish": "few"}
     assert_within(found, through_the_joint(rng, draft, "Breach", evidence, 9000, None, np.inf))

@@ -124,3 +124,40 @@ def test_impute_gives_a_case_that_can_occur(tmp_path):
     draft.save(tmp_path / "m.bif")
     (tmp_path / "cases.csv").write_text("A,B\n?,?\n")
     assert "a,no" in run("predict", tmp_path / "m.bif", tmp_path / "cases.csv", "--impute")[0]
+
+
+def test_a_batch_is_known_when_it_has_lost_a_column():
+    cases, draft = cases_of(100).assign(C=cases_of(100, 1)["A"]), rq.Draft("A -> B -> C")
+    draft.learn(cases)
+    draft.learn(cases.assign(C=cases_of(100, 2)["A"]))  # the same design, with new outcomes
+    with pytest.raises(rq.RequisiteError, match=AGAIN):
+        draft.learn(cases[["A", "C"]])
+    quietly(draft.remove_node, "C")
+    with pytest.raises(rq.RequisiteError, match=AGAIN):
+        quietly(draft.learn, cases)
+
+
+@pytest.mark.filterwarnings("error")
+def test_fit_of_named_tables_reads_other_columns_only_for_gaps():
+    draft = rq.Draft("Z -> A -> B")
+    draft.fit(cases_of(30).assign(Z="no state"), "B")
+    assert draft.experience("B").sum() == 34
+
+
+def test_fit_works_beside_an_unfinished_ranked_node():
+    draft = rq.Draft("A -> B")
+    draft.set_ranked("B")
+    draft.fit(cases_of(400).assign(A=lambda it: it["A"].mask(it.index < 100)))
+    assert (draft.definition("B")["variance"], round(draft.experience("A").iloc[0])) == (None, 402)
+
+
+def test_a_completion_that_is_too_much_work_names_the_way_out(tmp_path):
+    causes = [f"C{at}" for at in range(45)]
+    draft = rq.Draft(f"{', '.join(causes)} -> Y")
+    draft.set_noisy_max("Y", {it: {"yes": [0.5, 0.5]} for it in causes}, [0.9, 0.1])
+    for cause in causes:
+        draft.set(cause, [0.9, 0.1])
+    draft.save(model := tmp_path / "m.xdsl")
+    (cases := tmp_path / "cases.csv").write_text(f"Y,{','.join(causes)}\nyes{',' * 45}\n")
+    assert "Pass --cell-by-cell" in run("predict", model, cases, "--impute", status=2)[1]
+    assert run("predict", model, cases, "--impute", "--cell-by-cell")[0].count("no") == 45

@@ -122,7 +122,7 @@ def test_a_placeholder_must_be_observed(end, tmp_path):
         rq.write_model(model, tmp_path / f"pruned{end}")
         model = rq.read_model(tmp_path / f"pruned{end}")
     assert model.check_model()
-    engine = rq.RequisiteInference(model, check_evidence=False)
+    engine = rq.RequisiteInference(model, check_evidence=True)
     assert_close(engine.query("dysp", evidence).values, [0.76, 0.24])
     for ask in (
         lambda: engine.query("dysp"),
@@ -149,6 +149,11 @@ def test_pgmpy_gets_no_answer_from_a_blank_row(tmp_path):
             VariableElimination(model)
     for model in (draft.to_model(blanks="uniform"), rq.read_model(path, blanks="uniform")):
         assert_close(by_pgmpy(model, "B", {}), [0.7, 0.3])
+    quietly(draft.to_model).save(str(by_them := tmp_path / "pgmpy.bif"))
+    np.testing.assert_equal(rq.Draft.read(by_them).table("B").values, draft.table("B").values)
+    draft.set_table("B", None)
+    draft.save()
+    assert_close(by_pgmpy(rq.read_model(path, blanks="uniform"), "B", {}), [0.5, 0.5])
 
 
 def test_a_row_that_is_off_one_moves_no_marginal_above_it():

@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InvalidModelError
 from ...formats.workbook.cell_numbers import BadCellError, is_bare, number_in, row_meant
 from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS
+from ...network.typed_rows import leaves_a_rest
 
 # The text in each cell of a row, or None where it is as it was.
 Cells: TypeAlias = Sequence[str | None]
@@ -75,7 +76,7 @@ def row_of(cells: Cells, before: Sequence[float]) -> list[float] | None:
     rest = round(1 - total, 12) if empty == 1 and total < 1 else 0.0
     if min(numbers.values()) < 0:
         raise InvalidModelError("A probability cannot be below 0.")
-    if not _is_one(total + rest):
+    if not _is_one(total + rest) or (empty > 1 and leaves_a_rest([*numbers.values()])):
         is_percent = any("%" in (text or "") for text in cells)
         sums = f"{100 * total:.6g}%, not 100%" if is_percent else f"{total:.6g}, not 1"
         raise InvalidModelError(f"It sums to {sums}.")

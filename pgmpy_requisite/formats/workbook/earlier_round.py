@@ -14,7 +14,7 @@ import numpy as np
 
 from ...ball import Node
 from ...decisions.models import network_in, table_in
-from ...network.provenance import add_nothing
+from ...network.provenance import add_nothing, fingerprints
 from ...network.unnamed import would_turn_other_type
 from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
 from ...support.wording import counted, listed, quoted, shortened
@@ -131,7 +131,7 @@ class _Transfer:
             rows = {at: row_of[cases[at]] for at in answers if cases[at] in row_of}
             found, came = (it[[*rows]][:, [*order, -1]] for it in (found, came))
             known = book.known_rows(new)[[*rows.values()]]
-            is_known = add_nothing(found, known)
+            is_known, merged = add_nothing(found, known), _merged_rows(old, form, filled, book)
             for place, (at, row) in enumerate(rows.items()):
                 cells, note, experience = answers.pop(at)
                 # An old workbook does not say what it came with, but the model has these numbers.
@@ -145,10 +145,21 @@ class _Transfer:
                 ordered = [cells[column] for column in order] if cells else ()
                 book.answers.setdefault(form.node, {})[row] = Answer(ordered, note, experience)
                 if cells:  # `merge` compares the answer with the last row that both sides had
-                    book.came_with[form.node][row] = (known if is_known[place] else came)[place]
-                    self.overruled += not (is_known[place] or np.isnan(known[place, 0]))
+                    is_seen = is_known[place] or (at in merged and bool(new.patterns))
+                    book.came_with[form.node][row] = (known if is_seen else came)[place]
+                    self.overruled += not (is_seen or np.isnan(known[place, 0]))
         left = {filled.lines[at].number for at in answers}
         self.lines = {line.number for line in filled.lines.values()} - left
+
+
+def _merged_rows(old: Book, form: Form, filled: Filled, book: Book) -> set[int]:
+    """Return the rows of an old sheet whose answers the model has merged, alone or in a pool."""
+    merged = network_in(book.model).provenance_of(form.node).merged
+    if not merged or filled.mistakes:
+        return set()
+    table = old.table_of(form, filled.rows).with_experience(filled.experience)
+    marks = fingerprints(table, network_in(old.model).states, ~table.blank_mask())
+    return {row for row, (key, mark) in marks.items() if mark in merged.get(key, ())}
 
 
 def _has_been_named(old: Book, book: Book, node: Node) -> bool:

@@ -13,6 +13,7 @@ from ...errors import RequisiteError
 from ...network import ROUNDING_IN_FLOATS, ROUNDING_THAT_SHOWS, Array, Mask
 from ...network.provenance import are_alike
 from ...network.states import StateIndex
+from ...network.typed_rows import leaves_a_rest
 from ...support.sheets import Percentage, is_blank
 from ...support.wording import listed, plain_text, quoted
 from .book import ANY_CASE, EXACT, EXPERIENCE, HELPER_HEADINGS, QUESTION, Book, Form
@@ -320,11 +321,11 @@ class _Reader:
             meant = row / row.max() if row.any() else np.ones(len(row))
         row = row if meant is None else meant
         total = sum(row.tolist())
-        if meant is None:
+        if meant is None or (blank and leaves_a_rest(row.tolist())):
             if blank and total < 1:
                 message = f"{self.place(line, blank[:1])} is blank, and the rest of its row sums to"
-                self.found.gaps.append(f"{message} {total:.6g}.")
-                self.found.doubts.append(f"{message} {total:.6g}, so the row is left out.")
+                self.found.gaps.append(f"{message} {total:.9g}.")
+                self.found.doubts.append(f"{message} {total:.9g}, so the row is left out.")
             else:
                 place = self.place(line, self.entries)
                 self.found.mistakes.append(f"{place}: the sum is {total:.6g}, not 1.")

@@ -99,7 +99,8 @@ def _round(book: Book, form: Form) -> dict[str, Any]:
     """Return what a form's sheet comes with, and which of its rows have been answered."""
     came, answers = book.came_with[form.node], book.answers.get(form.node, {})
     given = np.flatnonzero(~np.isnan(came[:, 0]))
-    provenance = network_in(book.model).provenance_of(form.node)
+    # What other experts have said is not for this one to see.
+    provenance = network_in(book.model).provenance_of(form.node)._replace(baseline=None, merged={})
     return {
         "came_with": [given.tolist(), came[given, :-1].tolist(), stored_cases(came[given, -1])],
         "answered": sorted(row for row, answer in answers.items() if answer.cells),

@@ -10,7 +10,7 @@ from ... import adapter
 from ...ball import Node
 from ...errors import RequisiteError
 from ...network import Network
-from ...support.labels import labels_of
+from ...support.labels import index_of, labels_of
 from ...support.wording import listed, look_alikes, plain_text, quoted
 from ...warning import InputWarning, warn
 from .lazy import is_lazy
@@ -88,9 +88,10 @@ def warn_of_strangers(
             )
         )
     names = (data._meta if is_lazy(data) else data).index.names
-    if in_index := [
-        it for it in names if it in network and it not in columns and it not in besides
-    ]:
+    named = (
+        column_positions(network, index_of([*dict.fromkeys(names)])) if [*names] != [None] else ()
+    )
+    if in_index := [node for node in named if node not in columns and node not in besides]:
         raise RequisiteError(
             f"The index of the data is named for the node {listed(in_index)}, so it could be "
             "evidence, or only label the rows.",
