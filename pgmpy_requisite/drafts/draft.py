@@ -32,7 +32,7 @@ from ..learning import LearnedTables, LearningResult, Settings
 from ..network import AnyTable, State
 from ..network.owner import Owner, network_owned_by
 from ..network.positions import Point, position_in
-from ..network.provenance import NO_PROVENANCE, Provenance, are_alike
+from ..network.provenance import Provenance, are_alike
 from ..network.typed_rows import read_experience
 from ..support.display import Displayed
 from ..support.text_files import FilePath
@@ -566,7 +566,9 @@ class Draft(Displayed, Owner):
 
         record = edits.record_of(self._network, node)
         if frame is None:
-            self._apply(Edit({node: record._replace(table=None, provenance=NO_PROVENANCE)}))
+            self._apply(
+                Edit({node: record._replace(table=None, provenance=record.provenance.cleared())})
+            )
             return
         table = entries.whole_table(self._network, node).distributions()
         if not table.is_expanded and not has_rows_of(table, frame):
@@ -989,14 +991,17 @@ class Draft(Displayed, Owner):
             record = self._network.records[node]
             if provenance is not None:
                 record = record._replace(provenance=provenance[node])
-            elif record.provenance.batches and not _share_a_row(table, record.table):
-                record = record._replace(provenance=NO_PROVENANCE)
+            elif (record.provenance.batches or record.provenance.ranked) and not _share_a_row(
+                table, record.table
+            ):
+                record = record._replace(provenance=record.provenance.cleared())
             edit.mend(node, record, Mended(mending.or_none(table)))
         self._apply(edit)
 
     def _replace(self, table: AnyTable) -> None:
         """Give a node a table of some kind, in place of all that it had."""
-        record = self._network.records[table.nodes[0]]._replace(provenance=NO_PROVENANCE)
+        record = self._network.records[table.nodes[0]]
+        record = record._replace(provenance=record.provenance.cleared())
         lost = mending.given_rows(record.table)
         if record.table and record.table.kind == table.kind:
             lost = lost - table.given_rows if table.has_blanks else 0

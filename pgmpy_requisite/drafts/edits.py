@@ -9,7 +9,6 @@ from ..ball import Node
 from ..errors import InvalidModelError
 from ..network import State, checked_states
 from ..network.intervals import range_of, with_ranges
-from ..network.provenance import NO_PROVENANCE
 from ..network.states import is_missing
 from ..network.unnamed import would_turn_other_type
 from ..support.wording import listed, quoted, shortened
@@ -36,7 +35,7 @@ class Edit:
     def mend(self, node: Node, record: Record, mended: Mended) -> "Edit":
         """Give a node this record with a mended table."""
         old, new = record.table, mended.table
-        provenance = record.provenance if new else NO_PROVENANCE
+        provenance = record.provenance if new else record.provenance.cleared()
         if (
             provenance.pruning == "placeholder"
         ):  # pgmpy may not answer from rows that an edit blanks

@@ -1,5 +1,6 @@
 """`Draft.merge`: what a source has said comes in, and the draft's later edits stay."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ..ball import Node
 from ..errors import InvalidModelError, RequisiteError
 from ..network import AnyTable, Mask
-from ..network.provenance import Provenance, add_nothing, fingerprints, rows_with_experience
+from ..network.provenance import Marks, Provenance, add_nothing, fingerprints, rows_with_experience
 from ..support.wording import counted
 from .opinions import (
     DifferenceError,
@@ -23,6 +24,7 @@ from .opinions import (
 
 Conflicts = Literal["raise", "draft", "source"]
 MOST_CONFLICTS_NAMED = 20
+_Marks = dict[int, tuple[str, str]]
 
 
 def merged(
@@ -47,18 +49,15 @@ def merged(
         except DifferenceError as error:
             faults += [str(error)] * bool(said.is_new.any() or has_definition)
             continue
-        own, marks = records[node].provenance, _marks_of(said, records)
-        is_settled = np.zeros_like(said.is_new)
-        is_settled[[row for row, (key, it) in marks.items() if it in own.merged.get(key, ())]] = (
-            True
-        )
-        table, is_clash = _with_answers(old, said, is_settled, conflicts == "source")
+        own = records[node].provenance
+        marks, is_settled, is_revised = _compared(old, own, said, records)
+        table, is_clash = _with_answers(old, said, is_settled, is_revised, conflicts == "source")
         clashes += [(said.table, row) for row in np.flatnonzero(is_clash).tolist()]
-        seen = {key: [it, *said.provenance.merged.get(key, ())] for key, it in marks.values()}
         if table is not old or not is_settled[[*marks]].all():
-            tables[node] = table
             own = own if table is old else own.joined(said.provenance)
-            provenance[node] = own._replace(merged={**own.merged, **seen})
+            is_dealt_with = said.is_said & (~is_settled | (conflicts == "source"))
+            dealt = _dealt_with(table, said, marks, is_dealt_with, records)
+            tables[node], provenance[node] = table, own._replace(merged={**own.merged, **dealt})
     if faults:
         advice = "Open it as a draft, make the same edits there, and merge that."
         raise refusal("the draft", opinion.label, faults, advice)
@@ -74,24 +73,55 @@ def merged(
     return tables, provenance
 
 
-def _marks_of(said: Said, records: Records) -> dict[int, tuple[str, str]]:
-    """Return the `fingerprints` of the answers in a workbook, or in a pool of workbooks."""
-    rows = said.is_said & bool(said.provenance.baseline)
-    return fingerprints(said.table, lambda node: records[node].states, rows)
+def _compared(
+    old: AnyTable | None, own: Provenance, said: Said, records: Records
+) -> tuple[_Marks, Mask, Mask]:
+    """Return the `fingerprints` of the answers from workbooks, and how they stand to the draft.
+
+    An answer is settled if the last merge has dealt with it. It is a revision if the draft's row
+    is still what earlier answers of the same experts have made it.
+    """
+    states, rows = _states_in(records), said.is_said & bool(said.provenance.baseline)
+    marks = fingerprints(said.table, states, rows, said.came_with)
+    as_it_is = fingerprints(old, states, rows) if old else {}
+    as_an_answer = fingerprints(old, states, rows, said.came_with) if old else {}
+    is_settled, is_revised = np.zeros_like(rows), np.zeros_like(rows)
+    for row, (key, mark) in marks.items():
+        result, offered, *answers = [*own.merged.get(key, []), "", ""]
+        history = {*said.provenance.answers.get(key, ()), ""}
+        is_settled[row] = mark == offered
+        is_unedited = bool(old) and as_it_is[row][1] == result and history >= {*answers}
+        is_revised[row] = is_unedited or (bool(old) and as_an_answer[row][1] in history)
+    return marks, is_settled, is_revised
+
+
+def _dealt_with(table: AnyTable, said: Said, marks: _Marks, rows: Mask, records: Records) -> Marks:
+    """Return `Provenance.merged` for some rows. One that has not taken its answer has no result."""
+    has_it = rows & add_nothing(said.rows, rows_with_experience(table)) & bool(marks)
+    results = fingerprints(table, _states_in(records), has_it)
+    return {
+        key: [results.get(row, (key, ""))[1], mark, *said.provenance.answers.get(key, [mark])]
+        for row, (key, mark) in marks.items()
+        if rows[row]
+    }
+
+
+def _states_in(records: Records) -> Callable[[Node], Any]:
+    return lambda node: records[node].states
 
 
 def _with_answers(
-    old: AnyTable | None, said: Said, is_settled: Mask, source_wins: bool
+    old: AnyTable | None, said: Said, is_settled: Mask, is_revised: Mask, source_wins: bool
 ) -> tuple[AnyTable, Mask]:
-    """Return the draft's table with a source's answers, and which rows both have changed.
-
-    An answer `is_settled` if an earlier merge has dealt with it.
-    """
+    """Return the draft's table with a source's answers, and which rows both have changed."""
     rows = np.full_like(said.rows, np.nan) if old is None else rows_with_experience(old)
     is_blank = np.isnan(rows[:, 0])
-    is_offered = np.where(is_blank, said.is_said, said.is_new) & ~add_nothing(said.rows, rows)
-    is_free = is_blank | add_nothing(rows, said.came_with) | add_nothing(rows, said.rows)
-    is_offered &= ~is_settled | is_blank | source_wins
+    # The tables that an old workbook only carried along have no `answers`, and only fill blanks.
+    is_offered = said.is_new | (said.is_said & (is_blank | bool(said.provenance.answers)))
+    is_offered &= ~add_nothing(said.rows, rows) & (~is_settled | source_wins)
+    is_free = (
+        is_blank | is_revised | add_nothing(rows, said.came_with) | add_nothing(rows, said.rows)
+    )
     is_taken = is_offered & (is_free | source_wins)
     if not said.table.height or (old and not is_taken.any()):
         return old or said.table, is_offered & ~is_free

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
+from itertools import chain
 from math import inf
 from numbers import Real
 from typing import Any
@@ -22,7 +23,6 @@ from ..network.provenance import (
     Provenance,
     add_nothing,
     are_alike,
-    fingerprints,
     rows_with_experience,
 )
 from ..support.text_files import FilePath
@@ -210,13 +210,10 @@ def _pooled_table(
     )
     table = table.with_experience(experience)
     if any(it.provenance.baseline for it in sources):
-        answers_for: dict[str, list[str]] = {}
-        for it in sources:
-            for key, mark in fingerprints(
-                it.table, lambda n: records[n].states, it.is_said
-            ).values():
-                answers_for.setdefault(key, []).append(mark)
-        provenance = provenance._replace(baseline=_baseline(table, sources), merged=answers_for)
+        history: dict[str, list[str]] = {}
+        for key, marks in chain(*(it.provenance.answers.items() for it in sources)):
+            history.setdefault(key, []).extend(marks)
+        provenance = provenance._replace(baseline=_baseline(table, sources), answers=history)
     return table, provenance.with_observed(experience, not_inferred)
 
 

@@ -262,7 +262,7 @@ class ModelBuilder:
         positions = {name_of[node]: its for node, its in placed.items()}
         is_chosen = remarks.has_positions or are_chosen(parents, positions)
         network.positions = positions if is_chosen else {}
-        origins = {name: remarks.provenance(n) for n, name in name_of.items() if name in tables}
+        origins = {name: remarks.provenance(n) for n, name in name_of.items()}
         network.provenance = {name: its for name, its in origins.items() if its}
         decisions, values = (
             [name_of[node] for node, its in self.roles.items() if its == role]

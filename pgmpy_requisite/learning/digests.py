@@ -3,7 +3,7 @@
 It covers each column's counts, and the labels and cells of the rows whose labels have the smallest
 hashes. So it does not depend on the order of rows or columns, or on how a frame is partitioned.
 After the hash of the whole come those of a few single columns, which show the batch when it has
-lost some of its columns.
+lost some columns, or when states have been renamed.
 """
 
 from collections.abc import Collection, Mapping
@@ -74,9 +74,18 @@ class Digests:
         )
         bits = np.add.reduceat(-shares * np.log2(np.maximum(shares, 1e-30)), starts[:-1])
         bits *= (rows.cells != EMPTY).sum(axis=1)
-        telling = compress(self._by_column.items(), (bits >= FEWEST_BITS).tolist())
-        self._telling = {node: f"{its:016x}" for node, its in telling}
-        self.whole = ":".join([self.of(counts), *sorted(self._telling.values())[:COLUMNS_HASHED]])
+        # These go by the states' positions, so that they last when states are renamed. Of a column
+        # with little information, only the counts go in.
+        is_telling, places = (
+            bits >= FEWEST_BITS,
+            np.arange(len(codes)) - starts[:-1].repeat(np.diff(starts)),
+        )
+        own = np.add.reduceat(mixed(places) * totals.view(np.uint32), starts[:-1])
+        own = mixed(own) + is_telling * mixed(mixed(rows.cells - EMPTY) ^ rows.keys).sum(axis=1)
+        self._single = {node: f"{its:016x}" for node, its in zip(counts, own.tolist())}
+        self._telling = {*compress(self._single.values(), is_telling.tolist())}
+        singles = sorted(self._single.values())[: COLUMNS_HASHED * bool(self._telling)]
+        self.whole = ":".join([self.of(counts), *singles])
 
     def of(self, nodes: Collection[Node]) -> str:
         """Return the digest of the columns of these nodes."""
@@ -94,12 +103,12 @@ class Digests:
         )
         wholes = {self.of(self._by_column), *map(self.of, columns)}
         known = {node for batches, its in groups.items() if batches for node in its}
-        telling = [its for node, its in self._telling.items() if node in known]
+        singles = [its for node, its in self._single.items() if node in known]
 
         def is_this(digest: str) -> bool:
             whole, *its = digest.split(":")
-            due = {it for it in telling if len(its) < COLUMNS_HASHED or it <= its[-1]}
-            return whole in wholes or (bool(due) and due <= {*its})
+            due = {it for it in singles if len(its) < COLUMNS_HASHED or it <= its[-1]}
+            return whole in wholes or (due <= {*its} and not due.isdisjoint(self._telling))
 
         had = {node for it, its in groups.items() if any(map(is_this, it)) for node in its}
         if again := network.in_order(had.intersection(learned)):

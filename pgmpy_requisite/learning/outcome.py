@@ -111,6 +111,10 @@ def _provenance(
 ) -> dict[Node, Provenance]:
     """Return each learned table's digests, what of its experience EM has inferred, and refits."""
     found = {node: network.provenance_of(node) for node in tables}
+    for node in filter(network.has_cpd, tables):
+        if not network.table(node).has_distributions and not network.table(node).has_blanks:
+            worth = float(parameters.by_row(parameters.worth, [node])[node].max())
+            found[node] = found[node]._replace(ranked=worth)
     inferred = np.maximum(parameters.sums(run.counts - sample.census.filled), 0)
     if any(it.observed for it in found.values()) or (inferred * parameters.is_free > 1e-9).any():
         entries, kept = parameters.given(run.counts), sample.thinned(MOST_CASES_KEPT)

@@ -1,6 +1,6 @@
 """Where a node's table came from, as far as that bears on learning, pooling and error bars."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from hashlib import blake2b
 from typing import Any, Literal, NamedTuple
 
@@ -12,6 +12,8 @@ from .table import ROUNDING_IN_FLOATS
 
 # A row that states no experience is worth this many cases.
 USUAL_EXPERIENCE = 10.0
+
+Marks = Mapping[str, list[str]]
 
 
 class Provenance(NamedTuple):
@@ -35,8 +37,14 @@ class Provenance(NamedTuple):
         For a table from a workbook, the rows that its sheet came with, and the rows that the expert
         had answered before then. Both are as `rows_with_experience` gives them. The first is None
         for a workbook of version 3 or earlier, which does not record it.
+    answers
+        For a table from workbooks, the `fingerprints` of all the answers that each row has had.
     merged
-        For each row, the `fingerprints` of the answers that `merge` last took in or turned down.
+        For each row that `merge` has dealt with, the `fingerprints` of the row as it then became,
+        of the answer, and of the source's `answers`.
+    ranked
+        If the table was learned from a ranked node, how many cases that node was worth. That much
+        of each row's experience has an error in common with the other rows.
     pruning
         "placeholder" if pruning left rows blank that the query's findings keep pgmpy from using,
         and "summed" if pruning made the table by summing out hidden nodes.
@@ -46,12 +54,18 @@ class Provenance(NamedTuple):
     observed: Mapping[float, float] = {}
     fit: tuple[Any, Any] = (None, None)
     baseline: tuple[Array | None, Array] | None = None
-    merged: Mapping[str, Sequence[str]] = {}
+    answers: Mapping[str, list[str]] = {}
+    merged: Mapping[str, list[str]] = {}
+    ranked: float = 0
     pruning: Literal["", "placeholder", "summed"] = ""
 
     def __bool__(self) -> bool:
-        has_learned = self.batches or self.observed or self.fit[0]
+        has_learned = self.batches or self.observed or self.fit[0] or self.ranked
         return bool(has_learned or self.baseline or self.merged or self.pruning)
+
+    def cleared(self) -> "Provenance":
+        """Return what still holds once all the table's rows have been replaced."""
+        return Provenance(merged=self.merged) if self.merged else NO_PROVENANCE
 
     def observed_experience(self, table: AnyTable) -> Array:
         """Return the experience of each of a table's rows, without the cases that EM inferred."""
@@ -73,7 +87,8 @@ class Provenance(NamedTuple):
         least = {key: min(it, self.observed.get(key, it)) for key, it in other.observed.items()}
         batches = self.batches | other.batches
         pruning = other.pruning if other.pruning == "summed" else self.pruning
-        return self._replace(batches=batches, observed={**self.observed, **least}, pruning=pruning)
+        observed, ranked = {**self.observed, **least}, max(self.ranked, other.ranked)
+        return self._replace(batches=batches, observed=observed, ranked=ranked, pruning=pruning)
 
     def following(
         self, table: AnyTable | None, change: Callable[[AnyTable], AnyTable | None]
@@ -107,7 +122,9 @@ class Provenance(NamedTuple):
             "batches": sorted(self.batches),
             "observed": sorted(self.observed.items()),
             "baseline": self.baseline and [*map(_stored_rows, self.baseline)],
-            "merged": {row: [*its] for row, its in self.merged.items()},
+            "answers": dict(self.answers),
+            "merged": dict(self.merged),
+            "ranked": self.ranked,
             "pruning": self.pruning,
         }
         return {key: its for key, its in parts.items() if its}
@@ -127,7 +144,9 @@ class Provenance(NamedTuple):
             frozenset(map(str, stored.get("batches", ()))),
             observed,
             baseline=None if answered is None else (came, answered),
-            merged={str(row): [*map(str, its)] for row, its in stored.get("merged", {}).items()},
+            answers=_marks_in(stored.get("answers", {})),
+            merged=_marks_in(stored.get("merged", {})),
+            ranked=max(0.0, float(stored.get("ranked", 0))),
             pruning=pruning,
         )
 
@@ -157,19 +176,25 @@ def add_nothing(rows: Array, others: Array) -> Mask:
 
 
 def fingerprints(
-    table: AnyTable, states: Callable[[Node], Any], rows: Mask
+    table: AnyTable, states: Callable[[Node], Any], rows: Mask, came_with: Array | None = None
 ) -> dict[int, tuple[str, str]]:
     """Return for some rows a hash of what each is for, and one of its numbers and experience.
 
-    Neither depends on the order of parents or of states.
+    The second also covers the row that it replaced, if `came_with` is given. Neither depends on the
+    order of parents or of states.
     """
     names = [*map(str, states(table.nodes[0]))] if table.has_distributions else [""]
-    found, numbers = {}, rows_with_experience(table)
+    versions = [rows_with_experience(table), *([] if came_with is None else [came_with])]
+    found = {}
     for row in np.flatnonzero(rows).tolist():
-        *own, cases = (f"{it:.9g}" for it in numbers[row].tolist())
+        texts = ([f"{it:.9g}" for it in numbers[row].tolist()] for numbers in versions)
         case = sorted((str(node), str(state)) for node, state in table.case(row, states).items())
-        found[row] = _hashed(case), _hashed([sorted(zip(names, own)), cases])
+        found[row] = _hashed(case), _hashed([(sorted(zip(names, it)), it[-1]) for it in texts])
     return found
+
+
+def _marks_in(stored: Any) -> Marks:
+    return {str(row): [*map(str, marks)] for row, marks in stored.items()}
 
 
 def _hashed(value: object) -> str:

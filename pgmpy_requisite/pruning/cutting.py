@@ -12,7 +12,7 @@ from ..ball import Node
 from ..errors import RequisiteError
 from ..network import AnyTable, Network, State, Table
 from ..network.blanks import allowed_by, given_tables, needed_blanks
-from ..network.evidence import Findings
+from ..network.evidence import Findings, impossible
 from ..network.provenance import NO_PROVENANCE, Provenance
 from ..network.table import ROW_TOLERANCE, blank_table
 from ..sets import RequisiteSets
@@ -141,6 +141,15 @@ class Cut:
         rows = np.column_stack([rows[:, state], np.delete(rows, state, axis=1).sum(axis=1)])
         return whole.with_rows(rows).with_experience(whole.experience)
 
+    def _require_possible(self, table: AnyTable) -> None:
+        """Refuse findings that meet a zero, since the new rows for such findings are made up."""
+        findings = self._findings
+        place: Any = [
+            0 if node in self.states else findings.observed.get(node) for node in table.nodes
+        ]
+        if None not in place and table.is_expanded and not table.expanded().values[tuple(place)]:
+            raise impossible(self.network, findings, table.nodes)
+
     def _absorbed_into(
         self, tables: Mapping[Node, AnyTable], hidden: Set[Node], max_entries: int
     ) -> dict[Node, AnyTable]:
@@ -153,6 +162,7 @@ class Cut:
         for node, table in left.items():
             if table is not tables[node]:
                 self.provenance[node] = _SUMMED
+            self._require_possible(table)
         self.parents = {node: [*left[node].nodes[1:]] for node in self.parents if node in left}
         return left
 

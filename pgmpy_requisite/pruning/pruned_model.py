@@ -199,8 +199,8 @@ def _cpds(
         return [adapter.gaussian_cpd(node, equations[node]) for node in cut.parents]
     tables, cpds = cut.tables(), []
     for node in cut.parents:
-        own, *others = network.states_of(tables[node].nodes)
-        states = [cut.states.get(node, own), *others]
+        nodes = tables[node].nodes
+        states: Any = [*map(cut.states.get, nodes, network.states_of(nodes))]
         cpds.append(adapter.cpd_of(tables[node], states, cut.provenance.get(node, NO_PROVENANCE)))
     return cpds
 

@@ -50,7 +50,8 @@ class Doubted(NamedTuple):
     shapes, scales
         Those of the gamma variate for each entry of a varied row.
     in_step
-        Whether the rows move together, as those of a ranked node do when a weight is wrong.
+        The share of each varied row's experience that moves together with the other rows', as in a
+        ranked node when a weight is wrong.
     """
 
     table: Table
@@ -62,13 +63,21 @@ class Doubted(NamedTuple):
     numbers: Any
     shapes: Array
     scales: Array
-    in_step: bool
+    in_step: Array
 
     @classmethod
     def of(
-        cls, whole: AnyTable, piece: Piece, experience: Array, known: Mapping[Node, int]
+        cls,
+        whole: AnyTable,
+        piece: Piece,
+        experience: Array,
+        known: Mapping[Node, int],
+        ranked: float,
     ) -> "Doubted | None":
-        """Return the rows of a piece of the `whole` table, or None if none of them varies."""
+        """Return the rows of a piece of the `whole` table, or None if none of them varies.
+
+        `ranked` is as in `Provenance`.
+        """
         table, (node, *parents) = piece.table, piece.table.nodes
         numbers = np.zeros(table.height)
         numbers[piece.own] = np.arange(len(experience))[piece.rows] if whole.height else 0
@@ -91,9 +100,10 @@ class Doubted(NamedTuple):
         shapes = np.maximum(np.maximum(means, LEAST_CASES * shares), LEAST_SHAPE)
         gammas = shapes[..., np.newaxis], (rows[:, varied] / shapes)[..., np.newaxis]
         places = numbers.ravel()[varied].astype(int)
-        return cls(
-            table, nodes, shape, state, rows, varied, places, *gammas, not whole.has_distributions
+        in_step = np.minimum(
+            1, (ranked if whole.has_distributions else np.inf) / cases.ravel()[varied]
         )
+        return cls(table, nodes, shape, state, rows, varied, places, *gammas, in_step[:, None])
 
     def drawn(self, count: int, generator: np.random.Generator, given: Array | None) -> Factor:
         """Return the factor with an axis for some draws.
@@ -102,11 +112,12 @@ class Doubted(NamedTuple):
         drawn.
         """
         width, height, _ = self.shapes.shape
-        many = max(count, FEWEST_IN_STEP * self.in_step)
-        gammas = generator.standard_gamma(self.shapes, (width, height, many))
-        if self.in_step:  # a state has the same rank among its draws in every row
+        gammas = generator.standard_gamma(self.shapes * (1 - self.in_step), (width, height, count))
+        if self.in_step.any():  # a state has the same rank among its draws in every row
+            many = max(count, FEWEST_IN_STEP)
+            common = generator.standard_gamma(self.shapes * self.in_step, (width, height, many))
             ranks = generator.random((width, 1, many)).argsort()[..., :count]
-            gammas = np.take_along_axis(np.sort(gammas), ranks, axis=2)
+            gammas += np.take_along_axis(np.sort(common), ranks, axis=2)
         gammas *= self.scales
         gammas /= gammas.sum(axis=0)
         if given is not None:

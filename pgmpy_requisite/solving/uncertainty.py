@@ -115,7 +115,8 @@ class _Draws:
             (node, found)
             for node, cases in experience.items()
             for piece in self._parts.factors[node].pieces
-            if (found := Doubted.of(self.tables[node], piece, cases, self._parts.known))
+            for ranked in [self._solver.network.provenance_of(node).ranked]
+            if (found := Doubted.of(self.tables[node], piece, cases, self._parts.known, ranked))
         ]
 
     def require_room(self, doubted: Sequence[tuple[Node, Doubted]], count: int) -> None:
@@ -166,7 +167,8 @@ class _Draws:
         """
         solver, refits, experience = self._solver, {}, dict(firm)
         for node in firm:
-            fit, name = solver.network.provenance_of(node).fit
+            origin = solver.network.provenance_of(node)
+            fit, name = (None, None) if origin.ranked else origin.fit  # refits draw each row alone
             now = rows_with_experience(self.tables[node])
             if fit and (rows := fit.rows(name, now, solver.work_limit)) is not None:
                 refits[node] = rows

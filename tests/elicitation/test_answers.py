@@ -259,13 +259,12 @@ def test_a_second_round_of_a_pool_is_merged_without_a_conflict(draft, tmp_path):
     draft.merge(rq.pool(paths))
     for typed, mean in ((0.4, 0.5), (0.2, 0.4)):
         for path in paths:
-            rq.audit(draft, QUERY).to_excel(path, update=True)
+            quietly(rq.audit(draft, QUERY).to_excel, path, update=True)
         edited(paths[0], Pump={"B7": 1 - typed, "C7": typed})
         draft.merge(rq.pool(paths))
         assert chance(draft) == pytest.approx(mean)
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_conflict_stays_settled_until_the_expert_answers_again(draft, tmp_path):
     path = sent(draft, tmp_path / "pump.xlsx", 0.1, 0.9)
     draft.set("Pump", [0.4, 0.6])
@@ -275,9 +274,80 @@ def test_a_conflict_stays_settled_until_the_expert_answers_again(draft, tmp_path
     for _ in range(2):
         draft.merge(path)
         assert chance(draft) == 0.6
-        rq.audit(draft, QUERY).to_excel(path, update=True)
-    draft.merge(edited(path, Pump={"B7": 0.2, "C7": 0.8}))
-    assert chance(draft) == 0.8
+        quietly(rq.audit(draft, QUERY).to_excel, path, update=True)
+    with pytest.raises(rq.InvalidModelError, match="conflicts="):
+        draft.merge(edited(path, Pump={"B7": 0.2, "C7": 0.8}))
+
+
+def answered(path, chance):
+    return edited(path, Pump={"B7": 1 - chance, "C7": chance})
+
+
+def next_round(draft, *paths):
+    for path in paths:
+        quietly(rq.audit(draft, QUERY).to_excel, path, update=True)
+
+
+@pytest.mark.parametrize("read", [str, lambda it: rq.pool([it])])
+def test_a_revised_answer_replaces_only_the_earlier_answer(draft, read, tmp_path):
+    draft.merge(read(path := sent(draft, tmp_path / "pump.xlsx", 0.8, 0.2)))
+    for typed in (0.4, 0.3, 0.2):  # the second is what the sheet first came with
+        next_round(draft, path)
+        draft.merge(read(answered(path, typed)))
+        assert chance(draft) == typed
+    draft.learn(pd.DataFrame({"Pump": ["yes"] * 30}))
+    next_round(draft, path)
+    with pytest.raises(rq.InvalidModelError, match="conflicts="):
+        draft.merge(read(answered(path, 0.5)))
+
+
+def test_an_update_from_another_draft_hides_no_answer(draft, tmp_path):
+    path, other = sent(draft, tmp_path / "pump.xlsx", 0.8, 0.2), rq.Draft(draft)
+    other.merge(path)
+    next_round(other, path)
+    draft.merge(path)
+    assert chance(draft) == 0.2
+
+
+def test_an_update_gives_no_expert_the_answer_of_another(draft, tmp_path):
+    first, second = (
+        sent(draft, tmp_path / "1.xlsx", 0.7655, 0.2345),
+        sent(draft, tmp_path / "2.xlsx", 0.6, 0.4),
+    )
+    draft.merge(first)
+    draft.merge(second, conflicts="draft")
+    next_round(draft, second)
+    assert b"0.2345" not in all_text(second)
+
+
+def test_an_answer_that_was_once_merged_is_not_taken_for_settled_later(draft, tmp_path):
+    first, second = sent(draft, tmp_path / "1.xlsx", 0.8, 0.2), sent(draft, tmp_path / "2.xlsx")
+    draft.merge(first)
+    draft.set("Pump", None)
+    draft.merge(first)
+    assert math.isnan(chance(draft))
+    draft.set("Pump", [0.5, 0.5])
+    next_round(draft, second)
+    draft.merge(answered(second, 0.2))
+    assert chance(draft) == 0.2
+    next_round(draft, second)
+    draft.merge(answered(second, 0.4))
+    with pytest.raises(rq.InvalidModelError, match="conflicts="):
+        draft.merge(answered(second, 0.2))
+
+
+def test_a_ranked_node_keeps_its_common_error_after_a_few_cases(tmp_path):
+    draft = rq.Draft("A, B, C, D -> Y")
+    for parent in "ABCD":
+        draft.set(parent, [0.5, 0.5], experience=math.inf)
+    draft.set_ranked("Y", dict.fromkeys("ABCD", 1), 0.1)
+    widths = [np.ptp(rq.uncertainty(draft, "Y").iloc[0])]
+    for count in (1, 20_000):
+        cells = np.random.default_rng(0).choice(["no", "yes"], (count, 5))
+        quietly(draft.learn, pd.DataFrame(cells, columns=[*draft]))
+        draft.save(tmp_path / "m.bif")
+        widths.append(np.ptp(rq.uncertainty(rq.Draft.read(draft.path), "Y").iloc[0]))
+    assert_close(widths[1:], [widths[0], 0.012], 0.02)
 
 
 def test_a_model_file_keeps_which_rows_of_a_workbook_are_answers(draft, tmp_path):

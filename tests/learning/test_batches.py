@@ -132,6 +132,10 @@ def test_a_batch_is_known_when_it_has_lost_a_column():
     draft.learn(cases.assign(C=cases_of(100, 2)["A"]))  # the same design, with new outcomes
     with pytest.raises(rq.RequisiteError, match=AGAIN):
         draft.learn(cases[["A", "C"]])
+    draft.set_states("A", {"no": "n", "yes": "y"})
+    cases["A"] = cases["A"].str[0]
+    for constant in ("no", "yes"):
+        draft.learn(cases.assign(C=constant))
     quietly(draft.remove_node, "C")
     with pytest.raises(rq.RequisiteError, match=AGAIN):
         quietly(draft.learn, cases)

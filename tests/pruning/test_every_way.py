@@ -165,3 +165,16 @@ def test_a_row_that_is_off_one_moves_no_marginal_above_it():
     for node in model:
         assert_close(found[node].values, engine.query(node).values)
         assert rows[f"{node}_yes"].iloc[0] == pytest.approx(engine.query(node).values[0], abs=1e-12)
+
+
+def test_summing_out_turns_a_built_in_finding_into_a_parent():
+    draft = rq.Draft("A -> B; A, B -> T")
+    draft.set("A", [0.3, 0.7])
+    draft.set("B", [0.9, 0.1])
+    draft.set("T", [0.4, 0.6], {"B": "yes"})
+    pruned = rq.prune(draft, "T", {"B": "yes"}, absorb_hidden=True)
+    assert_close(by_pgmpy(pruned.model, "T", pruned.evidence), [0.4, 0.6])
+    draft.set("B", [1, 0])
+    draft.set("T", [0.4, 0.6])
+    with pytest.raises(rq.ImpossibleEvidenceError, match="'B'='yes'"):
+        rq.prune(draft, "T", {"B": "yes"}, absorb_hidden=True)

@@ -14,6 +14,7 @@ from ...errors import InvalidModelError, TooLargeError
 from ...network import MOST_PARENTS, AnyTable, Array, Table
 from ...network.graph_order import ancestors_first, parents_first
 from ...network.needed_rows import Pattern, needed_rows, own_rows
+from ...network.provenance import Marks
 from ...support.wording import listed, quoted, shortened
 from .cell_text import distinct, labels_for
 
@@ -106,6 +107,8 @@ class Book:
         For each node, what an expert has put in each row in an earlier round.
     came_with
         For each node, the model's rows as they go out to the expert, each ending in its experience.
+    history
+        For each node, `Provenance.answers` of the earlier rounds.
     answered
         For each node of a workbook that is read, the rows that were answered in an earlier round.
     unasked
@@ -122,6 +125,7 @@ class Book:
     ranks: dict[Node, dict[int, int]] = field(default_factory=dict)
     answers: dict[Node, dict[int, Answer]] = field(default_factory=dict)
     came_with: dict[Node, Array] = field(default_factory=dict)
+    history: dict[Node, Marks] = field(default_factory=dict)
     answered: dict[Node, list[int]] = field(default_factory=dict)
     unasked: dict[Node, AnyTable] = field(default_factory=dict)
     formulas: dict[Node, AnyTable] = field(default_factory=dict)

@@ -14,14 +14,14 @@ import numpy as np
 
 from ...ball import Node
 from ...decisions.models import network_in, table_in
-from ...network.provenance import add_nothing, fingerprints
+from ...network.provenance import add_nothing
 from ...network.unnamed import would_turn_other_type
 from ...support.sheets import UnsavedFormula, as_workbook, is_blank, open_sheets
 from ...support.wording import counted, listed, quoted, shortened
 from ...warning import FileWarning, warn
 from .book import Answer, Book, Form
 from .cell_text import sheet_names
-from .filled_book import FORMULAS, contents_of
+from .filled_book import FORMULAS, contents_of, provenance_in
 from .filled_sheet import Filled, read_form
 from .formula_sheet import FORMULA_MARK, doubts_on_formulas
 from .index_sheet import HEADINGS, INDEX_SHEET
@@ -131,7 +131,9 @@ class _Transfer:
             rows = {at: row_of[cases[at]] for at in answers if cases[at] in row_of}
             found, came = (it[[*rows]][:, [*order, -1]] for it in (found, came))
             known = book.known_rows(new)[[*rows.values()]]
-            is_known, merged = add_nothing(found, known), _merged_rows(old, form, filled, book)
+            is_known = add_nothing(found, known)
+            if not (filled.mistakes or old.is_value(form.node)):
+                book.history[form.node] = provenance_in(old, form, filled).answers
             for place, (at, row) in enumerate(rows.items()):
                 cells, note, experience = answers.pop(at)
                 # An old workbook does not say what it came with, but the model has these numbers.
@@ -144,22 +146,11 @@ class _Transfer:
                     cells, experience = (), None
                 ordered = [cells[column] for column in order] if cells else ()
                 book.answers.setdefault(form.node, {})[row] = Answer(ordered, note, experience)
-                if cells:  # `merge` compares the answer with the last row that both sides had
-                    is_seen = is_known[place] or (at in merged and bool(new.patterns))
-                    book.came_with[form.node][row] = (known if is_seen else came)[place]
-                    self.overruled += not (is_seen or np.isnan(known[place, 0]))
+                if cells:  # this sheet never shows the model's newer numbers, so it holds none
+                    book.came_with[form.node][row] = came[place]
+                    self.overruled += not (is_known[place] or np.isnan(known[place, 0]))
         left = {filled.lines[at].number for at in answers}
         self.lines = {line.number for line in filled.lines.values()} - left
-
-
-def _merged_rows(old: Book, form: Form, filled: Filled, book: Book) -> set[int]:
-    """Return the rows of an old sheet whose answers the model has merged, alone or in a pool."""
-    merged = network_in(book.model).provenance_of(form.node).merged
-    if not merged or filled.mistakes:
-        return set()
-    table = old.table_of(form, filled.rows).with_experience(filled.experience)
-    marks = fingerprints(table, network_in(old.model).states, ~table.blank_mask())
-    return {row for row, (key, mark) in marks.items() if mark in merged.get(key, ())}
 
 
 def _has_been_named(old: Book, book: Book, node: Node) -> bool:

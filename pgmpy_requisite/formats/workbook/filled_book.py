@@ -17,7 +17,7 @@ from ...decisions import Diagram, InfluenceDiagram, Utility
 from ...decisions.models import Blanks, Model, for_pgmpy, network_in
 from ...errors import FileFormatError
 from ...network import AnyTable, Array
-from ...network.provenance import Provenance, rows_with_experience
+from ...network.provenance import Provenance, add_nothing, fingerprints, rows_with_experience
 from ...support.sheets import Sheets, open_sheets
 from ...support.text_files import FilePath, about_file, read_bytes
 from ...support.wording import counted, listed, quoted, shortened
@@ -159,11 +159,21 @@ def _with_experience(book: Book, form: Form, rows: Array) -> Array:
     return rows_with_experience(table)
 
 
-def _baseline(book: Book, form: Form, found: Filled) -> tuple[Array | None, Array]:
-    """Return what a sheet came with, and the rows that had been answered by then."""
-    came, rows = book.came_with.get(form.node), np.column_stack([found.rows, found.experience])
+def provenance_in(book: Book, form: Form, found: Filled) -> Provenance:
+    """Return that of a sheet's table, with what the sheet came with and the answers so far."""
+    network, rows = network_in(book.model), np.column_stack([found.rows, found.experience])
+    stored, came = network.provenance_of(form.node), book.came_with.get(form.node)
     answered = _with_experience(book, form, np.where(found.is_answered[:, None], rows, np.nan))
-    return None if came is None else _with_experience(book, form, came), answered
+    blank = book.blank_rows(form)
+    is_said = found.is_answered | ~add_nothing(rows, blank if came is None else came)
+    came = None if came is None else _with_experience(book, form, came)
+    table = book.table_of(form, found.rows).with_experience(found.experience)
+    is_said &= ~table.blank_mask()
+    marks = fingerprints(table, network.states, is_said, blank if came is None else came)
+    answers = {
+        key: [*dict.fromkeys([*stored.answers.get(key, ()), it])] for key, it in marks.values()
+    }
+    return stored._replace(baseline=(came, answered), answers={**stored.answers, **answers})
 
 
 def _model_with(book: Book, finished: list[tuple[Form, Filled]], has_unasked: bool) -> Model:
@@ -181,8 +191,7 @@ def _model_with(book: Book, finished: list[tuple[Form, Filled]], has_unasked: bo
             utilities[form.node] = Utility(parents, found.rows.reshape(shape), states)
         else:
             tables[form.node] = book.table_of(form, found.rows).with_experience(found.experience)
-            baseline = _baseline(book, form, found)
-            provenance[form.node] = network.provenance_of(form.node)._replace(baseline=baseline)
+            provenance[form.node] = provenance_in(book, form, found)
     network = network.part(network.parents, tables)
     network.provenance = provenance
     if isinstance(book.model, Diagram):

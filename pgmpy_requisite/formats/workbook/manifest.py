@@ -25,7 +25,7 @@ from ...network.graph_order import children_from, parents_first
 from ...network.intervals import stored_ranges, with_stored_ranges
 from ...network.kinds import KINDS
 from ...network.positions import position_in
-from ...network.provenance import Provenance
+from ...network.provenance import NO_PROVENANCE, Provenance
 from ...support.json_names import from_json, to_json
 from ...support.wording import quoted
 from ..table_remarks import experience_in, stored_cases, stored_rows, with_experience
@@ -100,11 +100,12 @@ def _round(book: Book, form: Form) -> dict[str, Any]:
     came, answers = book.came_with[form.node], book.answers.get(form.node, {})
     given = np.flatnonzero(~np.isnan(came[:, 0]))
     # What other experts have said is not for this one to see.
-    provenance = network_in(book.model).provenance_of(form.node)._replace(baseline=None, merged={})
+    own = network_in(book.model).provenance_of(form.node) if form.patterns else NO_PROVENANCE
+    provenance = own._replace(baseline=None, merged={}, answers=book.history.get(form.node, {}))
     return {
         "came_with": [given.tolist(), came[given, :-1].tolist(), stored_cases(came[given, -1])],
         "answered": sorted(row for row, answer in answers.items() if answer.cells),
-        "provenance": provenance.stored() if form.patterns else {},
+        "provenance": provenance.stored(),
     }
 
 
