@@ -149,16 +149,16 @@ def imputation() -> tuple[float, float]:
         {n: s for n, s in row.items() if isinstance(s, str)} for row in data.to_dict("records")
     ]
     slow, theirs = fastest_agrum(partial(imputation_by_agrum, model), cases)
-    filled, states = rq.RequisiteInference(model).impute(data), model.states
+    filled, states = rq.RequisiteInference(model).impute(data, joint=False), model.states
     for row, posteriors in zip(filled.to_dict("records"), theirs):
         assert all(p[states[n].index(row[n])] > p.max() - 1e-9 for n, p in posteriors.items())
-    return median_seconds(lambda: rq.RequisiteInference(model).impute(data))[0], slow
+    return median_seconds(lambda: rq.RequisiteInference(model).impute(data, joint=False))[0], slow
 
 
 JOBS = {
     "`sample`: 2,000 draws from alarm, over `simulate`": (sampling, 1000),
     "`next_findings` on pathfinder, over pyAgrum": (ranking, 15),
-    "`impute` on 20,000 rows of alarm, over pyAgrum": (imputation, 50),
+    "`impute(joint=False)` on 20,000 rows of alarm, over pyAgrum": (imputation, 50),
 }
 
 

@@ -16,7 +16,7 @@ from xxhash import xxh3_64_intdigest, xxh3_128_hexdigest
 
 from ..ball import Node
 from ..errors import RequisiteError
-from ..network import Array, Network
+from ..network import Array, Mask, Network
 from ..network.states import EMPTY
 from ..support.wording import listed
 
@@ -57,6 +57,22 @@ class Witnesses(NamedTuple):
         return self.among(np.append(self.keys, other.keys), np.hstack([self.cells, other.cells]))
 
 
+def _single_hashes(totals: Any, starts: Any, rows: Witnesses) -> tuple[Keys, Mask]:
+    """Return a hash of each column, and whether it has enough information for its cells to count.
+
+    `totals` has the counts of the columns' states, and each column's begin at one of the `starts`.
+    A hash goes by the states' positions, so that it lasts when states are renamed.
+    """
+    sizes, starts = np.diff(starts), starts[:-1]
+    shares = totals / np.maximum(np.add.reduceat(totals, starts), 1e-30).repeat(sizes)
+    bits = np.add.reduceat(-shares * np.log2(np.maximum(shares, 1e-30)), starts)
+    is_telling = bits * (rows.cells != EMPTY).sum(axis=1) >= FEWEST_BITS
+    places = mixed(np.arange(len(totals)) - starts.repeat(sizes))
+    of_counts = mixed(np.add.reduceat(places * totals.view(np.uint32), starts))
+    of_cells = mixed(mixed(rows.cells - EMPTY) ^ rows.keys).sum(axis=1)
+    return of_counts + is_telling * of_cells, is_telling
+
+
 class Digests:
     """The digests of one batch, for any of its columns. `counts` are by column and state."""
 
@@ -69,19 +85,7 @@ class Digests:
         totals[np.delete(np.arange(len(codes)), starts[:-1])] = np.concatenate([*counts.values()])
         sums += np.add.reduceat(codes * totals.view(np.uint32), starts[:-1])
         self._by_column = dict(zip(counts, sums.tolist()))
-        shares = totals / np.maximum(np.add.reduceat(totals, starts[:-1]), 1e-30).repeat(
-            np.diff(starts)
-        )
-        bits = np.add.reduceat(-shares * np.log2(np.maximum(shares, 1e-30)), starts[:-1])
-        bits *= (rows.cells != EMPTY).sum(axis=1)
-        # These go by the states' positions, so that they last when states are renamed. Of a column
-        # with little information, only the counts go in.
-        is_telling, places = (
-            bits >= FEWEST_BITS,
-            np.arange(len(codes)) - starts[:-1].repeat(np.diff(starts)),
-        )
-        own = np.add.reduceat(mixed(places) * totals.view(np.uint32), starts[:-1])
-        own = mixed(own) + is_telling * mixed(mixed(rows.cells - EMPTY) ^ rows.keys).sum(axis=1)
+        own, is_telling = _single_hashes(totals, starts, rows)
         self._single = {node: f"{its:016x}" for node, its in zip(counts, own.tolist())}
         self._telling = {*compress(self._single.values(), is_telling.tolist())}
         singles = sorted(self._single.values())[: COLUMNS_HASHED * bool(self._telling)]

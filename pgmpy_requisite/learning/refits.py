@@ -14,6 +14,7 @@ import numpy as np
 from ..ball import Node
 from ..network import AnyTable, Array, Network
 from ..network.provenance import rows_with_experience
+from ..support.caching import cached_property
 from ..support.progress import progress_bar
 from .em import climbed
 from .parameters import ParameterVector
@@ -68,8 +69,13 @@ class Refits:
         is_same = (now == self._learned[node]).all(axis=1)
         if not is_same.any() or not self._refit(work_limit):
             return None
-        rows = [self._parameters.by_row(entries, [node])[node] for entries in self._draws]
-        return np.where(is_same[:, np.newaxis], rows, np.nan)
+        places = self._places[node].astype(np.intp)
+        return np.where(is_same[:, np.newaxis], [it[places] for it in self._draws], np.nan)
+
+    @cached_property
+    def _places(self) -> dict[Node, Array]:
+        """Where each entry of each learned table lies in the vector."""
+        return self._parameters.by_row(np.arange(len(self._entries), dtype=float))
 
     def _refit(self, work_limit: float) -> bool:
         """Make the refits unless they are there, and return whether they are within the limit."""
