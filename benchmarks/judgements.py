@@ -117,7 +117,9 @@ def redrawn_in_agrum(model: Any, query: Query, engine_name: str) -> Any:
     drawn = []
     for table in tables:
         rows = table.toarray().reshape(-1, table.variable(0).domainSize())
-        gammas = generator.standard_gamma(EXPERIENCE * rows, (DRAWS_TIMED, *rows.shape))
+        rest = np.maximum(1 - rows.max(axis=1, keepdims=True), 1e-300)
+        worth = np.maximum(EXPERIENCE, 0.5 / rest)  # half a case outside the likeliest state
+        gammas = generator.standard_gamma(worth * rows, (DRAWS_TIMED, *rows.shape))
         drawn.append((gammas / gammas.sum(axis=2, keepdims=True)).reshape(DRAWS_TIMED, -1).tolist())
     answers = []
     for numbers in zip(*drawn):
