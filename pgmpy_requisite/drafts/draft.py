@@ -795,8 +795,8 @@ class Draft(Displayed, Owner):
 
         Cells may be empty, and nodes may have no column. A row becomes (s * row + expected counts)
         / (s + their sum), where s is its experience, and that sum is added to its experience. A
-        blank row starts from one case for each state. Formulas and exact rows stay,
-        noisy-MAX keeps its form, and a ranked node becomes a plain table.
+        blank row starts from one case for each state. Formulas and exact rows stay, noisy-MAX
+        keeps its form, and a ranked node becomes a plain table.
 
         Parameters
         ----------
@@ -879,8 +879,9 @@ class Draft(Displayed, Owner):
         source : path, Draft or pgmpy network
             Parents and states are matched by name, and experience comes with its row.
         conflicts : {"raise", "draft", "source"}, default "raise"
-            Whose numbers a row gets if both sides have changed it. Only a workbook records what it
-            came with, so for any other source each row that both give differently is a conflict.
+            Whose numbers a row gets if both sides have changed it. A workbook records the rows that
+            it came with, and so does a draft or file that was read or pooled from workbooks. For
+            any other source, each row that both give differently is a conflict.
 
         Raises
         ------

@@ -36,9 +36,8 @@ class Edit:
         """Give a node this record with a mended table."""
         old, new = record.table, mended.table
         provenance = record.provenance if new else record.provenance.cleared()
-        if (
-            provenance.pruning == "placeholder"
-        ):  # pgmpy may not answer from rows that an edit blanks
+        # pgmpy may not answer from rows that an edit blanks.
+        if provenance.pruning == "placeholder":
             provenance = provenance._replace(pruning="")
         if provenance.baseline and old and new and old.kind != new.kind:
             provenance = provenance._replace(baseline=None)

@@ -129,17 +129,18 @@ class Division:
         self.cases, self.weights, self._size = cases, weights, len(parameters.first)
         self.findings = findings = cases.findings()
         needed: set[Node] = {*findings.observed, *findings.weights}
-        self._complete, open_ = list[Part](), list[Part]()
-        self._open = open_
+        self._complete, self._open = list[Part](), list[Part]()
         for part in reversed(parameters.parts):
             if part.factor.nodes[0] in needed:
                 needed.update(part.factor.nodes)
                 is_filled = all(node in findings.observed for node in part.factor.nodes)
-                (self._complete if is_filled and part.piece else open_).append(part)
-        held = {node for part in open_ for node in part.factor.nodes}
+                (self._complete if is_filled and part.piece else self._open).append(part)
+        held = {node for part in self._open for node in part.factor.nodes}
         columns = [node for node in (*findings.observed, *findings.weights) if node in held]
         self.batch = (
-            CaseBatch(solver, open_[::-1], cases.with_only(columns), weights) if open_ else None
+            CaseBatch(solver, self._open[::-1], cases.with_only(columns), weights)
+            if self._open
+            else None
         )
 
     def _entries_met(self) -> Iterator[tuple[Part, Rows]]:

@@ -53,7 +53,7 @@ class Witnesses(NamedTuple):
         return cls(keys, cells)
 
     def joined(self, other: "Witnesses") -> "Witnesses":
-        """Return those of two parts of a batch."""
+        """Return the witnesses of two parts of a batch together."""
         return self.among(np.append(self.keys, other.keys), np.hstack([self.cells, other.cells]))
 
 

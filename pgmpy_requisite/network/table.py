@@ -37,6 +37,11 @@ MOST_PARENTS = 31  # in a file or a workbook; NumPy 1 allows an array 32 axes
 MOST_ENTRIES = 20_000_000  # of a table that we make, or of all those in a file
 
 
+def is_near_one(total: float, rounding: float = ROUNDING_IN_FILES) -> bool:
+    """Return whether the sum of a row's numbers differs from 1 by no more than their rounding."""
+    return abs(total - 1) <= rounding + ROUNDING_IN_FLOATS
+
+
 class Table(AnyTable):
     """A row for each combination of the parents' states, the last parent fastest.
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...errors import InvalidModelError
 from ...formats.workbook.cell_numbers import BadCellError, is_bare, number_in, row_meant
-from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS
+from ...network import ROUNDING_IN_FILES
+from ...network.table import is_near_one
 from ...network.typed_rows import leaves_a_rest
 
 # The text in each cell of a row, or None where it is as it was.
@@ -35,10 +36,6 @@ def _is_bare(text: str | None) -> bool:
     return is_bare(text) and is_number(text or "")
 
 
-def _is_one(total: float) -> bool:
-    return abs(total - 1) <= ROUNDING_IN_FILES + ROUNDING_IN_FLOATS
-
-
 def has_percentages(rows: Mapping[int, Cells]) -> bool:
     """Return whether some number is too large for a probability."""
     texts = (text or "" for cells in rows.values() for text in cells if _is_bare(text))
@@ -47,7 +44,7 @@ def has_percentages(rows: Mapping[int, Cells]) -> bool:
 
 def as_percentages(cells: Cells) -> list[str | None]:
     """Return cells with a percent sign on each bare number, unless they are a row as they stand."""
-    if all(map(_is_bare, cells)) and _is_one(sum(typed_number(it or "") for it in cells)):
+    if all(map(_is_bare, cells)) and is_near_one(sum(typed_number(it or "") for it in cells)):
         return [*cells]
     return [f"{text}%" if _is_bare(text) else text for text in cells]
 
@@ -70,13 +67,17 @@ def row_of(cells: Cells, before: Sequence[float]) -> list[float] | None:
         except BadCellError as error:
             raise InvalidModelError(f"It {error}.") from None
         numbers = numbers if meant is None else dict(enumerate(meant.tolist()))
-    if len(numbers) == len(cells) and cells.count(None) == 1 and not _is_one(sum(numbers.values())):
+    if (
+        len(numbers) == len(cells)
+        and cells.count(None) == 1
+        and not is_near_one(sum(numbers.values()))
+    ):
         del numbers[cells.index(None)]
     total, empty = sum(numbers.values()), len(cells) - len(numbers)
     rest = round(1 - total, 12) if empty == 1 and total < 1 else 0.0
     if min(numbers.values()) < 0:
         raise InvalidModelError("A probability cannot be below 0.")
-    if not _is_one(total + rest) or (empty > 1 and leaves_a_rest([*numbers.values()])):
+    if not is_near_one(total + rest) or (empty > 1 and leaves_a_rest([*numbers.values()])):
         is_percent = any("%" in (text or "") for text in cells)
         sums = f"{100 * total:.6g}%, not 100%" if is_percent else f"{total:.6g}, not 1"
         raise InvalidModelError(f"It sums to {sums}.")

@@ -7,7 +7,8 @@ from math import isfinite
 
 import numpy as np
 
-from ...network import ROUNDING_IN_FILES, ROUNDING_IN_FLOATS, Array
+from ...network import ROUNDING_IN_FILES, Array
+from ...network.table import is_near_one
 from ...support.sheets import Percentage, UnsavedFormula
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?"
@@ -53,12 +54,11 @@ def row_meant(numbers: Array, are_bare: Sequence[bool]) -> Array | None:
     The bare numbers may be percentages. `BadCellError` is raised if the sum does not settle that.
     """
     percentages = np.where(are_bare, numbers / 100, numbers) if any(are_bare) else numbers / 100
-    readings = [it for it in (numbers, percentages) if _is_one(it, ROUNDING_IN_FILES)]
-    if readings and _is_one(
-        mixed := np.where(numbers > 1, percentages, numbers), ROUNDING_IN_FILES
-    ):
+    readings = [it for it in (numbers, percentages) if is_near_one(sum(it.tolist()))]
+    mixed = np.where(numbers > 1, percentages, numbers)
+    if readings and is_near_one(sum(mixed.tolist())):
         readings.append(mixed)
-    readings = [it for it in readings if _is_one(it, 1e-12)] or readings
+    readings = [it for it in readings if is_near_one(sum(it.tolist()), 1e-12)] or readings
     for other in readings[1:]:
         first, second = (it / it.sum() for it in (readings[0], other))
         if not np.allclose(first, second, ROUNDING_IN_FILES, 0):
@@ -68,7 +68,3 @@ def row_meant(numbers: Array, are_bare: Sequence[bool]) -> Array | None:
                 "numbers of the row in the same way, so that they add up"
             )
     return readings[0] if readings else None
-
-
-def _is_one(row: Array, tolerance: float) -> bool:
-    return bool(abs(sum(row.tolist()) - 1) <= tolerance + ROUNDING_IN_FLOATS)

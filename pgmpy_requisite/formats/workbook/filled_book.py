@@ -160,7 +160,7 @@ def _with_experience(book: Book, form: Form, rows: Array) -> Array:
 
 
 def provenance_in(book: Book, form: Form, found: Filled) -> Provenance:
-    """Return that of a sheet's table, with what the sheet came with and the answers so far."""
+    """Return the provenance of a sheet's table: the rows that it came with, and its answers."""
     network, rows = network_in(book.model), np.column_stack([found.rows, found.experience])
     stored, came = network.provenance_of(form.node), book.came_with.get(form.node)
     answered = _with_experience(book, form, np.where(found.is_answered[:, None], rows, np.nan))
